@@ -1,0 +1,53 @@
+"""Whether items can all be enforced, and which are to blame when they cannot."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from .budget import Budget
+from .folding import peel
+from .items import Choice, Item
+from .maximal_graphs import MaximalGraphs
+from .parts import split
+
+Poll = Callable[[], None] | None
+
+# Proving a set of culprits minimal takes a test for each member, which is quadratic.
+_LARGEST_SET_MINIMISED = 200
+
+
+def enforce_all(items: Sequence[Item], poll: Poll) -> Choice | None:
+    """A method for every item, or None if there is no such graph. No budget cuts this short."""
+    if poll is not None:
+        poll()
+    choice, rest = peel(items)
+    if not rest:
+        return choice
+    if peel([item for item in rest if item.uniform])[1]:
+        return None
+    for part in split(rest):
+        counted = {Item(item.rule, item.methods, True, 1): item for item in part}
+        found, _ = MaximalGraphs(counted).best(Budget(poll=poll), floor=len(part) - 1)
+        if found is None:
+            return None
+        choice.update({counted[item]: method for item, method in found.items()})
+    return choice
+
+
+def culprits(items: Sequence[Item], poll: Poll) -> list[Item]:
+    """A small subset that cannot be enforced, of items that cannot."""
+    feasible, infeasible = 0, len(items)
+    while infeasible - feasible > 1:
+        middle = (feasible + infeasible) // 2
+        if enforce_all(items[:middle], poll) is None:
+            infeasible = middle
+        else:
+            feasible = middle
+    last = items[infeasible - 1]
+    blamed = next(part for part in split(peel(items[:infeasible])[1]) if last in part)
+    if len(blamed) <= _LARGEST_SET_MINIMISED:
+        for item in list(blamed):
+            others = [other for other in blamed if other is not item]
+            if enforce_all(others, poll) is None:
+                blamed = others
+    return blamed

@@ -1,0 +1,82 @@
+"""The greatest gain: reduce the network, then give each kernel to the cheapest solver that is exact."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+
+from .budget import Budget
+from .folding import Folding, peel
+from .greedy import extended, greedy_choice
+from .items import Choice, Item, total_gain
+from .matroids import best_forest, best_matching
+from .maximal_graphs import MaximalGraphs
+from .parts import split
+from .required import enforce_all
+
+
+def solve(items: Sequence[Item], budget: Budget) -> tuple[Choice, int] | None:
+    """A choice that enforces every forced item, and how much more a best one might gain (0: proven).
+
+    None if there is no such choice. Items that gain nothing are left out.
+    """
+    choice: Choice = {}
+    written: set[Hashable] = set()
+    foldings = []
+    hard = []
+    pending = [[item for item in items if item.gain]]
+    while pending:
+        folding = Folding(pending.pop())
+        foldings.append(folding)
+        if not folding.kernel:
+            continue
+        if budget.poll is not None:
+            budget.poll()
+        forest = best_forest(folding.kernel)
+        if forest is not None:
+            choice.update(forest)
+        elif len(parts := split(folding.kernel)) > 1:
+            pending += parts
+        else:
+            hard.append(folding.kernel)
+
+    gap = 0
+    least: Choice | None = {}
+    if hard:
+        # Without this test, a search would look for the best way of failing.
+        least = enforce_all([item for item in items if item.forced], budget.poll)
+        if least is None:
+            return None
+        for kernel in sorted(hard, key=len):
+            found, bound = _search(kernel, budget)
+            choice.update(found)
+            gap += bound - total_gain(found)
+
+    for method in choice.values():
+        written.update(method.outputs)
+    for folding in reversed(foldings):
+        folding.unfold(choice, written)
+    if gap:
+        gap = min(gap, total_gain(items) - total_gain(choice))
+    for item in items:
+        if item.forced and item not in choice:
+            if not gap or not least:
+                return None
+            fallback = extended(least, items)
+            return fallback, total_gain(choice) + gap - total_gain(fallback)
+    return choice, gap
+
+
+def _search(kernel: list[Item], budget: Budget) -> tuple[Choice, int]:
+    """The best choice found for a kernel that no reduction applies to, and a bound on the gain of any."""
+    matched = best_matching(kernel)
+    bound = total_gain(matched)
+    choice, rest = peel(matched)
+    if not rest:
+        return choice, bound
+    choice = greedy_choice(kernel)
+    if total_gain(choice) == bound:
+        return choice, bound
+    graphs = MaximalGraphs(sorted(kernel, key=lambda item: -item.gain))
+    better, potential = graphs.best(budget, floor=total_gain(choice))
+    choice = choice if better is None else better
+    return choice, max(total_gain(choice), min(bound, potential))
