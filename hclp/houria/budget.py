@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from time import monotonic
 
+Poll = Callable[[], None] | None
+
 
 class Budget:
     """A number of steps of about 10 µs, or a deadline, and a caller to keep informed."""
@@ -14,7 +16,7 @@ class Budget:
     def __init__(
         self,
         effort: int | None = None,
-        poll: Callable[[], None] | None = None,
+        poll: Poll = None,
         time_limit: float | None = None,
     ) -> None:
         self._steps = effort

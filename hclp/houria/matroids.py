@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 
+from .budget import Poll
 from .folding import peel
 from .items import Choice, Item, live_scopes
 from .parts import DisjointSets
@@ -29,7 +30,7 @@ def best_forest(items: Sequence[Item]) -> Choice | None:
     return peel([item for item, first, second in edges if sets.union(first, second)])[0]
 
 
-def best_matching(items: Sequence[Item]) -> list[Item]:
+def best_matching(items: Sequence[Item], poll: Poll) -> list[Item]:
     """The items of greatest total gain that can each be given a variable of their own to write.
 
     Cycles and second outputs are ignored, so no graph gains more. This is the bound by the variables
@@ -41,6 +42,8 @@ def best_matching(items: Sequence[Item]) -> list[Item]:
     saturated: set[Hashable] = set()
     held: dict[Item, Hashable] = {}
     for item in sorted(items, key=lambda each: -each.gain):
+        if poll is not None:
+            poll()
         wanted_by: dict[Hashable, Item] = {}
         frontier = [item]
         for claimant in frontier:

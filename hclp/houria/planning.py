@@ -18,12 +18,12 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from heapq import heappop, heappush
 from itertools import count
 
-from .budget import Budget
+from .budget import Budget, Poll
 from .criteria import Outcome, graph_of, optimise
 from .graph import SolutionGraph, Step
 from .items import Choice, Item, items_of
 from .linear import linear_methods
-from .required import Poll, culprits
+from .required import culprits
 from .rules import Criterion, LabelWeight, Method, NoSolutionGraph, Rule
 from .ties import tied_choices
 

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from .budget import Budget
+from .budget import Budget, Poll
 from .folding import peel
 from .items import Choice, Item
 from .maximal_graphs import MaximalGraphs
 from .parts import split
-
-Poll = Callable[[], None] | None
 
 # Proving a set of culprits minimal takes a test for each member, which is quadratic.
 _LARGEST_SET_MINIMISED = 200

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 
 from .budget import Budget
+from .core_search import CoreSearch
 from .folding import Folding, peel
 from .greedy import extended, greedy_choice
 from .items import Choice, Item, total_gain
@@ -12,6 +13,10 @@ from .matroids import best_forest, best_matching
 from .maximal_graphs import MaximalGraphs
 from .parts import split
 from .required import enforce_all
+from .sweep import sweep
+
+# Below this size a search costs less than a sweep's table of states.
+_SMALLEST_SWEPT = 16
 
 
 def solve(items: Sequence[Item], budget: Budget) -> tuple[Choice, int] | None:
@@ -68,15 +73,19 @@ def solve(items: Sequence[Item], budget: Budget) -> tuple[Choice, int] | None:
 
 def _search(kernel: list[Item], budget: Budget) -> tuple[Choice, int]:
     """The best choice found for a kernel that no reduction applies to, and a bound on the gain of any."""
-    matched = best_matching(kernel)
+    matched = best_matching(kernel, budget.poll)
     bound = total_gain(matched)
     choice, rest = peel(matched)
     if not rest:
         return choice, bound
     choice = greedy_choice(kernel)
-    if total_gain(choice) == bound:
+    floor = total_gain(choice)
+    if floor == bound or not budget.spend(len(kernel)):
         return choice, bound
-    graphs = MaximalGraphs(sorted(kernel, key=lambda item: -item.gain))
-    better, potential = graphs.best(budget, floor=total_gain(choice))
-    choice = choice if better is None else better
-    return choice, max(total_gain(choice), min(bound, potential))
+    if len(kernel) >= _SMALLEST_SWEPT and (swept := sweep(kernel, budget)) is not None:
+        return swept, total_gain(swept)
+    if all(item.uniform for item in kernel):
+        better, potential = CoreSearch(kernel).best(budget, floor, bound)
+    else:
+        better, potential = MaximalGraphs(sorted(kernel, key=lambda item: -item.gain)).best(budget, floor)
+    return choice if better is None else better, max(floor, min(bound, potential))

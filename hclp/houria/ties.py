@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from .budget import Budget
+from .budget import Budget, Poll
 from .items import Choice, Item, live_scopes, total_gain
 from .parts import split
-from .required import Poll, enforce_all
+from .required import enforce_all
 from .rules import Method
 from .solving import solve
 
