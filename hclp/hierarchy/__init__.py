@@ -1,0 +1,1 @@
+"""From derivations to best answers: hierarchies, comparators, and the comparison between hierarchies."""

@@ -1,0 +1,29 @@
+"""The built-in predicates, by subject. Importing a module here declares its predicates."""
+
+from __future__ import annotations
+
+from hclp.engine.machine import Machine
+from hclp.library import (  # noqa: F401
+    best,
+    characters,
+    clauses,
+    closures,
+    formatting,
+    lists,
+    loading,
+    numbers,
+    output,
+    settings,
+    solutions,
+    terms,
+    text,
+)
+from hclp.library.autoload import Autoloader
+
+
+def new_machine() -> Machine:
+    """A machine with an empty program and the whole library."""
+    machine = Machine()
+    loader = Autoloader(machine)
+    machine.database.autoload, machine.database.exports = loader.load, loader.exports
+    return machine

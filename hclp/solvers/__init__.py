@@ -1,0 +1,1 @@
+"""Optimisers for one independent part of a hierarchy. Each turns a `Problem` into an `Optimum`."""

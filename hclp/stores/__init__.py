@@ -1,0 +1,1 @@
+"""Required constraints, kept on the trail."""

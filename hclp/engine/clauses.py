@@ -1,0 +1,167 @@
+"""Stored clauses, kept in order, indexed on demand on any argument, under the logical update view."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from typing import Any
+
+from hclp.engine.terms import AttVar, Place, Term, Var, arguments_of
+
+NEVER = sys.maxsize
+
+# Arguments after the first are indexed only in a table this long.
+_WORTH_INDEXING = 8
+# A clause with a variable in the indexed argument joins every chain; too many make the index useless.
+_MOST_UNKEYED = 16
+
+
+class Clause:
+    """`head` and `body` share variables with nothing else. `erased` is the generation of its removal."""
+
+    __slots__ = ("body", "code", "erased", "ground", "head", "place")
+
+    def __init__(self, head: Term, body: Term, ground: bool, place: Place | None) -> None:
+        self.head = head
+        self.body = body
+        self.ground = ground
+        self.place = place
+        self.erased = NEVER
+        self.code: Callable[[Any], Any] | None = None
+
+
+def index_key(term: Term) -> Hashable:
+    """Equal for terms that may unify; None for a variable."""
+    while type(term) is Var and term.ref is not None:
+        term = term.ref
+    if type(term) is tuple:
+        return (term[0], len(term))
+    key: Hashable = None if type(term) is Var or type(term) is AttVar else term
+    return key
+
+
+class _Chain:
+    """A sequence that grows at both ends without disturbing those who are reading it.
+
+    `front` is an immutable linked list and `back` is only appended to, from `start` on, so a reader's
+    view is fixed by three values. Erased clauses stay until they are half of the chain.
+    """
+
+    __slots__ = ("back", "dead", "front", "live", "start")
+
+    def __init__(self, clauses: Iterable[Clause] = ()) -> None:
+        self._reset(list(clauses))
+
+    def _reset(self, clauses: list[Clause]) -> None:
+        self.front: Any = None
+        self.back = clauses
+        self.start = self.dead = 0
+        self.live = len(clauses)
+
+    def add(self, clause: Clause, first: bool) -> None:
+        if first:
+            self.front = (clause, self.front)
+        else:
+            self.back.append(clause)
+        self.live += 1
+
+    def note_erased(self) -> None:
+        self.live -= 1
+        self.dead += 1
+        while self.front is not None and self.front[0].erased != NEVER:
+            self.front = self.front[1]
+        while self.start < len(self.back) and self.back[self.start].erased != NEVER:
+            self.start += 1
+        if self.dead > self.live + 4:
+            self._reset(list(self.visible(NEVER - 1)))
+
+    def visible(self, generation: int) -> Iterator[Clause]:
+        front, back, positions = self.front, self.back, range(self.start, len(self.back))
+        while front is not None:
+            clause, front = front
+            if clause.erased > generation:
+                yield clause
+        for position in positions:
+            if back[position].erased > generation:
+                yield back[position]
+
+
+class _Index:
+    """The chains of one argument position, by key. `unkeyed` answers for a key that no clause has."""
+
+    def __init__(self, position: int) -> None:
+        self.position = position
+        self.chains: dict[Hashable, _Chain] = {}
+        self.unkeyed = _Chain()
+
+    def add(self, clause: Clause, first: bool) -> bool:
+        """False when the index is no longer worth keeping."""
+        key = index_key(clause.head[self.position + 1])
+        if key is None:
+            for chain in (self.unkeyed, *self.chains.values()):
+                chain.add(clause, first)
+            return self.unkeyed.live <= _MOST_UNKEYED
+        if key not in self.chains:
+            self.chains[key] = _Chain(self.unkeyed.visible(NEVER - 1) if self.unkeyed.live else ())
+        self.chains[key].add(clause, first)
+        return True
+
+    def note_erased(self, clause: Clause) -> None:
+        key = index_key(clause.head[self.position + 1])
+        for chain in (self.unkeyed, *self.chains.values()) if key is None else (self.chains[key],):
+            chain.note_erased()
+        if key is not None and not self.chains[key].live:
+            del self.chains[key]
+
+
+class ClauseTable:
+    """The clauses of one predicate."""
+
+    def __init__(self) -> None:
+        self._all = _Chain()
+        self._indexes: dict[int, _Index | None] = {}
+        self._generation = 0
+
+    def __len__(self) -> int:
+        return self._all.live
+
+    def __iter__(self) -> Iterator[Clause]:
+        return iter(list(self._all.visible(self._generation)))
+
+    def add(self, clause: Clause, first: bool = False) -> None:
+        self._all.add(clause, first)
+        for position, index in self._indexes.items():
+            if index is not None and not index.add(clause, first):
+                self._indexes[position] = None
+
+    def erase(self, clause: Clause) -> None:
+        if clause.erased == NEVER:
+            self._generation += 1
+            clause.erased = self._generation
+            self._all.note_erased()
+            for index in self._indexes.values():
+                if index is not None:
+                    index.note_erased(clause)
+
+    def candidates(self, arguments: Sequence[Term]) -> Iterator[Clause]:
+        """The clauses that may match. Take the first at once: that is what fixes the view."""
+        best = self._all
+        for position, argument in enumerate(arguments):
+            if best.live < (_WORTH_INDEXING if position else 2):
+                break
+            key = index_key(argument)
+            if key is not None and (index := self._index(position)) is not None:
+                chain = index.chains.get(key, index.unkeyed)
+                if chain.live < best.live:
+                    best = chain
+        return best.visible(self._generation)
+
+    def matching(self, head: Term) -> Iterator[Clause]:
+        return self.candidates(arguments_of(head))
+
+    def _index(self, position: int) -> _Index | None:
+        if position not in self._indexes:
+            index = _Index(position)
+            useful = all(index.add(clause, False) for clause in self._all.visible(self._generation))
+            self._indexes[position] = index if useful else None
+        return self._indexes[position]

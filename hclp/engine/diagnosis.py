@@ -1,0 +1,67 @@
+"""Where an error happened, read off the Python traceback so that running code keeps no record."""
+
+from __future__ import annotations
+
+from types import TracebackType
+
+from hclp.engine.builtins import BUILTINS
+from hclp.engine.codegen import Frame, place_in, site_of
+from hclp.engine.copying import copy
+from hclp.engine.errors import (
+    PrologError,
+    evaluation_error,
+    indicator_term,
+    representation_error,
+    resource_error,
+)
+from hclp.engine.terms import Indicator, Place, Var, is_compound, new_var
+
+_MOST_FRAMES_SEARCHED = 50
+
+# Python's own limits, which a program meets as ordinary errors.
+LIMITS = (OverflowError, MemoryError, RecursionError)
+
+
+def diagnosed(raised: Exception, frame: Frame) -> PrologError:
+    """`raised` as a term that no backtracking can change, with its built-in and its clause filled in."""
+    if isinstance(raised, PrologError):
+        error = raised
+    elif isinstance(raised, OverflowError):
+        error = evaluation_error("float_overflow")
+    else:
+        error = resource_error("memory" if isinstance(raised, MemoryError) else "nesting")
+    try:
+        term = copy(error.term)
+    except PrologError:
+        term = representation_error("acyclic_term").term
+    builtin, place = _origin(raised.__traceback__)
+    lacks_context = is_compound(term, "error", 2) and isinstance(term[2], Var)
+    if lacks_context and builtin is not None and builtin != ("throw", 1):
+        term = ("error", term[1], ("context", indicator_term(builtin), new_var()))
+    return PrologError(term, error.place or place or _caller(frame))
+
+
+def _origin(traceback: TracebackType | None) -> tuple[Indicator | None, Place | None]:
+    names: dict[object, list[Indicator]] = {}
+    for indicator, builtin in BUILTINS.items():
+        names.setdefault(builtin.function.__code__, []).append(indicator)
+    found = place = None
+    while traceback is not None:
+        place = place_in(traceback) or place
+        candidates = names.get(traceback.tb_frame.f_code, ())
+        if found is None and len(candidates) == 1 and not candidates[0][0].startswith("$"):
+            found = candidates[0]
+        traceback = traceback.tb_next
+    return found, place
+
+
+def _caller(frame: Frame) -> Place | None:
+    """The nearest clause of the program that is waiting for `frame` to finish."""
+    for _ in range(_MOST_FRAMES_SEARCHED):
+        site = site_of(frame[0])
+        if site is not None and site.place is not None:
+            return site.place
+        frame = frame[-1]
+        if type(frame) is not tuple or not callable(frame[0]):
+            break
+    return None

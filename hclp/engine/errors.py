@@ -1,0 +1,70 @@
+"""Errors as ISO terms. `hclp.messages` turns them into sentences."""
+
+from __future__ import annotations
+
+from hclp.engine.terms import Indicator, Place, Term, new_var
+
+
+class PrologError(Exception):
+    """A thrown term. `place` is the clause or constraint that was running, when that is known."""
+
+    def __init__(self, term: Term, place: Place | None = None) -> None:
+        super().__init__()
+        self.term = term
+        self.place = place
+
+
+class Stopped(Exception):
+    """A time limit ran out or the user interrupted. A program cannot catch this; `best` does."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+class Halt(Exception):
+    """The program called halt/0,1."""
+
+    def __init__(self, status: int) -> None:
+        super().__init__(status)
+        self.status = status
+
+
+def indicator_term(indicator: Indicator) -> Term:
+    return ("/", *indicator)
+
+
+def error(formal: Term) -> PrologError:
+    return PrologError(("error", formal, new_var()))
+
+
+def instantiation_error() -> PrologError:
+    return error("instantiation_error")
+
+
+def type_error(expected: str, found: Term) -> PrologError:
+    return error(("type_error", expected, found))
+
+
+def domain_error(expected: Term, found: Term) -> PrologError:
+    return error(("domain_error", expected, found))
+
+
+def existence_error(kind: str, missing: Term) -> PrologError:
+    return error(("existence_error", kind, missing))
+
+
+def permission_error(action: str, kind: str, culprit: Term) -> PrologError:
+    return error(("permission_error", action, kind, culprit))
+
+
+def representation_error(limit: str) -> PrologError:
+    return error(("representation_error", limit))
+
+
+def evaluation_error(fault: str) -> PrologError:
+    return error(("evaluation_error", fault))
+
+
+def resource_error(resource: str) -> PrologError:
+    return error(("resource_error", resource))

@@ -1,0 +1,281 @@
+"""The trampoline: it runs frames, backtracks, wakes constraints, and unwinds on an exception."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from hclp.engine.codegen import Frame
+from hclp.engine.control import call_later, guard_failed, retry
+from hclp.engine.database import Database, Predicate
+from hclp.engine.diagnosis import LIMITS, diagnosed
+from hclp.engine.errors import PrologError, Stopped, existence_error, indicator_term, resource_error
+from hclp.engine.limits import Limits
+from hclp.engine.linker import Linker
+from hclp.engine.terms import Term, Var
+from hclp.engine.trail import Trail
+
+Service = TypeVar("Service")
+
+_BURST = (None,) * 500
+_SHORT_TRAIL = 20_000
+# Memory is counted in Python's small blocks, of which a term or a frame takes one.
+_BYTES_PER_BLOCK = 64
+_BURSTS_PER_MEMORY_CHECK = 64
+
+DEFAULT_FLAGS: dict[str, Term] = {
+    "bounded": "false",
+    "double_quotes": "string",
+    "integer_rounding_function": "toward_zero",
+    "max_integer": 2**63 - 1,
+    "min_integer": -(2**63),
+    "stack_limit": 1 << 30,
+    "unknown": "error",
+}
+
+
+@dataclass
+class Task:
+    """The state of one query, kept here while the machine runs another."""
+
+    trail: list[Any] = field(default_factory=list)
+    choices: list[tuple[int, Frame]] = field(default_factory=list)
+    recorded: Any = None
+    services: dict[Any, Any] = field(default_factory=dict)
+    limits: Limits = field(default_factory=Limits)
+    warned_of_undoing: bool = False
+    blocks_at_start: int | None = None
+
+
+class _Outcome(Exception):
+    """Raised by the frames at the two ends of a proof, so that the trampoline tests nothing."""
+
+
+def _solved(frame: Frame) -> Frame:
+    raise _Outcome(True)
+
+
+def _exhausted(frame: Frame) -> Frame:
+    raise _Outcome(False)
+
+
+class Machine(Trail):
+    """One program's engine.
+
+    `choices` holds choice points ``(trail mark, frame to run instead)``. `woken` holds goals that a
+    pending call wants run. `recorded` is the newest soft constraint of the derivation; the engine
+    only needs to know when it changes.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.choices: list[tuple[int, Frame]] = []
+        self.woken: list[Term] = []
+        self.recorded: Any = None
+        self.task = Task()
+        self.flags = dict(DEFAULT_FLAGS)
+        self.warn: Callable[[Term], None] = lambda warning: None
+        self.database = Database(Linker(self).unlinked)
+        self._services: dict[Any, Any] = {}
+        self._tidy_at = _SHORT_TRAIL
+        self._bursts = 0
+
+    def shared(self, service: Callable[[Machine], Service]) -> Service:
+        """The program's one instance of `service`."""
+        if service not in self._services:
+            self._services[service] = service(self)
+        instance: Service = self._services[service]
+        return instance
+
+    def local(self, service: Callable[[Machine], Service]) -> Service:
+        """The current query's one instance of `service`."""
+        services = self.task.services
+        if service not in services:
+            services[service] = service(self)
+        instance: Service = services[service]
+        return instance
+
+    def switch(self, task: Task) -> Task:
+        """Take up another query, and return the one put aside. Generated code holds the two lists."""
+        previous = self.task
+        if task is not previous:
+            previous.trail, previous.choices = self.trail[:], self.choices[:]
+            previous.recorded = self.recorded
+            self.trail[:], self.choices[:], self.recorded = task.trail, task.choices, task.recorded
+            task.trail, task.choices = [], []
+            self.pending.clear()
+            self.woken.clear()
+            self.task = task
+        return previous
+
+    def fail(self) -> Frame:
+        mark, frame = self.choices.pop()
+        trail = self.trail
+        while len(trail) > mark:
+            entry = trail.pop()
+            if type(entry) is Var:
+                entry.ref = None
+            else:
+                entry[0](*entry[1:])
+        return frame
+
+    def alternatives(self, targets: tuple[Term, ...], rows: Iterator[Any], continuation: Frame) -> Frame:
+        """Unify `targets` with each row in turn. Looking one row ahead leaves no choice after the last."""
+        row = next(rows, None)
+        return self.fail() if row is None else self._next_row((None, targets, row, rows, continuation))
+
+    def _next_row(self, frame: Frame) -> Frame:
+        continuation: Frame
+        _, targets, row, rows, continuation = frame
+        following = next(rows, None)
+        if following is not None:
+            self.choices.append((len(self.trail), (self._next_row, targets, following, rows, continuation)))
+        return continuation if all(map(self.unify, targets, row)) else self.fail()
+
+    def undefined(self, predicate: Predicate) -> None:
+        """Raise for a call to `predicate`, unless the name has gained a meaning or such calls just fail."""
+        if not self.database.resolve(predicate.indicator, predicate.in_library).defined:
+            culprit = indicator_term(predicate.indicator)
+            if self.flags["unknown"] == "error":
+                raise PrologError(("error", existence_error("procedure", culprit).term[1], culprit))
+            if self.flags["unknown"] == "warning":
+                self.warn(("existence_error", "procedure", culprit))
+
+    def note_undoing(self, before: object, construct: str) -> None:
+        """`construct` is about to backtrack to where `recorded` was `before`."""
+        if self.recorded is not before and not self.task.warned_of_undoing:
+            self.task.warned_of_undoing = True
+            self.warn(("soft_constraints_undone", construct, self.recorded.description()))
+
+    def poll(self) -> None:
+        """Raise `Stopped` if the work must end. Every long loop calls this."""
+        self.task.limits.poll()
+
+    def schedule(self, goal: Term) -> bool:
+        """Have `goal` run before the next one."""
+        self.owe(self._add_woken, goal)
+        return True
+
+    def _add_woken(self, goal: Term) -> bool:
+        self.woken.append(goal)
+        return True
+
+    def settle(self) -> bool:
+        """Make the pending calls. Goals that they wake are left in `woken`."""
+        pending = self.pending
+        while pending:
+            calls = pending[:]
+            pending.clear()
+            for call in calls:
+                if not call[0](*call[1:]):
+                    pending.clear()
+                    self.woken.clear()
+                    return False
+        return True
+
+    def _wake(self, frame: Frame) -> Frame:
+        if not self.settle():
+            return self.fail()
+        while self.woken:
+            frame = (call_later, self, self.woken.pop(), frame)
+        return frame
+
+    def run(self, frame: Frame, base: int) -> bool:
+        """Run until the proof whose first choice point is `choices[base]` succeeds or is exhausted."""
+        pending = self.pending
+        while True:
+            try:
+                while True:
+                    for _ in _BURST:
+                        if pending:
+                            frame = self._wake(frame)
+                        frame = frame[0](frame)
+                    self._housekeeping(base)
+            except _Outcome as outcome:
+                return bool(outcome.args[0])
+            except Stopped as stop:
+                frame = self._unwind(stop, base)
+            except (PrologError, *LIMITS) as raised:
+                frame = self._unwind(diagnosed(raised, frame), base)
+
+    def _unwind(self, raised: Exception, base: int) -> Frame:
+        self.pending.clear()
+        self.woken.clear()
+        while len(self.choices) > base:
+            mark, frame = self.choices.pop()
+            if frame[0] is guard_failed and frame[1].active:
+                self.undo(mark)
+                recovery: Frame | None = frame[1].recover(raised)
+                if recovery is not None:
+                    return recovery
+        self.undo(mark)
+        raise raised from None
+
+    def _housekeeping(self, base: int) -> None:
+        self.poll()
+        if len(self.trail) > self._tidy_at:
+            self._tidy_trail(base)
+        self._bursts += 1
+        if not self._bursts % _BURSTS_PER_MEMORY_CHECK:
+            blocks, task = sys.getallocatedblocks(), self.task
+            task.blocks_at_start = min(blocks, task.blocks_at_start or blocks)
+            if (blocks - task.blocks_at_start) * _BYTES_PER_BLOCK > self.flags["stack_limit"]:
+                raise resource_error("stack")
+
+    def _tidy_trail(self, base: int) -> None:
+        """Drop the variables that only the trail refers to: nothing could see them being reset.
+
+        This is what lets a deterministic loop run in constant memory without comparing the age of
+        every variable that is bound. Older entries go first, and release the terms bound to them.
+        """
+        trail, choices = self.trail, self.choices
+        probe = [Var()]
+        unshared = sys.getrefcount(probe[0])
+        kept = start = choices[base][0]
+        for height in range(base + 1, len(choices) + 1):
+            end = choices[height][0] if height < len(choices) else len(trail)
+            for position in range(start, end):
+                if sys.getrefcount(trail[position]) > unshared or type(trail[position]) is not Var:
+                    trail[kept] = trail[position]
+                    kept += 1
+                if kept <= position:
+                    trail[position] = None
+            start = end
+            if height < len(choices):
+                choices[height] = (kept, choices[height][1])
+        del trail[kept:]
+        self._tidy_at = 2 * kept + len(choices) + _SHORT_TRAIL
+
+
+class Proof:
+    """The solutions of a goal, asked for from Python. Proofs nest, and must end newest first."""
+
+    def __init__(self, machine: Machine, goal: Term) -> None:
+        self._machine = machine
+        self._base = len(machine.choices)
+        self._mark = len(machine.trail)
+        self._frame: Frame = (call_later, machine, goal, (_solved,))
+        machine.choices.append((self._mark, (_exhausted,)))
+
+    def advance(self) -> bool:
+        """Find the next solution, and leave its bindings in place. After False or an error, all is undone."""
+        frame, self._frame = self._frame, (retry, self._machine)
+        return self._machine.run(frame, self._base)
+
+    @property
+    def may_have_more(self) -> bool:
+        return len(self._machine.choices) > self._base + 1
+
+    def close(self) -> None:
+        """Undo the proof."""
+        del self._machine.choices[self._base :]
+        self._machine.undo(self._mark)
+
+
+def provable(machine: Machine, goal: Term) -> bool:
+    proof = Proof(machine, goal)
+    holds = proof.advance()
+    proof.close()
+    return holds

@@ -1,0 +1,206 @@
+"""Terms, as plain Python values.
+
+=========  ==========================================
+atom       ``str``
+number     ``int``, ``float``, ``Fraction`` (never whole)
+string     `String`
+compound   ``(name, argument, ...)``; a list cell is ``("[|]", head, tail)``
+variable   `Var`, or `AttVar` while it is unbound and constrained
+=========  ==========================================
+
+Terms may be a million deep, so nothing may recurse over one. That includes Python's own
+``==``, ``hash`` and ``repr`` on a compound.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias
+
+# Code dispatches on `type(term)`, which no static union describes usefully.
+Term: TypeAlias = Any
+Number: TypeAlias = int | float | Fraction
+Indicator: TypeAlias = tuple[str, int]
+
+CONS = "[|]"
+NIL = "[]"
+NUMBER_TYPES = (int, float, Fraction)
+
+# A walk this long starts to look out for cycles; shorter ones do not pay for it.
+CYCLE_SUSPICION = 1 << 14
+
+
+class Var:
+    """A variable: unbound while `ref` is None.
+
+    There is no ``__init__``, which would double the cost of the commonest allocation: use `new_var`.
+    `serial` is set when the variable is first ordered or printed; `attributes` only on an `AttVar`.
+    """
+
+    __slots__ = ("attributes", "ref", "serial")
+    ref: Term
+    serial: int
+    attributes: dict[Any, Any]
+
+
+class AttVar(Var):
+    """An unbound variable with attributes.
+
+    A variable changes class as it gains attributes or is bound, so compiled code that has tested
+    ``type(x) is Var`` may follow or bind it with no further check.
+    """
+
+    __slots__ = ()
+
+
+class String:
+    """A string, as distinct from the atom with the same text."""
+
+    __slots__ = ("text",)
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is String and other.text == self.text
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+
+class Place(NamedTuple):
+    """A line of a source file."""
+
+    file: str
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
+class Label(str):
+    """The name of a compound that may be a labelled constraint, carrying where it was written.
+
+    It equals the plain name, and travels with the term through copying, assertion and meta-calls.
+    `prefix` tells ``weak X = 1``, which is always a label, from ``weak(X)``, which a program may define.
+    """
+
+    place: Place
+    text: str
+    prefix: bool
+
+    def __new__(cls, name: str, place: Place, text: str, prefix: bool) -> Label:
+        label = super().__new__(cls, name)
+        label.place, label.text, label.prefix = place, text, prefix
+        return label
+
+
+def new_var() -> Var:
+    variable = Var()
+    variable.ref = None
+    return variable
+
+
+def deref(term: Term) -> Term:
+    while type(term) is Var and term.ref is not None:
+        term = term.ref
+    return term
+
+
+def is_number(term: Term) -> bool:
+    return type(term) in NUMBER_TYPES
+
+
+def is_callable(term: Term) -> bool:
+    return type(term) is str or type(term) is tuple
+
+
+def is_compound(term: Term, name: str, arity: int) -> bool:
+    return type(term) is tuple and len(term) == arity + 1 and term[0] == name
+
+
+def name_of(term: Term) -> str:
+    """The name of an atom or compound, as a plain atom."""
+    return term if type(term) is str else str(term[0])
+
+
+def arguments_of(term: Term) -> tuple[Term, ...]:
+    return term[1:] if type(term) is tuple else ()
+
+
+def indicator_of(term: Term) -> Indicator:
+    return (term, 0) if type(term) is str else (str(term[0]), len(term) - 1)
+
+
+def make_list(items: Iterable[Term], tail: Term = NIL) -> Term:
+    for item in reversed(items if isinstance(items, (list, tuple)) else list(items)):
+        tail = (CONS, item, tail)
+    return tail
+
+
+def split_list(term: Term) -> tuple[list[Term], Term]:
+    """The dereferenced items of a list and whatever ends it. A cyclic list ends in one of its own cells."""
+    items: list[Term] = []
+    landmark, next_landmark = None, CYCLE_SUSPICION
+    term = deref(term)
+    while type(term) is tuple and len(term) == 3 and term[0] == CONS and term is not landmark:
+        if len(items) == next_landmark:
+            landmark, next_landmark = term, 2 * next_landmark
+        _, item, term = term
+        while type(item) is Var and item.ref is not None:
+            item = item.ref
+        while type(term) is Var and term.ref is not None:
+            term = term.ref
+        items.append(item)
+    return items, term
+
+
+def operands(term: Term, name: str) -> list[Term]:
+    """The leaves of a tree of one binary operator, left to right: the goals of a conjunction."""
+    leaves = []
+    stack = [term]
+    while stack:
+        term = deref(stack.pop())
+        if is_compound(term, name, 2):
+            stack += (term[2], term[1])
+        else:
+            leaves.append(term)
+    return leaves
+
+
+def conjunction(goals: Iterable[Term]) -> Term:
+    remaining = list(goals)
+    joined = remaining.pop() if remaining else "true"
+    for goal in reversed(remaining):
+        joined = (",", goal, joined)
+    return joined
+
+
+def subterms(term: Term) -> Iterator[Term]:
+    """Dereferenced subterms in prefix order. In a very large term, shared parts may come only once."""
+    stack = [term]
+    steps = 0
+    seen: set[int] = set()
+    while stack:
+        term = stack.pop()
+        while type(term) is Var and term.ref is not None:
+            term = term.ref
+        if type(term) is tuple:
+            steps += 1
+            if steps > CYCLE_SUSPICION:
+                if id(term) in seen:
+                    continue
+                if not steps % 31:
+                    seen.add(id(term))
+            stack += term[:0:-1]
+        yield term
+
+
+def variables(term: Term) -> list[Var]:
+    """The distinct variables of a term, left to right."""
+    return list({part: None for part in subterms(term) if isinstance(part, Var)})
+
+
+def is_ground(term: Term) -> bool:
+    return not any(isinstance(part, Var) for part in subterms(term))

@@ -1,0 +1,124 @@
+"""Unification, attributes, and the one trail that undoes every change."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from hclp.engine.order import met_before
+from hclp.engine.terms import CYCLE_SUSPICION, AttVar, Term, Var
+
+
+class Trail:
+    """The reversible state of a query.
+
+    `trail` holds a bound `Var`, or a call ``(function, argument, ...)`` that reverses some other
+    change. A mark is its length.
+
+    `pending` holds calls ``(function, argument, ...) -> bool`` that are owed because constrained
+    variables were bound. Unification only queues them; the machine makes them before the next goal.
+    """
+
+    def __init__(self) -> None:
+        self.trail: list[Any] = []
+        self.pending: list[tuple[Any, ...]] = []
+
+    def undo(self, mark: int) -> None:
+        trail = self.trail
+        while len(trail) > mark:
+            entry = trail.pop()
+            if type(entry) is Var:
+                entry.ref = None
+            else:
+                entry[0](*entry[1:])
+
+    def assign(self, holder: object, field: str, value: object) -> None:
+        """Set a field until backtracking."""
+        self.trail.append((setattr, holder, field, getattr(holder, field)))
+        setattr(holder, field, value)
+
+    def owe(self, function: Callable[..., bool], *arguments: Any) -> None:
+        """Have a call made before the next goal; if it returns False, the derivation fails."""
+        self.trail.append((self._forgive, len(self.pending)))
+        self.pending.append((function, *arguments))
+
+    def _forgive(self, length: int) -> None:
+        del self.pending[length:]
+
+    def put_attribute(self, variable: Var, owner: Any, value: object) -> None:
+        """Attach `value` for `owner`, whose ``on_bind(variable, value, other)`` is called on binding."""
+        if type(variable) is Var:
+            variable.attributes = {}
+            self.assign(variable, "__class__", AttVar)
+        self.assign(variable, "attributes", {**variable.attributes, owner: value})
+
+    def bind(self, variable: Var, value: Term) -> None:
+        """Bind an unbound variable to a dereferenced term that is not that variable."""
+        if type(variable) is AttVar:
+            if type(value) is Var:
+                variable, value = value, variable
+            else:
+                for owner, attribute in variable.attributes.items():
+                    self.owe(owner.on_bind, variable, attribute, value)
+                self.assign(variable, "__class__", Var)
+        variable.ref = value
+        self.trail.append(variable)
+
+    def unify(self, left: Term, right: Term) -> bool:
+        """On failure some bindings may remain; the caller backtracks. Flat because it is the hottest loop."""
+        stack: list[Term] | None = None
+        steps = 0
+        seen: set[tuple[int, int]] | None = None
+        while True:
+            while type(left) is Var and left.ref is not None:
+                left = left.ref
+            while type(right) is Var and right.ref is not None:
+                right = right.ref
+            if left is not right:
+                kind = type(left)
+                if type(right) is Var:
+                    right.ref = left
+                    self.trail.append(right)
+                elif kind is Var:
+                    left.ref = right
+                    self.trail.append(left)
+                elif type(right) is AttVar:
+                    self.bind(right, left)
+                elif kind is AttVar:
+                    self.bind(left, right)
+                elif kind is not type(right):
+                    return False
+                elif kind is tuple:
+                    size = len(left)
+                    if size != len(right) or left[0] != right[0]:
+                        return False
+                    if stack is None:
+                        stack = []
+                    steps += 1
+                    if steps == CYCLE_SUSPICION:
+                        seen = set()
+                    if size > 1 and (seen is None or not met_before(left, right, seen, steps)):
+                        while size > 2:
+                            size -= 1
+                            stack.append((left[size], right[size]))
+                        left, right = left[1], right[1]
+                        continue
+                elif left != right:
+                    return False
+            if not stack:
+                return True
+            left, right = stack.pop()
+
+    def unifier(self, left: Term, right: Term) -> list[tuple[Var, Term]] | None:
+        """The bindings that unification would make, constraints aside; None if it would fail."""
+        mark = len(self.trail)
+        bindings = None
+        if self.unify(left, right):
+            bindings = [(entry, entry.ref) for entry in self.trail[mark:] if type(entry) is Var]
+        self.undo(mark)
+        return bindings
+
+
+def attribute(term: Term, owner: object) -> Any:
+    """What `owner` attached to a dereferenced term, or None."""
+    return term.attributes.get(owner) if type(term) is AttVar else None

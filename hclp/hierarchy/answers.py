@@ -1,0 +1,98 @@
+"""Answers: one best region of each part, put together and projected on the query's variables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from hclp.engine.copying import substitute
+from hclp.engine.errors import PrologError
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Term, Var, is_ground
+from hclp.hierarchy.hierarchy import GivenUp, Notes, Soft
+from hclp.hierarchy.solving import Solved
+from hclp.solvers.problem import Region
+from hclp.stores.posting import holds
+from hclp.stores.snapshots import Snapshot
+
+
+class Answer(NamedTuple):
+    """`is_last` is set when it is known without further search that the hierarchy has no more."""
+
+    valuations: Snapshot
+    notes: tuple[Notes, ...]
+    is_last: bool
+
+
+class _Regions:
+    """A part's regions, each found when it is first asked for."""
+
+    def __init__(self, regions: Iterable[Region], only_first: bool) -> None:
+        self.found: list[Region] = list(regions) if isinstance(regions, Sequence) else []
+        self._rest = None if isinstance(regions, Sequence) else iter(regions)
+        self._only_first = only_first
+
+    def has(self, position: int) -> bool:
+        if position == len(self.found) and self._rest is not None:
+            region = next(self._rest, None)
+            self.found += () if region is None else (region,)
+            if region is None or self._only_first:
+                self._rest = None
+        return position < len(self.found)
+
+    def ends_at(self, position: int) -> bool:
+        return self._rest is None and position == len(self.found) - 1
+
+
+def answers_of(machine: Machine, solved: Solved) -> Iterator[Answer]:
+    """Every combination of the parts' regions. The ties of a part that is not visible are one answer."""
+    if solved.doubt is not None:
+        raise solved.doubt
+    regions = [_Regions(part.optimum.regions, only_first=not part.part.visible) for part in solved.parts]
+    positions = [0] * len(regions)
+    more = all(own.has(0) for own in regions)
+    while more:
+        chosen = [own.found[position] for own, position in zip(regions, positions, strict=True)]
+        yield _answer(machine, solved, chosen, all(map(_Regions.ends_at, regions, positions)))
+        machine.poll()
+        more = False
+        for part in reversed(range(len(regions))):
+            more = regions[part].has(positions[part] + 1)
+            positions[part] = positions[part] + 1 if more else 0
+            if more:
+                break
+
+
+def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bool) -> Answer:
+    hierarchy = solved.initialized.hierarchy
+    values: dict[Var, Term] = {}
+    met = set(map(id, solved.initialized.check_met))
+    for part, region in zip(solved.parts, regions, strict=True):
+        values.update(zip(part.part.wanted, region.valuations.term[1:], strict=True))
+        met.update(map(id, part.met(region.met)))
+
+    def instance(term: Term) -> Term:
+        return substitute(term, values, lambda variable: variable)
+
+    violated = set(map(id, solved.initialized.check_unmet))
+    given_up = []
+    for soft in hierarchy.soft:
+        if id(soft) not in met:
+            constraint = instance(soft.constraint)
+            if id(soft) in violated or not _holds_anyway(machine, soft._replace(constraint=constraint)):
+                given_up.append(GivenUp(constraint, hierarchy.levels[soft.level], soft.weight, soft.label))
+    valuations = Snapshot(
+        instance(hierarchy.required.term),
+        tuple(linear for region in regions for linear in region.valuations.linear),
+        tuple(waiting for region in regions for waiting in region.valuations.waiting),
+    )
+    notes = Notes(tuple(given_up), any(part.optimum.by_planner_alone for part in solved.parts))
+    return Answer(valuations.projected(machine.poll), (*hierarchy.notes, notes), is_last)
+
+
+def _holds_anyway(machine: Machine, soft: Soft) -> bool:
+    """A constraint that a graph does not enforce, or a comparator does not count, may still be met."""
+    try:
+        return is_ground(soft.constraint) and holds(machine, soft.constraint)
+    except PrologError as error:
+        raise PrologError(error.term, error.place or soft.place) from None

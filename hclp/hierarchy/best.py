@@ -1,0 +1,269 @@
+"""The search behind best/1,2 and every query: it runs a goal's derivations and gives their best answers.
+
+The modules that solve hierarchies are imported when the first one turns up, so that plain Prolog
+does not load them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Iterator
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from hclp.engine.codegen import Frame
+from hclp.engine.control import Guard, call_goal
+from hclp.engine.errors import PrologError, Stopped
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Term, subterms
+from hclp.hierarchy.options import MOST_REMEMBERED, Options
+from hclp.hierarchy.trace import Trace
+from hclp.stores.snapshots import snapshot
+from hclp.stores.suspensions import Suspensions, newest_first
+
+if TYPE_CHECKING:
+    from hclp.hierarchy.answers import Answer
+    from hclp.hierarchy.best_desirable import Competition
+    from hclp.hierarchy.branch_and_bound import Bound
+    from hclp.hierarchy.distinct import Distinct
+    from hclp.hierarchy.solving import Solved
+
+_LARGEST_REMEMBERED = 200
+
+
+class Searches:
+    """What the searches of one query share. `current` and `notes`, a linked list, are trailed."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.options = Options()
+        self.trace = Trace()
+        self.current: BestSearch | None = None
+        self.notes: Any = None
+
+
+class BestSearch(Guard):
+    """`template` is a compound of the variables that tell one answer from another."""
+
+    def __init__(
+        self,
+        machine: Machine,
+        goal: Term,
+        template: Term,
+        options: Options,
+        levels: tuple[str, ...],
+        continuation: Frame,
+    ) -> None:
+        super().__init__(machine)
+        self._goal, self._template, self._levels, self._continuation = goal, template, levels, continuation
+        self._comparator_name = options.comparator or "unsatisfied_weight"
+        self._planner_alone = options.solver == "houria"
+        self._streams = self._comparator_name.startswith("unsatisfied")
+        self._searches = machine.local(Searches)
+        self._suspensions = machine.local(Suspensions)
+        self._limits = limits = machine.task.limits
+        # The state to go back to on leaving.
+        self._outer, self._outer_notes = self._searches.current, self._searches.notes
+        self._outer_recorded, self._outer_uncertain = machine.recorded, self._suspensions.uncertain
+        self._outer_deadline = limits.deadline
+        self._deadline = min(limits.deadline, limits.clock() + (options.time_limit or math.inf))
+        self._end: Frame = (_derived, self)
+        self._derivations = 0
+        self._competition: Competition | None = None
+        self._has_answered = self._is_concluding = False
+        self._plain_keys: set[Hashable] = set()
+        self._has_given_soft = False
+
+    def start(self) -> Frame:
+        self.machine.assign(self._searches, "current", self)
+        self.machine.assign(self._limits, "deadline", self._deadline)
+        return call_goal(self.machine, self._goal, self._end)
+
+    @property
+    def competition(self) -> Competition:
+        if self._competition is None:
+            from hclp.hierarchy.best_desirable import Competition
+            from hclp.hierarchy.comparators import BY_NAME
+
+            comparator = BY_NAME[self._comparator_name]
+            self._competition = Competition(
+                self.machine, comparator, self._planner_alone, self._searches.trace
+            )
+            if self._has_answered:
+                self._competition.concede((0,) * len(self._levels))
+        return self._competition
+
+    @cached_property
+    def bound(self) -> Bound | None:
+        from hclp.hierarchy.branch_and_bound import Bound
+
+        if not self._streams:
+            return None
+        return Bound(
+            self.machine, self.competition, self._levels, self._goal, self._end, self._searches.trace
+        )
+
+    @cached_property
+    def _distinct(self) -> Distinct:
+        from hclp.hierarchy.distinct import Distinct
+
+        return Distinct(self.machine, self._plain_keys)
+
+    def derived(self) -> Frame:
+        """The goal has succeeded."""
+        machine = self.machine
+        self._derivations += 1
+        if self._has_answered:
+            machine.poll()
+        undecided = self._suspensions.undecided(self._outer_uncertain)
+        if self._streams and machine.recorded is self._outer_recorded and not undecided:
+            return self._give_plain()
+        from hclp.hierarchy.recording import hierarchy_of
+
+        notes = tuple(newest_first(self._searches.notes, self._outer_notes))[::-1]
+        hierarchy = hierarchy_of(
+            machine, self._derivations, self._levels, self._template, self._outer_recorded, undecided, notes
+        )
+        unbeatable = self.competition.enter(hierarchy)
+        if unbeatable is None:
+            self._limits.stop_now()
+            return machine.fail()
+        # The answers carry what became of these.
+        for suspension in undecided:
+            machine.assign(suspension, "done", True)
+        return self.give_next(self._answers([unbeatable]))
+
+    def _give_plain(self) -> Frame:
+        """A derivation with nothing to solve is its own answer, and may repeat another of its kind."""
+        self._has_answered = True
+        if self._competition is not None:
+            self._competition.concede((0,) * len(self._levels))
+        machine = self.machine
+        if self._has_given_soft:
+            if not self._distinct.admits(snapshot(self._template).projected(machine.poll), is_plain=True):
+                return machine.fail()
+        elif len(machine.choices) > self.height + 1 and self._derivations <= MOST_REMEMBERED:
+            self._remember_plain()
+        self._leave()
+        return self._continuation
+
+    def _remember_plain(self) -> None:
+        # A large answer is not worth copying on the chance that a soft derivation gives it again.
+        if len(list(islice(subterms(self._template), _LARGEST_REMEMBERED))) < _LARGEST_REMEMBERED:
+            answer = snapshot(self._template)
+            if not answer.linear:
+                self._plain_keys.add(answer.key())
+
+    def _answers(self, winners: Iterable[Solved]) -> Iterator[Answer]:
+        from hclp.hierarchy.answers import answers_of
+
+        winners = sorted(winners, key=lambda winner: winner.initialized.hierarchy.number)
+        for winner in winners:
+            is_plain = not winner.initialized.hierarchy.soft
+            own_keys: set[Hashable] = set()
+            for answer in answers_of(self.machine, winner):
+                key = answer.valuations.key()
+                if key not in own_keys and self._distinct.admits(answer.valuations, is_plain):
+                    own_keys.add(key)
+                    self._has_given_soft |= not is_plain
+                    yield answer._replace(is_last=answer.is_last and winner is winners[-1])
+
+    def give_next(self, answers: Iterator[Answer]) -> Frame:
+        machine = self.machine
+        answer = next(answers, None)
+        if answer is None:
+            return machine.fail()
+        self._has_answered = True
+        if not answer.is_last:
+            machine.choices.append((len(machine.trail), (_resume, self, answers)))
+        self._leave()
+        notes = self._outer_notes
+        for note in answer.notes:
+            notes = (note, notes)
+        machine.assign(self._searches, "notes", notes)
+        valuations = answer.valuations.renamed()
+        if machine.unify(self._template, valuations.term) and valuations.impose(machine):
+            return self._continuation
+        return machine.fail()
+
+    def _leave(self) -> None:
+        machine = self.machine
+        self.leave()
+        machine.assign(self._searches, "current", self._outer)
+        machine.assign(self._limits, "deadline", self._outer_deadline)
+        if machine.recorded is not self._outer_recorded:
+            machine.assign(machine, "recorded", self._outer_recorded)
+        if self._limits.reached() is None:
+            self._limits.grace_ends = None
+
+    def on_failure(self) -> Frame:
+        """Every derivation has been seen."""
+        if self._competition is None or self._is_concluding:
+            return self.machine.fail()
+        return self._concluding((_conclude, self))
+
+    def _concluding(self, frame: Frame) -> Frame:
+        """Stand guard again while the answers that were held are given."""
+        self._is_concluding = True
+        self.push()
+        return frame
+
+    def conclude(self) -> Frame:
+        competition = self.competition
+        self.machine.assign(self._limits, "deadline", self._deadline)
+        competition.best_desirable_solution()
+        if competition.stopped is not None:
+            raise Stopped(competition.stopped)
+        for winner in competition.winners:
+            if winner.doubt is not None:
+                raise winner.doubt
+        return self.give_next(self._answers(competition.winners))
+
+    def recover(self, raised: Exception) -> Frame | None:
+        """When told to stop, give the best answer so far."""
+        if not isinstance(raised, Stopped):
+            return None
+        limits = self._limits
+        is_own_limit = self._outer is None or limits.reached() is None
+        if not is_own_limit and limits.out_of_grace():
+            return None
+        answers = [] if self._has_answered else self._best_so_far(is_own_limit)
+        if not answers and (self._outer is None or not (is_own_limit and self._has_answered)):
+            return None
+        limits.unproven = raised.reason
+        if is_own_limit:
+            limits.grace_ends = None
+        return self._concluding((_resume, self, iter(answers)))
+
+    def _best_so_far(self, is_own_limit: bool) -> list[Answer]:
+        machine, limits, competition = self.machine, self._limits, self._competition
+        if competition is None:
+            return []
+        mark = len(machine.trail)
+        try:
+            machine.assign(limits, "deadline", self._deadline)
+            if competition.best is None:
+                competition.best_desirable_solution()
+            machine.undo(mark)
+            # What is left takes no search, and is not given up unless the user insists.
+            limits.interrupted &= not is_own_limit
+            sure = [winner for winner in competition.winners if winner.doubt is None]
+            return [answer._replace(is_last=True) for answer in islice(self._answers(sure), 1)]
+        except (Stopped, PrologError):
+            machine.undo(mark)
+            return []
+
+
+def _derived(frame: Frame) -> Frame:
+    search: BestSearch = frame[1]
+    return search.derived()
+
+
+def _conclude(frame: Frame) -> Frame:
+    search: BestSearch = frame[1]
+    return search.conclude()
+
+
+def _resume(frame: Frame) -> Frame:
+    search: BestSearch = frame[1]
+    return search.give_next(frame[2])

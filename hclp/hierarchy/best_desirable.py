@@ -1,0 +1,86 @@
+"""The paper's Best-Desirable-Solution procedure (section 4.2), except that it keeps ties."""
+
+from __future__ import annotations
+
+from hclp.engine.machine import Machine
+from hclp.hierarchy.comparators import Comparator, Score
+from hclp.hierarchy.hierarchy import Hierarchy
+from hclp.hierarchy.initialization import Initialized, initialization
+from hclp.hierarchy.solving import HierarchySolver, Solved
+from hclp.hierarchy.trace import Trace
+
+# Hierarchies gathered before they are compared, so that memory does not grow with the beaten ones.
+BATCH = 128
+
+
+class Competition:
+    """The hierarchies of one goal.
+
+    Under a comparator that counts violations, each is solved as it comes, since it may be unbeatable
+    and otherwise gives a bound to cut later derivations with: the paper's branch and bound.
+
+    `best` is the best score that is sure; `winners` reach it, or may do so if they have a doubt.
+    """
+
+    def __init__(self, machine: Machine, comparator: Comparator, planner_alone: bool, trace: Trace) -> None:
+        self.comparator = comparator
+        self.best: Score | None = None
+        self.winners: list[Solved] = []
+        self.stopped: str | None = None
+        self._machine = machine
+        self._trace = trace
+        self._solver = HierarchySolver(machine, comparator, planner_alone, trace)
+        self._unsolved: list[Initialized] = []
+
+    def enter(self, hierarchy: Hierarchy) -> Solved | None:
+        """Take in a hierarchy. It comes back solved if nothing can beat it."""
+        candidate = initialization(self._machine, hierarchy, self.comparator)
+        self._trace.initialized(candidate, self.comparator)
+        self._unsolved.append(candidate)
+        if self.comparator.counts_violations or len(self._unsolved) >= BATCH:
+            self.best_desirable_solution()
+        if self.winners and self.comparator.is_unbeatable(self.winners[-1].score):
+            return self.winners.pop()
+        return None
+
+    def concede(self, score: Score) -> None:
+        """Some valuation is known to have this score."""
+        if self.best is None or score < self.best:
+            self.best = score
+            self.winners = [winner for winner in self.winners if winner.score <= score]
+
+    def best_desirable_solution(self) -> None:
+        """Solve as few of the waiting hierarchies as will show which are best."""
+        sure = [c.initial_label_weight for c in self._unsolved if c.hierarchy.is_certain]
+        bound = min(sure if self.best is None else [*sure, self.best], default=None)
+        ordered = []
+        for candidate in self._unsolved:
+            if bound is not None and candidate.potential_label_weight > bound:
+                self._trace.eliminated(candidate, bound)
+            else:
+                ordered.append(candidate)
+        ordered.sort(key=lambda candidate: candidate.potential_label_weight)
+        if len(self._unsolved) > 1 and ordered:
+            self._trace.ordered(ordered)
+        # A hierarchy leaves the list only once it is solved, so that a stop loses none.
+        self._unsolved = ordered
+        while ordered:
+            if self.best is not None and ordered[0].potential_label_weight > self.best:
+                self._trace.stopped_early(ordered)
+                break
+            if self.winners and (reason := self._machine.task.limits.reached()) is not None:
+                self.stopped = reason
+                break
+            self._note(ordered[0], self._solver.solve(ordered[0]))
+            del ordered[0]
+        ordered.clear()
+
+    def _note(self, candidate: Initialized, solved: Solved | None) -> None:
+        self._trace.solved(candidate, None if solved is None else solved.score)
+        if solved is None:
+            return
+        self.stopped = self.stopped or solved.stopped
+        if self.best is None or solved.score <= self.best:
+            if solved.doubt is None:
+                self.concede(solved.score)
+            self.winners.append(solved)

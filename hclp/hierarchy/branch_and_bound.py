@@ -1,0 +1,97 @@
+"""Cutting a derivation off once the constraints that it has violated outweigh the best answer so far."""
+
+from __future__ import annotations
+
+from hclp.engine.builtins import control
+from hclp.engine.codegen import Frame
+from hclp.engine.errors import PrologError
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Term, is_ground, variables
+from hclp.hierarchy.best_desirable import Competition
+from hclp.hierarchy.comparators import Score
+from hclp.hierarchy.purity import Purity
+from hclp.hierarchy.recording import Recorded, weight_of
+from hclp.hierarchy.trace import Trace
+from hclp.stores.expressions import is_relation
+from hclp.stores.posting import holds
+from hclp.stores.rationals import ONE, ZERO
+from hclp.stores.suspensions import Suspension, Suspensions
+
+
+class Bound:
+    """`violated`, which is trailed, is the least score that the current derivation can still have.
+
+    `end` is the frame that follows the goal. Only relations are watched: trying a goal might have effects.
+    """
+
+    def __init__(
+        self,
+        machine: Machine,
+        competition: Competition,
+        levels: tuple[str, ...],
+        goal: Term,
+        end: Frame,
+        trace: Trace,
+    ) -> None:
+        self.violated: Score = (ZERO,) * len(levels)
+        self._machine = machine
+        self._competition = competition
+        self._levels = levels
+        self._goal, self._end = goal, end
+        self._trace = trace
+        # After a look that found skipping unsafe, some chances are let go, so that looking stays cheap.
+        self._chances_to_skip = 0
+
+    def watch(self, entry: Recorded) -> None:
+        if is_ground(entry.weight) and entry.level in self._levels:
+            self._machine.local(Suspensions).post(_Watch(self, entry))
+
+    def note_violation(self, entry: Recorded) -> None:
+        totals = list(self.violated)
+        totals[self._levels.index(entry.level)] += (
+            weight_of(entry.weight) if self._competition.comparator.weighted else ONE
+        )
+        self._machine.assign(self, "violated", tuple(totals))
+        best = self._competition.best
+        if best is not None and self.violated > best:
+            self._machine.schedule(("$abandon", self))
+
+    def may_abandon(self, continuation: Frame) -> bool:
+        if self._chances_to_skip or self._machine.local(Suspensions).has_frozen_goals:
+            self._chances_to_skip = max(self._chances_to_skip - 1, 0)
+            return False
+        safe, depth = self._machine.shared(Purity).can_skip(continuation, self._end, self._goal)
+        if safe:
+            self._trace.abandoned()
+        else:
+            self._chances_to_skip = depth // 16
+        return safe
+
+
+class _Watch(Suspension):
+    """Waits for a soft constraint to be ground. It is no constraint itself, so it has no goal."""
+
+    def __init__(self, bound: Bound, entry: Recorded) -> None:
+        super().__init__(None)
+        self._bound, self._entry = bound, entry
+
+    def subject(self) -> Term:
+        return ("", *variables(self._entry.constraint))
+
+    def attempt(self, machine: Machine) -> bool | None:
+        constraint = self._entry.constraint
+        if not is_relation(constraint):
+            return True
+        if not is_ground(constraint):
+            return None
+        try:
+            if not holds(machine, constraint, trial=False):
+                self._bound.note_violation(self._entry)
+        except PrologError:
+            pass  # It is raised again, with its place, if the derivation succeeds.
+        return True
+
+
+@control("$abandon")
+def _abandon(machine: Machine, bound: Bound, continuation: Frame) -> Frame:
+    return machine.fail() if bound.may_abandon(continuation) else continuation

@@ -1,0 +1,57 @@
+"""A hierarchy: what one derivation asks for, as data that refers to nothing in the engine."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from hclp.engine.terms import Label, Place, Term, Var
+from hclp.stores.rationals import Rational
+from hclp.stores.snapshots import Snapshot
+
+
+class Soft(NamedTuple):
+    """`level` counts from 0, the strongest soft level."""
+
+    constraint: Term
+    level: int
+    weight: Rational
+    label: Label | None
+
+    @property
+    def place(self) -> Place | None:
+        return None if self.label is None else self.label.place
+
+
+class GivenUp(NamedTuple):
+    """A soft constraint that an answer does not meet, with the answer's values in it."""
+
+    constraint: Term
+    level: str
+    weight: Rational
+    label: Label | None
+
+
+class Notes(NamedTuple):
+    """What an answer has to tell beyond its values."""
+
+    given_up: tuple[GivenUp, ...] = ()
+    by_planner_alone: bool = False
+
+
+class Hierarchy(NamedTuple):
+    """`required.term` holds the values of the goal's `variables`, which serve only to look up their names.
+
+    `notes` come from inner calls of best/1.
+    """
+
+    number: int
+    levels: tuple[str, ...]
+    variables: tuple[Var, ...]
+    required: Snapshot
+    soft: tuple[Soft, ...]
+    notes: tuple[Notes, ...] = ()
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether the required constraints are known to be satisfiable."""
+        return all(waiting.kind.certain for waiting in self.required.waiting)

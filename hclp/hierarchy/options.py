@@ -1,0 +1,53 @@
+"""The options of best/2."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from hclp.engine.errors import domain_error, instantiation_error
+from hclp.engine.terms import Term, deref, is_ground, is_number, make_list
+
+COMPARATORS = (
+    "unsatisfied_weight",
+    "unsatisfied_count",
+    "satisfied_count",
+    "satisfied_best_case",
+    "satisfied_weight",
+)
+SOLVERS = ("auto", "houria")
+
+# Plain answers are remembered, up to this many, so that a later soft derivation does not repeat them.
+MOST_REMEMBERED = 1000
+
+_CHOICES = {"comparator": COMPARATORS, "solver": SOLVERS}
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves the choice to the next source: best/2, then the query, then the program."""
+
+    comparator: str | None = None
+    solver: str | None = None
+    time_limit: float | None = None
+
+    def with_option(self, option: Term) -> Options:
+        option = deref(option)
+        if not is_ground(option):
+            raise instantiation_error()
+        if type(option) is not tuple or len(option) != 2 or option[0] not in (*_CHOICES, "time_limit"):
+            raise domain_error(("one_of", "option", make_list([*_CHOICES, "time_limit"])), option)
+        name, value = option[0], deref(option[1])
+        if name == "time_limit":
+            if not is_number(value) or not value > 0:
+                raise domain_error("time_limit", value)
+            return replace(self, time_limit=float(value) if value < 1e9 else math.inf)
+        if type(value) is not str or value not in _CHOICES[name]:
+            raise domain_error(("one_of", name, make_list(_CHOICES[name])), value)
+        return replace(self, **{name: value})  # type: ignore[arg-type]
+
+    def over(self, other: Options) -> Options:
+        """These options, with `other`'s choices where they make none. A time limit is not inherited."""
+        return replace(
+            self, comparator=self.comparator or other.comparator, solver=self.solver or other.solver
+        )

@@ -1,0 +1,155 @@
+"""Whether the rest of a derivation can be skipped without anyone being able to tell.
+
+It can if it has no cut that reaches a choice point which exists already, and no side effect.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from enum import IntEnum
+
+from hclp.engine.builtins import COMPUTED_GOALS
+from hclp.engine.codegen import Frame, Site, site_of
+from hclp.engine.control import call_later, extended, run_body
+from hclp.engine.database import CONNECTIVES, LABELLED, Predicate
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Indicator, Term, Var, deref, is_callable, is_compound, new_var, subterms
+from hclp.stores.expressions import is_relation
+from hclp.stores.methods import methods_of
+from hclp.stores.posting import conjuncts
+from hclp.syntax.operators import REQUIRED
+
+
+class Risk(IntEnum):
+    NONE = 0
+    # It calls goals that are computed, which can only be named by atoms that the search can reach.
+    COMPUTED = 1
+    VISIBLE = 2
+
+
+class Purity:
+    """Results hold until the database changes."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+        self._database = machine.database
+        self._changes = -1
+        self._risks: dict[Site | Predicate, Risk] = {}
+        self._harmless_goal: tuple[Term, bool] | None = None
+
+    def can_skip(self, frame: Frame, end: Frame, goal: Term) -> tuple[bool, int]:
+        """Whether to skip from `frame` to `end`, the end of `goal`; and how many frames that took."""
+        if self._changes != self._database.changes:
+            self._changes, self._risks, self._harmless_goal = self._database.changes, {}, None
+        risk, depth = Risk.NONE, 0
+        while frame is not end and risk < Risk.VISIBLE:
+            risk, frame, depth = max(risk, self._frame_risk(frame)), frame[-1], depth + 1
+        if risk == Risk.COMPUTED:
+            if self._harmless_goal is None or self._harmless_goal[0] is not goal:
+                self._harmless_goal = (goal, self._names_are_harmless(goal))
+            return self._harmless_goal[1], depth
+        return risk == Risk.NONE, depth
+
+    def _frame_risk(self, frame: Frame) -> Risk:
+        if frame[0] is run_body or frame[0] is call_later:
+            return (
+                Risk.VISIBLE
+                if frame[0] is run_body and _has_cut([frame[2]])
+                else self._risk([frame[2]], False)
+            )
+        site = site_of(frame[0])
+        if site is None:
+            return Risk.VISIBLE
+        if site not in self._risks:
+            goals = site.goals()
+            self._risks[site] = Risk.VISIBLE if _has_cut(goals) else self._risk(goals, site.in_library)
+        return self._risks[site]
+
+    def _risk(self, goals: Iterable[Term], in_library: bool) -> Risk:
+        risk, callees = self._direct_risk(goals, in_library)
+        return max([risk, *map(self._predicate_risk, callees)])
+
+    def _predicate_risk(self, predicate: Predicate) -> Risk:
+        if predicate not in self._risks:
+            risk, reached, unread = Risk.NONE, {predicate}, [predicate]
+            while unread and risk < Risk.VISIBLE:
+                callee = unread.pop()
+                own, callees = self._direct_risk(
+                    (clause.body for clause in callee.clauses), callee.in_library
+                )
+                risk = max(risk, own)
+                unread += callees - reached
+                reached |= callees
+            self._risks[predicate] = risk
+        return self._risks[predicate]
+
+    def _direct_risk(self, goals: Iterable[Term], in_library: bool) -> tuple[Risk, set[Predicate]]:
+        """The risk in the built-ins that `goals` call, and the other predicates that they call."""
+        risk, callees = Risk.NONE, set[Predicate]()
+        stack = list(goals)
+        while stack:
+            goal = deref(stack.pop())
+            if isinstance(goal, Var):
+                risk = Risk.COMPUTED
+                continue
+            if not is_callable(goal):
+                return Risk.VISIBLE, callees
+            predicate, arguments = self._database.resolve_goal(goal, in_library)
+            builtin = predicate.builtin
+            if not predicate.defined or (builtin is not None and builtin.effect):
+                return Risk.VISIBLE, callees
+            if builtin is None:
+                callees.add(predicate)
+            elif builtin.indicator == LABELLED:
+                stack += self._goals_in_label(goal)
+            elif builtin.goals == COMPUTED_GOALS:
+                risk = Risk.COMPUTED
+            elif builtin.indicator[0] == "call" and len(arguments) > 1 and is_callable(deref(arguments[0])):
+                stack.append(extended(arguments[0], arguments[1:]))
+            else:
+                stack += (arguments[position] for position in builtin.goals)
+        return risk, callees
+
+    def _goals_in_label(self, goal: Term) -> list[Term]:
+        """Soft constraints run nothing while the derivation does."""
+        if goal[0] == "soft":
+            level, constraint = deref(goal[1]), goal[3]
+        else:
+            level, constraint = goal[0], goal[1]
+        if not isinstance(level, Var) and level not in (REQUIRED, "{}"):
+            return []
+        goals = [part for part in conjuncts(constraint) if not is_relation(part)]
+        return [new_var() if methods_of(self._machine, part) else part for part in goals]
+
+    def _names_are_harmless(self, goal: Term) -> bool:
+        """Whether no atom that `goal` can reach, through the clauses that its atoms name, names an effect."""
+        by_name: dict[str, list[Indicator]] = {}
+        for indicator in {*self._database.exports(), *self._database.program, *self._database.library}:
+            by_name.setdefault(indicator[0], []).append(indicator)
+        methods = self._machine.database.methods
+        unread = [goal, *(method.goal for declared in methods.values() for method in declared)]
+        while unread:
+            for part in subterms(unread.pop()):
+                name = part[0] if type(part) is tuple else part
+                for indicator in by_name.pop(name, ()) if isinstance(name, str) else ():
+                    for predicate in {
+                        self._database.resolve(indicator),
+                        self._database.resolve(indicator, True),
+                    }:
+                        if predicate.builtin is not None and (
+                            predicate.builtin.effect or predicate.builtin.makes_atoms
+                        ):
+                            return False
+                        unread += (("", clause.head, clause.body) for clause in predicate.clauses)
+        return True
+
+
+def _has_cut(goals: Iterable[Term]) -> bool:
+    stack = list(goals)
+    while stack:
+        goal = deref(stack.pop())
+        if goal == "!":
+            return True
+        if any(is_compound(goal, name, 2) for name in CONNECTIVES):
+            stack += goal[1:]
+    return False

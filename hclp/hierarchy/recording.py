@@ -1,0 +1,92 @@
+"""Soft constraints as a derivation meets them: recorded, and at its end made a hierarchy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from hclp.engine.errors import PrologError, domain_error, instantiation_error, type_error
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Label, String, Term, Var, deref, is_callable, is_ground, make_list, variables
+from hclp.hierarchy.hierarchy import Hierarchy, Notes, Soft
+from hclp.stores.expressions import Linearizer, NotLinear, Undefined
+from hclp.stores.rationals import Rational
+from hclp.stores.snapshots import snapshot
+from hclp.stores.suspensions import Suspension
+from hclp.syntax.operators import REQUIRED
+
+
+class Recorded(NamedTuple):
+    """An entry of `Machine.recorded`, a linked list with the newest first. The terms are the live ones."""
+
+    constraint: Term
+    level: str
+    weight: Term
+    label: Label | None
+    older: Any
+
+    def description(self) -> Term:
+        if self.label is None:
+            return String(f"a {self.level} constraint")
+        return String(f"{self.label.text} at {self.label.place}")
+
+
+def weight_of(term: Term) -> Rational:
+    try:
+        form = Linearizer().form(term)
+    except (NotLinear, Undefined, PrologError):
+        raise domain_error("weight", term) from None
+    if form.terms or form.constant <= 0:
+        raise domain_error("weight", term)
+    return form.constant
+
+
+def level_number(level: Term, levels: tuple[str, ...]) -> int:
+    if isinstance(level, Var):
+        raise instantiation_error()
+    if type(level) is not str or level not in levels:
+        raise domain_error(("one_of", "level", make_list([REQUIRED, *levels])), level)
+    return levels.index(level)
+
+
+def record(machine: Machine, level: str, weight: Term, constraint: Term, label: Label | None) -> Recorded:
+    """A weight, like the constraint, may still have variables that the derivation binds later."""
+    if is_ground(weight):
+        weight_of(weight)
+    if not isinstance(deref(constraint), Var) and not is_callable(deref(constraint)):
+        raise type_error("callable", constraint)
+    entry = Recorded(constraint, level, weight, label, machine.recorded)
+    machine.assign(machine, "recorded", entry)
+    return entry
+
+
+def _recorded_since(machine: Machine, start: Any) -> Iterator[Recorded]:
+    entry = machine.recorded
+    while entry is not start:
+        yield entry
+        entry = entry.older
+
+
+def hierarchy_of(
+    machine: Machine,
+    number: int,
+    levels: tuple[str, ...],
+    template: Term,
+    start: Any,
+    undecided: list[Suspension],
+    notes: tuple[Notes, ...],
+) -> Hierarchy:
+    """The hierarchy of the derivation that has just succeeded. `start` was the newest entry before it."""
+    entries = list(_recorded_since(machine, start))[::-1]
+    copied = snapshot(("", template, *(entry.constraint for entry in entries)), undecided)
+    soft = []
+    for entry, constraint in zip(entries, copied.term[2:], strict=True):
+        try:
+            if not is_callable(constraint):
+                raise instantiation_error() if variables(constraint) else type_error("callable", constraint)
+            soft.append(
+                Soft(constraint, level_number(entry.level, levels), weight_of(entry.weight), entry.label)
+            )
+        except PrologError as error:
+            raise PrologError(error.term, None if entry.label is None else entry.label.place) from None
+    return Hierarchy(number, levels, template[1:], copied._replace(term=copied.term[1]), tuple(soft), notes)

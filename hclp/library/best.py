@@ -1,0 +1,57 @@
+"""best/1,2 and the declarations that govern it."""
+
+from __future__ import annotations
+
+from hclp.engine.builtins import control, deterministic
+from hclp.engine.codegen import Frame
+from hclp.engine.errors import domain_error
+from hclp.engine.machine import Machine
+from hclp.engine.terms import NIL, Term, variables
+from hclp.hierarchy.best import BestSearch, Searches
+from hclp.hierarchy.options import Options
+from hclp.library.arguments import atom, items
+from hclp.library.environment import Environment
+from hclp.syntax.operators import REQUIRED
+
+
+def _search(machine: Machine, goal: Term, template: Term, options: Options, continuation: Frame) -> Frame:
+    environment = machine.shared(Environment)
+    options = options.over(machine.local(Searches).options).over(environment.options)
+    return BestSearch(machine, goal, template, options, environment.operators.levels, continuation).start()
+
+
+@control("best", goals=(0,))
+def best(machine: Machine, goal: Term, continuation: Frame) -> Frame:
+    return best_with_options(machine, goal, NIL, continuation)
+
+
+@control("best", goals=(0,))
+def best_with_options(machine: Machine, goal: Term, chosen: Term, continuation: Frame) -> Frame:
+    options = Options()
+    for option in reversed(items(chosen)):
+        options = options.with_option(option)
+    return _search(machine, goal, ("values", *variables(goal)), options, continuation)
+
+
+@control("$query", goals=(0,))
+def query(machine: Machine, goal: Term, template: Term, continuation: Frame) -> Frame:
+    """A query's implicit best/1, in which only the variables that are shown tell answers apart."""
+    return _search(machine, goal, template, machine.local(Searches).options, continuation)
+
+
+@deterministic("comparator", effect=True)
+def comparator(machine: Machine, name: Term) -> bool:
+    environment = machine.shared(Environment)
+    environment.options = environment.options.with_option(("comparator", name))
+    return True
+
+
+@deterministic("levels", effect=True)
+def levels(machine: Machine, names: Term) -> bool:
+    given = list(map(atom, items(names)))
+    soft = given[1:] if given[:1] == [REQUIRED] else given
+    if REQUIRED in soft or "weight" in soft or len(set(soft)) < len(soft):
+        raise domain_error("levels", names)
+    machine.shared(Environment).operators.levels = tuple(soft)
+    machine.database.relink()
+    return True

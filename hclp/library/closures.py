@@ -1,0 +1,64 @@
+"""Goals made from other terms: lambdas (library(yall)) and grammar bodies."""
+
+from __future__ import annotations
+
+from hclp.engine.builtins import COMPUTED_GOALS, control, deterministic
+from hclp.engine.codegen import Frame
+from hclp.engine.control import call_goal, call_later, extended
+from hclp.engine.database import callable_term
+from hclp.engine.errors import domain_error, instantiation_error, type_error
+from hclp.engine.machine import Machine
+from hclp.engine.terms import CONS, NIL, String, Term, deref, is_compound, variables
+from hclp.library.arguments import is_unbound, items
+from hclp.stores.snapshots import snapshot
+from hclp.syntax.grammar_rules import translate_body, translate_rule
+
+
+@control(">>", *range(2, 10), goals=COMPUTED_GOALS)
+def apply_lambda(machine: Machine, parameters: Term, body: Term, *rest: Term) -> Frame:
+    """``Free/Parameters>>Body``: every variable but those in Free is new for each call."""
+    *arguments, continuation = rest
+    parameters, free = deref(parameters), NIL
+    if is_compound(parameters, "/", 2):
+        _, free, parameters = parameters
+    copied = snapshot(("", parameters, body), shared=variables(free))
+    _, parameters, body = copied.term
+    formal = items(parameters)
+    if len(formal) > len(arguments):
+        raise domain_error("lambda_parameters", (">>", parameters, body))
+    if not (copied.impose(machine) and all(map(machine.unify, arguments, formal))):
+        return machine.fail()
+    extra = tuple(arguments[len(formal) :])
+    return (call_later, machine, extended(body, extra) if extra else body, continuation)
+
+
+@control("apply", goals=COMPUTED_GOALS)
+def apply(machine: Machine, closure: Term, arguments: Term, continuation: Frame) -> Frame:
+    extra = tuple(items(arguments))
+    return call_goal(machine, extended(closure, extra) if extra else closure, continuation)
+
+
+@control("phrase", goals=COMPUTED_GOALS)
+def phrase(machine: Machine, body: Term, tokens: Term, continuation: Frame) -> Frame:
+    return phrase_with_rest(machine, body, tokens, NIL, continuation)
+
+
+@control("phrase", goals=COMPUTED_GOALS)
+def phrase_with_rest(machine: Machine, body: Term, tokens: Term, rest: Term, continuation: Frame) -> Frame:
+    if is_unbound(body):
+        raise instantiation_error()
+    for sequence in map(deref, (tokens, rest)):
+        if not (is_unbound(sequence) or sequence == NIL or is_compound(sequence, CONS, 2)):
+            raise type_error("list", sequence)
+    body = deref(body)
+    return call_goal(
+        machine,
+        translate_body(body if type(body) is String else callable_term(body), tokens, rest),
+        continuation,
+    )
+
+
+@deterministic("dcg_translate_rule")
+def dcg_translate_rule(machine: Machine, rule: Term, clause: Term) -> bool:
+    rule = deref(rule)
+    return is_compound(rule, "-->", 2) and machine.unify(clause, translate_rule(rule[1], rule[2]))

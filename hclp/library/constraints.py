@@ -1,0 +1,111 @@
+"""Labelled constraints, method declarations, and questions to the arithmetic store.
+
+This module is loaded on first use; `autoload` lists its predicates.
+"""
+
+from __future__ import annotations
+
+from hclp.engine.builtins import COMPUTED_GOALS, deterministic
+from hclp.engine.copying import copy
+from hclp.engine.database import callable_term, check_body
+from hclp.engine.errors import (
+    PrologError,
+    domain_error,
+    indicator_term,
+    instantiation_error,
+    permission_error,
+)
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Label, Term, arguments_of, deref, indicator_of, variables
+from hclp.hierarchy.best import Searches
+from hclp.hierarchy.recording import level_number, record, weight_of
+from hclp.library.arguments import is_unbound, items
+from hclp.library.environment import Environment
+from hclp.stores.expressions import is_relation
+from hclp.stores.inquiries import entailed, supremum
+from hclp.stores.methods import Declared
+from hclp.stores.posting import conjuncts, post
+from hclp.stores.rationals import number
+from hclp.syntax.operators import REQUIRED
+
+
+@deterministic("$labelled")
+def labelled(machine: Machine, goal: Term) -> bool:
+    """A goal whose name the reader has marked with its place."""
+    label: Label = goal[0]
+    try:
+        if label == "{}":
+            return post(machine, goal[1], label.place)
+        if label == "soft" and len(goal) == 4:
+            return _constrain(machine, deref(goal[1]), goal[2], goal[3], label)
+        return _constrain(machine, str(label), goal[2] if len(goal) == 3 else 1, goal[1], label)
+    except PrologError as fault:
+        raise PrologError(fault.term, label.place) from None
+
+
+@deterministic("{}", goals=COMPUTED_GOALS)
+def required(machine: Machine, constraint: Term) -> bool:
+    return post(machine, constraint)
+
+
+@deterministic("soft", goals=COMPUTED_GOALS)
+def soft(machine: Machine, level: Term, weight: Term, constraint: Term) -> bool:
+    return _constrain(machine, deref(level), weight, constraint, None)
+
+
+def _constrain(machine: Machine, level: Term, weight: Term, constraint: Term, label: Label | None) -> bool:
+    if level == REQUIRED:
+        if weight != 1:
+            weight_of(weight)
+        return post(machine, constraint, None if label is None else label.place)
+    level_number(level, machine.shared(Environment).operators.levels)
+    entry = record(machine, level, weight, constraint, label)
+    search = machine.local(Searches).current
+    if search is not None and search.bound is not None:
+        search.bound.watch(entry)
+    return True
+
+
+@deterministic("method", effect=True)
+def method(machine: Machine, head: Term, outputs: Term, goal: Term) -> bool:
+    head = callable_term(head)
+    if is_relation(head):
+        raise permission_error("declare", "method", indicator_term(indicator_of(head)))
+    check_body(goal)
+    arguments = list(map(deref, arguments_of(head)))
+    computed = items(outputs)
+    positions = tuple(
+        position
+        for position, argument in enumerate(arguments, 1)
+        if variables(argument) and set(variables(argument)) <= set(variables(outputs))
+    )
+    covered = variables(("", *(head[position] for position in positions)))
+    if not computed or not all(map(variables, computed)) or not set(variables(outputs)) <= set(covered):
+        raise domain_error("method_outputs", outputs)
+    loading = machine.shared(Environment).loading
+    _, head, goal = copy(("", head, goal))
+    declared = Declared(head, positions, goal, loading[-1].source_key if loading else None)
+    methods = machine.database.methods
+    methods[indicator_of(head)] = [*methods.get(indicator_of(head), ()), declared]
+    return True
+
+
+@deterministic("entailed")
+def is_entailed(machine: Machine, constraint: Term) -> bool:
+    parts = conjuncts(constraint)
+    for part in parts:
+        if not is_relation(part):
+            raise instantiation_error() if is_unbound(part) else domain_error("relation", part)
+    return all(entailed(machine, part) for part in parts)
+
+
+@deterministic("sup")
+def sup(machine: Machine, expression: Term, limit: Term) -> bool:
+    found = supremum(machine, expression)
+    return found is not None and machine.unify(limit, number(found))
+
+
+@deterministic("inf")
+def inf(machine: Machine, expression: Term, limit: Term) -> bool:
+    found = supremum(machine, ("-", expression))
+    return found is not None and machine.unify(limit, number(-found))

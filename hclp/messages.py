@@ -1,0 +1,197 @@
+"""Errors and warnings as sentences. All their wording is here."""
+
+from __future__ import annotations
+
+from hclp.engine.errors import PrologError
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Place, String, Term, is_compound, operands, split_list, variables
+from hclp.library.environment import Environment
+from hclp.syntax.writer import variable_name
+
+_LONGEST_TERM = 300
+_LONGEST_LINE = 160
+
+_EXPECTED = {
+    "callable": "a goal",
+    "not_less_than_zero": "an integer of at least 0",
+    "not_less_than_one": "an integer of at least 1",
+    "nonneg": "an integer of at least 0",
+    "atomic": "an atom, a number or a string",
+    "predicate_indicator": "Name/Arity",
+    "pair": "a Key-Value pair",
+    "weight": "a weight, which is a positive number",
+    "time_limit": "a time limit, which is a positive number of seconds",
+    "levels": "distinct level names, with required first if it is there, and none called weight",
+    "method_outputs": "the method's outputs: a list of arguments of its head",
+    "relation": "an equation or an inequality",
+    "lambda_parameters": "a lambda with no more parameters than it is given arguments",
+}
+_EVALUATION = {
+    "zero_divisor": "division by zero",
+    "undefined": "the arithmetic result is undefined",
+    "float_overflow": "the result is too large for a float",
+}
+_RESOURCES = {
+    "stack": "the stack limit was reached; is there a runaway recursion? "
+    "set_prolog_flag(stack_limit, Bytes) raises the limit",
+    "memory": "out of memory",
+    "nesting": "calls of best/1, soft goals or constraints are nested too deeply",
+    "number_size": "the number would be too large to hold",
+    "solver": "the solver could not prove an answer",
+}
+_UNDECIDABLE = {
+    "nonlinear": "{} is still nonlinear at the end of the derivation, so the best answer cannot be decided; "
+    "give more of its variables values",
+    "unbound_goal": "the soft goal {} needs values that nothing gives it (instantiation error), "
+    "so the best answer cannot be decided",
+}
+
+
+def error_text(machine: Machine, error: PrologError) -> str:
+    return _Wording(machine, error.term).at(error.place, "error", error.term)
+
+
+def warning_text(machine: Machine, warning: Term) -> str:
+    place = None
+    if is_compound(warning, "at", 3):
+        warning, place = warning[1], Place(*warning[2:])
+    return _Wording(machine, warning).at(place, "warning", ("error", warning, "warning"))
+
+
+class _Wording:
+    def __init__(self, machine: Machine, term: Term) -> None:
+        self._machine = machine
+        names = {variable: "_" + variable_name(number) for number, variable in enumerate(variables(term))}
+        self._writer = machine.shared(Environment).writer(names=names, spaced=True)
+
+    def at(self, place: Place | None, severity: str, term: Term) -> str:
+        where = "" if place is None else f"{place}: "
+        match term:
+            case ("error", ("load_errors", entries), _):
+                return "\n".join(
+                    self.at(Place(file, line) if file else None, severity, each)
+                    for _, each, file, line in split_list(entries)[0]
+                )
+            case (
+                "error",
+                ("syntax_error", str(complaint)),
+                ("position", file, line, int(column), String() as text),
+            ):
+                return f"{file}:{line}:{column}: syntax error: {complaint}\n{_excerpt(text.text, column)}"
+            case ("error", formal, context):
+                return f"{where}{severity}: {self._context(context)}{self._sentence(formal)}"
+        return f"{where}{severity}: uncaught exception: {self._text(term)}"
+
+    def _text(self, term: Term, priority: int = 999) -> str:
+        text = self._writer.text(term, priority)
+        return text if len(text) <= _LONGEST_TERM else text[:_LONGEST_TERM] + "..."
+
+    def _context(self, context: Term) -> str:
+        match context:
+            case ("context", ("/", str(name), int(arity)), _) if name != "[|]":
+                return f"{name}/{arity}: "
+        return ""
+
+    def _sentence(self, formal: Term) -> str:
+        text = self._text
+        match formal:
+            case "instantiation_error":
+                return "a variable has no value where one is needed (instantiation error)"
+            case ("type_error", "evaluable", ("/", str(name), 0)):
+                return f"expected a number, found {text(name)} (type error: not evaluable)"
+            case ("type_error", "evaluable", culprit):
+                return f"{text(culprit)} is not an arithmetic function (type error: not evaluable)"
+            case ("domain_error", ("one_of", str(kind), choices), found):
+                return f"unknown {kind} {text(found)}; expected one of {self._listed(choices)}"
+            case ("type_error" | "domain_error" as kind, expected, found):
+                return f"expected {self._expected(expected)}, found {text(found)} ({kind.replace('_', ' ')})"
+            case ("existence_error", "procedure", ("/", str(name), int(arity)) as culprit):
+                return f"unknown procedure {text(culprit)}{self._near_misses(name, arity)}"
+            case ("existence_error", "source_sink", str(path)):
+                return f"the file {path} does not exist"
+            case ("existence_error", kind, missing):
+                return f"the {text(kind)} {text(missing)} does not exist"
+            case ("unreadable_file", path, String() as reason):
+                return f"cannot read {path}: {reason.text}"
+            case ("permission_error", "modify", "static_procedure", culprit):
+                return f"no permission to modify {text(culprit)}, which is built in or not declared dynamic"
+            case ("permission_error", "define", "label", culprit):
+                return f"{text(culprit)} is a goal, and belongs in the body of a rule or in a query"
+            case ("permission_error", action, kind, culprit):
+                return f"no permission to {text(action)} the {text(kind).replace('_', ' ')} {text(culprit)}"
+            case ("evaluation_error", str(fault)) if fault in _EVALUATION:
+                return _EVALUATION[fault]
+            case ("resource_error", str(resource)) if resource in _RESOURCES:
+                return f"{_RESOURCES[resource]} (resource error)"
+            case ("representation_error", "acyclic_term"):
+                return "a term is cyclic, as after X = f(X), and cannot be copied or written"
+            case ("syntax_error", "illegal_number"):
+                return "the text is not a number (syntax error)"
+            case ("format", String() as complaint):
+                return f"bad format: {complaint.text}"
+            case ("undecidable", str(reason), constraint) if reason in _UNDECIDABLE:
+                return _UNDECIDABLE[reason].format(text(constraint))
+            case ("no_solution_graph", culprits):
+                listed = "; ".join(map(self._culprit, operands(culprits, ",")))
+                return f"no solution graph holds these required constraints together: {listed}"
+            case ("directive_failed", goal):
+                return f"the directive {text(goal)} failed"
+        return self._warning(formal)
+
+    def _warning(self, warning: Term) -> str:
+        match warning:
+            case ("singletons", names):
+                return f"singleton variables: {', '.join(split_list(names)[0])}"
+            case ("discontiguous", culprit):
+                return f"the clauses of {self._text(culprit)} are apart; is discontiguous/1 missing?"
+            case ("redefined", culprit, str(place)):
+                return f"this replaces the {self._text(culprit)} defined at {place}"
+            case ("soft_constraints_undone", str(construct), String() as first):
+                return (
+                    f"{construct} undoes soft constraints without solving them ({first.text}); "
+                    "use maplist to keep them, or best/1 to solve them there"
+                )
+            case "undecided_directive":
+                return "this directive leaves a required constraint undecided; best/1 decides it"
+        return self._text(warning)
+
+    def _expected(self, expected: Term) -> str:
+        if type(expected) is not str:
+            return self._text(expected)
+        article = "an" if expected[:1] in "aeiou" else "a"
+        return _EXPECTED.get(expected) or f"{article} {expected.replace('_', ' ')}"
+
+    def _listed(self, choices: Term) -> str:
+        return ", ".join(map(self._text, split_list(choices)[0]))
+
+    def _culprit(self, culprit: Term) -> str:
+        return (
+            f"{self._text(culprit[1])} at {culprit[2]}"
+            if is_compound(culprit, "at", 2)
+            else self._text(culprit)
+        )
+
+    def _near_misses(self, name: str, arity: int) -> str:
+        from difflib import get_close_matches
+
+        database = self._machine.database
+        if (name, arity) in database.methods:
+            return "; it is a method constraint, so give it a label such as required"
+        known = [key for key, predicate in database.program.items() if predicate.defined] + list(
+            database.exports()
+        )
+        names = get_close_matches(
+            name, {own for own, _ in known if not own.startswith("$")}, n=2, cutoff=0.75
+        )
+        misses = sorted({f"{self._text(own)}/{size}" for own, size in known if own in names})
+        return f"; did you mean {' or '.join(misses[:3])}?" if misses else ""
+
+
+def _excerpt(line: str, column: int) -> str:
+    """A line with a mark under one column. Tabs are kept so that the mark lines up."""
+    start = max(0, column - _LONGEST_LINE // 2) if len(line) > _LONGEST_LINE else 0
+    shown = "".join(
+        char if char.isprintable() or char == "\t" else "?" for char in line[start : start + _LONGEST_LINE]
+    )
+    margin = "".join(char if char == "\t" else " " for char in shown[: column - 1 - start])
+    return f"    {shown}\n    {margin}^"

@@ -1,0 +1,213 @@
+"""The planner alone: best by what a solution graph enforces.
+
+Each constraint becomes a rule. A graph is then run on the stores, method by method; if one fails,
+the planner is told which steps are to blame and offers the next best graph.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from itertools import chain
+from typing import NamedTuple, NoReturn
+
+from hclp.engine.copying import copy
+from hclp.engine.errors import PrologError, Stopped
+from hclp.engine.machine import Machine, Proof
+from hclp.engine.terms import Place, Term, Var, conjunction, is_ground, new_var, subterms, variables
+from hclp.houria.planning import (
+    Criterion,
+    Method,
+    NoSolutionGraph,
+    Rule,
+    SolutionGraph,
+    best_accepted_graphs,
+    plan,
+)
+from hclp.solvers.options import linear_of, prices
+from hclp.solvers.problem import Optimum, Problem, Region, trial
+from hclp.stores.expressions import is_arithmetic_relation, is_relation, linear_term
+from hclp.stores.linear import EQUAL
+from hclp.stores.methods import Declared, methods_of, read_only_variables, without_read_only
+from hclp.stores.posting import Nonlinear, Planned, post
+from hclp.stores.snapshots import snapshot
+
+_Step = tuple[Rule, Method]
+
+# Planning steps for each rule in the first, quick pass, whose graph is the answer if time runs out.
+_QUICK_EFFORT = 20
+
+
+class _Source(NamedTuple):
+    """The constraint behind a rule. `position` is its place among the demands, or None if it is required."""
+
+    constraint: Term
+    place: Place | None
+    position: int | None
+
+
+def needs_planner(machine: Machine, problem: Problem) -> bool:
+    """Whether the part has a method constraint or a read-only variable."""
+    return any(waiting.kind is Planned for waiting in problem.required.waiting) or any(
+        methods_of(machine, demand.constraint) or read_only_variables(demand.constraint)
+        for demand in problem.demands
+    )
+
+
+def optimum_by_planner(machine: Machine, problem: Problem) -> Optimum | None:
+    """None if a required method fails in every graph."""
+    return _Planning(machine, problem).optimum()
+
+
+class _Planning:
+    def __init__(self, machine: Machine, problem: Problem) -> None:
+        self._machine = machine
+        required = problem.required
+        self._declared: dict[Method, Declared] = {}
+        self._sources: dict[Rule, _Source] = {}
+        # What can be posted is, so that the stores check every value that a method computes.
+        self._stored = required._replace(waiting=tuple(w for w in required.waiting if w.kind is not Planned))
+        for linear in required.linear:
+            if linear.relation == EQUAL:
+                self._add(_Source(linear_term(linear), None, None), 0, 1)
+        for waiting in required.waiting:
+            if waiting.kind in (Planned, Nonlinear):
+                self._add(_Source(waiting.goal, waiting.place, None), 0, 1)
+        # One level is enough, since a price already puts each rank above all those below it.
+        for position, (demand, price) in enumerate(
+            zip(problem.demands, prices(problem.demands), strict=True)
+        ):
+            self._add(_Source(demand.constraint, demand.place, position), 1, price)
+        self._region: Region | None = None
+
+    def _add(self, source: _Source, level: int, weight: int) -> None:
+        constraint = source.constraint
+        every = variables(constraint)
+        methods = []
+        for declared in methods_of(self._machine, constraint):
+            inputs = set(variables(declared.inputs_of(constraint)))
+            methods.append(_method(every, [variable for variable in every if variable not in inputs]))
+            self._declared[methods[-1]] = declared
+        if not methods:
+            methods = [_method(every, outputs) for outputs in _outputs_of(constraint) or [[]]]
+        self._sources[Rule(tuple(methods), level, weight)] = source
+
+    def optimum(self) -> Optimum | None:
+        rules, criterion, poll = list(self._sources), Criterion.SATISFIED_WEIGHT, self._machine.poll
+        try:
+            quick = plan(rules, criterion, effort=_QUICK_EFFORT * len(rules), poll=poll).graph
+        except NoSolutionGraph as conflict:
+            self._refuse(conflict.rules)
+        fallback = self._region if self._check(quick) is None else None
+        graphs = best_accepted_graphs(
+            rules, criterion, self._check, poll=self._machine.task.limits.stop_now if fallback else poll
+        )
+        regions = (self._region for _ in graphs if self._region is not None)
+        try:
+            first = next(regions, None)
+        except Stopped as stop:
+            if fallback is None:
+                raise
+            return Optimum(fallback.met, [fallback], stopped=stop.reason, by_planner_alone=True)
+        return None if first is None else Optimum(first.met, chain([first], regions), by_planner_alone=True)
+
+    def _refuse(self, rules: Collection[Rule]) -> NoReturn:
+        sources = [self._sources[rule] for rule in rules]
+        culprits = [("at", s.constraint, str(s.place)) if s.place else s.constraint for s in sources]
+        raise PrologError(copy(("error", ("no_solution_graph", conjunction(culprits)), new_var())))
+
+    def _check(self, graph: SolutionGraph) -> Collection[_Step] | None:
+        """Run a graph. If it works, keep its valuations in `_region`; if not, say which steps to avoid."""
+        steps = list(graph.steps)
+        with trial(self._machine):
+            failed = self._run(steps)
+            if failed is None:
+                if any(self._is_idle_check(*step) for step in steps):
+                    return steps
+                positions = (self._sources[rule].position for rule, _ in steps)
+                met = frozenset(position for position in positions if position is not None)
+                self._region = Region(snapshot(self._stored.term), met)
+                return None
+        upstream = _upstream(steps[: failed + 1]) if failed >= 0 else []
+        with trial(self._machine):
+            return upstream if self._run(upstream) is not None else steps[: failed + 1]
+
+    def _is_idle_check(self, rule: Rule, method: Method) -> bool:
+        """A method that only compares must not stand in for one that computes, unless it has really run."""
+        computes = any(other.outputs for other in rule.methods)
+        return computes and not method.outputs and not is_ground(("", *method.inputs))
+
+    def _run(self, steps: list[_Step]) -> int | None:
+        """The position of the first step that fails, if one does; -1 if the stores fail by themselves."""
+        if not (self._stored.impose(self._machine) and self._settle()):
+            return -1
+        for position, (rule, method) in enumerate(steps):
+            self._machine.poll()
+            if not self._enforce(self._sources[rule], method):
+                return position
+        return None
+
+    def _enforce(self, source: _Source, method: Method) -> bool:
+        """A method whose inputs are not all known leaves its constraint in the answer."""
+        is_ready = is_ground(("", *method.inputs))
+        try:
+            if is_ready and method in self._declared:
+                return bool(self._declared[method].run(self._machine, source.constraint)) and self._settle()
+            if not (post(self._machine, source.constraint, source.place, trial=True) and self._settle()):
+                return False
+        except PrologError as error:
+            raise PrologError(copy(error.term), error.place or source.place) from None
+        return not is_ready or is_ground(("", *method.outputs))
+
+    def _settle(self) -> bool:
+        machine = self._machine
+        if not machine.settle():
+            return False
+        goals, machine.woken[:] = [("call", goal) for goal in machine.woken], []
+        return not goals or Proof(machine, conjunction(goals)).advance()
+
+
+def _method(every: list[Var], outputs: list[Var]) -> Method:
+    # It has no function of its own, because its values live in the stores.
+    return Method(tuple(variable for variable in every if variable not in outputs), tuple(outputs), tuple)
+
+
+def _outputs_of(constraint: Term) -> list[list[Var]]:
+    """Each set of variables that an equation can compute from its others."""
+    if not is_relation(constraint) or constraint[0] not in ("=", "=:="):
+        return []
+    fixed = set(read_only_variables(constraint))
+    plain = without_read_only(constraint)
+    if is_arithmetic_relation(plain):
+        linear = linear_of(plain)
+        candidates = [[variable] for variable in (_isolable(plain) if linear is None else linear.terms)]
+    else:
+        left, right = variables(plain[1]), variables(plain[2])
+        candidates = [[v for v in side if v not in other] for side, other in ((left, right), (right, left))]
+    return [outputs for found in candidates if (outputs := [v for v in found if v not in fixed])]
+
+
+def _isolable(equation: Term) -> Iterator[Var]:
+    """The variables that occur once, under nothing but the four operations."""
+    occurrences = Counter(part for part in subterms(equation) if isinstance(part, Var))
+    for side in equation[1:]:
+        buried = {
+            variable
+            for part in subterms(side)
+            if type(part) is tuple and part[0] not in ("+", "-", "*", "/")
+            for variable in variables(part)
+        }
+        yield from (
+            variable for variable in variables(side) if occurrences[variable] == 1 and variable not in buried
+        )
+
+
+def _upstream(steps: list[_Step]) -> list[_Step]:
+    """The last step and those that feed it."""
+    needed = set(steps[-1][1].inputs)
+    found = [steps[-1]]
+    for step in reversed(steps[:-1]):
+        if needed.intersection(step[1].outputs):
+            needed.update(step[1].inputs)
+            found.append(step)
+    return found[::-1]

@@ -1,0 +1,158 @@
+"""The default solver: best by the values. Houria plans first, and an exact search starts from its bound."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+
+from hclp.engine.errors import Stopped, resource_error
+from hclp.engine.machine import Machine
+from hclp.solvers.options import Option
+from hclp.solvers.problem import Optimum, Problem, Region
+from hclp.solvers.propagation import Propagation, propagate
+from hclp.solvers.search import Leaf, OutOfEffort, Search
+from hclp.solvers.smt import Formulas, Proposer
+from hclp.stores.expressions import NotLinear
+
+# Search steps that an arithmetic part may take before z3 is called: about what importing z3 costs.
+EFFORT = 15_000
+EFFORT_PER_OPTION = 6
+
+
+def optimum_by_values(
+    machine: Machine, problem: Problem, planned: Callable[[Propagation], None]
+) -> Optimum | None:
+    """None if the required constraints cannot hold. `planned` is told what the planner did."""
+    return _Solving(machine, problem).optimum(planned)
+
+
+class _Solving:
+    def __init__(self, machine: Machine, problem: Problem) -> None:
+        self._machine = machine
+        self._problem = problem
+        self._search = Search(machine, problem)
+        self._best: Leaf | None = None
+        self._doubt: Leaf | None = None
+        self._ceiling = self._search.total
+
+    @cached_property
+    def _formulas(self) -> Formulas | None:
+        try:
+            return Formulas(self._problem)
+        except NotLinear:
+            return None
+
+    def optimum(self, planned: Callable[[Propagation], None]) -> Optimum | None:
+        stopped = None
+        try:
+            propagation = propagate(self._machine, self._problem, self._search.options)
+            if propagation is not None:
+                planned(propagation)
+            enforced, _, values = propagation or ([], [], {})
+            leaf = self._search.greedy(enforced, values)
+            if leaf is not None:
+                self._note(leaf)
+            if self._ceiling >= 0:
+                self._improve()
+        except Stopped as stop:
+            if self._best is None:
+                raise
+            stopped = stop.reason
+        best, doubt = self._best, self._doubt
+        if best is not None and best.region is not None and stopped is not None:
+            return Optimum(best.met, [best.region], stopped=stopped)
+        if doubt is not None and (best is None or doubt.loss <= best.loss):
+            return Optimum(doubt.met, (), doubt.doubt)
+        return None if best is None else Optimum(best.met, self._regions(best))
+
+    def _note(self, leaf: Leaf) -> bool:
+        """Keep a leaf if it is the best so far; say whether the search should go on."""
+        if leaf.loss <= self._ceiling:
+            if leaf.doubt is None:
+                self._best = leaf
+            else:
+                self._doubt = leaf
+            self._search.ceiling = self._ceiling = leaf.loss - 1
+        return leaf.loss > 0
+
+    def _improve(self) -> None:
+        def visit(leaf: Leaf) -> bool:
+            going_on = self._note(leaf)
+            if going_on:
+                self._stop_if_late()
+            return going_on
+
+        self._stop_if_late()
+        if self._explore(self._ceiling, visit) is None:
+            self._proposer().optimise(self._verify)
+
+    def _stop_if_late(self) -> None:
+        if self._best is not None:
+            self._machine.task.limits.stop_now()
+
+    def _explore(self, ceiling: int, visit: Callable[[Leaf], bool]) -> bool | None:
+        """As `Search.explore`, but None if the part turns out to be one for z3."""
+        effort = EFFORT + EFFORT_PER_OPTION * len(self._search.options)
+        try:
+            return self._search.explore(ceiling, visit, None if self._formulas is None else effort)
+        except OutOfEffort:
+            return None
+
+    def _proposer(self) -> Proposer:
+        assert self._formulas is not None
+        return Proposer(self._machine, self._problem, self._formulas, self._search.options)
+
+    def _verify(self, options: Sequence[Option]) -> None:
+        def take(leaf: Leaf) -> bool:
+            self._note(leaf)
+            return False
+
+        if self._search.explore_set(options, take):
+            raise resource_error("solver")
+
+    def _regions(self, best: Leaf) -> Iterator[Region]:
+        """The best leaf comes first, so that the first answer does not wait for the search for ties."""
+        assert best.region is not None
+        if best.whole:
+            yield best.region
+            if not best.loss:
+                return
+        seen = {best.met} if best.whole else set()
+        try:
+            for leaf in _in_batches(partial(self._explore, best.loss)):
+                if leaf.met not in seen:
+                    if leaf.whole:
+                        seen.add(leaf.met)
+                    yield _region_of(leaf)
+        except OutOfEffort:
+            proposer = self._proposer()
+            proposer.require_as_good_as([o for o in self._search.options if o.members[0] in best.met])
+            for options in proposer.ties():
+                if frozenset(member for option in options for member in option.members) not in seen:
+                    yield from map(_region_of, _in_batches(partial(self._search.explore_set, options)))
+
+
+def _region_of(leaf: Leaf) -> Region:
+    if leaf.doubt is not None:
+        raise leaf.doubt
+    assert leaf.region is not None
+    return leaf.region
+
+
+def _in_batches(explore: Callable[[Callable[[Leaf], bool]], bool | None]) -> Iterator[Leaf]:
+    """The leaves of a search, lazily. It holds the trail and cannot pause, so it is run again for more."""
+    given, wanted = 0, 16
+    while True:
+        leaves: list[Leaf] = []
+
+        def take(leaf: Leaf, leaves: list[Leaf] = leaves, wanted: int = wanted) -> bool:
+            leaves.append(leaf)
+            return len(leaves) < wanted
+
+        finished = explore(take)
+        yield from leaves[given:]
+        if finished is None:
+            raise OutOfEffort
+        if finished:
+            return
+        given, wanted = wanted, 8 * wanted

@@ -1,0 +1,64 @@
+"""What a solver is asked, and what it answers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hclp.engine.errors import PrologError
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Place, Term
+from hclp.stores.rationals import Rational
+from hclp.stores.snapshots import Snapshot
+
+
+class Demand(NamedTuple):
+    """A soft constraint. Ranks count from 0, the strongest."""
+
+    constraint: Term
+    rank: int
+    weight: Rational
+    place: Place | None
+
+
+class Problem(NamedTuple):
+    """`required.term` is a compound that holds every variable of the part whose value is wanted."""
+
+    required: Snapshot
+    demands: Sequence[Demand]
+
+
+class Region(NamedTuple):
+    """Best valuations: an instance of `required.term`, and the positions of the demands that they meet."""
+
+    valuations: Snapshot
+    met: frozenset[int]
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """`met` is a best set of demands; `regions`, read once, are all the best valuations, each perhaps late.
+
+    With a `doubt`, `met` is only what might be reached if something undecidable went well.
+    If `stopped` names a limit, `met` is the best so far, with one region.
+    """
+
+    met: frozenset[int]
+    regions: Iterable[Region]
+    doubt: PrologError | None = None
+    stopped: str | None = None
+    by_planner_alone: bool = False
+
+
+@contextmanager
+def trial(machine: Machine) -> Iterator[None]:
+    """Whatever is bound, posted or left to try inside is undone."""
+    mark, height = len(machine.trail), len(machine.choices)
+    try:
+        yield
+    finally:
+        del machine.choices[height:]
+        machine.woken.clear()
+        machine.undo(mark)

@@ -1,0 +1,277 @@
+"""Branch and bound over which demands hold, with the engine's own stores as the judge.
+
+It takes every kind of constraint, and so is also what checks the proposals of the other solvers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from hclp.engine.copying import copy
+from hclp.engine.errors import PrologError
+from hclp.engine.machine import Machine, Proof, provable
+from hclp.engine.terms import Term, Var, conjunction, deref, is_compound, is_ground
+from hclp.solvers.options import Option, options_of
+from hclp.solvers.problem import Problem, Region, trial
+from hclp.stores.arithmetic_store import ArithmeticStore
+from hclp.stores.expressions import current
+from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, compares
+from hclp.stores.posting import deciding_goal, holds, post, posting_goal, still_nonlinear, undecidable
+from hclp.stores.snapshots import snapshot
+from hclp.stores.suspensions import Suspensions, newest_first
+
+
+class OutOfEffort(Exception):
+    """The search has used the steps that it was allowed."""
+
+
+class Leaf(NamedTuple):
+    """`loss` is the price of the options that do not hold. With a `doubt` there is no region.
+
+    A leaf is `whole` if no choice was made on the way to it, other than of which options hold.
+    """
+
+    loss: int
+    met: frozenset[int]
+    region: Region | None
+    doubt: PrologError | None
+    whole: bool = False
+
+
+class _Node(NamedTuple):
+    """`held` is a linked list of the options that hold."""
+
+    open: Sequence[Option]
+    loss: int
+    held: Any
+
+
+class Search:
+    """`ceiling` is the greatest loss that is still of interest; a visitor may lower it as leaves come."""
+
+    def __init__(self, machine: Machine, problem: Problem) -> None:
+        self._machine = machine
+        self._problem = problem
+        self._store = machine.local(ArithmeticStore)
+        self._since: Any = None
+        self._recorded: Any = None
+        self._height = self._steps = 0
+        self._effort: int | None = None
+        self.ceiling = 0
+        with trial(machine):
+            # These bind nothing: a variable that they determined was bound before the problem was made.
+            self._store.post_all(c for c in problem.required.linear if c.relation == EQUAL)
+            self.options = options_of(machine, problem.demands)
+        self.total = sum(option.price for option in self.options)
+
+    def explore(self, ceiling: int, visit: Callable[[Leaf], bool], effort: int | None) -> bool:
+        """Visit the leaves within the ceiling while `visit` returns True; say whether all were seen.
+
+        Only a part that is all arithmetic is given an `effort`: the steps that it may take without
+        finding a tie before `OutOfEffort` is raised.
+        """
+        self.ceiling, self._effort, self._steps = ceiling, effort, 0
+        return self._run(lambda: (_Node(self.options, 0, None) for _ in self._start()), visit)
+
+    def explore_set(self, chosen: Sequence[Option], visit: Callable[[Leaf], bool]) -> bool:
+        """Visit the leaves where just these options are imposed."""
+        self.ceiling, self._effort = self.total, None
+        loss = self.total - sum(option.price for option in chosen)
+        held: Any = None
+        for option in chosen:
+            held = (option, held)
+        return self._run(
+            lambda: (_Node((), loss, held) for _ in self._start() for _ in self._imposed(chosen)), visit
+        )
+
+    def greedy(self, first: Sequence[Option], values: Mapping[Var, Term]) -> Leaf | None:
+        """The leaf reached by binding `values`, then taking `first` and the rest while each still fits."""
+        self.ceiling, self._effort = self.total, None
+        found: list[Leaf] = []
+
+        def descent() -> Iterator[_Node]:
+            for _ in self._start():
+                self._taken(lambda: all(map(self._machine.unify, values, values.values())))
+                loss = 0
+                held: Any = None
+                for option in dict.fromkeys([*first, *self.options]):
+                    self._machine.poll()
+                    if option.simple and self._taken(partial(self._post, option)):
+                        held = (option, held)
+                    elif option.simple:
+                        loss += option.price
+                yield _Node([option for option in self.options if not option.simple], loss, held)
+                return
+
+        def take(leaf: Leaf) -> bool:
+            found.append(leaf)
+            return False
+
+        self._run(descent, take)
+        return found[0] if found else None
+
+    def _taken(self, change: Callable[[], bool]) -> bool:
+        """Make a change, by the first way that there is, or leave things as they were."""
+        return next(self._settled(change), False)
+
+    def _run(self, roots: Callable[[], Iterator[_Node]], visit: Callable[[Leaf], bool]) -> bool:
+        with trial(self._machine):
+            stack: list[Iterator[_Node | Leaf]] = [roots()]
+            while stack:
+                item = next(stack[-1], None)
+                if item is None:
+                    stack.pop()
+                elif isinstance(item, _Node):
+                    self._machine.poll()
+                    stack.append(self._children(item))
+                elif not visit(item):
+                    return False
+                elif item.loss == self.ceiling:
+                    self._steps = 0
+        return True
+
+    def _start(self) -> Iterator[bool]:
+        self._since, self._recorded = self._machine.local(Suspensions).uncertain, self._machine.recorded
+        self._height = len(self._machine.choices)
+        return self._settled(lambda: self._problem.required.impose(self._machine))
+
+    def _settled(self, change: Callable[[], bool]) -> Iterator[bool]:
+        """Make a change, once for each solution of the goals that it wakes, and then undo it."""
+        machine = self._machine
+        mark = len(machine.trail)
+        try:
+            if change() and machine.settle():
+                if not machine.woken:
+                    yield True
+                else:
+                    proof = Proof(machine, conjunction(("call", goal) for goal in machine.woken))
+                    machine.woken.clear()
+                    while proof.advance():
+                        yield True
+        except PrologError:
+            machine.undo(mark)
+            raise
+        machine.undo(mark)
+
+    def _post(self, option: Option) -> bool:
+        demand = option.demand
+        try:
+            return post(self._machine, demand.constraint, demand.place, trial=True)
+        except PrologError as error:
+            raise PrologError(copy(error.term), error.place or demand.place) from None
+
+    def _imposed(self, options: Sequence[Option]) -> Iterator[bool]:
+        # Equations first, as in `Simplex.add_all`.
+        ordered = sorted(options, key=lambda option: option.subject is None)
+        return self._settled(lambda: all(map(self._post, ordered)))
+
+    def _status(self, option: Option) -> bool | None:
+        """Whether the option holds, if the store has decided that in a way that is cheap to see."""
+        linear = None if option.linear is None else current(option.linear)
+        if linear is not None:
+            form = self._store.reduced(linear) if linear.terms else linear
+            return None if form.terms else compares(form.constant, linear.relation)
+        if any(isinstance(deref(variable), Var) for variable in option.variables):
+            return None
+        if not is_ground(("", *option.variables)):
+            return None
+        try:
+            return holds(self._machine, option.demand.constraint)
+        except PrologError as error:
+            raise PrologError(error.term, error.place or option.demand.place) from None
+
+    def _children(self, node: _Node) -> Iterator[_Node | Leaf]:
+        self._steps += len(node.open) + 5
+        if self._effort is not None and self._steps > self._effort:
+            raise OutOfEffort
+        _, loss, held = node
+        undecided = []
+        for option in node.open:
+            status = self._status(option)
+            if status is None:
+                undecided.append(option)
+            elif status:
+                held = (option, held)
+            else:
+                loss += option.price
+        if loss + _unavoidable_loss(undecided) > self.ceiling:
+            return
+        forced = [option for option in undecided if option.simple and loss + option.price > self.ceiling]
+        if forced:
+            for option in forced:
+                held = (option, held)
+            rest = [
+                option for option in undecided if not option.simple or loss + option.price <= self.ceiling
+            ]
+            yield from (_Node(rest, loss, held) for _ in self._imposed(forced))
+        elif undecided and undecided[0].simple:
+            option, rest = undecided[0], undecided[1:]
+            yield from (_Node(rest, loss, (option, held)) for _ in self._imposed([option]))
+            if loss + option.price <= self.ceiling:
+                yield from (_Node(rest, loss + option.price, held) for _ in self._excluded(option))
+        else:
+            yield from self._goal_children(_Node(undecided, loss, held))
+
+    def _excluded(self, option: Option) -> Iterator[bool]:
+        """In arithmetic, a best valuation that is not made to meet an inequality meets its opposite."""
+        linear = option.linear
+        if linear is None or linear.relation not in (AT_LEAST, ABOVE) or self._effort is None:
+            return iter((True,))
+        return self._settled(lambda: self._store.post_all([linear.negated()]))
+
+    def _goal_children(self, node: _Node) -> Iterator[_Node | Leaf]:
+        """Branch on the first goal that can be proved. One that cannot may be, after the others."""
+        goals, loss, held = node
+        doubt = None
+        for option in goals:
+            rest = [other for other in goals if other is not option]
+            proved = False
+            try:
+                for _ in self._imposed([option]):
+                    proved = True
+                    yield _Node(rest, node.loss, (option, node.held))
+            except PrologError as error:
+                if not is_compound(error.term, "error", 2) or error.term[1] != "instantiation_error":
+                    raise PrologError(error.term, error.place or option.demand.place) from None
+                doubt = doubt or undecidable("unbound_goal", option.demand.constraint, option.demand.place)
+                held = (option, held)
+                continue
+            if proved:
+                yield _Node(rest, node.loss + option.price, node.held)
+                return
+            loss += option.price
+        if loss <= self.ceiling:
+            yield from self._leaves(loss, held, doubt)
+
+    def _leaves(self, loss: int, held: Any, doubt: PrologError | None) -> Iterator[Leaf]:
+        machine, suspensions = self._machine, self._machine.local(Suspensions)
+        options = list(newest_first(held))
+        met = frozenset(position for option in options for position in option.members)
+        uncertain = suspensions.undecided(self._since)
+        whole = not uncertain and len(machine.choices) == self._height
+        mark, height = len(machine.trail), len(machine.choices)
+        for _ in self._settled(lambda: not uncertain or machine.schedule(deciding_goal(self._since))):
+            machine.note_undoing(self._recorded, "a soft goal")
+            if (stuck := doubt or still_nonlinear(machine, self._since)) is not None:
+                yield Leaf(loss, met, None, stuck)
+            # A goal such as X \== a may have stopped being true since it was proved.
+            elif all(o.simple or provable(machine, posting_goal(o.demand.constraint)) for o in options):
+                yield Leaf(loss, met, Region(snapshot(self._problem.required.term), met), None, whole)
+            if loss > self.ceiling:
+                del machine.choices[height:]
+                machine.undo(mark)
+                return
+
+
+def _unavoidable_loss(options: Sequence[Option]) -> int:
+    """Of the options with one subject, all but the first, which is the dearest, will be lost at best."""
+    subjects = set()
+    loss = 0
+    for option in options:
+        if option.subject in subjects:
+            loss += option.price
+        elif option.subject is not None:
+            subjects.add(option.subject)
+    return loss

@@ -1,0 +1,162 @@
+"""The required linear constraints of a query: Prolog's variables tied to a simplex."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import count
+from typing import Any, NamedTuple
+
+from hclp.engine.machine import Machine
+from hclp.engine.terms import AttVar, Term, Var, deref, is_number
+from hclp.engine.trail import attribute
+from hclp.stores.expressions import current
+from hclp.stores.linear import EQUAL, Form, Linear, compares
+from hclp.stores.rationals import ONE, Rational, number, rational
+from hclp.stores.simplex import Simplex
+from hclp.stores.suspensions import Suspensions
+
+
+class Posted:
+    """A constraint as it was given. Answers are made from these, which are sparser than the tableau."""
+
+    __slots__ = ("_linear", "serial")
+
+    def __init__(self, linear: Linear, serial: int) -> None:
+        self._linear = linear
+        self.serial = serial
+
+    def linear(self) -> Linear:
+        """The constraint over the variables that are still unbound."""
+        now = current(self._linear)
+        assert now is not None, "the store lets its variables be bound to numbers only"
+        return now
+
+
+class _Column(NamedTuple):
+    """`posted` is a tree of pairs, so that unifying two variables joins theirs in one step."""
+
+    unknown: int
+    posted: Any
+
+
+class ArithmeticStore:
+    """Always satisfiable, and every variable that it determines is bound, once pending calls are made."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+        self._simplex = Simplex(machine.poll)
+        self._variables: dict[int, Var] = {}
+        self._serials = count()
+
+    def is_numeric(self, term: Term) -> bool:
+        """Whether a dereferenced term is a number or a variable of this store."""
+        return is_number(term) or attribute(term, self) is not None
+
+    def post(self, linear: Linear) -> bool:
+        """Add a constraint whose variables are unbound."""
+        if not linear.terms:
+            return compares(linear.constant, linear.relation)
+        if len(linear.terms) == 1 and linear.relation == EQUAL:
+            ((variable, coefficient),) = linear.terms.items()
+            self._machine.bind(variable, number(-linear.constant / coefficient))
+            return True
+        self._begin()
+        posted = Posted(linear, next(self._serials))
+        terms = {}
+        for variable, coefficient in linear.terms.items():
+            column = self._column(variable)
+            self._machine.put_attribute(variable, self, _Column(column.unknown, (posted, column.posted)))
+            terms[column.unknown] = coefficient
+        return self._add(linear._replace(terms=terms))
+
+    def post_all(self, constraints: Iterable[Linear]) -> bool:
+        """Add constraints whose variables may be bound. Short equations go first, as they bind the most."""
+        for linear in sorted(constraints, key=lambda c: (c.relation != EQUAL, len(c.terms) > 1)):
+            now = current(linear)
+            if now is None or not self.post(now):
+                return False
+        return True
+
+    def reduced(self, form: Form | Linear) -> Form:
+        """`form` over independent unknowns, some of which are variables and some the tableau's own."""
+        known, free = {}, {}
+        for variable, coefficient in form.terms.items():
+            column = attribute(variable, self)
+            if column is None:
+                free[variable] = coefficient
+            else:
+                known[column.unknown] = coefficient
+        row = self._simplex.reduced(Form(known, form.constant))
+        row.terms.update(free)
+        return row
+
+    def allows(self, linear: Linear) -> bool:
+        mark = len(self._machine.trail)
+        satisfiable = self.post(linear)
+        if satisfiable and len(linear.terms) == 1 and linear.relation == EQUAL:
+            satisfiable = self._machine.settle()
+            self._machine.woken.clear()
+        self._machine.undo(mark)
+        return satisfiable
+
+    def supremum(self, form: Form) -> Rational | None:
+        mark = len(self._machine.trail)
+        self._begin()
+        terms = {self._column(variable).unknown: coefficient for variable, coefficient in form.terms.items()}
+        limit = self._simplex.supremum(Form(terms, form.constant))
+        self._machine.undo(mark)
+        return limit
+
+    def on_bind(self, variable: Var, column: _Column, value: Term) -> bool:
+        value = deref(value)
+        if isinstance(value, Var):
+            other = attribute(value, self)
+            if other is None:
+                self._attach(value, column)
+                return True
+            self._machine.put_attribute(value, self, _Column(other.unknown, (column.posted, other.posted)))
+            equation = Form({column.unknown: ONE}).minus(Form({other.unknown: ONE}))
+        elif is_number(value) and value - value == 0:  # neither infinite nor NaN
+            equation = Form({column.unknown: ONE}, -rational(value))
+        else:
+            return False
+        self._begin()
+        return self._add(equation.related(EQUAL))
+
+    def constraints(self, column: _Column) -> list[Posted]:
+        found, stack = [], [column.posted]
+        while stack:
+            node = stack.pop()
+            if type(node) is tuple:
+                stack += node
+            elif node is not None:
+                found.append(node)
+        return found
+
+    def _begin(self) -> None:
+        self._machine.trail.append((self._simplex.rollback, self._simplex.mark()))
+
+    def _column(self, variable: Var) -> _Column:
+        column: _Column | None = attribute(variable, self)
+        if column is None:
+            column = _Column(self._simplex.new_unknown(), None)
+            self._variables[column.unknown] = variable
+            self._machine.trail.append((self._variables.pop, column.unknown))
+            self._attach(variable, column)
+        return column
+
+    def _attach(self, variable: Var, column: _Column) -> None:
+        if type(variable) is AttVar:
+            self._machine.local(Suspensions).on_numeric(variable)
+        self._machine.put_attribute(variable, self, column)
+
+    def _add(self, linear: Linear) -> bool:
+        if not self._simplex.add(linear):
+            return False
+        for unknown, value in self._simplex.determined:
+            # One that is bound already has a call pending, which compares the two values.
+            variable = deref(self._variables.get(unknown))
+            if isinstance(variable, Var):
+                self._machine.bind(variable, number(value))
+        self._simplex.determined.clear()
+        return True

@@ -1,0 +1,78 @@
+"""Linear forms and constraints, as plain data over any hashable unknowns."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+from hclp.stores.rationals import ONE, ZERO, Rational
+
+# Coefficients, none of them zero.
+Terms: TypeAlias = dict[Any, Rational]
+
+EQUAL, UNEQUAL, AT_LEAST, ABOVE = "=", "=\\=", ">=", ">"
+
+
+def add_multiple(terms: Terms, factor: Rational, other: Mapping[Any, Rational]) -> None:
+    """``terms += factor * other``, for a factor that is not zero."""
+    for unknown, coefficient in other.items():
+        total = terms.get(unknown, ZERO) + factor * coefficient
+        if total:
+            terms[unknown] = total
+        else:
+            del terms[unknown]
+
+
+def compares(value: Rational, relation: str) -> bool:
+    """Whether ``value relation 0``."""
+    if relation == EQUAL:
+        return not value
+    if relation == UNEQUAL:
+        return bool(value)
+    return bool(value >= 0 if relation == AT_LEAST else value > 0)
+
+
+class Form(NamedTuple):
+    """``sum(terms) + constant``."""
+
+    terms: Terms
+    constant: Rational = ZERO
+
+    def times(self, factor: Rational) -> Form:
+        if not factor:
+            return Form({})
+        return Form({unknown: factor * c for unknown, c in self.terms.items()}, factor * self.constant)
+
+    def plus(self, other: Form, factor: Rational = ONE) -> Form:
+        terms = dict(self.terms)
+        add_multiple(terms, factor, other.terms)
+        return Form(terms, self.constant + factor * other.constant)
+
+    def minus(self, other: Form) -> Form:
+        return self.plus(other, -ONE)
+
+    def related(self, relation: str) -> Linear:
+        return Linear(self.terms, self.constant, relation)
+
+
+class Linear(NamedTuple):
+    """``sum(terms) + constant`` stands in `relation` to 0."""
+
+    terms: Terms
+    constant: Rational
+    relation: str
+
+    @property
+    def form(self) -> Form:
+        return Form(self.terms, self.constant)
+
+    def negated(self) -> Linear:
+        if self.relation in (EQUAL, UNEQUAL):
+            return self._replace(relation=UNEQUAL if self.relation == EQUAL else EQUAL)
+        return self.form.times(-ONE).related(ABOVE if self.relation == AT_LEAST else AT_LEAST)
+
+    def normalized(self, leader: Hashable) -> Linear:
+        """The same constraint with `leader`'s coefficient 1, or -1 where an inequality needs it."""
+        coefficient = self.terms[leader]
+        divisor = coefficient if self.relation in (EQUAL, UNEQUAL) else abs(coefficient)
+        return self if divisor == 1 else self.form.times(1 / divisor).related(self.relation)

@@ -1,0 +1,95 @@
+"""What gives a constraint a direction: the methods that `method/3` declares, and `read_only/1`."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from hclp.engine.copying import copy
+from hclp.engine.errors import PrologError
+from hclp.engine.machine import Machine, Proof
+from hclp.engine.terms import (
+    Term,
+    Var,
+    deref,
+    indicator_of,
+    is_callable,
+    is_compound,
+    is_number,
+    subterms,
+    variables,
+)
+from hclp.stores.expressions import READ_ONLY
+from hclp.stores.rationals import rational
+
+
+def read_only_variables(constraint: Term) -> list[Var]:
+    marked = [part for part in subterms(constraint) if is_compound(part, READ_ONLY, 1)]
+    return variables(("", *marked)) if marked else []
+
+
+def without_read_only(constraint: Term) -> Term:
+    if not any(is_compound(part, READ_ONLY, 1) for part in subterms(constraint)):
+        return constraint
+    built: list[Term] = []
+    stack = [constraint]
+    while stack:
+        part = deref(stack.pop())
+        if type(part) is list:
+            start = len(built) - part[1]
+            built[start:] = [(part[0], *built[start:])]
+        elif is_compound(part, READ_ONLY, 1):
+            stack.append(part[1])
+        elif type(part) is tuple:
+            stack += ([part[0], len(part) - 1], *part[:0:-1])
+        else:
+            built.append(part)
+    return built[0]
+
+
+class Declared(NamedTuple):
+    """One method. `outputs` are argument positions, counted from 1; `source` is the declaring file."""
+
+    head: Term
+    outputs: tuple[int, ...]
+    goal: Term
+    source: str | None
+
+    def inputs_of(self, constraint: Term) -> Term:
+        """The arguments that must be known: the method's inputs, and any output that is read-only."""
+        inputs = (
+            constraint[position] for position in range(1, len(constraint)) if position not in self.outputs
+        )
+        return ("", *inputs, *read_only_variables(self.outputs_of(constraint)))
+
+    def outputs_of(self, constraint: Term) -> Term:
+        return ("", *(constraint[position] for position in self.outputs))
+
+    def run(self, machine: Machine, constraint: Term) -> bool | None:
+        """Compute the outputs from ground inputs, and say whether the constraint's own agree with them.
+
+        None if the method fails or raises an error. Calling something undefined is still an error.
+        """
+        constraint = without_read_only(constraint)
+        _, head, goal = copy(("", self.head, self.goal))
+        proof = Proof(machine, (",", ("=", self.inputs_of(head), self.inputs_of(constraint)), goal))
+        try:
+            results = copy(self.outputs_of(head)) if proof.advance() else None
+        except PrologError as error:
+            if is_compound(error.term, "error", 2) and is_compound(error.term[1], "existence_error", 2):
+                raise
+            results = None
+        proof.close()
+        if results is None:
+            return None
+        pairs = zip(self.outputs_of(constraint), results, strict=True)
+        return all(_agree(machine, deref(given), computed) for given, computed in pairs)
+
+
+def _agree(machine: Machine, given: Term, computed: Term) -> bool:
+    if is_number(given) and is_number(computed):
+        return bool(rational(given) == rational(computed))
+    return machine.unify(given, computed)
+
+
+def methods_of(machine: Machine, constraint: Term) -> list[Declared]:
+    return machine.database.methods.get(indicator_of(constraint), []) if is_callable(constraint) else []

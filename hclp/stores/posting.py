@@ -1,0 +1,295 @@
+"""Posting a constraint: deciding what kind it is, and giving it to the store that takes that kind."""
+
+from __future__ import annotations
+
+from hclp.engine.builtins import COMPUTED_GOALS, control, deterministic
+from hclp.engine.codegen import Frame
+from hclp.engine.control import call_goal
+from hclp.engine.copying import copy
+from hclp.engine.errors import PrologError, instantiation_error, type_error
+from hclp.engine.machine import Machine, provable
+from hclp.engine.terms import (
+    Place,
+    Term,
+    Var,
+    conjunction,
+    deref,
+    is_callable,
+    is_compound,
+    is_ground,
+    new_var,
+    operands,
+    variables,
+)
+from hclp.stores.arithmetic_store import ArithmeticStore
+from hclp.stores.expressions import (
+    Linearizer,
+    NotLinear,
+    Piecewise,
+    Undefined,
+    form_term,
+    is_arithmetic_relation,
+    is_relation,
+    piecewise,
+)
+from hclp.stores.methods import methods_of, read_only_variables, without_read_only
+from hclp.stores.suspensions import Suspension, Suspensions
+
+OPPOSITES = {"=": "\\=", "=:=": "=\\=", "<": ">=", ">": "=<"}
+OPPOSITES |= {opposite: relation for relation, opposite in OPPOSITES.items()}
+
+
+def conjuncts(constraint: Term) -> list[Term]:
+    """The parts that must all hold, with braces removed and negated relations turned round."""
+    found = []
+    for part in operands(constraint, ","):
+        if is_compound(part, "{}", 1):
+            found += conjuncts(part[1])
+        elif is_compound(part, "\\+", 1) and is_relation(relation := deref(part[1])):
+            found.append((OPPOSITES[relation[0]], *relation[1:]))
+        else:
+            found.append(part)
+    return found
+
+
+def is_disjunction(constraint: Term) -> bool:
+    """Whether this is a choice between constraints; an if-then-else is an ordinary goal."""
+    if not is_compound(constraint, ";", 2):
+        return False
+    return not any(
+        is_compound(part, "->", 2) or is_compound(part, "*->", 2) for part in operands(constraint, ";")
+    )
+
+
+def post(machine: Machine, constraint: Term, place: Place | None = None, trial: bool = False) -> bool:
+    """Make a constraint required. What needs search is scheduled as a goal.
+
+    In a `trial`, arithmetic on something that is not a number fails instead of raising an error.
+    """
+    parts = conjuncts(constraint)
+    for position, part in enumerate(parts):
+        if is_relation(part):
+            holds = _post_relation(machine, part, place, trial)
+        elif not is_callable(part):
+            raise instantiation_error() if isinstance(part, Var) else type_error("callable", part)
+        elif methods_of(machine, part):
+            holds = machine.local(Suspensions).post(Planned(part, place))
+        else:
+            rest = [posting_goal(conjunction(parts[position + 1 :]), trial)] if parts[position + 1 :] else []
+            if is_disjunction(part):
+                goal: Term = (";", posting_goal(part[1], trial), posting_goal(part[2], trial))
+            else:
+                goal = ("call", without_read_only(part))
+            return machine.schedule(conjunction([goal, *rest]))
+        if not holds:
+            return False
+    return True
+
+
+def posting_goal(constraint: Term, trial: bool = True) -> Term:
+    return ("$post", constraint, "true" if trial else "false")
+
+
+@deterministic("$post", goals=COMPUTED_GOALS)
+def _post_goal(machine: Machine, constraint: Term, trial: Term) -> bool:
+    return post(machine, constraint, trial=trial == "true")
+
+
+def holds(machine: Machine, constraint: Term, trial: bool = True) -> bool:
+    """Whether a ground constraint is true."""
+    if is_relation(constraint):
+        return _post_relation(machine, constraint, None, trial)
+    return provable(machine, posting_goal(constraint, trial))
+
+
+def _post_relation(machine: Machine, relation: Term, place: Place | None, trial: bool) -> bool:
+    if read_only_variables(relation):
+        return machine.local(Suspensions).post(Planned(relation, place))
+    name, left, right = relation = without_read_only(relation)
+    if name == "\\=":
+        return machine.local(Suspensions).post(Unequal(relation, place))
+    both_variables = isinstance(deref(left), Var) and isinstance(deref(right), Var)
+    if name == "=" and (both_variables or not is_arithmetic_relation(relation)):
+        return machine.unify(left, right)
+    outcome = _post_arithmetic(machine, relation, trial)
+    return machine.local(Suspensions).post(Nonlinear(relation, place)) if outcome is None else outcome
+
+
+def _post_arithmetic(machine: Machine, relation: Term, trial: bool) -> bool | None:
+    """None if the relation is not linear enough yet."""
+    store = machine.local(ArithmeticStore)
+    try:
+        return _post_piecewise(machine, piecewise(relation, store.reduced))
+    except NotLinear:
+        cleared = _without_division(relation) if relation[0] in ("=", "=:=") else None
+        return None if cleared is None else post(machine, cleared, trial=trial)
+    except Undefined:
+        return False
+    except PrologError as error:
+        if trial and is_compound(error.term[1], "type_error", 2):
+            return False
+        raise
+
+
+def _post_piecewise(machine: Machine, constraint: Piecewise) -> bool:
+    store = machine.local(ArithmeticStore)
+    if not constraint.maxima:
+        return store.post(constraint.linear)
+    bounds = [bound for maximum in constraint.maxima for bound in maximum.bounds()]
+    splits = [
+        Larger(("=:=", result, ("max", form_term(first), form_term(second))))
+        for result, first, second in constraint.concave_maxima()
+    ]
+    return store.post_all([*bounds, constraint.linear]) and all(map(machine.local(Suspensions).post, splits))
+
+
+def _without_division(equation: Term) -> Term:
+    """``K = N/D``, for a known K, as ``K*D = N`` with D not zero; None if the equation is not like that."""
+    _, known, unknown = equation
+    if is_ground(unknown):
+        known, unknown = unknown, known
+    if not is_ground(known):
+        return None
+    while type(unknown := deref(unknown)) is tuple and unknown[0] in ("+", "-", "*", "/"):
+        if len(unknown) == 2:
+            known, unknown = (unknown[0], known), unknown[1]
+            continue
+        name, left, right = unknown
+        if is_ground(right):
+            known, unknown = ({"+": "-", "-": "+", "*": "/", "/": "*"}[name], known, right), left
+        elif name == "/":
+            return (",", ("=\\=", right, 0), ("=:=", ("*", known, right), left))
+        elif is_ground(left):
+            known, unknown = (
+                {"+": ("-", known, left), "-": ("-", left, known), "*": ("/", known, left)}[name],
+                right,
+            )
+        else:
+            break
+        # A factor of zero hides its other operand, about which the equation then says nothing.
+        if name == "*" and not Linearizer().form(known[2]).constant:
+            break
+    return None
+
+
+class Nonlinear(Suspension):
+    certain = False
+    braced = True
+
+    def attempt(self, machine: Machine) -> bool | None:
+        return _post_arithmetic(machine, self.goal, trial=True)
+
+
+class Larger(Suspension):
+    """``Result =:= max(First, Second)``, where the store already has Result at least as large as both."""
+
+    certain = False
+    braced = True
+
+    def attempt(self, machine: Machine) -> bool | None:
+        _, result, (_, first, second) = self.goal
+        gap = machine.local(ArithmeticStore).reduced(Linearizer().form(("-", first, second)))
+        if gap.terms:
+            return None
+        return _post_arithmetic(machine, ("=:=", result, first if gap.constant >= 0 else second), trial=True)
+
+    def decision(self, machine: Machine) -> Term:
+        machine.assign(self, "done", True)
+        _, result, (_, first, second) = self.goal
+        return posting_goal(
+            (";", ("=:=", result, first), (",", ("<", first, second), ("=:=", result, second)))
+        )
+
+
+class Unequal(Suspension):
+    """``Left \\= Right``. It is arithmetic only once both sides are known to be."""
+
+    braced = True
+
+    def attempt(self, machine: Machine) -> bool | None:
+        store = machine.local(ArithmeticStore)
+        left, right = deref(self.goal[1]), deref(self.goal[2])
+        if is_arithmetic_relation(self.goal):
+            for side, other in ((left, right), (right, left)):
+                if isinstance(side, Var) and not store.is_numeric(side) and side not in variables(other):
+                    return None
+            return _post_relation(machine, ("=\\=", left, right), self.place, trial=True)
+        bindings = machine.unifier(left, right)
+        if bindings is None:
+            return True
+        if not all(store.is_numeric(variable) and store.is_numeric(value) for variable, value in bindings):
+            return None
+        gaps = [piecewise(("=\\=", variable, value)).linear for variable, value in bindings]
+        gaps = [gap for gap in gaps if any(store.reduced(gap))]
+        if len(gaps) < 2:
+            return bool(gaps) and store.post(gaps[0])
+        # The store may make them all equal without binding anything, so look again at the end.
+        machine.local(Suspensions).doubt(self)
+        return None
+
+    def decision(self, machine: Machine) -> Term:
+        return "true"
+
+
+class Planned(Suspension):
+    """A method constraint, or a relation with read-only variables: one that only the planner can solve.
+
+    It does not wait for the planner if its inputs become known first.
+    """
+
+    certain = False
+    braced = True
+
+    def attempt(self, machine: Machine) -> bool | None:
+        if is_relation(self.goal):
+            waits = read_only_variables(self.goal)
+            return None if waits else _post_relation(machine, self.goal, self.place, trial=True)
+        if any(is_ground(method.inputs_of(self.goal)) for method in methods_of(machine, self.goal)):
+            machine.schedule(("$run_methods", self))
+        return None
+
+    def decision(self, machine: Machine) -> Term:
+        return "true"
+
+
+@deterministic("$run_methods")
+def _run_methods(machine: Machine, suspension: Planned) -> bool:
+    if suspension.done:
+        return True
+    methods = methods_of(machine, suspension.goal)
+    ready = [method for method in methods if is_ground(method.inputs_of(suspension.goal))]
+    for method in ready:
+        agrees = method.run(machine, suspension.goal)
+        if agrees is not None:
+            machine.assign(suspension, "done", True)
+            return agrees
+    return len(ready) < len(methods)
+
+
+@control("$decide")
+def _decide(machine: Machine, since: list[Term], continuation: Frame) -> Frame:
+    suspensions = machine.local(Suspensions)
+    for suspension in suspensions.undecided(since[0]):
+        if not suspensions.retry(suspension):
+            return machine.fail()
+        decision = "true" if suspension.done else suspension.decision(machine)
+        if suspension.done:
+            return call_goal(machine, conjunction([decision, deciding_goal(since[0])]), continuation)
+    return continuation
+
+
+def deciding_goal(since: Term) -> Term:
+    """The goal that splits into cases what has become uncertain since `Suspensions.uncertain` was `since`."""
+    return ("$decide", [since])
+
+
+def undecidable(reason: str, constraint: Term, place: Place | None) -> PrologError:
+    return PrologError(("error", ("undecidable", reason, copy(constraint)), new_var()), place)
+
+
+def still_nonlinear(machine: Machine, since: Term) -> PrologError | None:
+    """The error for a constraint that `deciding_goal` has had to leave, if there is one."""
+    for suspension in machine.local(Suspensions).undecided(since):
+        if isinstance(suspension, Nonlinear):
+            return undecidable("nonlinear", suspension.goal, suspension.place)
+    return None

@@ -1,0 +1,125 @@
+"""A term with the constraints on it, copied out of the stores as plain data.
+
+This module does not import the arithmetic store until it meets a linear constraint, so that plain
+Prolog does not wait for gmpy2 to load.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Hashable, Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from hclp.engine.copying import copy
+from hclp.engine.machine import Machine
+from hclp.engine.order import identical, sort_key, variant_key
+from hclp.engine.terms import AttVar, Place, Term, Var, conjunction, variables
+from hclp.engine.trail import attribute
+from hclp.stores.suspensions import Suspension, Suspensions
+
+if TYPE_CHECKING:
+    from hclp.stores.linear import Linear
+
+
+class Waiting(NamedTuple):
+    kind: type[Suspension]
+    goal: Term
+    place: Place | None
+
+
+class Snapshot(NamedTuple):
+    """Its variables are its own: they are bound only for the length of a trial."""
+
+    term: Term
+    linear: tuple[Linear, ...] = ()
+    waiting: tuple[Waiting, ...] = ()
+
+    def renamed(self, renaming: dict[Var, Term] | None = None) -> Snapshot:
+        renaming = {} if renaming is None else renaming
+        term = copy(self.term, renaming)
+        linear = (c._replace(terms={copy(v, renaming): k for v, k in c.terms.items()}) for c in self.linear)
+        waiting = (w._replace(goal=copy(w.goal, renaming)) for w in self.waiting)
+        return Snapshot(term, tuple(linear), tuple(waiting))
+
+    def projected(self, poll: Callable[[], None]) -> Snapshot:
+        """The same valuations of `term`, with as few other variables as can be."""
+        if not self.linear and not self.waiting:
+            return self
+        goals = {sort_key(waiting.goal): waiting for waiting in self.waiting}
+        linear = self.linear
+        if linear:
+            from hclp.stores.projection import project
+
+            linear = tuple(project(linear, variables(("", self.term, *(w.goal for w in self.waiting))), poll))
+        return Snapshot(self.term, linear, tuple(goals.values()))
+
+    def residual_goals(self) -> list[Term]:
+        """Goals that post the constraints."""
+        braced = [waiting.goal for waiting in self.waiting if waiting.kind.braced]
+        if self.linear:
+            from hclp.stores.expressions import linear_term
+
+            braced[:0] = map(linear_term, self.linear)
+        others = [waiting.goal for waiting in self.waiting if not waiting.kind.braced]
+        return [("{}", conjunction(braced)), *others] if braced else others
+
+    def key(self) -> Hashable:
+        """Equal for two projected snapshots that are written alike but for their variables."""
+        return variant_key(("", self.term, *self.residual_goals()))
+
+    def impose(self, machine: Machine) -> bool:
+        """Post the constraints on the snapshot's own variables."""
+        if self.linear:
+            from hclp.stores.arithmetic_store import ArithmeticStore
+
+            if not machine.local(ArithmeticStore).post_all(self.linear):
+                return False
+        suspensions = machine.local(Suspensions)
+        return all(
+            _already_waits(suspensions, waiting)
+            or suspensions.post(waiting.kind(waiting.goal, waiting.place))
+            for waiting in self.waiting
+        )
+
+
+def _already_waits(suspensions: Suspensions, waiting: Waiting) -> bool:
+    """An answer repeats the constraints that its variables came with; a frozen goal must not run twice."""
+    return waiting.goal[0] == "freeze" and any(
+        type(other) is waiting.kind and identical(other.goal, waiting.goal)
+        for variable in variables(waiting.goal)[:1]
+        for other in suspensions.constraints(attribute(variable, suspensions))
+    )
+
+
+def snapshot(term: Term, also: Iterable[Suspension] = (), shared: Collection[Var] = ()) -> Snapshot:
+    """`term`, the suspensions `also`, and every constraint connected to them. `shared` variables are kept."""
+    renaming: dict[Var, Term] = {variable: variable for variable in shared}
+    copied = copy(term, renaming)
+    found: dict[Any, Any] = {}
+    for suspension in also:
+        found[suspension] = Waiting(type(suspension), copy(suspension.goal, renaming), suspension.place)
+    unvisited = [
+        variable for variable in reversed(renaming) if type(variable) is AttVar and variable not in shared
+    ]
+    if not unvisited and not found:
+        return Snapshot(copied)
+    visited = {*unvisited, *shared}
+    while unvisited:
+        for owner, value in unvisited.pop().attributes.items():
+            for constraint in owner.constraints(value):
+                if constraint not in found:
+                    found[constraint], mentioned = _copied(constraint, renaming)
+                    fresh = [v for v in mentioned if type(v) is AttVar and v not in visited]
+                    visited.update(fresh)
+                    unvisited += fresh
+    posted = sorted((c for c in found if not isinstance(c, Suspension)), key=lambda c: c.serial)
+    waiting = (found[c] for c in found if isinstance(c, Suspension) and c.goal is not None)
+    return Snapshot(copied, tuple(found[c] for c in posted if found[c].terms), tuple(waiting))
+
+
+def _copied(constraint: Any, renaming: dict[Var, Term]) -> tuple[Any, list[Var]]:
+    """A copy of a suspension or a posted linear constraint, and the original's variables."""
+    if isinstance(constraint, Suspension):
+        goal = constraint.goal
+        return Waiting(type(constraint), copy(goal, renaming), constraint.place), variables(goal)
+    linear = constraint.linear()
+    return linear._replace(terms={copy(v, renaming): k for v, k in linear.terms.items()}), list(linear.terms)

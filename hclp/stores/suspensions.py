@@ -1,0 +1,110 @@
+"""Constraints that wait for their variables: dif/2, freeze/2, and whatever is not linear yet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Place, Term, Var, deref, variables
+from hclp.engine.trail import attribute
+
+
+class Suspension:
+    """`goal` states the constraint, and is all the state that it has; None keeps it out of answers."""
+
+    # Whether it is satisfiable for as long as it waits. If not, it must be decided before an answer is given.
+    certain = True
+    # Whether `goal` is a constraint, to be written in braces, or a goal to be called.
+    braced = False
+
+    def __init__(self, goal: Term, place: Place | None = None) -> None:
+        self.goal = goal
+        self.place = place
+        self.done = False
+
+    def attempt(self, machine: Machine) -> bool | None:
+        """True when the constraint needs no more watching, False when it fails, None to go on waiting."""
+        raise NotImplementedError
+
+    def subject(self) -> Term:
+        """The term whose variables it waits for."""
+        return self.goal
+
+    def decision(self, machine: Machine) -> Term:
+        """The goal that decides an uncertain constraint which has waited in vain, or None if none can."""
+        return None
+
+
+def newest_first(chain: Any, end: Any = None) -> Iterator[Any]:
+    """The items of a linked list ``(item, older)``."""
+    while chain is not end:
+        item, chain = chain
+        yield item
+
+
+class Suspensions:
+    """The attribute is a linked list of a variable's suspensions; `uncertain` is one of all the uncertain."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+        self.uncertain: Any = None
+        self.has_frozen_goals = False
+
+    def post(self, suspension: Suspension) -> bool:
+        outcome = suspension.attempt(self._machine)
+        if outcome is None:
+            self._attach(suspension, suspension.subject())
+            if not suspension.certain:
+                self.doubt(suspension)
+        return outcome is not False
+
+    def doubt(self, suspension: Suspension) -> None:
+        self._machine.assign(self, "uncertain", (suspension, self.uncertain))
+
+    def undecided(self, since: Any) -> list[Suspension]:
+        """The uncertain constraints that still wait, oldest first, of those after `uncertain` was `since`."""
+        return list(dict.fromkeys(s for s in newest_first(self.uncertain, since) if not s.done))[::-1]
+
+    def _attach(self, suspension: Suspension, term: Term) -> None:
+        for variable in variables(term):
+            self._machine.put_attribute(variable, self, (suspension, attribute(variable, self)))
+
+    def retry(self, suspension: Suspension) -> bool:
+        outcome = True if suspension.done else suspension.attempt(self._machine)
+        if outcome and not suspension.done:
+            self._machine.assign(suspension, "done", True)
+        return outcome is not False
+
+    def on_bind(self, variable: Var, chain: Any, value: Term) -> bool:
+        for suspension in self.constraints(chain):
+            if not self.retry(suspension):
+                return False
+            if not suspension.done:
+                self._attach(suspension, value)
+        return True
+
+    def on_numeric(self, variable: Var) -> None:
+        """The variable can now only be a number, which some of its constraints may be waiting to hear."""
+        for suspension in self.constraints(attribute(variable, self)):
+            self._machine.owe(self.retry, suspension)
+
+    def constraints(self, chain: Any) -> list[Suspension]:
+        return list(dict.fromkeys(s for s in newest_first(chain) if not s.done))[::-1]
+
+
+class Frozen(Suspension):
+    def subject(self) -> Term:
+        return self.goal[1]
+
+    def attempt(self, machine: Machine) -> bool | None:
+        if isinstance(deref(self.goal[1]), Var):
+            machine.local(Suspensions).has_frozen_goals = True
+            return None
+        return machine.schedule(self.goal[2])
+
+
+class Different(Suspension):
+    def attempt(self, machine: Machine) -> bool | None:
+        bindings = machine.unifier(self.goal[1], self.goal[2])
+        return True if bindings is None else None if bindings else False

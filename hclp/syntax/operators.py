@@ -1,0 +1,96 @@
+"""The operator table and the level names: what a program can change about how it is read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+REQUIRED = "required"
+DEFAULT_LEVELS = ("strong", "medium", "weak", "very_weak")
+
+SPECIFIERS = {
+    "fy": "prefix",
+    "fx": "prefix",
+    "xfx": "infix",
+    "xfy": "infix",
+    "yfx": "infix",
+    "xf": "postfix",
+    "yf": "postfix",
+}
+
+_STANDARD = (
+    (1200, "xfx", ":- --> =>"),
+    (1200, "fx", ":- ?-"),
+    (
+        1150,
+        "fx",
+        "dynamic discontiguous initialization meta_predicate module_transparent multifile public table",
+    ),
+    (1105, "xfy", "|"),
+    (1100, "xfy", ";"),
+    (1050, "xfy", "-> *->"),
+    (1000, "xfy", ","),
+    (900, "fy", "\\+"),
+    (800, "xfx", ":="),
+    (700, "xfx", "< = =.. =@= \\=@= =:= =< == =\\= > >= @< @=< @> @>= \\= \\== as is"),
+    (600, "xfy", ":"),
+    (500, "yfx", "+ - /\\ \\/"),
+    (400, "yfx", "* / // mod rdiv << >> rem div xor"),
+    (200, "xfy", "^"),
+    (200, "xfx", "**"),
+    (200, "fy", "- + \\"),
+    # Finite domains, as in library(clpfd).
+    (760, "yfx", "#<==>"),
+    (750, "xfy", "#==>"),
+    (750, "yfx", "#<=="),
+    (740, "yfx", "#\\/"),
+    (730, "yfx", "#\\"),
+    (720, "yfx", "#/\\"),
+    (710, "fy", "#\\"),
+    (700, "xfx", "#> #< #>= #=< #= #\\= in ins"),
+    (450, "xfx", ".."),
+)
+
+
+class Operator(NamedTuple):
+    priority: int
+    specifier: str
+
+    @property
+    def left(self) -> int:
+        """The highest priority that the left operand may have."""
+        return self.priority - (self.specifier[0] == "x")
+
+    @property
+    def right(self) -> int:
+        return self.priority - (self.specifier[-1] == "x")
+
+
+class Operators:
+    """`levels` holds the soft levels, strongest first. They are not operators: see `Reader`."""
+
+    def __init__(self) -> None:
+        self.prefix: dict[str, Operator] = {}
+        self.infix: dict[str, Operator] = {}
+        self.postfix: dict[str, Operator] = {}
+        self.levels: tuple[str, ...] = DEFAULT_LEVELS
+        for priority, specifier, names in _STANDARD:
+            for name in names.split():
+                self.define(priority, specifier, name)
+
+    def define(self, priority: int, specifier: str, name: str) -> None:
+        """Priority 0 removes the operator."""
+        table: dict[str, Operator] = getattr(self, SPECIFIERS[specifier])
+        if priority:
+            table[name] = Operator(priority, specifier)
+        else:
+            table.pop(name, None)
+
+    def __iter__(self) -> Iterator[tuple[str, Operator]]:
+        return iter([*self.prefix.items(), *self.infix.items(), *self.postfix.items()])
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.prefix or name in self.infix or name in self.postfix
+
+    def is_level(self, name: str) -> bool:
+        return name == REQUIRED or name in self.levels

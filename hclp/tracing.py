@@ -1,0 +1,113 @@
+"""The comparison between hierarchies, told in the words of the Houria paper."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any
+
+from hclp.answer import variable_names
+from hclp.engine.terms import Term, Var, variables
+from hclp.hierarchy.comparators import Comparator, Score
+from hclp.hierarchy.hierarchy import Soft
+from hclp.hierarchy.initialization import Initialized
+from hclp.hierarchy.trace import Trace
+from hclp.library.environment import Environment
+from hclp.stores.rationals import number
+from hclp.syntax.writer import Writer, number_text, variable_name
+
+
+class WrittenTrace(Trace):
+    """`names` gives the name of a variable of the query, if it has one."""
+
+    def __init__(self, environment: Environment, names: dict[Var, str], say: Callable[[str], object]) -> None:
+        self._environment = environment
+        self._names = names
+        self._say = say
+
+    def initialized(self, candidate: Initialized, comparator: Comparator) -> None:
+        hierarchy, writer = candidate.hierarchy, self._writer(candidate)
+        values = zip(hierarchy.variables, hierarchy.required.term[1:], strict=True)
+        required = [
+            f"{self._names[original]} = {writer.text(value, 699)}"
+            for original, value in values
+            if original in self._names and not isinstance(value, Var)
+        ]
+        required += map(writer.text, hierarchy.required.residual_goals())
+        checked = {id(soft) for soft in candidate.check_met + candidate.check_unmet}
+        self._say(f"{_name(candidate)}: required {_listed(required)}")
+        self._say(f"  V-free: {_listed(map(writer.text, candidate.free_variables))}")
+        self._say(
+            f"  eligible: {_listed(self._soft(candidate, soft, writer) for soft in candidate.eligible)}"
+        )
+        check = [soft for soft in hierarchy.soft if id(soft) in checked]
+        self._say(f"  check: {_listed(self._soft(candidate, soft, writer) for soft in check)}")
+        self._say(f"  initial: {_score(candidate, candidate.initial_label_weight)}")
+        self._say(f"  potential: {_score(candidate, candidate.potential_label_weight)}")
+
+    def eliminated(self, candidate: Initialized, bound: Score) -> None:
+        self._say(f"eliminate {_name(candidate)}: another is sure of {_score(candidate, bound)}")
+
+    def ordered(self, candidates: Sequence[Initialized]) -> None:
+        self._say(f"order: {_listed(map(_name, candidates))}")
+
+    def planned(self, candidate: Initialized, steps: Sequence[tuple[Soft, Sequence[Hashable]]]) -> None:
+        writer = self._writer(candidate)
+        described = (
+            self._soft(candidate, soft, writer)
+            + (f" gives {_listed(map(writer.text, outputs))}" if outputs else "")
+            for soft, outputs in steps
+        )
+        self._say(f"plan {_name(candidate)}: {'; '.join(described) or 'nothing is enforced'}")
+
+    def solved(self, candidate: Initialized, score: Score | None) -> None:
+        self._say(
+            f"solve {_name(candidate)}: {'unsatisfiable' if score is None else _score(candidate, score)}"
+        )
+
+    def stopped_early(self, candidates: Sequence[Initialized]) -> None:
+        self._say(f"stop: {_listed(map(_name, candidates))} cannot do as well")
+
+    def abandoned(self) -> None:
+        self._say("abandon a derivation that has already lost")
+
+    def _writer(self, candidate: Initialized) -> Writer:
+        hierarchy = candidate.hierarchy
+        values = zip(hierarchy.variables, hierarchy.required.term[1:], strict=True)
+        names = {
+            v: self._names[original]
+            for original, v in values
+            if original in self._names and isinstance(v, Var)
+        }
+        everything = ("", *(soft.constraint for soft in hierarchy.soft), *hierarchy.required.residual_goals())
+        others = (variable for variable in variables(everything) if variable not in names)
+        names |= {variable: "_" + variable_name(position) for position, variable in enumerate(others)}
+        return self._environment.writer(names=variable_names([hierarchy.required.term], names), spaced=True)
+
+    @staticmethod
+    def _soft(candidate: Initialized, soft: Soft, writer: Writer) -> str:
+        level = candidate.hierarchy.levels[soft.level]
+        return f"({level}, {number_text(number(soft.weight))}) {writer.text(soft.constraint, 900)}"
+
+
+def _name(candidate: Initialized) -> str:
+    return f"h{candidate.hierarchy.number}"
+
+
+def _listed(texts: Iterable[Term]) -> str:
+    return ", ".join(texts) or "none"
+
+
+def _score(candidate: Initialized, score: Score) -> str:
+    """A label-weight: what is satisfied or, under the other comparators, what is violated."""
+    pairs = [(level, entry) for level, entry in zip(candidate.hierarchy.levels, score, strict=True) if entry]
+    entries = [f"({level}, {text})" for level, entry in pairs if (text := _amount(entry))]
+    if not entries:
+        return "none"
+    is_loss = not isinstance(pairs[0][1], tuple) and pairs[0][1] > 0
+    return ("violates " if is_loss else "") + ", ".join(entries)
+
+
+def _amount(entry: Any) -> str:
+    if isinstance(entry, tuple):
+        return f"{-entry[1]} of weight {number_text(number(-entry[0]))}" if entry[1] else ""
+    return number_text(number(abs(entry)))
