@@ -44,8 +44,25 @@ def culprits(items: Sequence[Item], poll: Poll) -> list[Item]:
     last = items[infeasible - 1]
     blamed = next(part for part in split(peel(items[:infeasible])[1]) if last in part)
     if len(blamed) <= _LARGEST_SET_MINIMISED:
+        blamed = _minimised(blamed, poll)
+    return blamed
+
+
+def _minimised(blamed: list[Item], poll: Poll) -> list[Item]:
+    """Drop each item without which the others still cannot be enforced."""
+    if all(item.uniform for item in blamed):
         for item in list(blamed):
             others = [other for other in blamed if other is not item]
             if enforce_all(others, poll) is None:
                 blamed = others
-    return blamed
+        return blamed
+    # Each test would be a search, so one set of graphs is carried through them all.
+    counted = {Item(item.rule, item.methods, True, 1): item for item in blamed}
+    graphs = MaximalGraphs(counted)
+    for item in list(counted):
+        graphs.remove_constraint(item)
+        if graphs.best(Budget(poll=poll), floor=len(counted) - 2)[0] is None:
+            del counted[item]
+        else:
+            graphs.add_constraint(item)
+    return list(counted.values())

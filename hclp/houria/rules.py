@@ -72,8 +72,13 @@ class NoSolutionGraph(Exception):
         self.rules = tuple(rules)
         super().__init__(self.rules)
 
+    @property
+    def constraints(self) -> tuple[Any, ...]:
+        """The same, in a `Planner`'s words."""
+        return self.rules
+
     def __str__(self) -> str:
-        return f"no solution graph enforces all of these required rules: {self.rules}"
+        return f"no solution graph enforces all of these required constraints: {list(self.rules)}"
 
 
 def label_weight(labels: Iterable[tuple[int, Any]], criterion: Criterion, levels: int) -> LabelWeight:

@@ -6,8 +6,6 @@ with, for each constraint, the index of its method or None.
 
 from fractions import Fraction
 
-from hypothesis import strategies as st
-
 CRITERIA = ["SATISFIED_COUNT", "SATISFIED_BEST_CASE", "SATISFIED_WEIGHT"]
 
 
@@ -73,6 +71,3 @@ def random_network(rng, size=8):
     variables = rng.randint(1, 7)
     uniform = rng.random() < 0.6
     return [random_constraint(rng, variables, uniform) for _ in range(rng.randint(0, size))]
-
-
-randoms = st.randoms(use_true_random=True)

@@ -1,0 +1,196 @@
+"""Constraints as an editor sees them: methods over variables, with a strength and a weight."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable
+from enum import IntEnum
+from fractions import Fraction
+from math import isfinite
+from typing import Any
+
+from . import rules
+from .expressions import Equation, Variable
+from .isolation import Solutions, solutions
+from .recipes import Recipe, calling
+
+
+class Strength(IntEnum):
+    """Names for the first levels. Any greater integer is a weaker strength."""
+
+    REQUIRED = 0
+    STRONG = 1
+    MEDIUM = 2
+    WEAK = 3
+    VERY_WEAK = 4
+
+
+class Method(rules.Method):
+    """One way to satisfy a constraint: `function` computes `outputs` from the values of `inputs`.
+
+    If `outputs` is one variable the function returns its value, else a sequence of values.
+    """
+
+    __slots__ = ("_constants", "_recipe")
+
+    inputs: tuple[Variable, ...]
+    outputs: tuple[Variable, ...]
+    variables: tuple[Variable, ...]
+    _constants: tuple[Any, ...]
+
+    def __init__(
+        self,
+        inputs: Variable | Iterable[Variable],
+        outputs: Variable | Iterable[Variable],
+        function: Callable[..., Any],
+    ) -> None:
+        read, written = as_variables(inputs), as_variables(outputs)
+        if not callable(function):
+            raise TypeError(f"a method needs a function, not {function!r}")
+        super().__init__(read, written, function)
+        if not written:
+            raise ValueError("a method needs at least one output")
+        if not self.variables:
+            raise ValueError(f"the outputs of {self} must differ from each other and from its inputs")
+        self._constants = (function,)
+        self._recipe = calling(len(read), len(written), not isinstance(outputs, Variable))
+
+    def _how(self) -> Recipe | None:
+        """None for a method that leaves its output as it is."""
+        return self._recipe
+
+    def __repr__(self) -> str:
+        return f"<{', '.join(map(repr, self.inputs))} -> {', '.join(map(repr, self.outputs))}>"
+
+
+class _Isolating(Method):
+    """An equation solved for one variable. Siblings share everything, and are derived when first run."""
+
+    __slots__ = ("_number", "_solutions")
+
+    def __init__(
+        self, solved: Solutions, variables: tuple[Variable, ...], constants: tuple[Any, ...], number: int
+    ) -> None:
+        self.variables = variables
+        self.outputs = (variables[number],)
+        self._constants = constants
+        self._solutions = solved
+        self._number = number
+
+    @property
+    def inputs(self) -> tuple[Variable, ...]:  # type: ignore[override]
+        return self.variables[: self._number] + self.variables[self._number + 1 :]
+
+    def _how(self) -> Recipe | None:
+        return self._solutions.recipe(self._number)
+
+
+class Holding(Method):
+    """The method of a stay or an edit: it claims a variable and computes nothing."""
+
+    __slots__ = ()
+
+    def __init__(self, variable: Variable) -> None:
+        if not isinstance(variable, Variable):
+            raise TypeError(f"expected a variable, found {variable!r}")
+        self.inputs = ()
+        self.outputs = self.variables = (variable,)
+
+    def _how(self) -> None:
+        return None
+
+
+def as_variables(given: Variable | Iterable[Variable]) -> tuple[Variable, ...]:
+    variables = tuple(given) if isinstance(given, Iterable) else (given,)
+    for variable in variables:
+        if not isinstance(variable, Variable):
+            raise TypeError(f"expected a variable, found {variable!r}")
+    return variables
+
+
+def methods_of(
+    relation: Equation | Method | Iterable[Method], read_only: Collection[Variable]
+) -> list[Method]:
+    methods: list[Method]
+    if isinstance(relation, Equation):
+        shape, variables, constants = relation.flatten()
+        solved = solutions(shape)
+        methods = [
+            _Isolating(solved, variables, constants, number)
+            for number in solved.solvable
+            if variables[number] not in read_only
+        ]
+    else:
+        methods = list(relation) if isinstance(relation, Iterable) else [relation]
+        for method in methods:
+            if not isinstance(method, Method):
+                raise TypeError(f"a constraint is an equation or some methods, not {method!r}")
+        methods = [each for each in dict.fromkeys(methods) if not any(v in read_only for v in each.outputs)]
+    if not methods:
+        raise ValueError(f"{relation} has no variable that can be computed from the others")
+    return methods
+
+
+class Constraint(rules.Rule):
+    """What `Planner.add` and `Planner.stay` return. Its attributes are for reading."""
+
+    __slots__ = ("_leaving", "_method", "_name", "_rank", "_simple", "_targets", "variables")
+
+    methods: tuple[Method, ...]
+
+    def __init__(self, methods: list[Method], strength: int, weight: Any, name: object) -> None:
+        if not isinstance(strength, int):
+            raise TypeError(f"a strength is a Strength or an integer, not {strength!r}")
+        super().__init__(tuple(methods), int(strength), weight if type(weight) is int else _exact(weight))
+        self._name = name
+        self._method: Method | None = None
+        self._leaving = False  # Removed by the change in progress, but still listed by its variables.
+        self._rank: tuple[float, Any] = (0, 0)  # Set by the network.
+        self.variables = variables = methods[0].variables
+        # Simple: every method writes one variable and reads all the others.
+        self._simple = True
+        targets: list[Variable] = []
+        for method in methods:
+            targets += method.outputs
+            if method.variables is not variables:
+                self._simple = False
+        if not self._simple:
+            self.variables = tuple(dict.fromkeys([v for method in methods for v in method.variables]))
+            self._simple = all(len(method.variables) == len(self.variables) for method in methods)
+        if len(targets) != len(methods):
+            self._simple = False
+        self._targets = tuple(targets)  # What it can write; if it is simple, one for each method.
+
+    @property
+    def strength(self) -> int:
+        return Strength(self.level) if self.level < len(Strength) else self.level
+
+    @property
+    def method(self) -> Method | None:
+        """The method that enforces this constraint, if one does."""
+        return self._method
+
+    @property
+    def enforced(self) -> bool:
+        return self._method is not None
+
+    def __repr__(self) -> str:
+        strength = self.strength
+        label = strength.name.lower() if isinstance(strength, Strength) else f"level {strength}"
+        name = self._name
+        if name is None:
+            name = " | ".join(repr(method)[1:-1] for method in self.methods)
+        if isinstance(self.methods[0], Holding):
+            name = f"{name} {self.variables[0]}"
+        return f"<{label} {name}{'' if self.weight == 1 else f' weight {self.weight}'}>"
+
+
+def _exact(weight: Any) -> Any:
+    """A float means the decimal that it prints as, so that 0.1 + 0.2 ties with 0.3."""
+    if not hasattr(weight, "as_integer_ratio"):
+        raise TypeError(f"a weight is a number, not {weight!r}")
+    if isinstance(weight, float) and not isfinite(weight):
+        raise ValueError(f"a weight is finite, not {weight!r}")
+    exact = (
+        Fraction(str(weight)) if isinstance(weight, float) else Fraction(*map(int, weight.as_integer_ratio()))
+    )
+    return exact.numerator if exact.denominator == 1 else exact

@@ -1,0 +1,194 @@
+"""Variables, and the expressions and equations that Python's operators build from them."""
+
+from __future__ import annotations
+
+from numbers import Number
+from typing import TYPE_CHECKING, Any, Never
+
+if TYPE_CHECKING:
+    from .constraints import Constraint
+    from .network import Network, Rank
+
+# An equation without its variables and constants: nodes (operator, left node, right node), each after
+# its operands. A leaf is ("variable", number, 0) or ("constant", number, 0); the last node is "==".
+Node = tuple[str, int, int]
+Shape = tuple[Node, ...]
+
+_PRECEDENCE = {"==": 0, "+": 1, "-": 1, "*": 2, "/": 2, "**": 3}
+_LONGEST_TEXT = 200
+
+
+class Expression:
+    """Built from variables and constants with `+ - * / **`. Two of them make an `Equation` with `==`."""
+
+    __slots__ = ()
+    __hash__ = object.__hash__
+
+    def __add__(self, other: Any) -> Expression:
+        return _Operation("+", self, other)
+
+    def __radd__(self, other: Any) -> Expression:
+        return _Operation("+", other, self)
+
+    def __sub__(self, other: Any) -> Expression:
+        return _Operation("-", self, other)
+
+    def __rsub__(self, other: Any) -> Expression:
+        return _Operation("-", other, self)
+
+    def __mul__(self, other: Any) -> Expression:
+        return _Operation("*", other if _is_zero(other) else self, other)
+
+    def __rmul__(self, other: Any) -> Expression:
+        return _Operation("*", other, other if _is_zero(other) else self)
+
+    def __truediv__(self, other: Any) -> Expression:
+        return _Operation("/", self, other)
+
+    def __rtruediv__(self, other: Any) -> Expression:
+        return _Operation("/", other, self)
+
+    def __pow__(self, other: Any) -> Expression:
+        return _Operation("**", self, other)
+
+    def __rpow__(self, other: Any) -> Expression:
+        return _Operation("**", other, self)
+
+    def __neg__(self) -> Expression:
+        return _Operation("*", -1, self)
+
+    def __eq__(self, other: object) -> Equation:  # type: ignore[override]
+        return Equation(self, other)
+
+
+def _is_zero(factor: Any) -> bool:
+    """What is multiplied by zero cannot be solved for, so it is left out of the equation."""
+    return not isinstance(factor, Expression) and isinstance(factor, Number) and not factor
+
+
+class _Operation(Expression):
+    __slots__ = ("left", "operator", "right")
+
+    def __init__(self, operator: str, left: Any, right: Any) -> None:
+        self.operator = operator
+        self.left = left
+        self.right = right
+
+    def __repr__(self) -> str:
+        return describe(*flatten(self))
+
+
+class Variable(Expression):
+    """A value that a planner maintains. Make one with `Planner.variable`; change it with `Planner.edit`."""
+
+    __slots__ = (
+        "_loose",
+        "_network",
+        "_rivals",
+        "_saved",
+        "_users",
+        "_value",
+        "_walkabout",
+        "_writer",
+        "name",
+    )
+
+    def __init__(self, network: Network, name: str, value: Any) -> None:
+        self.name = name
+        self._network = network
+        self._value = value
+        self._saved: Any = None  # The value before the plan now running, for when a method raises.
+        self._users: dict[Constraint, None] = {}  # The constraints that mention it,
+        self._rivals: dict[Constraint, None] = {}  # those that have a method to write it,
+        self._writer: Constraint | None = None  # and the one that does.
+        self._walkabout: Rank | None = None  # These two are explained in `network`.
+        self._loose = False
+
+    @property
+    def value(self) -> Any:
+        return self._value
+
+    @value.setter
+    def value(self, value: Never) -> None:
+        raise AttributeError(f"set {self.name} through an edit: planner.edit({self.name}).set(value)")
+
+    @property
+    def determined_by(self) -> Constraint | None:
+        """The enforced constraint that writes this variable, if any."""
+        return self._writer
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+class Equation:
+    """`left == right`, to be given to `Planner.add`."""
+
+    __slots__ = ("_left", "_right")
+
+    def __init__(self, left: Expression, right: Any) -> None:
+        self._left = left
+        self._right = right
+
+    def __bool__(self) -> bool:
+        # Containers compare variables with ==, so that must mean identity; `if x == 3` is a mistake.
+        if isinstance(self._left, _Operation) or isinstance(self._right, _Operation | Number):
+            raise TypeError(f"the equation {self} has no truth value; compare the variables' .value instead")
+        return self._left is self._right
+
+    def flatten(self) -> tuple[Shape, tuple[Variable, ...], tuple[Any, ...]]:
+        return flatten(_Operation("==", self._left, self._right))
+
+    def __repr__(self) -> str:
+        return describe(*self.flatten())
+
+
+def flatten(root: _Operation) -> tuple[Shape, tuple[Variable, ...], tuple[Any, ...]]:
+    """The shape of `root`, with its variables and its constants from left to right."""
+    nodes: list[Node] = []
+    variables: list[Variable] = []
+    constants: list[Any] = []
+    position: dict[int, int] = {}  # By id, so that a shared subexpression is one node.
+    operands: list[int] = []
+    stack: list[tuple[Any, bool]] = [(root, False)]
+    while stack:
+        term, operands_done = stack.pop()
+        if operands_done:
+            right = operands.pop()
+            nodes.append((term.operator, operands.pop(), right))
+        elif not isinstance(term, Expression):
+            operands.append(len(nodes))
+            nodes.append(("constant", len(constants), 0))
+            constants.append(term)
+            continue
+        elif id(term) in position:
+            operands.append(position[id(term)])
+            continue
+        elif isinstance(term, Variable):
+            nodes.append(("variable", len(variables), 0))
+            variables.append(term)
+        else:
+            assert isinstance(term, _Operation)
+            stack += ((term, True), (term.right, False), (term.left, False))
+            continue
+        position[id(term)] = len(nodes) - 1
+        operands.append(len(nodes) - 1)
+    return tuple(nodes), tuple(variables), tuple(constants)
+
+
+def describe(shape: Shape, variables: tuple[Variable, ...], constants: tuple[Any, ...]) -> str:
+    texts: list[str] = []
+
+    def operand(node: int, precedence: int) -> str:
+        return f"({texts[node]})" if _PRECEDENCE.get(shape[node][0], 9) < precedence else texts[node]
+
+    for operator, left, right in shape:
+        if operator in _PRECEDENCE:
+            level = _PRECEDENCE[operator]
+            text = f"{operand(left, level + (operator == '**'))} {operator} {operand(right, level + 1)}"
+        else:
+            text = repr(variables[left] if operator == "variable" else constants[left])
+        if len(text) > _LONGEST_TEXT:
+            text = f"{text[: _LONGEST_TEXT // 3]} ... {text[-_LONGEST_TEXT // 3 :]}"
+        texts.append(text)
+    return texts[-1]

@@ -1,0 +1,355 @@
+"""The planner that an editor talks to. Every change either happens whole or leaves no trace."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from . import regions
+from .budget import Budget
+from .constraints import Constraint, Holding, Method, Strength, as_variables, methods_of
+from .criteria import graph_of
+from .expressions import Equation, Expression, Variable
+from .graph import SolutionGraph
+from .network import Network, is_tight
+from .planning import best_choice
+from .plans import Plan, propagate, restore
+from .rules import REQUIRED, Criterion, LabelWeight, NoSolutionGraph
+from .snapshot import Graph
+from .ties import tied_choices
+
+# The package loads its public names from here.
+__all__ = [
+    "Constraint",
+    "Criterion",
+    "Edit",
+    "Equation",
+    "Expression",
+    "Graph",
+    "Method",
+    "NoSolutionGraph",
+    "Planner",
+    "Strength",
+    "Variable",
+]
+
+
+class Planner:
+    """Keeps a best solution graph for its constraints, and its variables' values up to date.
+
+    With `time_limit`, each change searches for at most that many seconds and settles for the best
+    graph so far: see `proven` and `bound`.
+    """
+
+    def __init__(
+        self, criterion: Criterion = Criterion.SATISFIED_WEIGHT, *, time_limit: float | None = None
+    ) -> None:
+        if not isinstance(criterion, Criterion):
+            raise TypeError(f"expected a Criterion, found {criterion!r}")
+        self.time_limit = time_limit
+        self._network = Network(criterion)
+        self._shortfalls: regions.Shortfalls = {}
+        # Soft constraints of weight other than 1, under criterion 2. While there is one, a change in any
+        # group can alter which weight counts in all the others.
+        self._coupling = 0
+        self._batch: tuple[dict[Constraint, None], dict[Constraint, None]] | None = None  # To add, to remove.
+        self._busy = False
+
+    def variable(self, name: str, value: Any = 0) -> Variable:
+        """A new variable. The name is for display only."""
+        return Variable(self._network, str(name), value)
+
+    def add(
+        self,
+        relation: Equation | Method | Iterable[Method],
+        strength: int = Strength.REQUIRED,
+        weight: Any = 1,
+        *,
+        read_only: Variable | Iterable[Variable] = (),
+        name: str | None = None,
+    ) -> Constraint:
+        """Add an equation, or a constraint given by its methods, and bring the values up to date.
+
+        The constraint never writes a variable in `read_only`. Raises `NoSolutionGraph` if it is required
+        and cannot be enforced with the other required ones, and whatever a method raises.
+        """
+        fixed = () if type(read_only) is tuple and not read_only else frozenset(as_variables(read_only))
+        methods = methods_of(relation, fixed)
+        label = name or (relation if isinstance(relation, Equation) else None)
+        constraint = Constraint(methods, strength, weight, label)
+        self._add([constraint])
+        return constraint
+
+    def stay(self, variable: Variable, strength: int = Strength.WEAK, weight: Any = 1) -> Constraint:
+        """Add a preference that no method changes `variable`."""
+        constraint = Constraint([Holding(variable)], strength, weight, "stay")
+        self._add([constraint])
+        return constraint
+
+    def edit(self, *variables: Variable, strength: int = Strength.STRONG, weight: Any = 1) -> Edit:
+        """Add an edit constraint for each variable, through which its value can be set."""
+        constraints = [Constraint([Holding(variable)], strength, weight, "edit") for variable in variables]
+        if len(set(variables)) != len(variables):
+            raise ValueError(f"an edit names each variable once, not {variables}")
+        self._add(constraints)
+        return Edit(self, constraints)
+
+    def remove(self, *constraints: Constraint) -> None:
+        """Remove constraints, enforce what they kept out, and bring the values up to date."""
+        for constraint in constraints:
+            if not self._holds(constraint):
+                raise ValueError(f"{constraint!r} is not a constraint of this planner")
+        constraints = tuple(dict.fromkeys(constraints))
+        if self._batch is None:
+            self._change(self._remove_each, constraints)
+            return
+        added, removed = self._batch
+        for constraint in constraints:
+            if constraint in added:
+                del added[constraint]
+            else:
+                removed[constraint] = None
+
+    @contextmanager
+    def batch(self) -> Iterator[None]:
+        """Make the additions and removals of a `with` block one change, planned once, at its end."""
+        self._refuse_batch("start a batch")
+        added: dict[Constraint, None] = {}
+        removed: dict[Constraint, None] = {}
+        self._batch = (added, removed)
+        try:
+            yield
+        finally:
+            self._batch = None
+        self._change(self._exchange, [*added, *removed])
+
+    def improve(self) -> None:
+        """Search again, under the present `time_limit`, wherever the graph is not proven best."""
+        self._refuse_batch("improve the graph")
+        if self._shortfalls:
+            self._change(self._replan, list(self._shortfalls))
+
+    def adopt(self, graph: Graph) -> None:
+        """Switch to another graph for the present constraints that is no worse, such as a tied one."""
+        self._refuse_batch("adopt a graph")
+        if graph._constraints != self.constraints:
+            raise ValueError("the graph is not one for the planner's present constraints")
+        if regions.weigh(dict(graph.steps), self.criterion, len(self.score)) < self.score:
+            raise ValueError("the graph is worse than the present one")
+
+        def switch(constraints: Sequence[Constraint]) -> None:
+            bound = self.bound
+            regions.install(self._network, constraints, dict(graph.steps))
+            if self._shortfalls:
+                # The graph may be better than the last in one unproven region and worse in another.
+                shortfall = regions.Shortfall(list(constraints), bound)
+                self._shortfalls = {} if self.score == bound else dict.fromkeys(constraints, shortfall)
+            regions.classify(
+                self._network, constraints, may_be_tight=not (self._shortfalls or self._coupling)
+            )
+
+        self._change(switch, self.constraints)
+
+    @property
+    def criterion(self) -> Criterion:
+        return self._network.criterion
+
+    @property
+    def constraints(self) -> tuple[Constraint, ...]:
+        """In the order of their addition."""
+        return tuple(self._network.constraints)
+
+    @property
+    def unenforced(self) -> tuple[Constraint, ...]:
+        return tuple([each for each in self._network.constraints if not each.enforced])
+
+    @property
+    def score(self) -> LabelWeight:
+        """What is enforced at each strength from `STRONG` to the weakest in use. Greater is better."""
+        constraints = self._network.constraints
+        levels = max([each.level for each in constraints], default=0)
+        return regions.weigh([each for each in constraints if each.enforced], self.criterion, levels)
+
+    @property
+    def bound(self) -> LabelWeight:
+        """No graph has a greater score."""
+        return regions.overall_bound(self._network, self._shortfalls, len(self.score))
+
+    @property
+    def proven(self) -> bool:
+        """Whether the graph is known to be a best one. Always true if there has been no time limit."""
+        return not self._shortfalls
+
+    @property
+    def graph(self) -> Graph:
+        constraints = self._network.constraints
+        steps = [(each, each._method) for each in constraints if each._method is not None]
+        return Graph(constraints, SolutionGraph(steps))
+
+    def best_graphs(self) -> Iterator[Graph]:
+        """Every best graph for the present constraints, each once, lazily and without a time limit."""
+        constraints, criterion = self.constraints, self.criterion
+        items = regions.items_preferring_present(constraints)
+
+        def graphs() -> Iterator[Graph]:
+            for choice in tied_choices(items, best_choice(items, criterion, Budget())[0], None):
+                yield Graph(constraints, graph_of(choice))
+
+        return graphs()
+
+    def _holds(self, constraint: Constraint) -> bool:
+        added, removed = self._batch or ((), ())
+        return constraint in added or (constraint in self._network.constraints and constraint not in removed)
+
+    def _refuse_batch(self, action: str) -> None:
+        if self._batch is not None:
+            raise RuntimeError(f"cannot {action} inside a batch")
+
+    def _add(self, constraints: list[Constraint]) -> None:
+        for constraint in constraints:
+            for variable in constraint.variables:
+                if variable._network is not self._network:
+                    raise ValueError(f"the variable {variable} belongs to another planner")
+        if self._batch is None:
+            self._change(self._add_each, constraints)
+        else:
+            self._batch[0].update(dict.fromkeys(constraints))
+
+    def _change(
+        self, action: Callable[[Sequence[Constraint]], None], constraints: Sequence[Constraint]
+    ) -> None:
+        if self._busy:
+            raise RuntimeError("a method cannot change the planner that is running it")
+        network, shortfalls, coupling = self._network, self._shortfalls, self._coupling
+        old_values: list[tuple[Variable, Any]] = []
+        try:
+            self._busy = True
+            action(constraints)
+            # A constraint that only changes direction holds already, and is not run: that would let
+            # rounding move values that nobody edited.
+            unsatisfied = [
+                constraint
+                for constraint, old in network.changed_since(0).items()
+                if (new := constraint._method) is not None
+                and new is not old
+                and type(new) is not Holding
+                and (old is None or not len(old.variables) == len(new.variables) == len(constraint.variables))
+            ]
+            if unsatisfied:
+                old_values = propagate(unsatisfied)
+        except BaseException:
+            restore(old_values)
+            network.roll_back()
+            self._shortfalls, self._coupling = shortfalls, coupling
+            raise
+        else:
+            network.commit()
+        finally:
+            self._busy = False
+
+    def _couples(self, constraint: Constraint) -> bool:
+        weighted = constraint.weight != 1 and constraint.level != REQUIRED
+        return weighted and self._network.criterion is Criterion.SATISFIED_BEST_CASE
+
+    def _add_each(self, constraints: Sequence[Constraint]) -> None:
+        network = self._network
+        for constraint in constraints:
+            network.attach(constraint)
+            self._coupling += self._couples(constraint)
+            if self._coupling:
+                done = constraint.level == REQUIRED and network.enforce_last(constraint)
+            else:
+                done = network.enforce_last(constraint) or network.enforce_by_exchange(constraint)
+            if not done:
+                self._replan([constraint])
+
+    def _remove_each(self, constraints: Sequence[Constraint]) -> None:
+        network = self._network
+        for constraint in constraints:
+            method = constraint._method
+            network.detach(constraint)
+            if constraint in self._shortfalls or self._coupling:
+                done = False
+            elif method is None or all(len(variable._users) == 1 for variable in method.outputs):
+                done = True
+            else:
+                done = is_tight(constraint) and network.refill(method.outputs[0])
+            if not done:
+                self._replan([constraint])
+            self._coupling -= self._couples(constraint)
+
+    def _exchange(self, constraints: Sequence[Constraint]) -> None:
+        """Add those of `constraints` that are new, remove the others, then plan once."""
+        network = self._network
+        uncoupled = 0
+        for constraint in constraints:
+            if constraint in network.constraints:
+                network.detach(constraint)
+                uncoupled += self._couples(constraint)
+            else:
+                network.attach(constraint)
+                self._coupling += self._couples(constraint)
+        self._replan(constraints)
+        self._coupling -= uncoupled
+
+    def _replan(self, seeds: Sequence[Constraint]) -> None:
+        budget = Budget(time_limit=self.time_limit)
+        self._shortfalls = regions.replan(self._network, seeds, self._shortfalls, budget, self._coupling > 0)
+
+
+class Edit:
+    """Edit constraints, with a plan that carries new values through the graph. See `Planner.edit`.
+
+    The plan is extracted at the first `set`, and again only after the planner has changed.
+    """
+
+    def __init__(self, planner: Planner, constraints: Sequence[Constraint]) -> None:
+        self.constraints = tuple(constraints)
+        self._planner = planner
+        self._version = -1
+        self._plan = Plan(())
+        self._enforced: list[tuple[int, Variable]] = []
+
+    def set(self, *values: Any) -> None:
+        """Give the variables these values and update all that depends on them.
+
+        A value is ignored while its edit constraint is unenforced.
+        """
+        planner = self._planner
+        if len(values) != len(self.constraints):
+            raise TypeError(f"expected {len(self.constraints)} value(s), found {len(values)}")
+        if planner._busy:
+            raise RuntimeError("a method cannot change the planner that is running it")
+        if planner._batch is not None or self._version != planner._network.version:
+            self._extract_plan()
+        old_values = []
+        try:
+            planner._busy = True
+            for index, variable in self._enforced:
+                old_values.append((variable, variable._value))
+                variable._value = values[index]
+            self._plan.execute()
+        except BaseException:
+            restore(old_values)
+            raise
+        finally:
+            planner._busy = False
+
+    def _extract_plan(self) -> None:
+        self._planner._refuse_batch("set values")
+        if not all(map(self._planner._holds, self.constraints)):
+            raise ValueError("the edit is closed")
+        self._plan = Plan(self.constraints)
+        self._enforced = [(n, each.variables[0]) for n, each in enumerate(self.constraints) if each.enforced]
+        self._version = self._planner._network.version
+
+    def close(self) -> None:
+        """Remove the edit constraints. Values stay as they are, unless a constraint was waiting for them."""
+        self._planner.remove(*filter(self._planner._holds, self.constraints))
+
+    def __enter__(self) -> Edit:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()

@@ -1,0 +1,103 @@
+"""Running methods. Whatever they raise, every variable is left with the value that it had."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
+from operator import length_hint
+from typing import Any
+
+from .constraints import Constraint, Method
+from .expressions import Variable
+from .network import downstream
+from .recipes import Recipe
+
+
+def propagate(unsatisfied: Sequence[Constraint]) -> list[tuple[Variable, Any]]:
+    """Run the methods of `unsatisfied` and all that depend on them, once. Returns the old values."""
+    old_values: list[tuple[Variable, Any]] = []
+    try:
+        for method in _methods_from(unsatisfied):
+            recipe = method._how()
+            if recipe is not None:
+                results = recipe.function(
+                    *method._constants, *[variable._value for variable in method.inputs]
+                )
+                for variable, value in zip(method.outputs, results, strict=True):
+                    old_values.append((variable, variable._value))
+                    variable._value = value
+    except BaseException:
+        restore(old_values)
+        raise
+    return old_values
+
+
+def restore(old_values: Iterable[tuple[Variable, Any]]) -> None:
+    for variable, value in old_values:
+        variable._value = value
+
+
+def _methods_from(roots: Iterable[Constraint]) -> list[Method]:
+    order = downstream(roots)
+    assert order is not None, "a solution graph has no cycle"
+    return [constraint._method for constraint in order if constraint._method is not None]
+
+
+class _Run:
+    """Consecutive methods with the same recipe, as the rows of one loop."""
+
+    __slots__ = ("constants", "inputs", "loop", "outputs", "rows")
+
+    def __init__(self, recipe: Recipe, methods: list[Method]) -> None:
+        constants = len(methods[0]._constants)
+        columns = list(zip(*[method._constants + method.inputs for method in methods], strict=True))
+        # An input of every row is written by none of them, so it can be read once.
+        shared = tuple([all(each is column[0] for each in column) for column in columns])
+        self.loop: Callable[..., None] = recipe.loop(constants, shared)
+        self.constants = [columns[n][0] for n in range(constants) if shared[n]]
+        self.inputs: list[Variable] = [columns[n][0] for n in range(constants, len(columns)) if shared[n]]
+        self.outputs = len(methods[0].outputs)
+        varying = [column for column, same in zip(columns, shared, strict=True) if not same]
+        outputs = zip(*[method.outputs for method in methods], strict=True)
+        self.rows = list(zip(*outputs, *varying, strict=True))
+
+    def undo(self, rows: int) -> None:
+        for row in self.rows[:rows]:
+            for variable in row[: self.outputs]:
+                variable._value = variable._saved
+
+
+class Plan:
+    """The methods downstream of some edit constraints, arranged to be run many times."""
+
+    __slots__ = ("_runs",)
+
+    def __init__(self, edits: Iterable[Constraint]) -> None:
+        # Methods at the same depth are independent, so like ones can be brought together.
+        depth: dict[Variable, int] = {}
+        layers: list[dict[Recipe, list[Method]]] = []
+        for method in _methods_from(edits):
+            recipe = method._how()
+            if recipe is not None:
+                layer = max([depth.get(variable, 0) for variable in method.variables])
+                for variable in method.outputs:
+                    depth[variable] = layer + 1
+                if layer == len(layers):
+                    layers.append({})
+                layers[layer].setdefault(recipe, []).append(method)
+        self._runs = [
+            _Run(recipe, [method for _, methods in group for method in methods])
+            for recipe, group in groupby([each for layer in layers for each in layer.items()], lambda e: e[0])
+        ]
+
+    def execute(self) -> None:
+        started = []
+        try:
+            for run in self._runs:
+                rows = iter(run.rows)
+                started.append((run, rows))
+                run.loop(rows, *run.constants, *[variable._value for variable in run.inputs])
+        except BaseException:
+            for run, rows in started:
+                run.undo(len(run.rows) - length_hint(rows))
+            raise
