@@ -9,7 +9,7 @@ from math import isfinite
 from typing import Any
 
 from . import rules
-from .expressions import Equation, Variable
+from .expressions import Equation, Variable, describe
 from .isolation import Solutions, solutions
 from .recipes import Recipe, calling
 
@@ -71,7 +71,7 @@ class _Isolating(Method):
         self, solved: Solutions, variables: tuple[Variable, ...], constants: tuple[Any, ...], number: int
     ) -> None:
         self.variables = variables
-        self.outputs = (variables[number],)
+        self.outputs = variables[number]._alone
         self._constants = constants
         self._solutions = solved
         self._number = number
@@ -93,14 +93,14 @@ class Holding(Method):
         if not isinstance(variable, Variable):
             raise TypeError(f"expected a variable, found {variable!r}")
         self.inputs = ()
-        self.outputs = self.variables = (variable,)
+        self.outputs = self.variables = variable._alone
 
     def _how(self) -> None:
         return None
 
 
 def as_variables(given: Variable | Iterable[Variable]) -> tuple[Variable, ...]:
-    variables = tuple(given) if isinstance(given, Iterable) else (given,)
+    variables = tuple(given) if isinstance(given, (tuple, Iterable)) else (given,)
     for variable in variables:
         if not isinstance(variable, Variable):
             raise TypeError(f"expected a variable, found {variable!r}")
@@ -137,14 +137,14 @@ class Constraint(rules.Rule):
 
     methods: tuple[Method, ...]
 
-    def __init__(self, methods: list[Method], strength: int, weight: Any, name: object) -> None:
+    def __init__(self, methods: list[Method], strength: int, weight: Any, name: str | None) -> None:
         if not isinstance(strength, int):
             raise TypeError(f"a strength is a Strength or an integer, not {strength!r}")
         super().__init__(tuple(methods), int(strength), weight if type(weight) is int else _exact(weight))
         self._name = name
         self._method: Method | None = None
         self._leaving = False  # Removed by the change in progress, but still listed by its variables.
-        self._rank: tuple[float, Any] = (0, 0)  # Set by the network.
+        self._rank: tuple[float, Any] = (0, 0)  # That of all required ones; the network sets others.
         self.variables = variables = methods[0].variables
         # Simple: every method writes one variable and reads all the others.
         self._simple = True
@@ -158,7 +158,9 @@ class Constraint(rules.Rule):
             self._simple = all(len(method.variables) == len(self.variables) for method in methods)
         if len(targets) != len(methods):
             self._simple = False
-        self._targets = tuple(targets)  # What it can write; if it is simple, one for each method.
+        # What it can write. Sharing the tuple where possible leaves the collector less to scan.
+        everything = type(methods[0]) is not Method and len(targets) == len(variables)
+        self._targets = variables if everything else tuple(targets)
 
     @property
     def strength(self) -> int:
@@ -176,10 +178,12 @@ class Constraint(rules.Rule):
     def __repr__(self) -> str:
         strength = self.strength
         label = strength.name.lower() if isinstance(strength, Strength) else f"level {strength}"
-        name = self._name
-        if name is None:
+        name, first = self._name, self.methods[0]
+        if name is None and isinstance(first, _Isolating):
+            name = describe(first._solutions.shape, first.variables, first._constants)
+        elif name is None:
             name = " | ".join(repr(method)[1:-1] for method in self.methods)
-        if isinstance(self.methods[0], Holding):
+        elif isinstance(first, Holding):
             name = f"{name} {self.variables[0]}"
         return f"<{label} {name}{'' if self.weight == 1 else f' weight {self.weight}'}>"
 

@@ -9,6 +9,7 @@ Sets of items and of variables are integers used as bit sets.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
+from math import inf
 from typing import NamedTuple
 
 from .budget import Budget
@@ -154,18 +155,21 @@ class CoreSearch:
             yield _Node(alive, keeping, core, tier, weaker, loss, bound)
         yield _Node(alive ^ 1 << index, kept, smaller, tier, weaker, loss + gain, bound)
 
-    def best(self, budget: Budget, floor: int, ceiling: int) -> tuple[Choice | None, int]:
+    def best(self, budget: Budget, floor: int, ceiling: int, steps: float = inf) -> tuple[Choice | None, int]:
         """The best choice found that gains more than `floor`, if any, and a bound on the gain of all.
 
-        `ceiling` is a bound that is known already.
+        `ceiling` is a bound that is known already. At most about `steps` of the budget are spent.
         """
         total = total_gain(self._items)
         least_loss, best = total - floor, None
         stack = [_Node((1 << len(self._items)) - 1, 0, 0, 0, total, 0, total - ceiling)]
         while stack:
             node = stack[-1]
-            if node.bound < least_loss and not budget.spend(self._steps(node)):
-                break
+            if node.bound < least_loss:
+                cost = self._steps(node)
+                steps -= cost
+                if steps < 0 or not budget.spend(cost):
+                    break
             stack.pop()
             if node.bound >= least_loss:
                 continue

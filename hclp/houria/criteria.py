@@ -38,12 +38,12 @@ def _weigh(items: Sequence[Item] | Choice, criterion: Criterion, levels: int) ->
 def optimise(items: Sequence[Item], criterion: Criterion, budget: Budget) -> tuple[Choice, Outcome] | None:
     """The best graph found for `items`; None if the forced ones admit none.
 
-    Sets the gains of `items`. If the budget was not spent, the best graphs are exactly those that gain
-    as much as this one.
+    Sets the gains of `items`. Under an unlimited budget, the best graphs are exactly those that gain as
+    much as this one.
     """
     levels = max([item.rule.level for item in items], default=0)
     if criterion is Criterion.SATISFIED_BEST_CASE:
-        return _optimise_best_case(items, levels, budget)
+        return _BestCase(items, levels, budget).optimise()
     counting = criterion is Criterion.SATISFIED_COUNT
     scale = Scale(items, [1 if counting else item.rule.weight for item in items])
     solved = solve(items, budget)
@@ -55,60 +55,77 @@ def optimise(items: Sequence[Item], criterion: Criterion, budget: Budget) -> tup
     return choice, Outcome(graph_of(choice), weight, bound)
 
 
-def _optimise_best_case(items: Sequence[Item], levels: int, budget: Budget) -> tuple[Choice, Outcome] | None:
+class _BestCase:
     """Criterion 2. Once the heaviest attainable weight of a level is known, it counts rules of that weight.
 
     Counting the rules of at least some weight tells whether any of them is attainable without loss at
     the stronger levels, so each level's heaviest weight is found by bisection.
     """
-    criterion = Criterion.SATISFIED_BEST_CASE
-    weights: dict[int, set[Any]] = {}
-    for item in items:
-        if item.rule.level != REQUIRED and item.methods:
-            weights.setdefault(item.rule.level, set()).add(item.rule.weight)
-    least: dict[int, Any] = {}  # The lightest weight that counts at each level so far.
-    found: list[Choice] = []
-    solutions: dict[tuple[Any, ...], tuple[Choice, int] | None] = {}
 
-    def count() -> tuple[Choice, int] | None:
-        rules = [item.rule for item in items]
-        Scale(items, [int(rule.level in least and rule.weight >= least[rule.level]) for rule in rules])
-        key = tuple(least.items())
-        if key not in solutions:
-            solutions[key] = solved = solve(items, budget)
-            if solved is not None:
-                found.append(solved[0])
-        return solutions[key]
+    def __init__(self, items: Sequence[Item], levels: int, budget: Budget) -> None:
+        self._items = items
+        self._levels = levels
+        self._budget = budget
+        self._found: list[Choice] = []
+        weights: dict[int, set[Any]] = {}
+        for item in items:
+            if item.rule.level != REQUIRED and item.methods:
+                weights.setdefault(item.rule.level, set()).add(item.rule.weight)
+        self._weights = {level: sorted(weights[level], reverse=True) for level in sorted(weights)}
 
-    settled = 0  # Levels up to this one have their proven optimum in `best`.
-    best: Choice | None = None
-    for level in sorted(weights):
-        candidates = sorted(weights[level], reverse=True)
-        low, high, probe = 0, len(candidates), 0
-        while low < high:
-            least[level] = candidates[probe]
-            if (solved := count()) is None:
-                return None
-            if solved[1]:
-                break
-            reached = max([item.rule.weight for item in solved[0] if item.rule.level == level], default=0)
-            low, high = (low, candidates.index(reached)) if reached >= least[level] else (probe + 1, high)
-            probe = (low + high) // 2
-        if low < high:
-            break
-        least[level] = candidates[min(low, len(candidates) - 1)]
-        if (solved := count()) is None or solved[1]:
-            break
-        best, settled = solved[0], level
-    else:
-        if (solved := count()) is None:
+    def optimise(self) -> tuple[Choice, Outcome] | None:
+        # Most often every level attains its heaviest weight, and one count settles them all.
+        choice = self._count({level: weights[0] for level, weights in self._weights.items()})
+        if not self._found:
             return None
-        best, settled = solved[0], levels
+        if choice is not None and all(
+            len(weights) == 1 or _heaviest(choice, level) == weights[0]
+            for level, weights in self._weights.items()
+        ):
+            settled = self._levels
+        else:
+            settled = self._settle_levels()
+        best = _completed(max(self._found, key=self._weigh), self._items, self._budget)
+        weight = self._weigh(best)
+        potential = self._weigh([item for item in self._items if item.methods])
+        return best, Outcome(graph_of(best), weight, weight[:settled] + potential[settled:])
 
-    choice = _completed(max(found, key=lambda each: _weigh(each, criterion, levels)), items, budget)
-    potential = _weigh([item for item in items if item.methods], criterion, levels)
-    bound = _weigh(best or {}, criterion, levels)[:settled] + potential[settled:]
-    return choice, Outcome(graph_of(choice), _weigh(choice, criterion, levels), bound)
+    def _weigh(self, items: Sequence[Item] | Choice) -> LabelWeight:
+        return _weigh(items, Criterion.SATISFIED_BEST_CASE, self._levels)
+
+    def _count(self, least: dict[int, Any]) -> Choice | None:
+        """The most rules of at least these weights, level by level; None unless that is proven."""
+        rules = [item.rule for item in self._items]
+        Scale(self._items, [int(rule.level in least and rule.weight >= least[rule.level]) for rule in rules])
+        solved = solve(self._items, self._budget)
+        if solved is None:
+            return None
+        self._found.append(solved[0])
+        return None if solved[1] else solved[0]
+
+    def _settle_levels(self) -> int:
+        """The level down to which an optimum has been found. The last count leaves the gains for it."""
+        least: dict[int, Any] = {}
+        for level, weights in self._weights.items():
+            low, high, probe = 0, len(weights), 0  # The heaviest attainable is among weights[low : high + 1].
+            while True:
+                least[level] = weights[probe]
+                choice = self._count(least)
+                if choice is None:
+                    return level - 1
+                reached = _heaviest(choice, level)
+                if reached >= weights[probe]:
+                    high = weights.index(reached)
+                else:
+                    low = probe + 1
+                if low == len(weights) or low == high == probe:
+                    break
+                probe = (low + high) // 2
+        return self._levels
+
+
+def _heaviest(choice: Choice, level: int) -> Any:
+    return max([item.rule.weight for item in choice if item.rule.level == level], default=0)
 
 
 def _completed(choice: Choice, items: Sequence[Item], budget: Budget) -> Choice:

@@ -16,6 +16,7 @@ Shape = tuple[Node, ...]
 
 _PRECEDENCE = {"==": 0, "+": 1, "-": 1, "*": 2, "/": 2, "**": 3}
 _LONGEST_TEXT = 200
+_OPERANDS_DONE = object()
 
 
 class Expression:
@@ -82,6 +83,7 @@ class Variable(Expression):
     """A value that a planner maintains. Make one with `Planner.variable`; change it with `Planner.edit`."""
 
     __slots__ = (
+        "_alone",
         "_loose",
         "_network",
         "_rivals",
@@ -95,12 +97,15 @@ class Variable(Expression):
 
     def __init__(self, network: Network, name: str, value: Any) -> None:
         self.name = name
+        self._alone = (self,)  # The outputs of most methods that write it.
         self._network = network
         self._value = value
         self._saved: Any = None  # The value before the plan now running, for when a method raises.
-        self._users: dict[Constraint, None] = {}  # The constraints that mention it,
-        self._rivals: dict[Constraint, None] = {}  # those that have a method to write it,
-        self._writer: Constraint | None = None  # and the one that does.
+        # The constraints that mention it, those that have a method to write it, and the one that does.
+        # The first two are one dictionary until they differ, which for most variables is never.
+        self._users: dict[Constraint, None] = {}
+        self._rivals = self._users
+        self._writer: Constraint | None = None
         self._walkabout: Rank | None = None  # These two are explained in `network`.
         self._loose = False
 
@@ -148,31 +153,33 @@ def flatten(root: _Operation) -> tuple[Shape, tuple[Variable, ...], tuple[Any, .
     nodes: list[Node] = []
     variables: list[Variable] = []
     constants: list[Any] = []
-    position: dict[int, int] = {}  # By id, so that a shared subexpression is one node.
+    position: dict[Expression, int] = {}  # A shared subexpression is one node.
     operands: list[int] = []
-    stack: list[tuple[Any, bool]] = [(root, False)]
+    stack: list[Any] = [root, _OPERANDS_DONE, root.right, root.left]
+    size = 0
     while stack:
-        term, operands_done = stack.pop()
-        if operands_done:
+        term = stack.pop()
+        if term is _OPERANDS_DONE:
+            term = stack.pop()
             right = operands.pop()
             nodes.append((term.operator, operands.pop(), right))
+            position[term] = size
         elif not isinstance(term, Expression):
-            operands.append(len(nodes))
             nodes.append(("constant", len(constants), 0))
             constants.append(term)
+        elif term in position:
+            operands.append(position[term])
             continue
-        elif id(term) in position:
-            operands.append(position[id(term)])
+        elif type(term) is _Operation:
+            stack += (term, _OPERANDS_DONE, term.right, term.left)
             continue
-        elif isinstance(term, Variable):
+        else:
+            assert isinstance(term, Variable)
             nodes.append(("variable", len(variables), 0))
             variables.append(term)
-        else:
-            assert isinstance(term, _Operation)
-            stack += ((term, True), (term.right, False), (term.left, False))
-            continue
-        position[id(term)] = len(nodes) - 1
-        operands.append(len(nodes) - 1)
+            position[term] = size
+        operands.append(size)
+        size += 1
     return tuple(nodes), tuple(variables), tuple(constants)
 
 

@@ -30,6 +30,7 @@ _FREE: Rank = (inf, 0)
 class Network:
     def __init__(self, criterion: Criterion) -> None:
         self.criterion = criterion
+        self._weighs = criterion is not Criterion.SATISFIED_COUNT
         self.constraints: dict[Constraint, None] = {}
         self.version = 0  # Counts the changes made, so that plans know when they are stale.
         # The change in progress.
@@ -38,17 +39,48 @@ class Network:
         self._old_methods: list[tuple[Constraint, Method | None]] = []
         self._remarked: list[Variable] = []
 
+    def _link(self, constraint: Constraint) -> None:
+        level = constraint.level
+        if level:
+            constraint._rank = (level, -constraint.weight if self._weighs else -1)
+        self.constraints[constraint] = None
+        for variable in constraint._targets:
+            variable._rivals[constraint] = None
+        for variable in constraint.variables:
+            if constraint not in variable._users:
+                if variable._users is variable._rivals:
+                    variable._users = dict(variable._rivals)
+                variable._users[constraint] = None
+
+    def grow(self, constraint: Constraint) -> bool:
+        """Add and run a constraint that can write an unused variable and join a tight group, if it is one.
+
+        Most of a network is built this way. The method runs before anything changes and nothing is
+        downstream of it, so this needs no journal, no ordering and no commit.
+        """
+        chosen = None
+        for method in constraint.methods:
+            variable = method.outputs[0]
+            if variable._loose:
+                return False
+            if chosen is None and not variable._users:
+                chosen = method
+        if chosen is None or not constraint._simple:
+            return False
+        output = chosen.outputs[0]
+        recipe = chosen._how()
+        if recipe is not None:
+            (output._value,) = recipe.function(*chosen._constants, *[each._value for each in chosen.inputs])
+        self._link(constraint)
+        constraint._method, output._writer, output._walkabout = chosen, constraint, None
+        self.version += 1
+        return True
+
     # Changes, which can be undone until they are committed.
 
     def attach(self, constraint: Constraint) -> None:
-        weighed = constraint.level != REQUIRED and self.criterion is not Criterion.SATISFIED_COUNT
-        constraint._rank = (constraint.level, -constraint.weight if weighed else -1)
         self._added.append(constraint)
-        self.constraints[constraint] = None
-        for variable in constraint.variables:
-            variable._users[constraint] = None
-        for variable in constraint._targets:
-            variable._rivals[constraint] = None
+        self._link(constraint)
 
     def detach(self, constraint: Constraint) -> None:
         # It keeps its place in every list until the commit, as the order decides between ties.
@@ -232,26 +264,31 @@ def walkabout(variable: Variable) -> Rank:
 def downstream(roots: Iterable[Constraint]) -> list[Constraint] | None:
     """The enforced `roots` and all that depends on them, in an order to run them; None if in a cycle."""
     waiting = {root: 0 for root in roots if root._method is not None}
-    readers: dict[Constraint, list[Constraint]] = {}
     reached = list(waiting)
+    # The readers of all of them lie end to end: a list for each would keep the collector busy.
+    readers: list[Constraint | None] = []
+    first_reader: dict[Constraint, int] = {}
     for constraint in reached:
         assert constraint._method is not None
-        readers[constraint] = found = []
+        first_reader[constraint] = len(readers)
         for variable in constraint._method.outputs:
             for user in variable._users:
                 method = user._method
                 if method is None or user is constraint:
                     continue
-                if len(method.variables) == len(user.variables) or any(v is variable for v in method.inputs):
-                    found.append(user)
+                if user._simple or variable in method.inputs:
+                    readers.append(user)
                     if user in waiting:
                         waiting[user] += 1
                     else:
                         waiting[user] = 1
                         reached.append(user)
+        readers.append(None)
     order = [constraint for constraint in reached if not waiting[constraint]]
     for constraint in order:
-        for reader in readers[constraint]:
+        index = first_reader[constraint]
+        while (reader := readers[index]) is not None:
+            index += 1
             waiting[reader] -= 1
             if not waiting[reader]:
                 order.append(reader)

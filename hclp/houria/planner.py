@@ -76,8 +76,7 @@ class Planner:
         """
         fixed = () if type(read_only) is tuple and not read_only else frozenset(as_variables(read_only))
         methods = methods_of(relation, fixed)
-        label = name or (relation if isinstance(relation, Equation) else None)
-        constraint = Constraint(methods, strength, weight, label)
+        constraint = Constraint(methods, strength, weight, name)
         self._add([constraint])
         return constraint
 
@@ -211,10 +210,17 @@ class Planner:
             for variable in constraint.variables:
                 if variable._network is not self._network:
                     raise ValueError(f"the variable {variable} belongs to another planner")
-        if self._batch is None:
-            self._change(self._add_each, constraints)
-        else:
+        if self._batch is not None:
             self._batch[0].update(dict.fromkeys(constraints))
+            return
+        if len(constraints) == 1 and not (self._busy or self._coupling or self._couples(constraints[0])):
+            try:
+                self._busy = True
+                if self._network.grow(constraints[0]):
+                    return
+            finally:
+                self._busy = False
+        self._change(self._add_each, constraints)
 
     def _change(
         self, action: Callable[[Sequence[Constraint]], None], constraints: Sequence[Constraint]
@@ -250,7 +256,7 @@ class Planner:
 
     def _couples(self, constraint: Constraint) -> bool:
         weighted = constraint.weight != 1 and constraint.level != REQUIRED
-        return weighted and self._network.criterion is Criterion.SATISFIED_BEST_CASE
+        return weighted and self.criterion is Criterion.SATISFIED_BEST_CASE
 
     def _add_each(self, constraints: Sequence[Constraint]) -> None:
         network = self._network

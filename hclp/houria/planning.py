@@ -9,7 +9,7 @@
 
 A label-weight is a tuple with an entry for each level from 1 to the weakest among the rules; a greater
 tuple is better. Under `SATISFIED_BEST_CASE` a graph ties with itself less its lighter rules: `plan`
-returns a maximal graph, and the enumerations yield the smaller ties too.
+adds those that fit, and the enumerations yield the smaller ties too.
 """
 
 from __future__ import annotations

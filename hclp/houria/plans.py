@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import groupby
-from operator import length_hint
+from itertools import repeat
+from operator import is_, length_hint
 from typing import Any
 
 from .constraints import Constraint, Method
@@ -50,15 +50,22 @@ class _Run:
 
     def __init__(self, recipe: Recipe, methods: list[Method]) -> None:
         constants = len(methods[0]._constants)
-        columns = list(zip(*[method._constants + method.inputs for method in methods], strict=True))
+        arguments: list[Any] = []
+        written: list[Variable] = []
+        for method in methods:
+            arguments += method._constants
+            arguments += method.inputs
+            written += method.outputs
+        width = len(arguments) // len(methods)
+        columns = [arguments[n::width] for n in range(width)]
         # An input of every row is written by none of them, so it can be read once.
-        shared = tuple([all(each is column[0] for each in column) for column in columns])
+        shared = tuple([all(map(is_, column, repeat(column[0]))) for column in columns])
         self.loop: Callable[..., None] = recipe.loop(constants, shared)
         self.constants = [columns[n][0] for n in range(constants) if shared[n]]
         self.inputs: list[Variable] = [columns[n][0] for n in range(constants, len(columns)) if shared[n]]
         self.outputs = len(methods[0].outputs)
         varying = [column for column, same in zip(columns, shared, strict=True) if not same]
-        outputs = zip(*[method.outputs for method in methods], strict=True)
+        outputs = [written[n :: self.outputs] for n in range(self.outputs)]
         self.rows = list(zip(*outputs, *varying, strict=True))
 
     def undo(self, rows: int) -> None:
@@ -75,20 +82,28 @@ class Plan:
     def __init__(self, edits: Iterable[Constraint]) -> None:
         # Methods at the same depth are independent, so like ones can be brought together.
         depth: dict[Variable, int] = {}
-        layers: list[dict[Recipe, list[Method]]] = []
+        runs: list[tuple[Recipe, list[Method]]] = []
+        present_depth = 0
+        present_runs: dict[Recipe, list[Method]] = {}  # Those that a method at this depth may join.
         for method in _methods_from(edits):
             recipe = method._how()
-            if recipe is not None:
-                layer = max([depth.get(variable, 0) for variable in method.variables])
-                for variable in method.outputs:
-                    depth[variable] = layer + 1
-                if layer == len(layers):
-                    layers.append({})
-                layers[layer].setdefault(recipe, []).append(method)
-        self._runs = [
-            _Run(recipe, [method for _, methods in group for method in methods])
-            for recipe, group in groupby([each for layer in layers for each in layer.items()], lambda e: e[0])
-        ]
+            if recipe is None:
+                continue
+            deepest = 0
+            for variable in method.variables:
+                if variable in depth and depth[variable] > deepest:
+                    deepest = depth[variable]
+            if deepest > present_depth:
+                present_depth = deepest
+                if len(present_runs) > 1:
+                    present_runs = dict(runs[-1:])
+            for variable in method.outputs:
+                depth[variable] = present_depth + 1
+            if recipe not in present_runs:
+                present_runs[recipe] = []
+                runs.append((recipe, present_runs[recipe]))
+            present_runs[recipe].append(method)
+        self._runs = [_Run(recipe, methods) for recipe, methods in runs]
 
     def execute(self) -> None:
         started = []

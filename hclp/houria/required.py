@@ -9,6 +9,7 @@ from .folding import peel
 from .items import Choice, Item
 from .maximal_graphs import MaximalGraphs
 from .parts import split
+from .sweep import SHORTEST_SWEEP, sweep
 
 # Proving a set of culprits minimal takes a test for each member, which is quadratic.
 _LARGEST_SET_MINIMISED = 200
@@ -25,8 +26,11 @@ def enforce_all(items: Sequence[Item], poll: Poll) -> Choice | None:
         return None
     for part in split(rest):
         counted = {Item(item.rule, item.methods, True, 1): item for item in part}
-        found, _ = MaximalGraphs(counted).best(Budget(poll=poll), floor=len(part) - 1)
+        budget = Budget(poll=poll)
+        found = sweep(list(counted), budget) if len(part) >= SHORTEST_SWEEP else None
         if found is None:
+            found, _ = MaximalGraphs(counted).best(budget, floor=len(part) - 1)
+        if found is None or len(found) < len(part):
             return None
         choice.update({counted[item]: method for item, method in found.items()})
     return choice
@@ -50,7 +54,7 @@ def culprits(items: Sequence[Item], poll: Poll) -> list[Item]:
 
 def _minimised(blamed: list[Item], poll: Poll) -> list[Item]:
     """Drop each item without which the others still cannot be enforced."""
-    if all(item.uniform for item in blamed):
+    if len(blamed) >= SHORTEST_SWEEP or all(item.uniform for item in blamed):
         for item in list(blamed):
             others = [other for other in blamed if other is not item]
             if enforce_all(others, poll) is None:

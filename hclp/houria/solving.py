@@ -11,12 +11,14 @@ from .greedy import extended, greedy_choice
 from .items import Choice, Item, total_gain
 from .matroids import best_forest, best_matching
 from .maximal_graphs import MaximalGraphs
+from .order_search import counts_by_level, order_search
 from .parts import split
 from .required import enforce_all
-from .sweep import sweep
+from .sweep import SHORTEST_SWEEP, sweep
 
-# Below this size a search costs less than a sweep's table of states.
-_SMALLEST_SWEPT = 16
+# The steps that `CoreSearch` gets on a kernel that may suit `order_search` better. Small or sparse
+# kernels need few.
+_FIRST_TRY = 2000
 
 
 def solve(items: Sequence[Item], budget: Budget) -> tuple[Choice, int] | None:
@@ -82,10 +84,17 @@ def _search(kernel: list[Item], budget: Budget) -> tuple[Choice, int]:
     floor = total_gain(choice)
     if floor == bound or not budget.spend(len(kernel)):
         return choice, bound
-    if len(kernel) >= _SMALLEST_SWEPT and (swept := sweep(kernel, budget)) is not None:
+    if len(kernel) >= SHORTEST_SWEEP and (swept := sweep(kernel, budget)) is not None:
         return swept, total_gain(swept)
-    if all(item.uniform for item in kernel):
-        better, potential = CoreSearch(kernel).best(budget, floor, bound)
-    else:
+    if not all(item.uniform for item in kernel):
         better, potential = MaximalGraphs(sorted(kernel, key=lambda item: -item.gain)).best(budget, floor)
-    return choice if better is None else better, max(floor, min(bound, potential))
+        return better or choice, max(floor, min(bound, potential))
+    search = CoreSearch(kernel)
+    if counts_by_level(kernel):
+        better, bound = search.best(budget, floor, bound, steps=_FIRST_TRY)
+        choice = better or choice
+        if total_gain(choice) < bound:
+            choice, ceiling = order_search(kernel, choice, budget)
+            bound = min(bound, ceiling)
+    better, bound = search.best(budget, total_gain(choice), bound)
+    return better or choice, bound

@@ -15,6 +15,7 @@ from .budget import Budget
 from .items import Choice, Item, live_scopes
 from .rules import Method
 
+SHORTEST_SWEEP = 16  # With fewer items, a search costs less than a table of states.
 _WIDEST_FRONTIER = 10
 _MOST_STATES = 10_000
 

@@ -167,6 +167,16 @@ def test_the_culprits_are_the_cycle_alone():
     assert error.value.rules == (chain[10], chain[11], closing)
 
 
+def test_required_rules_whose_methods_differ_in_their_variables():
+    def ring(escape):
+        links = [Rule((Method((i,), (i + 1,), tuple), Method((i + 1,), (i,), tuple)), 0) for i in range(500)]
+        return [*links, Rule((Method((500,), (0,), tuple), Method(escape, (250,), tuple)), 0)]
+
+    assert len(plan(ring(escape=()), COUNT).graph.steps) == 501
+    with pytest.raises(NoSolutionGraph):
+        plan(ring(escape=(7,)), COUNT)
+
+
 def dense_rules(seed=0, size=150):
     rng = random.Random(seed)
     return [

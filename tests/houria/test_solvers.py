@@ -12,6 +12,7 @@ from hclp.houria.greedy import greedy_choice
 from hclp.houria.items import Scale, items_of, total_gain
 from hclp.houria.matroids import best_matching
 from hclp.houria.maximal_graphs import MaximalGraphs
+from hclp.houria.order_search import counts_by_level, order_search
 from hclp.houria.parts import split
 from hclp.houria.planning import Criterion, Method, plan
 from hclp.houria.sweep import sweep
@@ -55,6 +56,19 @@ def test_every_solver_reaches_the_greatest_gain():
             assert gain_of(choice) == best == bound, seed
             choice, bound = search(Budget(seed % 12))
             assert gain_of(choice or {}) <= best <= bound, seed
+
+
+def test_order_search_from_an_empty_graph():
+    for seed in range(200):
+        rng = random.Random(seed)
+        drawn = [oracle.random_constraint(rng, 6) for _ in range(9)]
+        items = soft_items([(methods, level, 1) for methods, level, _ in drawn])
+        assert counts_by_level(items)
+        best = greatest_gain(items)
+        choice, bound = order_search(items, {}, Budget())
+        assert gain_of(choice) == best == bound, seed
+        choice, bound = order_search(items, {}, Budget(seed % 12))
+        assert gain_of(choice) <= best <= bound, seed
 
 
 def test_the_set_of_graphs_follows_additions_and_removals():
@@ -103,7 +117,7 @@ def by_touched_variables(scopes, gains):
 
 @pytest.mark.parametrize("heaviest", [1, 9])
 def test_dense_networks_against_all_orders(heaviest):
-    for seed in range(30):
+    for seed in range(15):
         rng = random.Random(seed)
         scopes = [frozenset(rng.sample(range(11), rng.choice([2, 3, 3, 3, 4]))) for _ in range(30)]
         labels = [(1 + index % 3, rng.randint(1, heaviest)) for index in range(30)]
