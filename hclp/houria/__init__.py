@@ -35,12 +35,21 @@ __all__ = [
     "Variable",
 ]
 
+_HOMES = {
+    ".constraints": ("Constraint", "Method", "Strength"),
+    ".expressions": ("Equation", "Expression", "Variable"),
+    ".planner": ("Edit", "Planner"),
+    ".rules": ("Criterion", "NoSolutionGraph"),
+    ".snapshot": ("Graph",),
+}
+
 
 # The interpreter imports only `planning`, and should not wait for the editing layer to load.
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    globals()[name] = value = getattr(import_module(".planner", __name__), name)
+    home = next(module for module, names in _HOMES.items() if name in names)
+    globals()[name] = value = getattr(import_module(home, __name__), name)
     return value
 
 

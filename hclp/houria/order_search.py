@@ -14,7 +14,7 @@ from collections.abc import Hashable, Sequence
 from .budget import Budget
 from .folding import peel
 from .greedy import extended
-from .items import Choice, Item, live_scopes, total_gain
+from .items import Choice, Item, live_scopes, total_gain, writable
 
 _MOST_VARIABLES = 128
 _MOST_STATES = 100_000
@@ -35,6 +35,8 @@ def counts_by_level(items: Sequence[Item]) -> bool:
 
 def order_search(items: Sequence[Item], choice: Choice, budget: Budget) -> tuple[Choice, int]:
     """Improve `choice` level by level. Returns it with a bound, which it meets unless the search gave up."""
+    if len(writable(items)) > _MOST_VARIABLES:
+        return choice, total_gain(items)
     for gain in sorted({item.gain for item in items}, reverse=True):
         stronger = [item for item in items if item.gain >= gain]
         # What can be peeled at the first level fits with any graph for the rest of that level.
@@ -72,8 +74,8 @@ class _Search:
 
     def run(self, budget: Budget) -> bool:
         """Whether the search came to its end."""
-        if not self._gains or self._variables > _MOST_VARIABLES:
-            return not self._gains
+        if not self._gains:
+            return True
         best_gain = total_gain(self.best)
         seen: dict[int, int] = {}
         stack: list[tuple[int, int, _Trail]] = [(0, (1 << self._variables) - 1, None)]

@@ -10,29 +10,14 @@ from . import regions
 from .budget import Budget
 from .constraints import Constraint, Holding, Method, Strength, as_variables, methods_of
 from .criteria import graph_of
-from .expressions import Equation, Expression, Variable
+from .expressions import Equation, Variable
 from .graph import SolutionGraph
 from .network import Network, is_tight
 from .planning import best_choice
 from .plans import Plan, propagate, restore
-from .rules import REQUIRED, Criterion, LabelWeight, NoSolutionGraph
+from .rules import REQUIRED, Criterion, LabelWeight
 from .snapshot import Graph
 from .ties import tied_choices
-
-# The package loads its public names from here.
-__all__ = [
-    "Constraint",
-    "Criterion",
-    "Edit",
-    "Equation",
-    "Expression",
-    "Graph",
-    "Method",
-    "NoSolutionGraph",
-    "Planner",
-    "Strength",
-    "Variable",
-]
 
 
 class Planner:

@@ -16,9 +16,9 @@ from .parts import split
 from .required import enforce_all
 from .sweep import SHORTEST_SWEEP, sweep
 
-# The steps that `CoreSearch` gets on a kernel that may suit `order_search` better. Small or sparse
-# kernels need few.
-_FIRST_TRY = 2000
+# Branch and bound settles most small kernels sooner than a table of states is filled, so it has a first try.
+_LARGEST_FIRST_TRY = 128
+_FIRST_TRY_STEPS = 1000
 
 
 def solve(items: Sequence[Item], budget: Budget) -> tuple[Choice, int] | None:
@@ -81,20 +81,20 @@ def _search(kernel: list[Item], budget: Budget) -> tuple[Choice, int]:
     if not rest:
         return choice, bound
     choice = greedy_choice(kernel)
-    floor = total_gain(choice)
-    if floor == bound or not budget.spend(len(kernel)):
+    uniform = all(item.uniform for item in kernel)
+    if uniform and len(kernel) <= _LARGEST_FIRST_TRY and total_gain(choice) < bound:
+        better, bound = CoreSearch(kernel).best(budget, total_gain(choice), bound, _FIRST_TRY_STEPS)
+        choice = better or choice
+    if total_gain(choice) == bound or not budget.spend(len(kernel)):
         return choice, bound
     if len(kernel) >= SHORTEST_SWEEP and (swept := sweep(kernel, budget)) is not None:
         return swept, total_gain(swept)
-    if not all(item.uniform for item in kernel):
+    if not uniform:
+        floor = total_gain(choice)
         better, potential = MaximalGraphs(sorted(kernel, key=lambda item: -item.gain)).best(budget, floor)
         return better or choice, max(floor, min(bound, potential))
-    search = CoreSearch(kernel)
     if counts_by_level(kernel):
-        better, bound = search.best(budget, floor, bound, steps=_FIRST_TRY)
-        choice = better or choice
-        if total_gain(choice) < bound:
-            choice, ceiling = order_search(kernel, choice, budget)
-            bound = min(bound, ceiling)
-    better, bound = search.best(budget, total_gain(choice), bound)
+        choice, ceiling = order_search(kernel, choice, budget)
+        bound = min(bound, ceiling)
+    better, bound = CoreSearch(kernel).best(budget, total_gain(choice), bound)
     return better or choice, bound

@@ -1,0 +1,27 @@
+"""The benchmarks compare like with like."""
+
+import pytest
+
+from benchmarks import houria_editing, houria_networks
+
+
+@pytest.mark.parametrize("arity", [2, 3])
+@pytest.mark.parametrize("peer", ["plain_algorithm", "cp_sat"])
+def test_the_peers_find_the_planners_optimum(peer, arity):
+    if peer == "cp_sat":
+        pytest.importorskip("ortools")
+    for seed in range(3):
+        rules = houria_networks.network(20, arity, seed)
+        best = houria_networks.planner(rules, 60)
+        assert best is not None and getattr(houria_networks, peer)(rules, 60) == best
+
+
+def test_a_missing_peer_is_skipped_aloud(monkeypatch, capsys):
+    def missing(name):
+        raise ImportError(name)
+
+    monkeypatch.setattr(houria_editing, "import_module", missing)
+    monkeypatch.setattr(houria_editing, "ROUNDS", 1)
+    houria_editing.report()
+    output = capsys.readouterr().out
+    assert "DeltaBlue skipped" in output and "projection 10,000: build" in output
