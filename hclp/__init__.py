@@ -1,10 +1,10 @@
 """Hierarchical constraint logic programming.
 
-    >>> import hclp
-    >>> program = hclp.loads("size(X) :- required X >= 10, strong X = 4, weak X = 12.")
-    >>> answer = next(program.query("size(X)"))
-    >>> print(answer.report(), end="")
-    X = 12.
+>>> import hclp
+>>> program = hclp.loads("size(X) :- required X >= 10, strong X = 4, weak X = 12.")
+>>> answer = next(program.query("size(X)"))
+>>> print(answer.report(), end="")
+X = 12.
 % gave up strong X = 4 at text:1 (12 = 4)
 
 The names here are the public API; `hclp.houria` is public too. Every other module is private.

@@ -123,12 +123,12 @@ class _Wording:
                 return _EVALUATION[fault]
             case ("resource_error", str(resource)) if resource in _RESOURCES:
                 return f"{_RESOURCES[resource]} (resource error)"
-            case ("representation_error", "acyclic_term"):
+            case ("representation_error", "cyclic_term"):
                 return "a term is cyclic, as after X = f(X), and cannot be copied or written"
             case ("syntax_error", "illegal_number"):
                 return "the text is not a number (syntax error)"
-            case ("format", String() as complaint):
-                return f"bad format: {complaint.text}"
+            case ("format", str(complaint)):
+                return f"bad format: {complaint}"
             case ("undecidable", str(reason), constraint) if reason in _UNDECIDABLE:
                 return _UNDECIDABLE[reason].format(text(constraint))
             case ("no_solution_graph", culprits):

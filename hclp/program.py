@@ -144,7 +144,7 @@ class Query:
         return self._proof is None
 
     def interrupt(self) -> None:
-        """Stop soon, with the best answer so far. It may be called from a signal handler or another thread."""
+        """Stop soon, with the best answer so far. A signal handler or another thread may call it."""
         self._task.limits.interrupted = True
 
     def report(self) -> str:

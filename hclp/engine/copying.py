@@ -48,7 +48,7 @@ def substitute(term: Term, replacements: dict[Var, Term], replace: Callable[[Var
 def refuse_cycle(path: list[Term]) -> None:
     """Raise if a path from a term's root passes through one compound twice."""
     if len(set(map(id, path))) < len(path):
-        raise representation_error("acyclic_term")
+        raise representation_error("cyclic_term")
 
 
 def _fresh(_: Var) -> Var:

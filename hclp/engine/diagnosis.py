@@ -33,7 +33,7 @@ def diagnosed(raised: Exception, frame: Frame) -> PrologError:
     try:
         term = copy(error.term)
     except PrologError:
-        term = representation_error("acyclic_term").term
+        term = representation_error("cyclic_term").term
     builtin, place = _origin(raised.__traceback__)
     lacks_context = is_compound(term, "error", 2) and isinstance(term[2], Var)
     if lacks_context and builtin is not None and builtin != ("throw", 1):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -23,7 +24,7 @@ _BURST = (None,) * 500
 _SHORT_TRAIL = 20_000
 # Memory is counted in Python's small blocks, of which a term or a frame takes one.
 _BYTES_PER_BLOCK = 64
-_BURSTS_PER_MEMORY_CHECK = 64
+_SECONDS_BETWEEN_MEMORY_CHECKS = 0.1
 
 DEFAULT_FLAGS: dict[str, Term] = {
     "bounded": "false",
@@ -80,7 +81,7 @@ class Machine(Trail):
         self.database = Database(Linker(self).unlinked)
         self._services: dict[Any, Any] = {}
         self._tidy_at = _SHORT_TRAIL
-        self._bursts = 0
+        self._memory_checked = 0.0
 
     def shared(self, service: Callable[[Machine], Service]) -> Service:
         """The program's one instance of `service`."""
@@ -217,8 +218,8 @@ class Machine(Trail):
         self.poll()
         if len(self.trail) > self._tidy_at:
             self._tidy_trail(base)
-        self._bursts += 1
-        if not self._bursts % _BURSTS_PER_MEMORY_CHECK:
+        if time.monotonic() > self._memory_checked + _SECONDS_BETWEEN_MEMORY_CHECKS:
+            self._memory_checked = time.monotonic()
             blocks, task = sys.getallocatedblocks(), self.task
             task.blocks_at_start = min(blocks, task.blocks_at_start or blocks)
             if (blocks - task.blocks_at_start) * _BYTES_PER_BLOCK > self.flags["stack_limit"]:

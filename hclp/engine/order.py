@@ -25,11 +25,11 @@ def _symbol(term: Term, rank: Callable[[Var], int]) -> tuple[Any, ...]:
     """What orders a term, its arguments aside."""
     kind = type(term)
     if kind is str:
-        return (2, term)
+        return (3, term)
     if kind is tuple:
         return (4, len(term), term[0])
     if kind is String:
-        return (3, term.text)
+        return (2, term.text)
     if isinstance(term, Var):
         return (0, rank(term))
     return (1, term, kind is not float)

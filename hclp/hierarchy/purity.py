@@ -13,7 +13,7 @@ from hclp.engine.codegen import Frame, Site, site_of
 from hclp.engine.control import call_later, extended, run_body
 from hclp.engine.database import CONNECTIVES, LABELLED, Predicate
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Indicator, Term, Var, deref, is_callable, is_compound, new_var, subterms
+from hclp.engine.terms import CONS, Indicator, Term, Var, deref, is_callable, is_compound, new_var, subterms
 from hclp.stores.expressions import is_relation
 from hclp.stores.methods import methods_of
 from hclp.stores.posting import conjuncts
@@ -96,6 +96,8 @@ class Purity:
                 return Risk.VISIBLE, callees
             predicate, arguments = self._database.resolve_goal(goal, in_library)
             builtin = predicate.builtin
+            if in_library and predicate.indicator == ("throw", 1):
+                continue  # The library's argument errors count no more than those of the built-ins.
             if not predicate.defined or (builtin is not None and builtin.effect):
                 return Risk.VISIBLE, callees
             if builtin is None:
@@ -123,24 +125,25 @@ class Purity:
 
     def _names_are_harmless(self, goal: Term) -> bool:
         """Whether no atom that `goal` can reach, through the clauses that its atoms name, names an effect."""
+        database = self._database
         by_name: dict[str, list[Indicator]] = {}
-        for indicator in {*self._database.exports(), *self._database.program, *self._database.library}:
+        for indicator in {*database.exports(), *database.program}:
             by_name.setdefault(indicator[0], []).append(indicator)
-        methods = self._machine.database.methods
-        unread = [goal, *(method.goal for declared in methods.values() for method in declared)]
+        del by_name[CONS]  # A list is data, although one can be called to load files.
+        unread = [goal, *(method.goal for declared in database.methods.values() for method in declared)]
         while unread:
             for part in subterms(unread.pop()):
                 name = part[0] if type(part) is tuple else part
-                for indicator in by_name.pop(name, ()) if isinstance(name, str) else ():
-                    for predicate in {
-                        self._database.resolve(indicator),
-                        self._database.resolve(indicator, True),
-                    }:
-                        if predicate.builtin is not None and (
-                            predicate.builtin.effect or predicate.builtin.makes_atoms
-                        ):
+                for predicate in map(
+                    database.resolve, by_name.pop(name, ()) if isinstance(name, str) else ()
+                ):
+                    if predicate.builtin is not None:
+                        if predicate.builtin.effect or predicate.builtin.makes_atoms:
                             return False
+                    elif not predicate.in_library:
                         unread += (("", clause.head, clause.body) for clause in predicate.clauses)
+                    elif self._predicate_risk(predicate) == Risk.VISIBLE:
+                        return False
         return True
 
 

@@ -10,7 +10,7 @@ from hclp.engine.arithmetic import evaluate
 from hclp.engine.builtins import deterministic
 from hclp.engine.errors import PrologError, error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import NIL, Number, String, Term, deref, split_list
+from hclp.engine.terms import NIL, Number, Term, deref, split_list
 from hclp.library.arguments import atomic_text, character, integer, natural, text
 from hclp.library.environment import Environment, column_after
 from hclp.library.output import TEXT_FORMS, is_text_target, sink_named
@@ -22,7 +22,7 @@ _COLUMN_WIDTH = 8
 
 
 def _format_error(complaint: str) -> PrologError:
-    return error(("format", String(complaint)))
+    return error(("format", complaint))
 
 
 class _Formatter:
@@ -62,7 +62,7 @@ class _Formatter:
 
     def _next(self) -> Term:
         if not self._arguments:
-            raise _format_error("too few arguments")
+            raise _format_error("not enough arguments")
         return self._arguments.pop()
 
     def _put(self, piece: str) -> None:

@@ -17,6 +17,8 @@ from hclp.stores.simplex import Simplex
 
 # An unknown whose elimination would add more inequalities than this stays in the answer.
 MOST_COMBINATIONS = 2000
+# With more inequalities than this in doubt, those that the others imply are left in.
+MOST_SIFTED = 400
 
 
 def project(
@@ -230,6 +232,8 @@ def _irredundant(inequalities: list[Linear], simplex: Simplex) -> list[Linear]:
         return kept
 
     doubtful = [position for position, sure in enumerate(needed) if not sure]
+    if len(doubtful) > MOST_SIFTED:
+        return inequalities
     if doubtful:
         for position in sift(doubtful, [position for position, sure in enumerate(needed) if sure]):
             needed[position] = True

@@ -295,7 +295,9 @@ class Reader:
     def _not_a_level(self, at: int) -> str:
         levels = ", ".join((REQUIRED, *self._operators.levels))
         end = at + 2 if self._tokens[at + 1].value == "-" else at
-        return f"{''.join(map(self._text, self._tokens[at : end + 1]))} is not a level (the levels are {levels})"
+        return (
+            f"{''.join(map(self._text, self._tokens[at : end + 1]))} is not a level (the levels are {levels})"
+        )
 
 
 def _run(rule: _Rule) -> Term:

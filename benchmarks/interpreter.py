@@ -1,0 +1,53 @@
+"""The engine beside SWI-Prolog, start-up time, and growth with the number of hierarchies."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+from pathlib import Path
+
+from .timing import PROGRAMS, hclp, report, timed
+
+
+def naive_reverse() -> None:
+    program = PROGRAMS / "naive_reverse.pl"
+    ours = max(float(timed(hclp(program, "rate(5000)"), runs=1)[1].split()[0]) for _ in range(3))
+    if shutil.which("swipl") is None:
+        print(f"naive reverse: {ours / 1e6:.1f} M inferences/s; SWI-Prolog is not installed, so no ratio")
+        return
+    swipl = ["swipl", "-O", "-g", "rate(50000)", "-t", "halt", str(program)]
+    theirs = max(float(timed(swipl, runs=1)[1]) for _ in range(3))
+    figures = f"{ours / 1e6:.1f} M inferences/s, SWI-Prolog {theirs / 1e6:.1f} M"
+    report("naive reverse", figures, theirs / ours, at_most=40)
+
+
+def start_up() -> None:
+    ours, _ = timed(hclp(Path(__file__).parents[1] / "programs" / "houria_paper.hclp", "f(A, B, C)"), runs=10)
+    floor, _ = timed([sys.executable, "-c", "import pyparsing"], runs=10)
+    report("the paper's program", f"{ours:.3f} s, importing pyparsing {floor:.3f} s", ours / floor, at_most=4)
+
+
+def alternate_hierarchies() -> None:
+    for comparator in ("unsatisfied_weight", "satisfied_count"):
+        small, large = (
+            timed(
+                hclp(PROGRAMS / "alternates.hclp", f"alternate({count}, X, Y)", "--comparator", comparator)
+            )[0]
+            for count in (1000, 10_000)
+        )
+        report(
+            f"hierarchies, {comparator}",
+            f"10,000 in {large:.2f} s, 1,000 in {small:.2f} s",
+            large / small,
+            at_most=12,
+        )
+
+
+def main() -> None:
+    naive_reverse()
+    start_up()
+    alternate_hierarchies()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,35 @@
+"""Timing whole processes, and reporting a ratio against its target."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from time import perf_counter
+
+PROGRAMS = Path(__file__).parent / "programs"
+
+
+def hclp(program: Path, goal: str, *flags: str) -> list[str]:
+    return [sys.executable, "-m", "hclp", "run", str(program), "-g", goal, *flags]
+
+
+def timed(command: Sequence[str], runs: int = 3) -> tuple[float, str]:
+    """The least wall time of several runs, and what the command printed."""
+    seconds = []
+    for _ in range(runs):
+        start = perf_counter()
+        output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        seconds.append(perf_counter() - start)
+    return min(seconds), output
+
+
+def report(
+    what: str, figures: str, ratio: float, *, at_most: float | None = None, at_least: float = 0
+) -> None:
+    target = f"at least {at_least:g}" if at_most is None else f"at most {at_most:g}"
+    is_met = ratio >= at_least if at_most is None else ratio <= at_most
+    print(
+        f"{what}: {figures}; ratio {ratio:.2f}, target {target}: {'met' if is_met else 'MISSED'}", flush=True
+    )

@@ -1,0 +1,7 @@
+"""``python -m hclp`` is the `hclp` command."""
+
+import sys
+
+from hclp.command import main
+
+sys.exit(main())

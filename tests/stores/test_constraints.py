@@ -1,0 +1,62 @@
+import pytest
+
+from tests.asking import answers, error_of
+
+
+@pytest.mark.parametrize(
+    ("goal", "expected"),
+    [
+        (
+            "{X = 0.1 + 0.2, 3*Y = 1, Z = 4*0.5, W = sqrt(4/9), V = 2^(-2)}",
+            ["X = 0.3, Y = 1r3, Z = 2, W = 2r3, V = 0.25."],
+        ),
+        ("{X + Y >= 2, X =< 1, Y =< 1}", ["X = 1, Y = 1."]),
+        ("{X + Y > 2, X =< 1, Y =< 1}", []),
+        ("{X >= Y, Y >= Z, Z >= X, X =\\= Z}", []),
+        ("{X > 0, Y < 0}, X = Y", []),
+        ("{X > 0}, member(X, [a, 0, 1.5, 1+2, f(x)])", ["X = 1.5."]),
+        ("{X = Y + 1}, X = 2.0", ["X = 2.0, Y = 1."]),
+        ("{X >= 3}, X \\= 2, \\+ X \\= 4", ["{X >= 3}."]),
+        ("{X >= _Z, _Z >= Y + 1, X >= Y}", ["{X >= Y+1}."]),
+        ("{0 =< _Y, _Y =< X, _Y =\\= 0}", ["{X > 0}."]),
+        ("{2*Y = X - 1, X < 4, X =\\= 0, X =\\= 9}", ["{Y = 0.5*X-0.5, X < 4, X =\\= 0}."]),
+        ("{X > 1}, copy_term(X, Y), Y = 2, findall(X, true, [Z])", ["Y = 2, {X > 1, Z > 1}."]),
+        # Whether = and \= are arithmetic depends on what the variables turn out to be.
+        ("required X = Y, required X \\= 1, Y = tea", ["X = tea, Y = tea."]),
+        ("required X \\= 1, X = 1.0", []),
+        ("required X \\= Y, {X >= Y, X =< Y}", []),
+        ("required f(X, Y) \\= f(A, B), {X - A = 0, Y - B = 0}", []),
+        ("required G = e, required S = medium-2, required P = p(1+2)", ["G = e, S = medium-2, P = p(1+2)."]),
+        # Nonlinear parts wait.
+        ("{A = W * H}, A = 12, W = 3", ["A = 12, W = 3, H = 4."]),
+        ("{I = V / R + 1}, I = 3, V = 10", ["I = 3, V = 10, R = 5."]),
+        ("{0 = 1 / _R}", []),
+        ("{_X = 1 / Y}, Y = 0", []),
+        ("{P = (_X - _Y) * Z, _X = _Y + 2}", ["{P = 2*Z}."]),
+        ("{abs(X) = 3}", ["X = 3.", "X = -3."]),
+        ("{abs(X - 1) =< 3}", ["{X >= -2, X =< 4}."]),
+        ("{abs(_X) >= 5, _X > -1, _X < 1}", []),
+        ("{X = 1 ; X > 4}, required \\+ X = 1", ["{X > 4}."]),
+        ("{_X >= 1, _X < 4}, inf(2*_X, Low), sup(_X, High), \\+ sup(_, _)", ["Low = 2, High = 4."]),
+        ("{_X >= 2}, entailed(_X > 1), \\+ entailed(_X > 2), \\+ entailed(_ = 1)", ["true."]),
+    ],
+)
+def test_required_constraints(goal, expected):
+    assert answers(goal) == expected
+
+
+def test_what_stays_nonlinear_is_an_error_even_when_it_is_hidden():
+    message = error_of("p", "p :-\n true,\n required X * X = -1.")
+    assert message.startswith("text:3: error: _A*_A = -1 is still nonlinear")
+
+
+def test_arithmetic_on_an_atom_is_an_error():
+    assert "found foo" in error_of("required _X > foo")
+    assert "found foo" in error_of("weak _X > _Y, _Y = foo")
+
+
+def test_long_sparse_systems():
+    chain = "length(_Xs, 3000), foldl([_X, _P, _X]>>{_X >= _P + 2}, _Xs, 0, Last), {Last =< %d}"
+    assert answers(chain % 5999) == []
+    assert answers(chain % 6000) == ["Last = 6000."]
+    assert answers(chain % 6001) == ["{Last >= 6000, Last =< 6001}."]

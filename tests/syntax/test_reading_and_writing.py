@@ -1,0 +1,191 @@
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hclp.engine.machine import DEFAULT_FLAGS
+from hclp.engine.order import variant_key
+from hclp.engine.terms import CONS, String, make_list, new_var
+from hclp.syntax.operators import Operators
+from hclp.syntax.reader import Reader
+from hclp.syntax.source import Source
+from hclp.syntax.writer import Writer
+from tests.asking import answers, error_of, program_of
+
+
+def read(text):
+    return Reader(Source(text, "test"), Operators(), DEFAULT_FLAGS).read_only_term().term
+
+
+def canonical(text):
+    return Writer(Operators(), quoted=True, ignore_ops=True).text(read(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("a :- b, c ; d -> e", ":-(a,;(','(b,c),->(d,e)))"),
+        ("1 - 2 - 3", "-(-(1,2),3)"),
+        ("2 ^ 3 ^ 4", "^(2,^(3,4))"),
+        ("- 1 + -1", "+(-(1),-1)"),
+        ("a - -b", "-(a,-(b))"),
+        ("- (1)", "-(1)"),
+        ("\\+ (a, b)", "\\+(','(a,b))"),
+        ("f(- , a, :-)", "f(-,a,:-)"),
+        ("[-|-]", "[-|-]"),
+        ("- = -", "=(-,-)"),
+        ("f(a :- b)", "f(:-(a,b))"),
+        ("(a | b)", "'|'(a,b)"),
+        ("{a, b}", "{}(','(a,b))"),
+        ("'{}'(x)", "{}(x)"),
+        ("'.'(a, [])", "[a]"),
+        ("[0'a, 0''', 0' , 0'\\n, 0xff, 0o17, 0b101, 36'z, 1_000]", "[97,39,32,10,255,15,5,35,1000]"),
+        ("[1.5e3, 1e2, 2r4, 4r2, 1..3]", "[1500.0,100.0,1r2,2,..(1,3)]"),
+        ("'it''s \\x41\\\\101\\ \\u00e9\\\nend'", "'it\\'s AA éend'"),
+        ('["s", `ab`]', '["s",[97,98]]'),
+        ("a /* b */ + % c\n d", "+(a,d)"),
+        ("été", "été"),
+        # Labels.
+        ("strong a = 1", "strong(=(a,1))"),
+        ("weak a > 1 weight 2 + 3", "weak(>(a,1),+(2,3))"),
+        ("(medium, 2) a = 1", "medium(=(a,1),2)"),
+        ("weak (a + 1) * 2 = 4", "weak(=(*(+(a,1),2),4))"),
+        ("weak -a = 3", "weak(=(-(a),3))"),
+        ("weak - a >= 3", "weak(>=(-(a),3))"),
+        ("weak \\+ a", "weak(\\+(a))"),
+        ("weak weight(box, 4)", "weak(weight(box,4))"),
+        ("weak a = medium weight 2", "weak(=(a,medium),2)"),
+        ("weak(a) weight 2", "weak(a,2)"),
+        ("f(weak a, strong [b] = c)", "f(weak(a),strong(=([b],c)))"),
+        # Level names that label nothing.
+        ("medium-2", "-(medium,2)"),
+        ("f(weak - 3, weak -3)", "f(-(weak,3),-(weak,3))"),
+        ("medium - a = b", "=(-(medium,a),b)"),
+        ("[required, strong | weight]", "[required,strong|weight]"),
+        ("weak = strong", "=(weak,strong)"),
+        ("(weak, 1) = a", "=(','(weak,1),a)"),
+        ("weak mod (2)", "mod(weak,2)"),
+    ],
+)
+def test_reading(text, expected):
+    assert canonical(text) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["a:-b,c;d->e", "1-(2-3)", "1- -1", "- 1", "- -a", "a=(\\+)", "f(;,'a b',[],{})", "a mod (b+c)", "[a,b|c]", "\\+ (a,b)",
+     "1.0e+22", "1.0e-7", "0.1", "-1r3", "{a,b}", "f((a,b))", "medium-2", "weight(box,4)", "weak a=1 weight 2", '"a\\nb"'],
+)  # fmt: skip
+def test_writing(text):
+    assert Writer(Operators(), quoted=True).text(read(text)) == text
+
+
+ATOMS = st.sampled_from(
+    [
+        "a",
+        "-",
+        "+",
+        "\\+",
+        "=",
+        ",",
+        "|",
+        ";",
+        ":-",
+        "mod",
+        "dynamic",
+        "[]",
+        "{}",
+        "^",
+        "**",
+        "weak",
+        "weight",
+        ">=",
+        "A",
+        "",
+        "#\\",
+        "..",
+    ]
+) | st.text(max_size=3).filter(lambda name: name not in (".", "$VAR"))
+LEAVES = st.one_of(
+    ATOMS,
+    st.integers(),
+    st.floats(allow_nan=False),
+    st.builds(Fraction, st.integers(-5, 5).map(lambda n: 2 * n + 1), st.just(4)),
+    st.builds(String, st.text(max_size=3)),
+    st.sampled_from([new_var(), new_var()]),
+)
+TERMS = st.recursive(
+    LEAVES,
+    lambda inner: (
+        st.tuples(ATOMS, inner)
+        | st.tuples(ATOMS | st.just(CONS), inner, inner)
+        | st.lists(inner).map(make_list)
+    ),
+    max_leaves=8,
+)
+
+
+@given(TERMS, st.booleans())
+def test_what_is_written_reads_back(term, spaced):
+    assert variant_key(read(Writer(Operators(), quoted=True, spaced=spaced).text(term))) == variant_key(term)
+
+
+def test_deep_and_long_terms():
+    for text in ("s(" * 50_000 + "z" + ")" * 50_000, ",".join(["a"] * 50_000), str(7) * 6000):
+        assert Writer(Operators(), quoted=True).text(read(text)) == text
+
+
+def test_a_load_reports_every_error_with_its_place():
+    message = error_of("true", "ok(1).\nbad(1 2).\nok(2).\n\tworse('x).\nok(3) :- 7.\nlast(a)\nfinal.")
+    assert message.splitlines() == [
+        "text:2:7: syntax error: expected an operator, a comma or ), found 2",
+        "    bad(1 2).",
+        "          ^",
+        "text:4:8: syntax error: this text has no closing ' on its line",
+        "    \tworse('x).",
+        "    \t      ^",
+        "text:5: error: expected a goal, found 7 (type error)",
+        "text:7:1: syntax error: expected an operator or a full stop, found final; "
+        "is a full stop or a comma missing at the end of line 6?",
+        "    final.",
+        "    ^",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("goal", "hint"),
+    [
+        ("strnog X = 1", "strnog is not a level"),
+        ("(very-weak, 1) X = 1", "very-weak is not a level"),
+        ("weak X <= 1", "write =<"),
+        ("weak X ≤ 1", "type =<"),
+        ("weak 2X = 1", "write *"),
+        ("a = b = c", "add parentheses"),
+        ("X = 'a\\z'", "not an escape"),
+        ("X = 1 /* ", "no closing */"),
+        ("a. b.", "nothing after the full stop"),
+        ("", "found nothing"),
+    ],
+)
+def test_syntax_errors_say_what_to_do(goal, hint):
+    assert hint in error_of(goal)
+
+
+def test_singletons_are_warned_of():
+    warnings = []
+    program_of("p(X, Y, _Z, _) :- q(X).\nq(A) :- r(B, C), r(A, B), C.", warnings)
+    assert warnings == ["text:1: warning: singleton variables: Y"]
+
+
+def test_operators_and_grammar_rules():
+    program = """
+        :- op(200, xfy, of).  :- op(100, yf, !).
+        greeting(Name) --> [hello], ( name(Name) -> [] ; "?" ), \\+ [again], { atom(Name) }.
+        name(ann) --> [ann].
+        peek(X), [X] --> [X].
+    """
+    assert answers("X = (a of b of 3!), X = of(_, Y)", program) == ["X = a of b of 3!, Y = b of 3!."]
+    assert answers("phrase(greeting(N), [hello, ann])", program) == ["N = ann."]
+    assert answers("phrase(greeting(_), [hello, ann, again], _)", program) == []
+    assert answers("phrase(peek(X), [a, b], Rest)", program) == ["X = a, Rest = [a,b]."]
