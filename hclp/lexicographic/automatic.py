@@ -1,0 +1,84 @@
+"""The default search: lexical while that is easy, then staged, with restarts and probes.
+
+No step is left to run without limit, so that one hard proof cannot keep an easy solution from being
+found. Limits are counted in dead ends, which keeps the search deterministic, and they grow, which
+keeps it complete.
+"""
+
+from __future__ import annotations
+
+from itertools import cycle, islice
+
+from .optimiser import Optimiser
+
+LEXICAL_PATIENCE = 30
+STAGE_PATIENCE = 1000
+# A probe gets this fraction of the patience of the attempt that it relieves.
+PROBE_SHARE = 1 / 16
+
+
+def automatic(optimiser: Optimiser) -> None:
+    count = len(optimiser.rankings)
+    if not count:
+        optimiser.improve(0)
+        return
+    if optimiser.improve(count, lead=True, patience=LEXICAL_PATIENCE):
+        return
+    for _ in range(count):
+        _stage(optimiser)
+        if optimiser.key is None:
+            return
+        optimiser.settle()
+
+
+def _stage(optimiser: Optimiser) -> None:
+    """Find the best rank of the first unsettled preference, or that there is no solution."""
+    network, statistics = optimiser.network, optimiser.context.statistics
+    ranking, horizon = optimiser.rankings[optimiser.settled], optimiser.settled + 1
+    heuristics = optimiser.context.heuristics
+    # The best values are often the hardest to extend, so probes try other orders.
+    probe_orders = cycle([heuristics.worst_first, heuristics.minimum_conflicts])
+    patience = STAGE_PATIENCE
+    # How many of the best ranks are tried at once. It doubles while propagation alone refutes them.
+    width = 1
+    probe_due = statistics.nodes + (0 if optimiser.key is None else patience)
+    while optimiser.may_improve():
+        if statistics.nodes >= probe_due:
+            order = next(probe_orders)
+            if optimiser.improve(
+                horizon, first_only=True, patience=patience * PROBE_SHARE, value_order=order
+            ):
+                return
+            probe_due = statistics.nodes + patience
+        if ranking.open_parent() is not None:
+            if optimiser.improve(horizon, lead=True, patience=patience):
+                return
+            patience *= 2
+            continue
+        best = sum(islice(ranking.classes(), width))
+        key, nodes = optimiser.key, statistics.nodes
+        within = [(ranking.variable, best)]
+        is_complete = optimiser.improve(horizon, first_only=True, patience=patience, within=within)
+        if optimiser.key != key:
+            if width == 1:
+                return
+            width //= 2
+        elif not is_complete:
+            patience *= 2
+            width = 1
+        elif optimiser.key is not None and not _are_all_better(optimiser, best):
+            return
+        else:
+            # These values are in no solution that has the settled ranks.
+            rest = network.domain(ranking.variable) & ~best
+            if not (rest and network.restrict(ranking.variable, rest)):
+                if optimiser.key is not None:
+                    raise RuntimeError("the network has lost a solution that it accepted")
+                return
+            width = width * 2 if statistics.nodes == nodes else 1
+
+
+def _are_all_better(optimiser: Optimiser, values: int) -> bool:
+    """Whether these values, the best ranks of the stage's variable, stop short of the solution's rank."""
+    assert optimiser.solution is not None
+    return not values >> optimiser.solution[optimiser.rankings[optimiser.settled].variable] & 1
