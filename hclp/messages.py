@@ -24,6 +24,16 @@ _EXPECTED = {
     "levels": "distinct level names, with required first if it is there, and none called weight",
     "method_outputs": "the method's outputs: a list of arguments of its head",
     "relation": "an equation or an inequality",
+    "clpfd_domain": "a domain such as 1..9, 1..3 \\/ 7..sup or [red, green]",
+    "clpfd_expression": "an integer expression",
+    "clpfd_reifiable_expression": "0, 1, a connective, in/2, tuples_in/2 or a relation such as #=",
+    "nonrepeating_labeling_options": "each labeling option at most once",
+    "consistent_labeling_options": "at most one labeling option of each kind",
+    "gcc_unique_key_pairs": "Key-Count pairs with distinct keys",
+    "cumulative_task": "task(Start, Duration, End, Use, Name)",
+    "rectangle": "a rectangle such as r(X, Width, Y, Height)",
+    "automaton_node": "source(State) or sink(State)",
+    "automaton_arc": "arc(From, Label, To)",
     "lambda_parameters": "a lambda with no more parameters than it is given arguments",
 }
 _EVALUATION = {
@@ -42,6 +52,8 @@ _RESOURCES = {
 _UNDECIDABLE = {
     "nonlinear": "{} is still nonlinear at the end of the derivation, so the best answer cannot be decided; "
     "give more of its variables values",
+    "conflict": "the nearest valuations do not meet {}, which cannot be optimised over, "
+    "so the best answer cannot be decided",
     "unbound_goal": "the soft goal {} needs values that nothing gives it (instantiation error), "
     "so the best answer cannot be decided",
 }
@@ -78,6 +90,16 @@ class _Wording:
                 ("position", file, line, int(column), String() as text),
             ):
                 return f"{file}:{line}:{column}: syntax error: {complaint}\n{_excerpt(text.text, column)}"
+            case ("error", "instantiation_error", ("infinite_domain", position, items, domain)):
+                return (
+                    f"{where}{severity}: cannot enumerate item {position} of {self._text(items)}, whose "
+                    f"domain {self._text(domain)} is infinite; bound it with in/2 (instantiation error)"
+                )
+            case ("error", "instantiation_error", ("open_objective", objective)):
+                return (
+                    f"{where}{severity}: labelling leaves the objective {self._text(objective)} without "
+                    "a value; label its variables too (instantiation error)"
+                )
             case ("error", formal, context):
                 return f"{where}{severity}: {self._context(context)}{self._sentence(formal)}"
         return f"{where}{severity}: uncaught exception: {self._text(term)}"
@@ -103,6 +125,8 @@ class _Wording:
                 return f"{text(culprit)} is not an arithmetic function (type error: not evaluable)"
             case ("domain_error", ("one_of", str(kind), choices), found):
                 return f"unknown {kind} {text(found)}; expected one of {self._listed(choices)}"
+            case ("domain_error", ("list_of_length", length), found):
+                return f"expected a list of length {length}, to match the others, found {text(found)}"
             case ("type_error" | "domain_error" as kind, expected, found):
                 return f"expected {self._expected(expected)}, found {text(found)} ({kind.replace('_', ' ')})"
             case ("existence_error", "procedure", ("/", str(name), int(arity)) as culprit):
@@ -134,6 +158,16 @@ class _Wording:
             case ("no_solution_graph", culprits):
                 listed = "; ".join(map(self._culprit, operands(culprits, ",")))
                 return f"no solution graph holds these required constraints together: {listed}"
+            case "no_best":
+                return (
+                    "there is no best answer: the valuations get better without end, or come ever nearer "
+                    "to a bound that a strict inequality or a disequation keeps them from"
+                )
+            case ("too_many_faces", cells, constraints):
+                return (
+                    f"the problem is too large for locally_metric, whose limits are {constraints} connected "
+                    f"constraints in conflict and {cells} cells of them; try weighted_sum"
+                )
             case ("directive_failed", goal):
                 return f"the directive {text(goal)} failed"
         return self._warning(formal)

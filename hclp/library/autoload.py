@@ -13,6 +13,7 @@ from hclp.engine.database import make_clause
 from hclp.engine.machine import DEFAULT_FLAGS, Machine
 from hclp.engine.terms import Indicator, Term, indicator_of, is_compound, new_var
 from hclp.library.environment import Environment
+from hclp.stores.finite.vocabulary import CONSTRAINTS
 from hclp.syntax.operators import Operators
 from hclp.syntax.reader import Reader
 from hclp.syntax.source import Source
@@ -29,6 +30,24 @@ CONSTRAINT_PREDICATES = (
     ("inf", 2),
     ("sup", 2),
 )
+FINITE_DOMAIN_PREDICATES = (
+    *sorted(CONSTRAINTS),
+    ("$label_any", 1),
+    ("label", 1),
+    ("labeling", 2),
+    ("indomain", 1),
+    ("fd_var", 1),
+    ("fd_inf", 2),
+    ("fd_sup", 2),
+    ("fd_size", 2),
+    ("fd_dom", 2),
+)
+
+# The module that declares each of them.
+_PYTHON_LIBRARY = {
+    **dict.fromkeys(CONSTRAINT_PREDICATES, "hclp.library.constraints"),
+    **dict.fromkeys(FINITE_DOMAIN_PREDICATES, "hclp.library.clpfd"),
+}
 
 
 @cache
@@ -51,13 +70,13 @@ class Autoloader:
         self._loaded: set[str] = set()
 
     def exports(self) -> Iterable[Indicator]:
-        return [*BUILTINS, *CONSTRAINT_PREDICATES, *_prolog_library()]
+        return [*BUILTINS, *_PYTHON_LIBRARY, *_prolog_library()]
 
     def load(self, indicator: Indicator) -> bool:
         """Define a library predicate if there is one of this name."""
         name, arity = indicator
-        if indicator in CONSTRAINT_PREDICATES:
-            import_module("hclp.library.constraints")
+        if indicator in _PYTHON_LIBRARY:
+            import_module(_PYTHON_LIBRARY[indicator])
         elif arity in (1, 2) and self._machine.shared(Environment).operators.is_level(name):
             if not self._is_defined(indicator):
                 constraint, weight = new_var(), new_var() if arity == 2 else 1

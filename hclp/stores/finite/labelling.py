@@ -1,0 +1,184 @@
+"""Search: giving variables values one choice at a time, in the order of library(clpfd).
+
+Each choice is a choice point of the machine and each step a frame, so that other stores and frozen
+goals hear of every binding before the next choice is made.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from hclp.engine.builtins import control
+from hclp.engine.codegen import Frame
+from hclp.engine.errors import PrologError, domain_error
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Term, Var, deref, is_compound, is_ground, make_list, new_var
+from hclp.stores.finite.cells import Cell
+from hclp.stores.finite.domains import INTEGERS, Domain, proper_list
+from hclp.stores.finite.infinity import INF, SUP, truncated_quotient
+from hclp.stores.finite.normal_forms import scalars, unexpected
+from hclp.stores.finite.store import FiniteStore, cell_of, post_finite, restrict
+from hclp.stores.suspensions import newest_first
+
+
+def _degree(cell: Cell) -> int:
+    return sum(not constraint.done for constraint in newest_first(cell.constraints))
+
+
+def _most_constrained(cells: Sequence[Cell]) -> Cell:
+    size = min(cell.domain.size for cell in cells)
+    return max((cell for cell in cells if cell.domain.size == size), key=_degree)
+
+
+# Ties go to the leftmost.
+_SELECTIONS: dict[str, Callable[[Sequence[Cell]], Cell]] = {
+    "leftmost": lambda cells: cells[0],
+    "ff": lambda cells: min(cells, key=lambda cell: cell.domain.size),
+    "ffc": _most_constrained,
+    "min": lambda cells: min(cells, key=lambda cell: cell.low),
+    "max": lambda cells: max(cells, key=lambda cell: cell.high),
+}
+_OPTIONS = {
+    **dict.fromkeys(_SELECTIONS, "selection"),
+    **dict.fromkeys(("up", "down"), "order"),
+    **dict.fromkeys(("step", "enum", "bisect"), "branching"),
+}
+
+
+class Strategy(NamedTuple):
+    """`objectives` are expressions to make small, the most important first."""
+
+    selection: str = "leftmost"
+    order: str = "up"
+    branching: str = "step"
+    objectives: tuple[Term, ...] = ()
+
+
+def strategy_of(options: Term) -> Strategy:
+    chosen: dict[str, Any] = {}
+    objectives = []
+    for option in proper_list(options):
+        if is_compound(option, "min", 1) or is_compound(option, "max", 1):
+            objectives.append(option[1] if option[0] == "min" else ("-", option[1]))
+        elif type(option) is not str or option not in _OPTIONS:
+            raise unexpected("labeling_option", option)
+        elif _OPTIONS[option] in chosen:
+            fault = "nonrepeating" if chosen[_OPTIONS[option]] == option else "consistent"
+            raise domain_error(f"{fault}_labeling_options", options)
+        else:
+            chosen[_OPTIONS[option]] = option
+    return Strategy(**chosen, objectives=tuple(objectives))
+
+
+class _Search:
+    """One enumeration. While it looks for an optimum, `cost` must be below `best`, which is not trailed."""
+
+    def __init__(self, machine: Machine, strategy: Strategy, cost: Term = None) -> None:
+        self._machine, self._store, self._strategy = machine, machine.local(FiniteStore), strategy
+        self._select = _SELECTIONS[strategy.selection]
+        self.cost = cost
+        self.best: int | None = None
+
+    def step(self, frame: Frame) -> Frame:
+        """The cells before `start` have values."""
+        _, cells, start, _ = frame
+        continuation: Frame = frame[3]
+        machine = self._machine
+        if self.best is not None and not restrict(machine, self.cost, Domain.between(INF, self.best - 1)):
+            return machine.fail()
+        while start < len(cells) and cells[start].value is not None:
+            start += 1
+        if start == len(cells):
+            return continuation
+        if self._strategy.selection == "leftmost":
+            return self._branch((None, cells[start], cells, start, continuation))
+        cells = [cell for cell in cells if cell.value is None]
+        return self._branch((None, self._select(cells), cells, 0, continuation))
+
+    def _branch(self, frame: Frame) -> Frame:
+        _, cell, cells, start, continuation = frame
+        onward: Frame = (self.step, cells, start, continuation)
+        if cell.value is not None:
+            return onward
+        _, order, branching, _ = self._strategy
+        domain, again = cell.domain, onward
+        if branching == "bisect" and domain.is_integer:
+            middle = min(truncated_quotient(cell.low + cell.high, 2), cell.high - 1)
+            halves = [Domain.between(INF, middle), Domain.between(middle + 1, SUP)]
+            first, second = halves if order == "up" else halves[::-1]
+            take, refuse = cell.keep, cell.keep
+        else:
+            first = second = domain.first() if order == "up" else domain.last()
+            take, refuse = cell.fix, cell.remove
+            if branching == "enum":
+                again = (self._branch, *frame[1:])
+        self._machine.choices.append((len(self._machine.trail), (self._decide, refuse, second, again)))
+        return onward if self._store.change(take, first) else self._machine.fail()
+
+    def _decide(self, frame: Frame) -> Frame:
+        continuation: Frame
+        _, action, argument, continuation = frame
+        return continuation if self._store.change(action, argument) else self._machine.fail()
+
+
+def label(machine: Machine, strategy: Strategy, items: Term, continuation: Frame) -> Frame:
+    cells = []
+    for position, item in enumerate(scalars(items), 1):
+        if isinstance(item, Var):
+            cell = cell_of(machine, item)
+            if cell is None or not cell.domain.is_finite:
+                domain = INTEGERS if cell is None else cell.domain
+                culprit = ("infinite_domain", position, make_list(scalars(items)), domain.term())
+                raise PrologError(("error", "instantiation_error", culprit))
+            cells.append(cell)
+    costs = []
+    for objective in strategy.objectives:
+        costs.append((new_var(), objective))
+        if not post_finite(machine, ("#=", costs[-1][0], ("+", objective, 0))):
+            return machine.fail()
+    return (_in_order, machine, strategy, cells, costs, continuation)
+
+
+def _in_order(frame: Frame) -> Frame:
+    """By rising cost: find the least by branch and bound, give its solutions, and go on above it."""
+    _, machine, strategy, cells, costs, continuation = frame
+    if not costs:
+        return (_Search(machine, strategy).step, cells, 0, continuation)
+    search = _Search(machine, strategy, costs[0][0])
+    machine.choices.append((len(machine.trail), (_at_optimum, search, *frame[1:])))
+    return (search.step, cells, 0, (_improved, machine, search, costs[0][1]))
+
+
+def _improved(frame: Frame) -> Frame:
+    machine: Machine = frame[1]
+    search, objective = frame[2:]
+    if not is_ground(objective):
+        raise PrologError(("error", "instantiation_error", ("open_objective", objective)))
+    search.best = deref(search.cost)
+    return machine.fail()
+
+
+def _at_optimum(frame: Frame) -> Frame:
+    machine: Machine = frame[2]
+    _, search, _, strategy, cells, costs, continuation = frame
+    if search.best is None:
+        return machine.fail()
+    worse = (_in_order, *frame[2:])
+    machine.choices.append(
+        (len(machine.trail), (_within, machine, search.cost, Domain.between(search.best + 1, SUP), worse))
+    )
+    ties = (_in_order, machine, strategy, cells, costs[1:], continuation)
+    return (_within, machine, search.cost, Domain.single(search.best), ties)
+
+
+def _within(frame: Frame) -> Frame:
+    machine: Machine = frame[1]
+    continuation: Frame = frame[4]
+    return continuation if restrict(machine, frame[2], frame[3]) else machine.fail()
+
+
+@control("$label_any")
+def labelled(machine: Machine, variables: Term, continuation: Frame) -> Frame:
+    """Every solution for a Prolog list of variables and constants, smallest domain first."""
+    return label(machine, Strategy("ff"), variables, continuation)

@@ -1,0 +1,181 @@
+"""The store: it ties cells to Prolog's variables, and remembers each constraint as it was written."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from hclp.engine.errors import PrologError
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Place, Term, Var, deref, is_compound
+from hclp.engine.trail import attribute
+from hclp.stores.finite.cells import Agenda, Cell, Propagator, Wipeout
+from hclp.stores.finite.domains import INTEGERS, Domain
+from hclp.stores.finite.equality import Same
+from hclp.stores.finite.network import Network
+from hclp.stores.finite.relations import as_arithmetic
+from hclp.stores.finite.rules import build
+from hclp.stores.suspensions import Suspension, Suspensions, newest_first
+
+
+class FiniteDomain(Suspension):
+    """``X in Domain``, as a snapshot holds it."""
+
+    def attempt(self, machine: Machine) -> bool | None:
+        return post_finite(machine, self.goal, self.place)
+
+
+class FiniteConstraint(Suspension):
+    """A constraint as it was posted.
+
+    The store's own instance is live: it has `propagators`, which do the work. One made from a snapshot
+    has none, and `attempt` posts its goal.
+    """
+
+    certain = False
+
+    def __init__(self, goal: Term, place: Place | None = None) -> None:
+        self.propagators: Sequence[Propagator] | None = None
+        self.cells: Sequence[Cell] = ()
+        super().__init__(goal, place)
+
+    @property
+    def done(self) -> bool:
+        return self._is_excused or self._is_settled()
+
+    @done.setter
+    def done(self, value: bool) -> None:
+        # The trail writes back what it read, which must not outlast the domains that made it true.
+        self._is_excused = value and not self._is_settled()
+
+    def _is_settled(self) -> bool:
+        if self.propagators is None:
+            return False
+        return all(propagator.is_entailed or propagator.is_vacuous() for propagator in self.propagators)
+
+    def unknowns(self) -> list[Var]:
+        """The variables that a live constraint still has. The name of a task, say, is not one of them."""
+        found = (deref(cell.variable) for cell in self.cells)
+        return list({variable: None for variable in found if isinstance(variable, Var)})
+
+    def attempt(self, machine: Machine) -> bool | None:
+        return post_finite(machine, self.goal, self.place) if self.propagators is None else None
+
+
+class FiniteStore:
+    """The attribute is a variable's `Cell`. No propagator has anything to do between calls."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+        self._agenda = Agenda(machine)
+
+    def change(self, action: Callable[..., object], *arguments: Any) -> bool:
+        """Narrow cells or add propagators, and propagate. False if that fails; the caller backtracks."""
+        try:
+            action(*arguments)
+            self._agenda.run()
+        except Wipeout:
+            self._agenda.clear()
+            return False
+        except BaseException:
+            self._agenda.clear()
+            raise
+        return True
+
+    def network(self) -> Network:
+        return Network(self._agenda, self)
+
+    def post(self, goal: Term, place: Place | None) -> bool:
+        network = self.network()
+        if not self.change(build, network, goal):
+            return False
+        unsettled = [propagator for propagator in network.propagators if not propagator.is_entailed]
+        if unsettled:
+            constraint = FiniteConstraint(goal, place)
+            constraint.propagators, constraint.cells = unsettled, list(network.mentioned)
+            for cell in constraint.cells:
+                if cell.value is None:
+                    self._machine.assign(cell, "constraints", (constraint, cell.constraints))
+            self._machine.local(Suspensions).doubt(constraint)
+        return True
+
+    def on_bind(self, variable: Var, cell: Cell, value: Term) -> bool:
+        value = deref(value)
+        if isinstance(value, Var):
+            other = attribute(value, self)
+            if other is not None:
+                return self.change(self._merge, cell, other)
+            self._machine.put_attribute(value, self, cell)
+            return True
+        if type(value) is int and cell.value == value:
+            return True
+        key = None if type(value) is tuple else cell.domain.member_for(value)
+        return key is not None and self.change(cell.fix, key)
+
+    def _merge(self, lost: Cell, kept: Cell) -> None:
+        """Two variables have become one. Each cell keeps its propagators, and they are held equal.
+
+        That alone is sound. A constraint on both is built again, so that X #\\= Y fails at X = Y.
+        """
+        self._agenda.add(Same([lost, kept]))
+        known = set(newest_first(kept.constraints))
+        chain = kept.constraints
+        for constraint in list(newest_first(lost.constraints))[::-1]:
+            if constraint in known:
+                self._rebuild(constraint)
+            else:
+                chain = (constraint, chain)
+        self._machine.assign(kept, "constraints", chain)
+
+    def _rebuild(self, constraint: FiniteConstraint) -> None:
+        for propagator in constraint.propagators or ():
+            self._agenda.retire(propagator)
+        network = self.network()
+        try:
+            build(network, constraint.goal)
+        except PrologError as fault:
+            # The goal was well formed, so the same unification has bound a variable outside its domain.
+            if is_compound(fault.term[1], "resource_error", 1):
+                raise
+            raise Wipeout from None
+        self._machine.assign(constraint, "propagators", network.propagators)
+
+    def constraints(self, cell: Cell) -> list[Suspension]:
+        """What a snapshot needs of one variable: its domain first, unless that says nothing."""
+        domain = cell.domain
+        found: list[Suspension] = [c for c in newest_first(cell.constraints) if not c.done]
+        if not (domain.is_open and not domain.others and domain.edges == INTEGERS.edges):
+            found.append(FiniteDomain(("in", deref(cell.variable), domain.term())))
+        return found[::-1]
+
+
+def post_finite(machine: Machine, goal: Term, place: Place | None = None) -> bool:
+    """Make a constraint required. As after any unification, calls may be left pending."""
+    goal = deref(goal)
+    try:
+        plain = as_arithmetic(goal)
+        if plain is None:
+            return machine.local(FiniteStore).post(goal, place)
+    except PrologError as fault:
+        fault.place = fault.place or place
+        raise
+    return plain if isinstance(plain, bool) else machine.unify(*plain)
+
+
+def cell_of(machine: Machine, variable: Term) -> Cell | None:
+    cell: Cell | None = attribute(deref(variable), machine.local(FiniteStore))
+    return cell
+
+
+def domain_of(machine: Machine, variable: Term) -> Domain | None:
+    """None for a variable that no finite-domain constraint has mentioned."""
+    cell = cell_of(machine, variable)
+    return None if cell is None else cell.domain
+
+
+def restrict(machine: Machine, variable: Term, domain: Domain) -> bool:
+    variable = deref(variable)
+    if not isinstance(variable, Var):
+        return type(variable) is not tuple and domain.member_for(variable) is not None
+    store = machine.local(FiniteStore)
+    return store.change(store.network().cell(variable).keep, domain)
