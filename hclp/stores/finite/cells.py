@@ -14,9 +14,13 @@ from hclp.stores.finite.infinity import INF, SUP, Bound
 # What wakes a propagator: a cell getting its value, a bound moving, or any value going.
 ON_VALUE, ON_BOUNDS, ON_DOMAIN = range(3)
 
-# How often, in one propagation, a domain that stays infinite may wake its propagators. X #> Y and
-# Y #> X would otherwise raise each other's bounds for ever. Stopping early loses only pruning.
+# How often, in one propagation, a domain that stays infinite or huge may wake its propagators. X #> Y
+# and Y #> X would otherwise raise each other's bounds for ever, and X #> X*X square them. Stopping
+# early loses only pruning: every propagator still runs when its cells get their values.
 _MOST_INFINITE_MOVES = 8
+_MOST_HUGE_MOVES = 10_000
+_HUGE = 1 << 24
+_LONGEST_MOVING_BOUND = 1 << 12
 _RUNS_BETWEEN_POLLS = 64
 
 
@@ -98,7 +102,7 @@ class Cell:
             woken = self.watchers
             if self.variable is not None:
                 self._bind()
-        elif size is SUP and agenda.is_running_away(self):
+        elif size > _HUGE and agenda.is_running_away(self):
             return
         else:
             woken = self.watchers[ON_DOMAIN if low == self.low and high == self.high else ON_BOUNDS :]
@@ -146,7 +150,7 @@ class Agenda:
         self.machine = machine
         self.trail = machine.trail
         self.queues: tuple[deque[Propagator], ...] = (deque(), deque())
-        self._infinite_moves: dict[Cell, int] = {}
+        self._wide_moves: dict[Cell, int] = {}
         self._until_poll = _RUNS_BETWEEN_POLLS
 
     def add(self, propagator: Propagator) -> None:
@@ -163,8 +167,11 @@ class Agenda:
             self.trail.append((propagator.revive,))
 
     def is_running_away(self, cell: Cell) -> bool:
-        moves = self._infinite_moves[cell] = self._infinite_moves.get(cell, 0) + 1
-        return moves > _MOST_INFINITE_MOVES
+        moves = self._wide_moves[cell] = self._wide_moves.get(cell, 0) + 1
+        if cell.domain.size is not SUP:
+            return moves > _MOST_HUGE_MOVES
+        bits = sum(bound.bit_length() for bound in (cell.low, cell.high) if type(bound) is int)
+        return moves > (1 if bits > _LONGEST_MOVING_BOUND else _MOST_INFINITE_MOVES)
 
     def run(self) -> None:
         """Raises `Wipeout`, after which the caller must `clear`. Flat because it is the hottest loop."""
@@ -187,11 +194,11 @@ class Agenda:
             if is_entailed:
                 propagator.is_entailed, propagator.is_asleep = True, False
                 trail.append((propagator.revive,))
-        self._infinite_moves.clear()
+        self._wide_moves.clear()
 
     def clear(self) -> None:
         for queue in self.queues:
             for propagator in queue:
                 propagator.is_asleep = not propagator.is_entailed
             queue.clear()
-        self._infinite_moves.clear()
+        self._wide_moves.clear()

@@ -19,10 +19,14 @@ def are_equal(left: Cell, right: Cell) -> bool | None:
 
 
 def equate(left: Cell, right: Cell) -> bool:
-    """Give two cells the values that they share, and say whether they are now known to be equal."""
+    """Give two cells the values that they share, and unify their variables. True once they are equal."""
     left.keep(right.domain)
     right.keep(left.domain)
-    return left.value is not None or left is right
+    if left.value is not None or left is right:
+        return True
+    if left.variable and right.variable and not left.agenda.machine.unify(left.variable, right.variable):
+        raise Wipeout
+    return False
 
 
 class Same(Condition):

@@ -46,6 +46,10 @@ def _negated(terms: Terms) -> Terms:
     return [(-coefficient, cell) for coefficient, cell in terms]
 
 
+def _moved(domain: Domain, sign: int, offset: int) -> Domain:
+    return (domain if sign > 0 else domain.negated()).shifted(offset)
+
+
 def _span(terms: Terms, constant: int) -> tuple[Bound, Bound]:
     low = high = constant
     for coefficient, cell in terms:
@@ -150,8 +154,7 @@ class Equation(_Sum):
             return True
         if len(unknowns) == 2 and self.event == ON_DOMAIN:
             for (own, cell), (other, source) in (unknowns, unknowns[::-1]):
-                image: Domain = source.domain.negated() if own == other else source.domain
-                cell.keep(image.shifted(-constant * own))
+                cell.keep(_moved(source.domain, -own * other, -own * constant))
             return False
         _press(unknowns, constant, _span(unknowns, constant)[0])
         _press(_negated(unknowns), -constant, -_span(unknowns, constant)[1])
@@ -162,8 +165,13 @@ class Equation(_Sum):
 
     def is_vacuous(self) -> bool:
         defined = self._defined
-        operands = [term for term in self._terms if term[1] is not defined]
-        return defined is not None and defined.covers(*_span(operands, self._constant))
+        if defined is None or defined.value is not None:
+            return False
+        unknowns, constant = self._unknowns()
+        operands = [term for term in unknowns if term[1] is not defined]
+        if len(operands) == 1 and abs(operands[0][0]) == 1:
+            return _moved(operands[0][1].domain, operands[0][0], constant) <= defined.domain
+        return defined.covers(*_span(operands, constant))
 
 
 class Disequation(_Sum):

@@ -16,16 +16,19 @@ from hclp.stores.finite.normal_forms import LinearForm, linear_form
 
 
 class Network:
-    """`owner` is whose attribute a variable's cell is. `mentioned` holds the cells of the goal's variables.
+    """`owner` is whose attribute a variable's cell is.
+
+    `mentioned` holds the cells of the goal's variables, and whether the goal makes each an integer.
 
     An auxiliary cell has no variable. One propagator defines it as a function of other cells, so it gets
     its value when the goal's variables get theirs, and never has to be labelled.
     """
 
-    def __init__(self, agenda: Agenda, owner: object) -> None:
+    def __init__(self, agenda: Agenda, owner: object, is_checked: bool = False) -> None:
+        """A goal that `is_checked` has been built before, and its integer variables are known to be such."""
         self.machine = agenda.machine
-        self._agenda, self._owner = agenda, owner
-        self.mentioned: dict[Cell, None] = {}
+        self._agenda, self._owner, self._is_checked = agenda, owner, is_checked
+        self.mentioned: dict[Cell, bool] = {}
         self.propagators: list[Propagator] = []
 
     def add(self, propagator: Propagator) -> None:
@@ -47,7 +50,7 @@ class Network:
         if cell is None:
             cell = Cell(self._agenda, domain, scalar)
             self.machine.put_attribute(scalar, self._owner, cell)
-        self.mentioned[cell] = None
+        self.mentioned.setdefault(cell, False)
         return cell
 
     def cells(self, scalars: Iterable[Term]) -> list[Cell]:
@@ -56,10 +59,12 @@ class Network:
     def integer(self, term: Term) -> Cell:
         """Dropping a variable's other constants would hide a mistake, so having any is an error."""
         cell = self.cell(normal_forms.integer(term), INTEGERS)
-        if cell.domain.is_open:
+        if cell.domain.is_open or self._is_checked:
             cell.keep(INTEGERS)
         elif cell.domain.others:
             raise type_error("integer", constant_of(cell.domain.others[0]))
+        if cell.variable is not None:
+            self.mentioned[cell] = True
         return cell
 
     def integers(self, terms: Iterable[Term]) -> list[Cell]:

@@ -227,7 +227,7 @@ _WAITING = Rule(lambda *operands: (INF, SUP), lambda *cells: None)
 
 
 class Function(Propagator):
-    """`result` is the value of a function, which must have one."""
+    """The auxiliary cell `result` is the value of a function, which must have one."""
 
     def __init__(self, name: str, operands: Sequence[Cell], result: Cell) -> None:
         super().__init__([*operands, result])
@@ -249,24 +249,33 @@ class Function(Propagator):
         low, high = self._rule.image(*operands)
         result.confine(low, high)
         self._rule.narrow(*operands, result)
-        if len(unknowns) == 1 and low is not INF and high is not SUP:
-            (unknown,) = unknowns
-            if unknown.domain.size <= _MOST_TRIED:
-                return self._try_each(unknown)
-        return False
+        if len(unknowns) > 1 or not _is_worth_trying(unknown := unknowns.pop(), low, high):
+            return False
+        results = self._results(unknown)
+        unknown.keep(Domain.of_keys(results))
+        result.keep(Domain.of_keys(results.values()))
+        return result.value is not None
 
-    def _try_each(self, unknown: Cell) -> bool:
+    def _results(self, unknown: Cell) -> dict[int, int]:
+        """The result for each value of the one unknown operand, where it is allowed."""
         allowed, results = self.result.domain, {}
         for value in unknown.domain.members():
             outcome = self.apply(*[value if cell is unknown else cell.value for cell in self.operands])
             if outcome is not None and allowed.has(outcome):
                 results[value] = outcome
-        unknown.keep(Domain.of_keys(results))
-        self.result.keep(Domain.of_keys(results.values()))
-        return self.result.value is not None
+        return results
 
     def is_vacuous(self) -> bool:
-        return self.is_total() and self.result.covers(*self._rule.image(*self.operands))
+        low, high = self._rule.image(*self.operands)
+        unknowns = {cell for cell in self.operands if cell.value is None}
+        if len(unknowns) == 1 and _is_worth_trying(unknown := unknowns.pop(), low, high):
+            return bool(len(self._results(unknown)) == unknown.domain.size)
+        return self.is_total() and self.result.covers(low, high)
+
+
+def _is_worth_trying(unknown: Cell, low: Bound, high: Bound) -> bool:
+    """A result without bounds may be a power too large to calculate."""
+    return unknown.domain.size <= _MOST_TRIED and low is not INF and high is not SUP
 
 
 class PartialFunction(Propagator):

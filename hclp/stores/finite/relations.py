@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from hclp.engine.terms import Term, Var, deref, is_compound
-from hclp.stores.finite.cells import Cell, Condition, Wipeout
-from hclp.stores.finite.equality import Different, Same
+from hclp.stores.finite.cells import Cell, Condition
+from hclp.stores.finite.equality import Different, Same, equate
 from hclp.stores.finite.functions import COMPARISONS, FUNCTIONS
 from hclp.stores.finite.linear import OPPOSITES, avoiding, collected, comparison
 from hclp.stores.finite.network import Network
@@ -61,10 +61,11 @@ def post_relation(network: Network, name: str, left: Term, right: Term) -> None:
 
 
 def _unify(network: Network, left: Cell, right: Cell) -> None:
+    """Two variables become one, which needs no propagator."""
     if left.variable is None or right.variable is None:
         network.add(Same([left, right]))
-    elif not (left.domain & right.domain).size or not network.machine.unify(left.variable, right.variable):
-        raise Wipeout
+    else:
+        equate(left, right)
 
 
 def _post_disequation(network: Network, left: Term, right: Term) -> None:

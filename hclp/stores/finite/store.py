@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from hclp.engine.errors import PrologError
@@ -36,7 +36,7 @@ class FiniteConstraint(Suspension):
 
     def __init__(self, goal: Term, place: Place | None = None) -> None:
         self.propagators: Sequence[Propagator] | None = None
-        self.cells: Sequence[Cell] = ()
+        self.mentioned: Mapping[Cell, bool] = {}
         super().__init__(goal, place)
 
     @property
@@ -55,7 +55,7 @@ class FiniteConstraint(Suspension):
 
     def unknowns(self) -> list[Var]:
         """The variables that a live constraint still has. The name of a task, say, is not one of them."""
-        found = (deref(cell.variable) for cell in self.cells)
+        found = (deref(cell.variable) for cell in self.mentioned)
         return list({variable: None for variable in found if isinstance(variable, Var)})
 
     def attempt(self, machine: Machine) -> bool | None:
@@ -92,8 +92,8 @@ class FiniteStore:
         unsettled = [propagator for propagator in network.propagators if not propagator.is_entailed]
         if unsettled:
             constraint = FiniteConstraint(goal, place)
-            constraint.propagators, constraint.cells = unsettled, list(network.mentioned)
-            for cell in constraint.cells:
+            constraint.propagators, constraint.mentioned = unsettled, network.mentioned
+            for cell in constraint.mentioned:
                 if cell.value is None:
                     self._machine.assign(cell, "constraints", (constraint, cell.constraints))
             self._machine.local(Suspensions).doubt(constraint)
@@ -130,7 +130,7 @@ class FiniteStore:
     def _rebuild(self, constraint: FiniteConstraint) -> None:
         for propagator in constraint.propagators or ():
             self._agenda.retire(propagator)
-        network = self.network()
+        network = Network(self._agenda, self, is_checked=True)
         try:
             build(network, constraint.goal)
         except PrologError as fault:
@@ -140,13 +140,14 @@ class FiniteStore:
             raise Wipeout from None
         self._machine.assign(constraint, "propagators", network.propagators)
 
-    def constraints(self, cell: Cell) -> list[Suspension]:
-        """What a snapshot needs of one variable: its domain first, unless that says nothing."""
+    def constraints(self, cell: Cell) -> Sequence[Suspension]:
+        """What a snapshot needs of one variable: its domain, unless that adds nothing, and the rest."""
         domain = cell.domain
-        found: list[Suspension] = [c for c in newest_first(cell.constraints) if not c.done]
-        if not (domain.is_open and not domain.others and domain.edges == INTEGERS.edges):
-            found.append(FiniteDomain(("in", deref(cell.variable), domain.term())))
-        return found[::-1]
+        waiting = [constraint for constraint in newest_first(cell.constraints) if not constraint.done][::-1]
+        is_unbounded = domain.edges == INTEGERS.edges and not domain.others
+        if is_unbounded and (domain.is_open or any(constraint.mentioned.get(cell) for constraint in waiting)):
+            return waiting
+        return [FiniteDomain(("in", deref(cell.variable), domain.term())), *waiting]
 
 
 def post_finite(machine: Machine, goal: Term, place: Place | None = None) -> bool:
