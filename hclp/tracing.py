@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any
 
 from hclp.answer import variable_names
 from hclp.engine.terms import Term, Var, variables
@@ -12,6 +12,7 @@ from hclp.hierarchy.hierarchy import Soft
 from hclp.hierarchy.initialization import Initialized
 from hclp.hierarchy.trace import Trace
 from hclp.library.environment import Environment
+from hclp.solvers.metric.distances import NONE, Distance
 from hclp.stores.rationals import number
 from hclp.syntax.writer import Writer, number_text, variable_name
 
@@ -33,14 +34,12 @@ class WrittenTrace(Trace):
             if original in self._names and not isinstance(value, Var)
         ]
         required += map(writer.text, hierarchy.required.residual_goals())
-        checked = {id(soft) for soft in candidate.check_met + candidate.check_unmet}
         self._say(f"{_name(candidate)}: required {_listed(required)}")
         self._say(f"  V-free: {_listed(map(writer.text, candidate.free_variables))}")
         self._say(
             f"  eligible: {_listed(self._soft(candidate, soft, writer) for soft in candidate.eligible)}"
         )
-        check = [soft for soft in hierarchy.soft if id(soft) in checked]
-        self._say(f"  check: {_listed(self._soft(candidate, soft, writer) for soft in check)}")
+        self._say(f"  check: {_listed(self._soft(candidate, soft, writer) for soft, _ in candidate.check)}")
         self._say(f"  initial: {_score(candidate, candidate.initial_label_weight)}")
         self._say(f"  potential: {_score(candidate, candidate.potential_label_weight)}")
 
@@ -97,17 +96,21 @@ def _listed(texts: Iterable[Term]) -> str:
     return ", ".join(texts) or "none"
 
 
-def _score(candidate: Initialized, score: Score) -> str:
+def _amount(entry: Distance) -> str:
+    real, slight = (number_text(number(abs(part))) if part != math.inf else "?" for part in entry[:2])
+    if entry.slight < 0:
+        return f"{slight} of weight {real}"
+    return real + (", never reached" if slight == "?" else " and a little" if any(entry[1:]) else "")
+
+
+def _score(candidate: Initialized, score: Score | None) -> str:
     """A label-weight: what is satisfied or, under the other comparators, what is violated."""
-    pairs = [(level, entry) for level, entry in zip(candidate.hierarchy.levels, score, strict=True) if entry]
-    entries = [f"({level}, {text})" for level, entry in pairs if (text := _amount(entry))]
-    if not entries:
-        return "none"
-    is_loss = not isinstance(pairs[0][1], tuple) and pairs[0][1] > 0
-    return ("violates " if is_loss else "") + ", ".join(entries)
-
-
-def _amount(entry: Any) -> str:
-    if isinstance(entry, tuple):
-        return f"{-entry[1]} of weight {number_text(number(-entry[0]))}" if entry[1] else ""
-    return number_text(number(abs(entry)))
+    if score is None:
+        return "no limit"
+    pairs = [
+        (level, entry)
+        for level, entry in zip(candidate.hierarchy.levels, score, strict=True)
+        if entry != NONE
+    ]
+    entries = _listed(f"({level}, {_amount(entry)})" for level, entry in pairs)
+    return f"violates {entries}" if pairs and pairs[0][1] > NONE else entries

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hclp.engine.terms import Indicator, Place, Term, new_var
+from hclp.engine.terms import Indicator, Place, Term, is_compound, new_var
 
 
 class PrologError(Exception):
@@ -40,6 +40,10 @@ def error(formal: Term) -> PrologError:
 
 def instantiation_error() -> PrologError:
     return error("instantiation_error")
+
+
+def is_instantiation_error(raised: PrologError) -> bool:
+    return is_compound(raised.term, "error", 2) and raised.term[1] == "instantiation_error"
 
 
 def type_error(expected: str, found: Term) -> PrologError:

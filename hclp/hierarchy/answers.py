@@ -11,6 +11,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_ground
 from hclp.hierarchy.hierarchy import GivenUp, Notes, Soft
 from hclp.hierarchy.solving import Solved
+from hclp.solvers.metric.distances import NONE
 from hclp.solvers.problem import Region
 from hclp.stores.posting import holds
 from hclp.stores.snapshots import Snapshot
@@ -66,7 +67,7 @@ def answers_of(machine: Machine, solved: Solved) -> Iterator[Answer]:
 def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bool) -> Answer:
     hierarchy = solved.initialized.hierarchy
     values: dict[Var, Term] = {}
-    met = set(map(id, solved.initialized.check_met))
+    met = {id(soft) for soft, gap in solved.initialized.check if gap == NONE}
     for part, region in zip(solved.parts, regions, strict=True):
         values.update(zip(part.part.wanted, region.valuations.term[1:], strict=True))
         met.update(map(id, part.met(region.met)))
@@ -74,7 +75,7 @@ def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bo
     def instance(term: Term) -> Term:
         return substitute(term, values, lambda variable: variable)
 
-    violated = set(map(id, solved.initialized.check_unmet))
+    violated = {id(soft) for soft, _ in solved.initialized.check}
     given_up = []
     for soft in hierarchy.soft:
         if id(soft) not in met:

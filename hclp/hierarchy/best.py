@@ -58,7 +58,7 @@ class BestSearch(Guard):
         self._goal, self._template, self._levels, self._continuation = goal, template, levels, continuation
         self._comparator_name = options.comparator or "unsatisfied_weight"
         self._planner_alone = options.solver == "houria"
-        self._streams = self._comparator_name.startswith("unsatisfied")
+        self._streams = not self._comparator_name.startswith("satisfied")
         self._searches = machine.local(Searches)
         self._suspensions = machine.local(Suspensions)
         self._limits = limits = machine.task.limits
@@ -90,14 +90,14 @@ class BestSearch(Guard):
                 self.machine, comparator, self._planner_alone, self._searches.trace
             )
             if self._has_answered:
-                self._competition.concede((0,) * len(self._levels))
+                self._competition.concede_perfection(len(self._levels))
         return self._competition
 
     @cached_property
     def bound(self) -> Bound | None:
         from hclp.hierarchy.branch_and_bound import Bound
 
-        if not self._streams:
+        if not self._streams or self._comparator_name.startswith("locally"):
             return None
         return Bound(
             self.machine, self.competition, self._levels, self._goal, self._end, self._searches.trace
@@ -137,7 +137,7 @@ class BestSearch(Guard):
         """A derivation with nothing to solve is its own answer, and may repeat another of its kind."""
         self._has_answered = True
         if self._competition is not None:
-            self._competition.concede((0,) * len(self._levels))
+            self._competition.concede_perfection(len(self._levels))
         machine = self.machine
         if self._has_given_soft:
             if not self._distinct.admits(snapshot(self._template).projected(machine.poll), is_plain=True):

@@ -8,6 +8,7 @@ from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.hierarchy.initialization import Initialized, initialization
 from hclp.hierarchy.solving import HierarchySolver, Solved
 from hclp.hierarchy.trace import Trace
+from hclp.solvers.metric.distances import NONE
 
 # Hierarchies gathered before they are compared, so that memory does not grow with the beaten ones.
 BATCH = 128
@@ -49,9 +50,13 @@ class Competition:
             self.best = score
             self.winners = [winner for winner in self.winners if winner.score <= score]
 
+    def concede_perfection(self, levels: int) -> None:
+        self.concede((NONE,) * levels)
+
     def best_desirable_solution(self) -> None:
         """Solve as few of the waiting hierarchies as will show which are best."""
-        sure = [c.initial_label_weight for c in self._unsolved if c.hierarchy.is_certain]
+        initial = (c.initial_label_weight for c in self._unsolved if c.hierarchy.is_certain)
+        sure = [score for score in initial if score is not None]
         bound = min(sure if self.best is None else [*sure, self.best], default=None)
         ordered = []
         for candidate in self._unsolved:

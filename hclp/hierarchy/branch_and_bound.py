@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from hclp.engine.builtins import control
 from hclp.engine.codegen import Frame
 from hclp.engine.errors import PrologError
@@ -9,12 +11,12 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, is_ground, variables
 from hclp.hierarchy.best_desirable import Competition
 from hclp.hierarchy.comparators import Score
+from hclp.hierarchy.hierarchy import Soft
 from hclp.hierarchy.purity import Purity
 from hclp.hierarchy.recording import Recorded, weight_of
 from hclp.hierarchy.trace import Trace
+from hclp.solvers.metric.distances import NONE
 from hclp.stores.expressions import is_relation
-from hclp.stores.posting import holds
-from hclp.stores.rationals import ONE, ZERO
 from hclp.stores.suspensions import Suspension, Suspensions
 
 
@@ -33,7 +35,7 @@ class Bound:
         end: Frame,
         trace: Trace,
     ) -> None:
-        self.violated: Score = (ZERO,) * len(levels)
+        self.violated: Score = (NONE,) * len(levels)
         self._machine = machine
         self._competition = competition
         self._levels = levels
@@ -46,12 +48,14 @@ class Bound:
         if is_ground(entry.weight) and entry.level in self._levels:
             self._machine.local(Suspensions).post(_Watch(self, entry))
 
-    def note_violation(self, entry: Recorded) -> None:
-        totals = list(self.violated)
-        totals[self._levels.index(entry.level)] += (
-            weight_of(entry.weight) if self._competition.comparator.weighted else ONE
-        )
-        self._machine.assign(self, "violated", tuple(totals))
+    def judge(self, entry: Recorded) -> None:
+        """Count in a relation that has become ground."""
+        comparator = self._competition.comparator
+        gap = comparator.distance(self._machine, entry.constraint)
+        if gap == NONE:
+            return
+        soft = Soft(entry.constraint, self._levels.index(entry.level), weight_of(entry.weight), None)
+        self._machine.assign(self, "violated", comparator.score(self.violated, [(soft, gap)]))
         best = self._competition.best
         if best is not None and self.violated > best:
             self._machine.schedule(("$abandon", self))
@@ -84,11 +88,9 @@ class _Watch(Suspension):
             return True
         if not is_ground(constraint):
             return None
-        try:
-            if not holds(machine, constraint, trial=False):
-                self._bound.note_violation(self._entry)
-        except PrologError:
-            pass  # It is raised again, with its place, if the derivation succeeds.
+        # An error is raised again, with its place, if the derivation succeeds.
+        with suppress(PrologError):
+            self._bound.judge(self._entry)
         return True
 
 

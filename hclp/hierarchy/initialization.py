@@ -9,44 +9,44 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Var, variables
 from hclp.hierarchy.comparators import Comparator, Score
 from hclp.hierarchy.hierarchy import Hierarchy, Soft
-from hclp.solvers.options import linear_of
-from hclp.stores.posting import conjuncts, holds
+from hclp.solvers.metric.distances import NONE, UNIT, Distance
+from hclp.stores.expressions import check_operands
+from hclp.stores.posting import conjuncts
 
 
 class Initialized(NamedTuple):
-    """A hierarchy's constraints, sorted into those with free variables and those that can be checked at once.
+    """A hierarchy's constraints: the `eligible`, which have free variables, and those to `check` at once.
 
-    `initial_label_weight` is its score if no eligible constraint can be met, and
-    `potential_label_weight` if all can.
+    `checked` is the score of the latter alone. `potential_label_weight` is the score if every eligible
+    constraint can be met, and `initial_label_weight` if none can; there is no limit to that for distances.
     """
 
     hierarchy: Hierarchy
     free_variables: list[Var]
     eligible: list[Soft]
-    check_met: list[Soft]
-    check_unmet: list[Soft]
-    initial_label_weight: Score
+    check: list[tuple[Soft, Distance]]
+    checked: Score
+    initial_label_weight: Score | None
     potential_label_weight: Score
 
 
 def initialization(machine: Machine, hierarchy: Hierarchy, comparator: Comparator) -> Initialized:
     free: dict[Var, None] = {}
-    eligible, met, unmet = [], [], []
+    eligible, check = [], []
     for soft in hierarchy.soft:
         own = variables(soft.constraint)
         try:
             if own:
                 for part in conjuncts(soft.constraint):
-                    linear_of(part)  # raises if it is arithmetic on something that is not a number
+                    check_operands(part)
                 free.update(dict.fromkeys(own))
                 eligible.append(soft)
-            elif holds(machine, soft.constraint, trial=False):
-                met.append(soft)
             else:
-                unmet.append(soft)
+                check.append((soft, comparator.distance(machine, soft.constraint)))
         except PrologError as error:
             raise PrologError(error.term, error.place or soft.place) from None
-    levels = len(hierarchy.levels)
-    initial = comparator.score(levels, met, unmet + eligible)
-    potential = comparator.score(levels, met + eligible, unmet)
-    return Initialized(hierarchy, list(free), eligible, met, unmet, initial, potential)
+    checked = comparator.score((NONE,) * len(hierarchy.levels), check)
+    is_unlimited = comparator.is_metric and eligible
+    initial = None if is_unlimited else comparator.score(checked, ((soft, UNIT) for soft in eligible))
+    potential = comparator.score(checked, ((soft, NONE) for soft in eligible))
+    return Initialized(hierarchy, list(free), eligible, check, checked, initial, potential)

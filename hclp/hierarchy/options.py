@@ -14,6 +14,11 @@ COMPARATORS = (
     "satisfied_count",
     "satisfied_best_case",
     "satisfied_weight",
+    "weighted_sum",
+    "worst_case",
+    "least_squares",
+    "locally_predicate",
+    "locally_metric",
 )
 SOLVERS = ("auto", "houria")
 

@@ -15,7 +15,10 @@ from hclp.hierarchy.parts import Part, independent_parts
 from hclp.hierarchy.trace import Trace
 from hclp.solvers.by_planner import needs_planner, optimum_by_planner
 from hclp.solvers.by_values import optimum_by_values
+from hclp.solvers.metric.distances import NONE, UNIT
 from hclp.solvers.problem import Demand, Optimum, Problem, Region
+from hclp.solvers.propagation import Propagation
+from hclp.stores.expressions import measurable
 from hclp.stores.rationals import Rational
 
 
@@ -57,46 +60,85 @@ class HierarchySolver:
         """None if the required constraints turn out not to be satisfiable."""
         hierarchy = initialized.hierarchy
         parts = independent_parts(hierarchy.required, initialized.eligible)
+        comparator = self._comparator
         solve_part = partial(self._solve_part, initialized)
-        if self._comparator.heaviest_only:
+        if comparator.name == "satisfied_best_case":
             solved = _heaviest_classes(initialized, parts, solve_part)
+        elif comparator.name == "worst_case":
+            solved = self._worst_case(initialized, parts)
         else:
             solved = _all_solved([(part, part.soft) for part in parts], solve_part)
         if solved is None:
             return None
-        met = [soft for part in solved for soft in part.met(part.optimum.met)]
-        chosen = set(map(id, met))
-        unmet = [soft for soft in initialized.eligible if id(soft) not in chosen]
-        score = self._comparator.score(
-            len(hierarchy.levels), initialized.check_met + met, initialized.check_unmet + unmet
-        )
+        score = initialized.checked
+        for _, counted, optimum in solved:
+            if optimum.costs is None:
+                gaps = (NONE if position in optimum.met else UNIT for position in range(len(counted)))
+                score = comparator.score(score, zip(counted, gaps, strict=True))
+            else:
+                score = tuple(
+                    comparator.total(own, optimum.costs.get(n, NONE)) for n, own in enumerate(score)
+                )
         return Solved(initialized, solved, score)
 
-    def _solve_part(self, initialized: Initialized, part: Part, counted: list[Soft]) -> Optimum | None:
-        required = part.required()
-        if not counted and all(waiting.kind.certain for waiting in part.waiting):
-            return Optimum(frozenset(), [Region(required, frozenset())])
-        demands = [
-            Demand(soft.constraint, soft.level, self._comparator.weight(soft), soft.place) for soft in counted
-        ]
-        problem = Problem(required, demands)
-        if self._planner_alone or needs_planner(self._machine, problem):
-            optimum = optimum_by_planner(self._machine, problem)
-            if optimum is not None:
-                enforced = SolvedPart(part, counted, optimum).met(optimum.met)
-                self._trace.planned(initialized, [(soft, ()) for soft in enforced])
-            return optimum
-        return optimum_by_values(
-            self._machine,
-            problem,
-            lambda plan: self._trace.planned(
-                initialized,
-                [
-                    (counted[o.members[0]], outputs)
-                    for o, outputs in zip(plan.enforced, plan.outputs, strict=True)
-                ],
-            ),
+    def _problem(self, part: Part, counted: list[Soft]) -> Problem:
+        # Under satisfied_best_case, those that are counted at one level all have the same weight.
+        return Problem(
+            part.required(),
+            [Demand(s.constraint, s.level, self._comparator.weight(s), s.place) for s in counted],
         )
+
+    def _is_planned(self, problem: Problem) -> bool:
+        return self._planner_alone or needs_planner(self._machine, problem)
+
+    def _worst_case(self, initialized: Initialized, parts: list[Part]) -> list[SolvedPart] | None:
+        from hclp.solvers.metric.worst_case import worst_case_optima
+
+        problems = [self._problem(part, part.soft) for part in parts]
+        optima = worst_case_optima(self._machine, problems, self._is_planned, initialized.checked)
+        return (
+            None if optima is None else [SolvedPart(p, p.soft, o) for p, o in zip(parts, optima, strict=True)]
+        )
+
+    def _solve_part(self, initialized: Initialized, part: Part, counted: list[Soft]) -> Optimum | None:
+        machine, name, problem = self._machine, self._comparator.name, self._problem(part, counted)
+        if not counted and all(waiting.kind.certain for waiting in part.waiting):
+            return Optimum(frozenset(), [Region(problem.required, frozenset())])
+        is_planned = self._is_planned(problem)
+        is_metric = (
+            self._comparator.is_metric and not is_planned and any(measurable(s.constraint) for s in counted)
+        )
+        if is_metric:
+            return _by_distances(machine, problem, name)
+        if name.startswith("locally"):
+            from hclp.solvers.locally_predicate import locally_predicate_optimum
+
+            return locally_predicate_optimum(machine, problem, is_planned)
+        if is_planned:
+            optimum = optimum_by_planner(machine, problem)
+            if optimum is not None:
+                self._trace.planned(
+                    initialized, [(counted[position], ()) for position in sorted(optimum.met)]
+                )
+            return optimum
+
+        def report(plan: Propagation) -> None:
+            enforced = (counted[option.members[0]] for option in plan.enforced)
+            self._trace.planned(initialized, list(zip(enforced, plan.outputs, strict=True)))
+
+        return optimum_by_values(machine, problem, report)
+
+
+def _by_distances(machine: Machine, problem: Problem, comparator: str) -> Optimum | None:
+    from hclp.solvers.metric import levels
+    from hclp.solvers.metric.by_distance import optimum_by_distance
+    from hclp.solvers.metric.locally_metric import locally_metric_optimum
+
+    if comparator == "locally_metric":
+        return locally_metric_optimum(machine, problem)
+    return optimum_by_distance(
+        machine, problem, levels.least_sum if comparator == "weighted_sum" else levels.least_squares
+    )
 
 
 _PartSolver = Callable[[Part, list[Soft]], Optimum | None]
@@ -128,7 +170,9 @@ def _heaviest_classes(
         for soft in part.soft:
             classes.setdefault(soft.level, {}).setdefault(soft.weight, {}).setdefault(part, []).append(soft)
     for level in sorted(classes):
-        checked = max((soft.weight for soft in initialized.check_met if soft.level == level), default=0)
+        checked = max(
+            (soft.weight for soft, gap in initialized.check if gap == NONE and soft.level == level), default=0
+        )
         for weight in sorted((weight for weight in classes[level] if weight >= checked), reverse=True):
             members = classes[level][weight]
             tried = _all_solved(

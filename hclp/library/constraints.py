@@ -11,21 +11,33 @@ from hclp.engine.database import callable_term, check_body
 from hclp.engine.errors import (
     PrologError,
     domain_error,
+    error,
     indicator_term,
     instantiation_error,
     permission_error,
 )
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Label, Term, arguments_of, deref, indicator_of, variables
+from hclp.engine.terms import (
+    Label,
+    Term,
+    arguments_of,
+    deref,
+    indicator_of,
+    is_compound,
+    make_list,
+    operands,
+    variables,
+)
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.recording import level_number, record, weight_of
 from hclp.library.arguments import is_unbound, items
 from hclp.library.environment import Environment
-from hclp.stores.expressions import is_relation
-from hclp.stores.inquiries import entailed, supremum
+from hclp.solvers.inquiries import entailed, infimum, integer_infimum
+from hclp.stores.expressions import check_operands, is_relation
 from hclp.stores.methods import Declared
 from hclp.stores.posting import conjuncts, post
 from hclp.stores.rationals import number
+from hclp.stores.snapshots import snapshot
 from hclp.syntax.operators import REQUIRED
 
 
@@ -94,18 +106,49 @@ def method(machine: Machine, head: Term, outputs: Term, goal: Term) -> bool:
 def is_entailed(machine: Machine, constraint: Term) -> bool:
     parts = conjuncts(constraint)
     for part in parts:
+        check_operands(part)
         if not is_relation(part):
             raise instantiation_error() if is_unbound(part) else domain_error("relation", part)
     return all(entailed(machine, part) for part in parts)
 
 
-@deterministic("sup")
-def sup(machine: Machine, expression: Term, limit: Term) -> bool:
-    found = supremum(machine, expression)
+@deterministic("inf")
+def inf(machine: Machine, expression: Term, limit: Term) -> bool:
+    found = infimum(machine, expression)
     return found is not None and machine.unify(limit, number(found))
 
 
-@deterministic("inf")
-def inf(machine: Machine, expression: Term, limit: Term) -> bool:
-    found = supremum(machine, ("-", expression))
+@deterministic("sup")
+def sup(machine: Machine, expression: Term, limit: Term) -> bool:
+    found = infimum(machine, ("-", expression))
     return found is not None and machine.unify(limit, number(-found))
+
+
+@deterministic("minimize")
+def minimize(machine: Machine, expression: Term) -> bool:
+    found = infimum(machine, expression)
+    return found is not None and post(machine, ("=:=", expression, number(found)))
+
+
+@deterministic("maximize")
+def maximize(machine: Machine, expression: Term) -> bool:
+    return minimize(machine, ("-", expression))
+
+
+@deterministic("bb_inf", 3, 4)
+def bb_inf(machine: Machine, integers: Term, expression: Term, limit: Term, *vertex: Term) -> bool:
+    found = integer_infimum(machine, items(integers), expression)
+    if found is None or not machine.unify(limit, number(found[0])):
+        return False
+    return all(machine.unify(values, make_list(map(number, found[1:]))) for values in vertex)
+
+
+@deterministic("dump")
+def dump(machine: Machine, targets: Term, names: Term, constraints: Term) -> bool:
+    for target in items(targets):
+        if not is_unbound(target):
+            raise error(("uninstantiation_error", target))
+    copied = snapshot(targets).projected(machine.poll)
+    braced = [goal[1] for goal in copied.residual_goals() if is_compound(goal, "{}", 1)]
+    relations = [relation for goal in braced for relation in operands(goal, ",")]
+    return machine.unify(names, copied.term) and machine.unify(constraints, make_list(relations))

@@ -59,6 +59,11 @@ def optimum_by_planner(machine: Machine, problem: Problem) -> Optimum | None:
     return _Planning(machine, problem).optimum()
 
 
+def regions_enforcing(machine: Machine, problem: Problem, positions: Collection[int]) -> Iterator[Region]:
+    """The valuations of each graph that enforces just these demands."""
+    return _Planning(machine, problem).regions_enforcing(positions)
+
+
 class _Planning:
     def __init__(self, machine: Machine, problem: Problem) -> None:
         self._machine = machine
@@ -110,6 +115,18 @@ class _Planning:
                 raise
             return Optimum(fallback.met, [fallback], stopped=stop.reason, by_planner_alone=True)
         return None if first is None else Optimum(first.met, chain([first], regions), by_planner_alone=True)
+
+    def regions_enforcing(self, positions: Collection[int]) -> Iterator[Region]:
+        criterion, poll = Criterion.SATISFIED_WEIGHT, self._machine.poll
+        rules = [rule for rule, source in self._sources.items() if source.position is None]
+        try:
+            plan(rules, criterion, poll=poll)
+        except NoSolutionGraph as conflict:
+            self._refuse(conflict.rules)
+        chosen = {Rule(rule.methods, 0): s for rule, s in self._sources.items() if s.position in positions}
+        self._sources |= chosen
+        graphs = best_accepted_graphs([*rules, *chosen], criterion, self._check, poll=poll)
+        return (self._region for _ in graphs if self._region is not None)
 
     def _refuse(self, rules: Collection[Rule]) -> NoReturn:
         sources = [self._sources[rule] for rule in rules]

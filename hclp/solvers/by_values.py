@@ -119,27 +119,27 @@ class _Solving:
                 return
         seen = {best.met} if best.whole else set()
         try:
-            for leaf in _in_batches(partial(self._explore, best.loss)):
+            for leaf in in_batches(partial(self._explore, best.loss)):
                 if leaf.met not in seen:
                     if leaf.whole:
                         seen.add(leaf.met)
-                    yield _region_of(leaf)
+                    yield region_of(leaf)
         except OutOfEffort:
             proposer = self._proposer()
             proposer.require_as_good_as([o for o in self._search.options if o.members[0] in best.met])
             for options in proposer.ties():
                 if frozenset(member for option in options for member in option.members) not in seen:
-                    yield from map(_region_of, _in_batches(partial(self._search.explore_set, options)))
+                    yield from map(region_of, in_batches(partial(self._search.explore_set, options)))
 
 
-def _region_of(leaf: Leaf) -> Region:
+def region_of(leaf: Leaf) -> Region:
     if leaf.doubt is not None:
         raise leaf.doubt
     assert leaf.region is not None
     return leaf.region
 
 
-def _in_batches(explore: Callable[[Callable[[Leaf], bool]], bool | None]) -> Iterator[Leaf]:
+def in_batches(explore: Callable[[Callable[[Leaf], bool]], bool | None]) -> Iterator[Leaf]:
     """The leaves of a search, lazily. It holds the trail and cannot pause, so it is run again for more."""
     given, wanted = 0, 16
     while True:

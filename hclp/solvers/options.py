@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from hclp.engine.machine import Machine
 from hclp.engine.order import sort_key
 from hclp.engine.terms import Term, Var, deref, is_compound, is_ground, variables
+from hclp.solvers.metric.distances import NONE, Distance
 from hclp.solvers.problem import Demand
 from hclp.stores.arithmetic_store import ArithmeticStore
 from hclp.stores.expressions import (
@@ -21,6 +22,7 @@ from hclp.stores.expressions import (
 )
 from hclp.stores.linear import EQUAL, UNEQUAL, Linear
 from hclp.stores.posting import conjuncts
+from hclp.stores.rationals import ONE, Rational
 
 
 @dataclass(eq=False)
@@ -40,19 +42,38 @@ class Option:
     members: list[int] = field(default_factory=list)
 
 
+def _scales(demands: Sequence[Demand]) -> dict[int, tuple[int, int, int]]:
+    """By rank: the price of one unit, the units in a weight of 1, and the price of all weaker demands."""
+    weights: dict[int, list[Rational]] = {}
+    for demand in demands:
+        weights.setdefault(demand.rank, []).append(demand.weight)
+    scales, weaker = {}, 0
+    for rank in sorted(weights, reverse=True):
+        units = math.lcm(*(int(weight.denominator) for weight in weights[rank]))
+        scales[rank] = (weaker + 1, units, weaker)
+        weaker += (weaker + 1) * int(units * sum(weights[rank]))
+    return scales
+
+
 def prices(demands: Sequence[Demand]) -> list[int]:
     """Integers whose sums order sets of demands as the ranks and weights do. Python's cannot overflow."""
-    by_rank: dict[int, list[int]] = {}
-    for position, demand in enumerate(demands):
-        by_rank.setdefault(demand.rank, []).append(position)
-    found = [0] * len(demands)
-    weaker = 0
-    for rank in sorted(by_rank, reverse=True):
-        scale = (weaker + 1) * math.lcm(*(int(demands[p].weight.denominator) for p in by_rank[rank]))
-        for position in by_rank[rank]:
-            found[position] = int(demands[position].weight * scale)
-            weaker += found[position]
-    return found
+    scales = _scales(demands)
+    return [scales[d.rank][0] * int(scales[d.rank][1] * d.weight) for d in demands]
+
+
+def price_within(demands: Sequence[Demand], room: Mapping[int, Distance]) -> int:
+    """The greatest price of any set of demands whose weights, rank by rank, come to no more than `room`."""
+    scales, price = _scales(demands), 0
+    for rank in sorted(room):
+        if room[rank] < NONE:
+            return price - 1
+        rest = sum(prices([demand for demand in demands if demand.rank >= rank]))
+        unit, units, weaker = scales.get(rank, (rest + 1, 0, rest))
+        amount = math.floor(min(room[rank].real * units, (rest - weaker) // unit)) if units else 0
+        price += unit * int(amount)
+        if room[rank] != Distance(ONE * amount / units if units else 0):
+            return price + weaker
+    return price
 
 
 def linear_of(constraint: Term) -> Linear | None:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hclp.engine.errors import PrologError
+from hclp.engine.errors import PrologError, error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, Term
+from hclp.solvers.metric.distances import Distance
 from hclp.stores.rationals import Rational
 from hclp.stores.snapshots import Snapshot
 
@@ -43,6 +44,7 @@ class Optimum:
 
     With a `doubt`, `met` is only what might be reached if something undecidable went well.
     If `stopped` names a limit, `met` is the best so far, with one region.
+    A solver that measures distances gives its `costs`, by rank.
     """
 
     met: frozenset[int]
@@ -50,6 +52,11 @@ class Optimum:
     doubt: PrologError | None = None
     stopped: str | None = None
     by_planner_alone: bool = False
+    costs: Mapping[int, Distance] | None = None
+
+
+def no_best() -> PrologError:
+    return error("no_best")
 
 
 @contextmanager

@@ -10,9 +10,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from hclp.engine.copying import copy
-from hclp.engine.errors import PrologError
+from hclp.engine.errors import PrologError, is_instantiation_error
 from hclp.engine.machine import Machine, Proof, provable
-from hclp.engine.terms import Term, Var, conjunction, deref, is_compound, is_ground
+from hclp.engine.terms import Term, Var, conjunction, deref, is_ground
 from hclp.solvers.options import Option, options_of
 from hclp.solvers.problem import Problem, Region, trial
 from hclp.stores.arithmetic_store import ArithmeticStore
@@ -49,9 +49,17 @@ class _Node(NamedTuple):
 
 
 class Search:
-    """`ceiling` is the greatest loss that is still of interest; a visitor may lower it as leaves come."""
+    """`ceiling` is the greatest loss that is still of interest; a visitor may lower it as leaves come.
 
-    def __init__(self, machine: Machine, problem: Problem) -> None:
+    A `provisional` search leaves the arithmetic that is not linear to its caller. It also takes a goal
+    that lacks values to hold, if it `assumes_goals`; the caller must then try that goal again.
+    """
+
+    def __init__(
+        self, machine: Machine, problem: Problem, *, provisional: bool = False, assumes_goals: bool = True
+    ) -> None:
+        self._provisional = provisional
+        self._assumes_goals = provisional and assumes_goals
         self._machine = machine
         self._problem = problem
         self._store = machine.local(ArithmeticStore)
@@ -77,13 +85,14 @@ class Search:
 
     def explore_set(self, chosen: Sequence[Option], visit: Callable[[Leaf], bool]) -> bool:
         """Visit the leaves where just these options are imposed."""
-        self.ceiling, self._effort = self.total, None
-        loss = self.total - sum(option.price for option in chosen)
+        self.ceiling = loss = self.total - sum(option.price for option in chosen)
+        self._effort = None
+        relations, goals = [o for o in chosen if o.simple], [o for o in chosen if not o.simple]
         held: Any = None
-        for option in chosen:
+        for option in relations:
             held = (option, held)
         return self._run(
-            lambda: (_Node((), loss, held) for _ in self._start() for _ in self._imposed(chosen)), visit
+            lambda: (_Node(goals, loss, held) for _ in self._start() for _ in self._imposed(relations)), visit
         )
 
     def greedy(self, first: Sequence[Option], values: Mapping[Var, Term]) -> Leaf | None:
@@ -111,6 +120,40 @@ class Search:
 
         self._run(descent, take)
         return found[0] if found else None
+
+    def extended(self, chosen: list[Option], candidates: Sequence[Option]) -> list[Option] | None:
+        """`chosen` and each candidate in turn that can hold as well; None if `chosen` cannot hold."""
+        machine = self._machine
+        kept = list(chosen)
+        if all(option.simple for option in (*chosen, *candidates)) and not self._problem.required.waiting:
+            # While nothing waits, the stores decide at once and no step has to be taken again.
+            with trial(machine):
+                if not (next(self._start(), False) and next(self._imposed(chosen), False)):
+                    return None
+                for option in candidates:
+                    machine.poll()
+                    kept += [option] * self._taken(partial(self._post, option))
+                if machine.local(Suspensions).uncertain is self._since:
+                    return kept
+            kept = list(chosen)
+        if not self._can_hold(kept):
+            return None
+        for option in candidates:
+            kept += [option] * self._can_hold([*kept, option])
+        return kept
+
+    def _can_hold(self, chosen: Sequence[Option]) -> bool:
+        doubts: list[PrologError] = []
+
+        def visit(leaf: Leaf) -> bool:
+            doubts.extend([] if leaf.doubt is None else [leaf.doubt])
+            return leaf.doubt is not None
+
+        if not self.explore_set(chosen, visit):
+            return True
+        if doubts:
+            raise doubts[0]
+        return False
 
     def _taken(self, change: Callable[[], bool]) -> bool:
         """Make a change, by the first way that there is, or leave things as they were."""
@@ -233,13 +276,14 @@ class Search:
                     proved = True
                     yield _Node(rest, node.loss, (option, node.held))
             except PrologError as error:
-                if not is_compound(error.term, "error", 2) or error.term[1] != "instantiation_error":
+                if not is_instantiation_error(error):
                     raise PrologError(error.term, error.place or option.demand.place) from None
                 doubt = doubt or undecidable("unbound_goal", option.demand.constraint, option.demand.place)
                 held = (option, held)
                 continue
             if proved:
-                yield _Node(rest, node.loss + option.price, node.held)
+                if node.loss + option.price <= self.ceiling:
+                    yield _Node(rest, node.loss + option.price, node.held)
                 return
             loss += option.price
         if loss <= self.ceiling:
@@ -252,12 +296,18 @@ class Search:
         uncertain = suspensions.undecided(self._since)
         whole = not uncertain and len(machine.choices) == self._height
         mark, height = len(machine.trail), len(machine.choices)
-        for _ in self._settled(lambda: not uncertain or machine.schedule(deciding_goal(self._since))):
+        for _ in self._settled(
+            lambda: not uncertain or machine.schedule(deciding_goal(self._since, self._provisional))
+        ):
             machine.note_undoing(self._recorded, "a soft goal")
-            if (stuck := doubt or still_nonlinear(machine, self._since)) is not None:
+            stuck = None if self._provisional else still_nonlinear(machine, self._since)
+            if (stuck := stuck if self._assumes_goals else doubt or stuck) is not None:
                 yield Leaf(loss, met, None, stuck)
             # A goal such as X \== a may have stopped being true since it was proved.
-            elif all(o.simple or provable(machine, posting_goal(o.demand.constraint)) for o in options):
+            elif all(
+                self._assumes_goals or o.simple or provable(machine, posting_goal(o.demand.constraint))
+                for o in options
+            ):
                 yield Leaf(loss, met, Region(snapshot(self._problem.required.term), met), None, whole)
             if loss > self.ceiling:
                 del machine.choices[height:]

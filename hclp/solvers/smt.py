@@ -13,6 +13,7 @@ from typing import Any
 from hclp.engine.errors import resource_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, operands
+from hclp.solvers.interruptible import run_interruptibly
 from hclp.solvers.options import Option
 from hclp.solvers.problem import Problem
 from hclp.stores.expressions import Maximum, NotLinear, Undefined, is_arithmetic_relation, piecewise
@@ -134,13 +135,9 @@ class Proposer:
         """The switches that are on in a model; None if there is no model."""
         limits, z3 = self._limits, self._z3
         limits.stop_now()
-        if limits.deadline != math.inf:
-            solver.set("timeout", min(int(1000 * (limits.deadline - limits.clock())) + 2, 2**32 - 1))
-        verdict = solver.check()
-        if verdict == z3.unknown:
-            # z3 takes Ctrl-C for itself while it runs.
-            cancelled = any(word in solver.reason_unknown() for word in ("cancel", "interrupt"))
-            limits.interrupted |= cancelled and limits.reached() is None
+        solver.set("ctrl_c", False)
+        verdict = run_interruptibly(limits, solver.check, self._context.interrupt)
+        if verdict == z3.unknown or limits.reached():
             limits.stop_now()
             raise resource_error("solver")
         if verdict == z3.unsat:

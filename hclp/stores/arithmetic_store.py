@@ -11,7 +11,7 @@ from hclp.engine.terms import AttVar, Term, Var, deref, is_number
 from hclp.engine.trail import attribute
 from hclp.stores.expressions import current
 from hclp.stores.linear import EQUAL, Form, Linear, compares
-from hclp.stores.rationals import ONE, Rational, number, rational
+from hclp.stores.rationals import ONE, number, rational
 from hclp.stores.simplex import Simplex
 from hclp.stores.suspensions import Suspensions
 
@@ -98,14 +98,6 @@ class ArithmeticStore:
             self._machine.woken.clear()
         self._machine.undo(mark)
         return satisfiable
-
-    def supremum(self, form: Form) -> Rational | None:
-        mark = len(self._machine.trail)
-        self._begin()
-        terms = {self._column(variable).unknown: coefficient for variable, coefficient in form.terms.items()}
-        limit = self._simplex.supremum(Form(terms, form.constant))
-        self._machine.undo(mark)
-        return limit
 
     def on_bind(self, variable: Var, column: _Column, value: Term) -> bool:
         value = deref(value)

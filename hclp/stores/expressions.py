@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -103,6 +104,22 @@ def is_arithmetic_relation(term: Term) -> bool:
     if not is_relation(term):
         return False
     return term[0] not in ("=", "\\=") or (is_arithmetic(term[1]) and is_arithmetic(term[2]))
+
+
+def check_operands(constraint: Term) -> None:
+    """Raise a type error if this is a comparison of something that is not a number."""
+    if is_relation(constraint) and constraint[0] not in ("=", "\\="):
+        for side in constraint[1:]:
+            if not is_arithmetic(side):
+                with suppress(NotLinear, Undefined):
+                    Linearizer().form(side)
+
+
+def measurable(constraint: Term) -> Term:
+    """The arithmetic relation whose distance is this constraint's, or None if it has no such thing."""
+    while is_compound(constraint, "{}", 1):
+        constraint = deref(constraint[1])
+    return constraint if is_arithmetic_relation(constraint) else None
 
 
 def piecewise(relation: Term, reduce: Callable[[Form], Form] | None = None) -> Piecewise:

@@ -121,7 +121,7 @@ def _post_arithmetic(machine: Machine, relation: Term, trial: bool) -> bool | No
     try:
         return _post_piecewise(machine, piecewise(relation, store.reduced))
     except NotLinear:
-        cleared = _without_division(relation) if relation[0] in ("=", "=:=") else None
+        cleared = without_division(relation) if relation[0] in ("=", "=:=") else None
         return None if cleared is None else post(machine, cleared, trial=trial)
     except Undefined:
         return False
@@ -143,7 +143,7 @@ def _post_piecewise(machine: Machine, constraint: Piecewise) -> bool:
     return store.post_all([*bounds, constraint.linear]) and all(map(machine.local(Suspensions).post, splits))
 
 
-def _without_division(equation: Term) -> Term:
+def without_division(equation: Term) -> Term:
     """``K = N/D``, for a known K, as ``K*D = N`` with D not zero; None if the equation is not like that."""
     _, known, unknown = equation
     if is_ground(unknown):
@@ -270,17 +270,19 @@ def _run_methods(machine: Machine, suspension: Planned) -> bool:
 def _decide(machine: Machine, since: list[Term], continuation: Frame) -> Frame:
     suspensions = machine.local(Suspensions)
     for suspension in suspensions.undecided(since[0]):
+        if since[1] and isinstance(suspension, Larger):
+            continue
         if not suspensions.retry(suspension):
             return machine.fail()
         decision = "true" if suspension.done else suspension.decision(machine)
         if suspension.done:
-            return call_goal(machine, conjunction([decision, deciding_goal(since[0])]), continuation)
+            return call_goal(machine, conjunction([decision, deciding_goal(*since)]), continuation)
     return continuation
 
 
-def deciding_goal(since: Term) -> Term:
+def deciding_goal(since: Term, leave_maxima: bool = False) -> Term:
     """The goal that splits into cases what has become uncertain since `Suspensions.uncertain` was `since`."""
-    return ("$decide", [since])
+    return ("$decide", [since, leave_maxima])
 
 
 def undecidable(reason: str, constraint: Term, place: Place | None) -> PrologError:

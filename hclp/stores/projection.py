@@ -28,12 +28,25 @@ def project(
 
     Other unknowns remain only where removing them would be inexact (under a disequation) or too costly.
     """
+    return _projected(constraints, kept, poll, is_thorough=True)
+
+
+def presolve(
+    constraints: Sequence[Linear], kept: Sequence[Hashable], poll: Callable[[], None]
+) -> list[Linear]:
+    """As `project`, but removing only the unknowns that leave no more constraints than there were."""
+    return _projected(constraints, kept, poll, is_thorough=False)
+
+
+def _projected(
+    constraints: Sequence[Linear], kept: Sequence[Hashable], poll: Callable[[], None], is_thorough: bool
+) -> list[Linear]:
     wanted = dict.fromkeys(kept)
     hidden = [u for u in dict.fromkeys(u for c in constraints for u in c.terms) if u not in wanted]
     unknowns = [None, *reversed(hidden), *wanted]
     rank = {unknown: position for position, unknown in enumerate(unknowns)}
     ranked = [c._replace(terms={rank[u]: k for u, k in c.terms.items()}) for c in constraints]
-    result = _Projection(len(rank) - 1, len(hidden), poll).of(ranked)
+    result = _Projection(len(rank) - 1, len(hidden), poll, is_thorough).of(ranked)
     return [c._replace(terms={unknowns[u]: c.terms[u] for u in sorted(c.terms)}) for c in result]
 
 
@@ -45,7 +58,9 @@ def _order(constraint: Linear) -> tuple[Any, ...]:
 class _Projection:
     """Unknowns are 1 to `size`; the first `hidden` of them are to go."""
 
-    def __init__(self, size: int, hidden: int, poll: Callable[[], None]) -> None:
+    def __init__(self, size: int, hidden: int, poll: Callable[[], None], is_thorough: bool) -> None:
+        self._is_thorough = is_thorough
+        self._most_combinations = MOST_COMBINATIONS if is_thorough else 0
         self._size, self._hidden, self._poll = size, hidden, poll
         # Inequalities by direction, each the tightest seen, and which of them mention each hidden unknown.
         self._inequalities: dict[Hashable, Linear] = {}
@@ -64,7 +79,8 @@ class _Projection:
                 self._keep(form.related(constraint.relation))
         unequal = self._eliminate_hidden(self._without_sharpening(disequations.values()))
         simplex = self._simplex()
-        inequalities = _irredundant(sorted(self._inequalities.values(), key=_order), simplex)
+        inequalities = sorted(self._inequalities.values(), key=_order)
+        inequalities = _irredundant(inequalities, simplex) if self._is_thorough else inequalities
         if unequal:
             simplex.add_all(inequalities)
             unequal = [c for c in unequal if simplex.allows(c.negated())]
@@ -168,7 +184,7 @@ class _Projection:
                 heappush(queue, (growth, unknown))
                 continue
             lower, upper = self._sides(unknown)
-            if growth > MOST_COMBINATIONS or (
+            if growth > self._most_combinations or (
                 excluded[unknown] and not _always_has_room(unknown, lower, upper)
             ):
                 continue

@@ -74,19 +74,23 @@ class Simplex(Tableau):
         self.rollback(mark)
         return satisfiable
 
-    def supremum(self, form: Form) -> Rational | None:
-        """The least upper bound of `form`, which it may not reach; None if there is none."""
-        mark = self.mark()
+    def maximize(self, form: Form) -> Rational | None:
+        """The least upper bound of `form`, or None. The assignment comes as near to it as it may."""
         objective = self.define(self.expanded(form))
         pivots = 0
-        bounded = True
-        while bounded and (entering := self._movable(self.rows[objective], 1, pivots)) is not None:
+        while (entering := self._steepest(self.rows[objective], pivots)) is not None:
             self._poll()
-            pivots += 1
-            bounded = self._advance(entering, 1 if self.rows[objective][entering] > 0 else -1)
-        best = self.values[objective][0]
-        self.rollback(mark)
-        return best if bounded else None
+            before = self.values[objective]
+            if not self._advance(entering, 1 if self.rows[objective][entering] > 0 else -1):
+                return None
+            pivots = pivots + 1 if self.values[objective] == before else 0
+        return self.values[objective][0]
+
+    def _steepest(self, row: Terms, stalled: int) -> int | None:
+        if stalled > _FREE_PIVOTS:
+            return self._movable(row, 1, stalled)
+        free = (u for u, k in row.items() if u and not self.is_blocked(u, 1 if k > 0 else -1))
+        return max(free, key=lambda unknown: abs(row[unknown]), default=None)
 
     def _advance(self, entering: int, direction: int) -> bool:
         """Move an unknown as far as the bounds let it; False if nothing stops it."""

@@ -17,6 +17,8 @@ class Suspension:
     certain = True
     # Whether `goal` is a constraint, to be written in braces, or a goal to be called.
     braced = False
+    # Whether it is decided by trying values, which must come before any arithmetic optimisation.
+    needs_search = False
 
     def __init__(self, goal: Term, place: Place | None = None) -> None:
         self.goal = goal

@@ -1,0 +1,1 @@
+"""Optimisers for the comparators that measure how far a constraint is from holding."""

@@ -1,0 +1,202 @@
+"""The valuations that no other betters in one constraint without doing worse in another as strong.
+
+In one case every distance is convex, so a point is dominated exactly when some direction from it improves.
+That depends only on the signs of the constraints there, so the cells of equal signs are enumerated and
+tested. Between cases, what one dominates is projected out of the other.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from hclp.engine.machine import Machine
+from hclp.engine.terms import variables
+from hclp.solvers.by_values import region_of
+from hclp.solvers.metric.cases import Case, case_of, demand_terms, is_measured, sides_of, with_demands
+from hclp.solvers.metric.cells import Budget, Face, undominated_faces
+from hclp.solvers.problem import Optimum, Problem, Region, no_best
+from hclp.solvers.search import Leaf, Search
+from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear
+from hclp.stores.polyhedra import Polyhedron, difference, joined
+from hclp.stores.posting import undecidable
+from hclp.stores.projection import project
+from hclp.stores.rationals import ONE
+from hclp.stores.snapshots import Snapshot
+
+# Joining compares every pair of pieces; with more than this, they are given as they are.
+_MOST_JOINED = 40
+
+
+class _Piece(NamedTuple):
+    """A case with a side taken for each of its maxima, and the all-or-nothing demands that it misses."""
+
+    case: Case
+    required: list[Linear]
+    unmet: frozenset[int]
+
+
+def locally_metric_optimum(machine: Machine, problem: Problem) -> Optimum | None:
+    return _LocallyMetric(machine, problem).optimum()
+
+
+class _LocallyMetric:
+    def __init__(self, machine: Machine, problem: Problem) -> None:
+        self._machine = machine
+        self._poll = machine.poll
+        self._problem = problem
+        self._demands = problem.demands
+        self._ranks = sorted({demand.rank for demand in problem.demands})
+        self._budget = Budget(machine.poll)
+        self._pieces: list[_Piece] = []
+
+    def optimum(self) -> Optimum | None:
+        self._explore(with_demands(self._problem), range(len(self._demands)), frozenset())
+        if not self._pieces:
+            return None
+        kept: dict[int, tuple[_Piece, list[list[Linear]]]] = {}
+        for piece in self._pieces:
+            shown = variables(piece.case.state.term)
+            for face in undominated_faces(piece.required, piece.case.wishes, self._budget):
+                sets = kept.setdefault(id(piece.case), (piece, []))[1]
+                sets += (project(rest, shown, self._poll) for rest in self._unbeaten(piece, face))
+        regions = [
+            self._region(piece, constraints)
+            for piece, sets in kept.values()
+            for constraints in (joined(sets, self._poll) if 1 < len(sets) <= _MOST_JOINED else sets)
+        ]
+        return Optimum(regions[0].met, regions) if regions else Optimum(frozenset(), (), no_best())
+
+    def _explore(self, state: Snapshot, open_demands: Sequence[int], unmet: frozenset[int]) -> None:
+        terms = demand_terms(state)
+        measured = [position for position in open_demands if is_measured(terms[position])]
+        plain = sorted(set(open_demands) - set(measured))
+        if not plain and not any(waiting.kind.needs_search for waiting in state.waiting):
+            self._add_pieces(case_of(state, self._demands, measured, all_exact=True), unmet)
+            return
+
+        def visit(leaf: Leaf) -> bool:
+            self._explore(
+                region_of(leaf).valuations,
+                measured,
+                unmet | {p for n, p in enumerate(plain) if n not in leaf.met},
+            )
+            return True
+
+        demands = [self._demands[position]._replace(constraint=terms[position]) for position in plain]
+        search = Search(self._machine, Problem(state, demands), provisional=True, assumes_goals=False)
+        search.explore(search.total, visit, None)
+
+    def _add_pieces(self, case: Case, unmet: frozenset[int]) -> None:
+        for position in (position for late in case.late.values() for position in late):
+            raise undecidable("nonlinear", self._demands[position].constraint, self._demands[position].place)
+        numeric = {u for linear in case.required for u in linear.terms}
+        numeric.update(u for wishes in case.wishes.values() for wish in wishes for u in wish.linear.terms)
+        for waiting in (*case.pending, *(w for w in case.others if numeric.intersection(variables(w.goal)))):
+            raise undecidable(
+                "nonlinear" if waiting in case.pending else "conflict", waiting.goal, waiting.place
+            )
+        stack = [(case.required, 0)]
+        while stack:
+            required, decided = stack.pop()
+            self._budget.spend()
+            if Polyhedron(required, self._poll).is_empty:
+                continue
+            if decided == len(case.maxima):
+                self._pieces.append(_Piece(case, required, unmet))
+            else:
+                stack += ((required + side, decided + 1) for side in reversed(sides_of(case.maxima[decided])))
+
+    def _unbeaten(self, piece: _Piece, face: Face) -> list[list[Linear]]:
+        """The face without what the other pieces dominate."""
+        rest = [face.constraints]
+        for rival in self._pieces:
+            for system in self._dominations(piece, face, rival) if rival is not piece else ():
+                if not rest:
+                    return []
+                if all(not constraint.terms for constraint in system):
+                    rest = [] if not Polyhedron(system, self._poll).is_empty else rest
+                    continue
+                self._budget.spend()
+                if not Polyhedron([*face.constraints, *system], self._poll).is_empty:
+                    own = [
+                        u for c in (*face.constraints, *system) for u in c.terms if not isinstance(u, tuple)
+                    ]
+                    beaten = project([*face.constraints, *system], own, self._poll)
+                    if any(isinstance(unknown, tuple) for c in beaten for unknown in c.terms):
+                        raise self._budget.refusal()
+                    rest = [left for kept in rest for left in difference(kept, beaten, self._poll)]
+        return rest
+
+    def _dominations(self, piece: _Piece, face: Face, rival: _Piece) -> Iterator[list[Linear]]:
+        """Systems over a point of the face and one of the rival, whose solutions are the rival's wins."""
+        ours = {wish.position: wish.linear for wishes in piece.case.wishes.values() for wish in wishes}
+        theirs = {
+            wish.position: _theirs(wish.linear) for wishes in rival.case.wishes.values() for wish in wishes
+        }
+        no_worse = list(map(_theirs, rival.required))
+        for rank in self._ranks:
+            gains: list[list[Linear]] = []
+            for position, demand in enumerate(self._demands):
+                if demand.rank == rank:
+                    own = _error(ours.get(position), face.signs.get(position), position in piece.unmet)
+                    same, better = _comparison(own, theirs.get(position), position in rival.unmet)
+                    if same is None:
+                        return
+                    no_worse += same
+                    gains += [] if better is None else [better]
+            for gain in gains:
+                yield from map(list, product(*map(_without_disequation, no_worse + gain)))
+
+    def _region(self, piece: _Piece, constraints: list[Linear]) -> Region:
+        face = Polyhedron(constraints, self._poll)
+        wishes = [wish for own in piece.case.wishes.values() for wish in own]
+        missed = {wish.position for wish in wishes if not face.implies(wish.linear)}
+        valuations = piece.case.valuations(face)
+        met = frozenset(range(len(self._demands))) - piece.unmet - missed
+        return Region(valuations._replace(term=valuations.term[1]), met)
+
+
+def _theirs(linear: Linear) -> Linear:
+    """The constraint on the rival point, whose unknowns are marked to keep them apart from ours."""
+    return linear._replace(terms={("rival", unknown): k for unknown, k in linear.terms.items()})
+
+
+def _error(linear: Linear | None, sign: int | None, is_unmet: bool) -> tuple[Form, bool]:
+    """A demand's distance on a face: its real part, and whether it has an infinitesimal one."""
+    if linear is None:
+        return Form({}, ONE * is_unmet), False
+    if linear.relation == UNEQUAL:
+        return Form({}), not sign
+    if linear.relation != EQUAL and (sign or 0) > 0:
+        return Form({}), False
+    return linear.form.times(ONE * (sign or 0)), linear.relation == ABOVE
+
+
+def _comparison(
+    own: tuple[Form, bool], rival: Linear | None, is_unmet: bool
+) -> tuple[list[Linear] | None, list[Linear] | None]:
+    """Constraints for the rival's distance to be at most ours, and to be less. None if it cannot be."""
+    error, is_slight = own
+    is_zero = error == Form({})
+    if rival is None:
+        room = error.minus(Form({}, ONE * is_unmet))
+        if not room.terms and room.constant < 0:
+            return None, None
+        return [room.related(AT_LEAST)], [room.related(AT_LEAST if is_slight else ABOVE)]
+    if rival.relation == UNEQUAL:
+        return ([rival] if is_zero and not is_slight else []), (
+            [] if not is_zero else [rival] if is_slight else None
+        )
+    rooms = [error.plus(rival.form), *([error.minus(rival.form)] if rival.relation == EQUAL else [])]
+    same = [room.related(ABOVE if rival.relation == ABOVE and not is_slight else AT_LEAST) for room in rooms]
+    if is_zero and not is_slight:
+        return same, None
+    return same, [room.related(ABOVE) for room in rooms] + ([] if is_slight else [error.related(ABOVE)])
+
+
+def _without_disequation(linear: Linear) -> list[Linear]:
+    if linear.relation != UNEQUAL or not linear.terms:
+        return [linear]
+    return [linear.form.related(ABOVE), linear.form.times(-ONE).related(ABOVE)]

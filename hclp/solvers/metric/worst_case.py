@@ -1,0 +1,165 @@
+"""Best by the largest weighted distance.
+
+A maximum spans all the parts of a hierarchy: one part's bad luck gives the others room. So the parts
+are solved level by level together. Each finds the least that it can do, the worst of these is the
+level's cost, and every part then goes on with its distances capped by that.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+
+from hclp.engine.errors import Stopped
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Term
+from hclp.solvers.by_planner import regions_enforcing
+from hclp.solvers.by_values import in_batches, region_of
+from hclp.solvers.metric.by_distance import DistanceSearch, Outcome, optimum_of
+from hclp.solvers.metric.cases import case_of, demand_terms, is_measured, with_demands
+from hclp.solvers.metric.distances import NONE, UNKNOWN, Distance
+from hclp.solvers.metric.levels import cap, least_worst
+from hclp.solvers.problem import Optimum, Problem
+from hclp.solvers.search import Search
+from hclp.stores.expressions import RELATIONS, measurable
+from hclp.stores.linear import Linear
+from hclp.stores.posting import Nonlinear
+from hclp.stores.rationals import ONE, ZERO, Rational, number
+from hclp.stores.snapshots import Snapshot, Waiting
+
+
+def worst_case_optima(
+    machine: Machine,
+    problems: Sequence[Problem],
+    is_planned: Callable[[Problem], bool],
+    floors: Sequence[Distance],
+) -> list[Optimum] | None:
+    """The optimum of each part, all with the same costs. `floors` are those of the ground constraints."""
+    parts = [(_PlannedPart if is_planned(problem) else _Part)(machine, problem) for problem in problems]
+    caps: dict[int, Distance] = {}
+    witnesses: dict[_Part, Outcome] = {}
+    ranks = sorted({demand.rank for problem in problems for demand in problem.demands})
+    stopped = None
+    try:
+        for rank in ranks:
+            found = {part: part.least(caps, rank) for part in parts if rank in part.ranks}
+            if None in found.values():
+                return None
+            least = {part: outcome for part, outcome in found.items() if outcome is not None}
+            cost = max(floors[rank], *(outcome.costs[rank] for outcome in least.values()))
+            for outcome in least.values():
+                # A bound that is never reached does no harm when another part is further out anyway.
+                if outcome.doubt is not None and (
+                    outcome.costs[rank] == cost or not outcome.costs[rank].slight
+                ):
+                    return [optimum_of([outcome], caps | {rank: cost}) for _ in parts]
+            caps[rank] = cost
+            witnesses |= {part: outcome for part, outcome in least.items() if outcome.valuations is not None}
+        outcomes = [part.within(caps) for part in parts]
+    except Stopped as stop:
+        outcomes = [[witnesses[part]] if part in witnesses else part.within({})[:1] for part in parts]
+        caps = dict.fromkeys(ranks, UNKNOWN) | caps
+        stopped = stop.reason
+    if not all(outcomes):
+        return None
+    return [
+        replace(optimum_of(own, caps, stopped), by_planner_alone=isinstance(part, _PlannedPart))
+        for part, own in zip(parts, outcomes, strict=True)
+    ]
+
+
+class _Part:
+    def __init__(self, machine: Machine, problem: Problem) -> None:
+        self.ranks = {demand.rank for demand in problem.demands}
+        self._machine = machine
+        self._problem = problem
+        self._demands = problem.demands
+        self._start = with_demands(problem)
+
+    def least(self, caps: Mapping[int, Distance], rank: int) -> Outcome | None:
+        """The least cost at `rank`, trying each weight as the most that an all-or-nothing demand may cost."""
+        is_arithmetic = self._is_arithmetic()
+        own = [demand.weight for demand in self._demands if demand.rank == rank and not is_arithmetic]
+        best: Outcome | None = None
+        for threshold in sorted({ZERO, *own}):
+            if best is not None and Distance(threshold) >= best.costs[rank]:
+                break
+            for outcome in self._outcomes(caps, rank, threshold):
+                outcome = outcome._replace(
+                    costs={rank: max(outcome.costs.get(rank, NONE), Distance(threshold))}
+                )
+                if best is None or (outcome.costs[rank], bool(outcome.doubt)) < (
+                    best.costs[rank],
+                    bool(best.doubt),
+                ):
+                    best = outcome
+        return best
+
+    def _is_arithmetic(self) -> bool:
+        return not self._start.waiting and all(map(is_measured, demand_terms(self._start)))
+
+    def _heavy(self, caps: Mapping[int, Distance], rank: int | None, threshold: Rational) -> list[int]:
+        """The demands that would cost too much if they were simply not met."""
+        limits = caps if rank is None else {**caps, rank: Distance(threshold)}
+        return [p for p, d in enumerate(self._demands) if d.rank in limits and d.weight > limits[d.rank].real]
+
+    def within(self, caps: Mapping[int, Distance]) -> list[Outcome]:
+        return self._outcomes(caps, None, ZERO)
+
+    def _outcomes(self, caps: Mapping[int, Distance], rank: int | None, threshold: Rational) -> list[Outcome]:
+        heavy = self._heavy(caps, rank, threshold)
+        search = DistanceSearch(self._machine, self._demands, least_worst, counts_goals=False)
+        for state, met in self._states(self._start, heavy, frozenset()):
+            measured = [p for p, term in enumerate(demand_terms(state)) if is_measured(term)]
+            capped = [position for position in measured if self._demands[position].rank in caps]
+            waiting = [w for position in capped for w in self._caps(state, position, caps)]
+            wished = [position for position in measured if self._demands[position].rank == rank]
+            exact = {position for position in capped if caps[self._demands[position].rank] == NONE}
+            case = case_of(state._replace(waiting=(*state.waiting, *waiting)), self._demands, wished)
+            search.solve_case(case, {}, met | exact)
+        return search.outcomes
+
+    def _states(
+        self, state: Snapshot, heavy: list[int], met: frozenset[int]
+    ) -> Iterator[tuple[Snapshot, frozenset[int]]]:
+        """Each way to meet those of the `heavy` demands that have no distance, or come to have none."""
+        terms = demand_terms(state)
+        plain = [position for position in heavy if position not in met and not is_measured(terms[position])]
+        if not plain and not any(waiting.kind.needs_search for waiting in state.waiting):
+            yield state, met
+            return
+        demands = [self._demands[position]._replace(constraint=terms[position]) for position in plain]
+        search = Search(self._machine, Problem(state, demands), provisional=True)
+        for leaf in in_batches(partial(search.explore_set, search.options)):
+            yield from self._states(region_of(leaf).valuations, heavy, met | {*plain})
+
+    def _caps(self, state: Snapshot, position: int, caps: Mapping[int, Distance]) -> list[Waiting]:
+        demand = self._demands[position]
+        name, left, right = measurable(demand_terms(state)[position])
+        sign, relation = RELATIONS[name]
+        gap: Term = ("-", left, right) if sign > 0 else ("-", right, left)
+        bounds = cap(Linear({0: ONE}, ZERO, relation), demand.weight, caps[demand.rank])
+        return [
+            Waiting(
+                Nonlinear,
+                (bound.relation, gap if bound.terms[0] > 0 else ("-", gap), number(-bound.constant)),
+                demand.place,
+            )
+            for bound in bounds
+        ]
+
+
+class _PlannedPart(_Part):
+    """To the planner, a demand that is not enforced is at distance 1."""
+
+    def _is_arithmetic(self) -> bool:
+        return False
+
+    def _outcomes(self, caps: Mapping[int, Distance], rank: int | None, threshold: Rational) -> list[Outcome]:
+        regions = regions_enforcing(self._machine, self._problem, set(self._heavy(caps, rank, threshold)))
+        return [
+            Outcome({}, valuations._replace(term=("", valuations.term)), met)
+            for valuations, met in (regions if rank is None else islice(regions, 1))
+        ]
