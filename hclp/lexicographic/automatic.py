@@ -13,6 +13,8 @@ from .optimiser import Optimiser
 
 LEXICAL_PATIENCE = 30
 STAGE_PATIENCE = 1000
+# Several ranks at once are worth trying only if propagation does nearly all the work.
+RANGE_PATIENCE = 4
 # A probe gets this fraction of the patience of the attempt that it relieves.
 PROBE_SHARE = 1 / 16
 
@@ -58,15 +60,18 @@ def _stage(optimiser: Optimiser) -> None:
         best = sum(islice(ranking.classes(), width))
         key, nodes = optimiser.key, statistics.nodes
         within = [(ranking.variable, best)]
-        is_complete = optimiser.improve(horizon, first_only=True, patience=patience, within=within)
+        allowed = patience if width == 1 else RANGE_PATIENCE
+        is_complete = optimiser.improve(horizon, first_only=True, patience=allowed, within=within)
         if optimiser.key != key:
             if width == 1:
                 return
             width //= 2
+        elif not is_complete and width > 1:
+            width //= 2
         elif not is_complete:
             patience *= 2
-            width = 1
-        elif optimiser.key is not None and not _are_all_better(optimiser, best):
+        elif optimiser.solution is not None and best >> optimiser.solution[ranking.variable] & 1:
+            # The range reached the solution's own rank, so every better one is refuted.
             return
         else:
             # These values are in no solution that has the settled ranks.
@@ -76,9 +81,3 @@ def _stage(optimiser: Optimiser) -> None:
                     raise RuntimeError("the network has lost a solution that it accepted")
                 return
             width = width * 2 if statistics.nodes == nodes else 1
-
-
-def _are_all_better(optimiser: Optimiser, values: int) -> bool:
-    """Whether these values, the best ranks of the stage's variable, stop short of the solution's rank."""
-    assert optimiser.solution is not None
-    return not values >> optimiser.solution[optimiser.rankings[optimiser.settled].variable] & 1

@@ -24,6 +24,8 @@ WORD_BITS = 1024
 # All the remembered supports of a network share this much memory: 64 MB.
 CACHE_BITS = 1 << 29
 ENTRY_OVERHEAD_BITS = 1000
+# A domain of 30 values is seldom met twice, but each of these parts of it soon is.
+LOW, MIDDLE, HIGH = 1023, 1023 << 10, -1 << 20
 
 
 class _Field(NamedTuple):
@@ -144,7 +146,9 @@ class TableNetwork:
                                 dirty[target] = contents
                                 trail.append((target, contents))
                             checks += (contents & neighbours).bit_count()
-                            words[target] = contents & supports[domain]
+                            words[target] = contents & (
+                                supports[domain & LOW] | supports[domain & MIDDLE] | supports[domain & HIGH]
+                            )
                         if relations:
                             waiting.update(dict.fromkeys(relations))
                 if not waiting:

@@ -95,5 +95,16 @@ class GenerateAndTest:
         return self.allows([domain.bit_length() - 1 for domain in self.domains])
 
 
+class Refuting(GenerateAndTest):
+    """Fails on a domain that has none of its `possible` values, but removes no value."""
+
+    def __init__(self, sizes, allows, possible):
+        super().__init__(sizes, allows)
+        self.possible = possible
+
+    def restrict(self, variable, mask):
+        return super().restrict(variable, mask) and self.domains[variable] & self.possible[variable] != 0
+
+
 def domains_of(network):
     return [network.domain(variable) for variable in range(len(network.sizes))]

@@ -22,7 +22,7 @@ from hclp.lexicographic import (
     tables,
 )
 
-from .problems import GenerateAndTest, domains_of, problems
+from .problems import GenerateAndTest, Problem, Refuting, domains_of, problems
 
 NETWORKS = [*CONSISTENCIES, "generate_and_test"]
 
@@ -61,8 +61,25 @@ def test_the_optimum(search, kind, problem, variable_order, value_order):
 @pytest.mark.parametrize("kind", NETWORKS)
 @given(problems, st.integers(0, 1), st.integers(1, 4), st.sampled_from([0.1, 1]))
 def test_restarts_and_probes(kind, problem, lexical, stage, share):
-    with patch.multiple(automatic, LEXICAL_PATIENCE=lexical, STAGE_PATIENCE=stage, PROBE_SHARE=share):
+    with patch.multiple(
+        automatic, LEXICAL_PATIENCE=lexical, STAGE_PATIENCE=stage, RANGE_PATIENCE=stage, PROBE_SHARE=share
+    ):
         check_optimum(problem, kind, "auto")
+
+
+@given(st.randoms(use_true_random=True))
+def test_ranges_of_ranks_in_wide_domains(random):
+    possible = [random.sample(range(60), 12) for _ in range(2)]
+    allowed = {(random.choice(possible[0]), random.choice(possible[1])) for _ in range(random.randrange(9))}
+    orders = [
+        (variable, (), {(): random.choices(range(random.choice([5, 99])), k=60)}) for variable in (0, 1)
+    ]
+    problem = Problem([60, 60], [((0, 1), allowed)], orders)
+    network = Refuting(
+        problem.sizes, problem.allows, [sum(1 << value for value in each) for each in possible]
+    )
+    with patch.multiple(automatic, LEXICAL_PATIENCE=0, RANGE_PATIENCE=random.choice([1, 4, 500])):
+        assert optimum(network, problem.preferences()).key == min(map(problem.key, allowed), default=None)
 
 
 @pytest.mark.parametrize("search", SEARCHES)
