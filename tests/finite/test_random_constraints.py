@@ -5,7 +5,7 @@ import re
 from itertools import product
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from tests.asking import program_of
@@ -120,3 +120,39 @@ def test_all_distinct_leaves_only_values_of_some_solution(domains):
     valid = [values for values in product(*domains) if len(set(values)) == len(values)]
     sizes = [len(set(column)) for column in zip(*valid, strict=True)]
     assert [value_of("Sizes", answer) for answer in PROGRAM.query(query)] == ([sizes] if valid else [])
+
+
+margins = st.sampled_from([0, 1, 2, 7, 200, 10**400, None])
+
+
+def around(name, value, below, above):
+    return f"{name} in ({'inf' if below is None else value - below})..({'sup' if above is None else value + above})"
+
+
+@settings(max_examples=4 * settings().max_examples)
+@given(
+    st.sampled_from([*oracle.FUNCTIONS.items(), ("({} ^ {})", oracle.power)]),
+    st.integers(-40, 40),
+    st.integers(-9, 9),
+    st.tuples(*[st.tuples(margins, margins)] * 3),
+)
+def test_bounds_never_lose_a_solution(function, x, y, boxes):
+    template, meaning = function
+    z = oracle.partial(meaning)(x, y)
+    assume(z is not None)
+    domains = (around(name, value, *box) for name, value, box in zip("ABC", (x, y, z), boxes, strict=True))
+    assert solutions([*domains, f"C #= {template.format('A', 'B')}", f"[A, B, D] = [{x}, {y}, 0]"]) == [
+        (x, y, z, 0)
+    ]
+
+
+@some
+@given(st.lists(st.tuples(st.integers(1, 4), st.integers(1, 3)), min_size=4, max_size=4), st.integers(3, 5))
+def test_crowded_schedules(shapes, limit):
+    tasks = [f"task({name}, {d}, _, {use}, t)" for name, (d, use) in zip(NAMES, shapes, strict=True)]
+    found = solutions([f"{ALL} ins 0..4", f"cumulative({written(tasks)}, [limit({limit})])", f"label({ALL})"])
+    assert found == [
+        starts
+        for starts in product(range(5), repeat=4)
+        if oracle.fits([(s, d, s + d, use) for s, (d, use) in zip(starts, shapes, strict=True)], limit)
+    ]
