@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+import os
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -9,6 +11,8 @@ from pathlib import Path
 from time import perf_counter
 
 PROGRAMS = Path(__file__).parent / "programs"
+# An installed package has its bytecode cached.
+_ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 
 def hclp(program: Path, goal: str, *flags: str) -> list[str]:
@@ -20,9 +24,25 @@ def timed(command: Sequence[str], runs: int = 3) -> tuple[float, str]:
     seconds = []
     for _ in range(runs):
         start = perf_counter()
-        output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        output = subprocess.run(command, capture_output=True, text=True, check=True, env=_ENVIRONMENT).stdout
         seconds.append(perf_counter() - start)
     return min(seconds), output
+
+
+def peer(name: str, data: object, folder: Path, runs: int) -> tuple[float, list[float]] | None:
+    """The time and the result of a script in `peers.py`; None, with a word, if its solver is not installed."""
+    path = folder / "data.json"
+    path.write_text(json.dumps(data))
+    try:
+        seconds, output = timed(
+            [sys.executable, str(Path(__file__).with_name("peers.py")), name, str(path)], runs
+        )
+    except subprocess.CalledProcessError as failure:
+        if "ModuleNotFoundError" not in failure.stderr:
+            raise
+        print(f"{name}: skipped, because its solver is not installed")
+        return None
+    return seconds, json.loads(output)
 
 
 def report(

@@ -55,7 +55,7 @@ _UNDECIDABLE = {
     "conflict": "the nearest valuations do not meet {}, which cannot be optimised over, "
     "so the best answer cannot be decided",
     "unbound_goal": "the soft goal {} needs values that nothing gives it (instantiation error), "
-    "so the best answer cannot be decided",
+    "so the best answer cannot be decided; bind its variables, or write it with = \\= < and the like",
 }
 
 
@@ -154,7 +154,9 @@ class _Wording:
             case ("format", str(complaint)):
                 return f"bad format: {complaint}"
             case ("undecidable", str(reason), constraint) if reason in _UNDECIDABLE:
-                return _UNDECIDABLE[reason].format(text(constraint))
+                return _UNDECIDABLE[reason].format(
+                    constraint.text if type(constraint) is String else text(constraint)
+                )
             case ("no_solution_graph", culprits):
                 listed = "; ".join(map(self._culprit, operands(culprits, ",")))
                 return f"no solution graph holds these required constraints together: {listed}"
@@ -185,6 +187,11 @@ class _Wording:
                     f"{construct} undoes soft constraints without solving them ({first.text}); "
                     "use maplist to keep them, or best/1 to solve them there"
                 )
+            case ("not_a_number", value):
+                return (
+                    f"{self._text(value)} was refused as the value of a variable in an arithmetic equation; "
+                    "in a constraint A-B is a subtraction, so write a pair as slot(A, B)"
+                )
             case "undecided_directive":
                 return "this directive leaves a required constraint undecided; best/1 decides it"
         return self._text(warning)
@@ -209,6 +216,8 @@ class _Wording:
         from difflib import get_close_matches
 
         database = self._machine.database
+        if name in (":-", "-->"):
+            return "; clauses belong in a file, or in assertz/1"
         if (name, arity) in database.methods:
             return "; it is a method constraint, so give it a label such as required"
         known = [key for key, predicate in database.program.items() if predicate.defined] + list(

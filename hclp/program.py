@@ -20,6 +20,7 @@ from hclp.answer import Answer, answer_text, given_up
 from hclp.engine.diagnosis import LIMITS, diagnosed
 from hclp.engine.errors import Halt, PrologError, Stopped
 from hclp.engine.machine import Machine, Proof, Task
+from hclp.engine.terms import is_compound
 from hclp.exceptions import Error, Halted, LoadError, QueryError
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.options import Options
@@ -123,6 +124,7 @@ class Query:
         self._has_answered = False
         self._environment = environment = machine.shared(Environment)
         read = Reader(Source(goal, "query"), environment.operators, machine.flags).read_only_term()
+        term = read.term[1] if is_compound(read.term, "?-", 1) else read.term
         self._shown = [name for name in read.variables if not name.startswith("_")]
         self._template = ("values", *(read.variables[name] for name in self._shown))
         searches = machine.local(Searches)
@@ -131,7 +133,7 @@ class Query:
             from hclp.tracing import WrittenTrace
 
             searches.trace = WrittenTrace(environment, {v: name for name, v in read.variables.items()}, trace)
-        self._proof: Proof | None = Proof(machine, ("$query", read.term, self._template))
+        self._proof: Proof | None = Proof(machine, ("$query", term, self._template))
         self._idle_since = time.monotonic()
 
     @property

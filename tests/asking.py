@@ -30,3 +30,9 @@ def run_command(*arguments, **options):
     return subprocess.run(
         [*COMMAND, *map(str, arguments)], capture_output=True, encoding="utf-8", timeout=60, **options
     )
+
+
+def interrupt_during(monkeypatch, module, query):
+    """Interrupt the query just as `module` hands its work to a solver."""
+    run = module.run_interruptibly
+    monkeypatch.setattr(module, "run_interruptibly", lambda *arguments: query.interrupt() or run(*arguments))

@@ -54,7 +54,8 @@ def test_python(block):
 
 
 def test_the_list_of_predicates_is_the_library():
-    table = (ROOT / "docs" / "predicates.md").read_text("utf-8").split("\n\n")[2]
+    pages = ("predicates.md", "finite-domains.md")
+    table = "".join((ROOT / "docs" / page).read_text("utf-8").split("\n\n")[2] for page in pages)
     listed = set()
     for name, arities in re.findall(r"`(\S+)/([\d,.]+)`", table):
         first, _, last = arities.partition("..")

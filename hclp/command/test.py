@@ -29,6 +29,13 @@ class Outcome(NamedTuple):
             return self.error is not None and expected[0][6:].strip().lower() in self.error.lower()
         return self.error is None and not self.stopped and _squeezed(self.lines) == _squeezed(expected)
 
+    @property
+    def is_worth_keeping(self) -> bool:
+        """A query that was cut short, or is mistyped, must not become a test that passes."""
+        return not self.stopped and not any(
+            slip in (self.error or "") for slip in ("syntax error:", "unknown procedure")
+        )
+
     def as_expectation(self) -> list[str]:
         if self.error is None:
             return self.lines
@@ -84,7 +91,7 @@ def test(paths: Sequence[str], update: bool, options: Mapping[str, Any]) -> int:
         wrong = {case: outcome for case, outcome in outcomes.items() if not outcome.meets(case.expected)}
         if update and wrong and _loads(file.path):
             corrections = {
-                case: outcome.as_expectation() for case, outcome in wrong.items() if not outcome.stopped
+                case: outcome.as_expectation() for case, outcome in wrong.items() if outcome.is_worth_keeping
             }
             file.rewrite(corrections)
             for case in corrections:

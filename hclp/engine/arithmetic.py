@@ -81,6 +81,10 @@ def _power(base: Number, exponent: Number) -> Number:
             raise resource_error("number_size")
         if base in (1, -1):
             exponent = abs(exponent)
+        if type(base) is int and size * exponent > 100_000:
+            import gmpy2  # Python's own power takes seconds here, and cannot be interrupted.
+
+            return int(gmpy2.mpz(base) ** exponent)
         return tidy(base**exponent)
     if base < 0 and exponent != math.floor(exponent):
         raise evaluation_error("undefined")

@@ -195,7 +195,7 @@ class _ClauseCompiler:
         elif is_test(term):
             code.emit(f"if not ({inliner.test(code, path, term)}): {path.failure()}")
         elif is_compound(term, "$recorded", 1):
-            inliner.assign(code, path, term[1], "machine.recorded")
+            inliner.assign(code, path, term[1], "[machine.recorded]")
         else:
             values = "".join(f", {inliner.build(code, path, argument)}" for argument in arguments)
             if builtin.indicator[0] not in _BOOKKEEPING:

@@ -177,12 +177,12 @@ def fail(machine: Machine) -> bool:
 
 @deterministic("$recorded")
 def recorded(machine: Machine, soft_constraints: Term) -> bool:
-    return machine.unify(soft_constraints, machine.recorded)
+    return machine.unify(soft_constraints, [machine.recorded])
 
 
 @deterministic("$undoing")
 def undoing(machine: Machine, before: Term, construct: str) -> bool:
-    machine.note_undoing(deref(before), construct)
+    machine.note_undoing(deref(before)[0], construct)
     return True
 
 

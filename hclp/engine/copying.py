@@ -63,3 +63,19 @@ def copy(term: Term, renaming: dict[Var, Term] | None = None) -> Term:
 def resolve(term: Term) -> Term:
     """`term` with its present bindings made permanent; unbound variables are kept."""
     return substitute(term, {}, lambda variable: variable)
+
+
+def rewrite(term: Term, change: Callable[[Term], Term]) -> Term:
+    """`term` with `change` applied to every subterm, innermost first."""
+    built: list[Term] = []
+    stack = [resolve(term)]
+    while stack:
+        part = stack.pop()
+        if type(part) is tuple:
+            stack += ([part[0], len(part) - 1], *part[:0:-1])
+        elif type(part) is list:
+            start = len(built) - part[1]
+            built[start:] = [change((part[0], *built[start:]))]
+        else:
+            built.append(change(part))
+    return built[0]

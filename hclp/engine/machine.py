@@ -46,7 +46,7 @@ class Task:
     recorded: Any = None
     services: dict[Any, Any] = field(default_factory=dict)
     limits: Limits = field(default_factory=Limits)
-    warned_of_undoing: bool = False
+    warnings: set[str] = field(default_factory=set)
     blocks_at_start: int | None = None
 
 
@@ -146,9 +146,14 @@ class Machine(Trail):
 
     def note_undoing(self, before: object, construct: str) -> None:
         """`construct` is about to backtrack to where `recorded` was `before`."""
-        if self.recorded is not before and not self.task.warned_of_undoing:
-            self.task.warned_of_undoing = True
-            self.warn(("soft_constraints_undone", construct, self.recorded.description()))
+        if self.recorded is not before:
+            self.recorded.on_undoing(self, construct)
+
+    def warn_once(self, warning: Term) -> None:
+        """Give a warning, unless the query has had one of its kind."""
+        if warning[0] not in self.task.warnings:
+            self.task.warnings.add(warning[0])
+            self.warn(warning)
 
     def poll(self) -> None:
         """Raise `Stopped` if the work must end. Every long loop calls this."""

@@ -79,6 +79,12 @@ class Place(NamedTuple):
         return f"{self.file}:{self.line}"
 
 
+class Quotation(Place):
+    """The place of a labelled constraint, which also knows the words that were written there."""
+
+    text: str
+
+
 class Label(str):
     """The name of a compound that may be a labelled constraint, carrying where it was written.
 
@@ -86,13 +92,14 @@ class Label(str):
     `prefix` tells ``weak X = 1``, which is always a label, from ``weak(X)``, which a program may define.
     """
 
-    place: Place
+    place: Quotation
     text: str
     prefix: bool
 
     def __new__(cls, name: str, place: Place, text: str, prefix: bool) -> Label:
         label = super().__new__(cls, name)
-        label.place, label.text, label.prefix = place, text, prefix
+        label.place, label.text, label.prefix = Quotation(*place), text, prefix
+        label.place.text = text
         return label
 
 

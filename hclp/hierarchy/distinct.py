@@ -9,7 +9,7 @@ from hclp.engine.machine import Machine, provable
 from hclp.engine.order import variant_key
 from hclp.engine.terms import Term, is_ground, variables
 from hclp.hierarchy.options import MOST_REMEMBERED
-from hclp.solvers.problem import trial
+from hclp.solvers.trials import trial
 from hclp.stores.arithmetic_store import ArithmeticStore
 from hclp.stores.expressions import current
 from hclp.stores.linear import Linear

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -13,13 +14,17 @@ from hclp.stores.snapshots import Snapshot, Waiting
 
 @dataclass(eq=False)
 class Part:
-    """`wanted` holds the variables whose values are asked for; a `visible` part has some of the query's."""
+    """`wanted` holds the variables whose values are asked for; a `visible` part has some of the query's.
+
+    A `private` variable is in one soft constraint and nowhere else.
+    """
 
     wanted: list[Var] = field(default_factory=list)
     linear: list[Linear] = field(default_factory=list)
     waiting: list[Waiting] = field(default_factory=list)
     soft: list[Soft] = field(default_factory=list)
     visible: bool = False
+    private: set[Var] = field(default_factory=set)
 
     def required(self) -> Snapshot:
         return Snapshot(("values", *self.wanted), tuple(self.linear), tuple(self.waiting))
@@ -61,4 +66,7 @@ def independent_parts(required: Snapshot, eligible: Sequence[Soft]) -> list[Part
         part_of(group[0]).waiting.append(waiting)
     for linear, group in zip(required.linear, of_linear, strict=True):
         part_of(group[0]).linear.append(linear)
+    uses = Counter(variable for group in (visible, *of_soft, *of_waiting, *of_linear) for variable in group)
+    for group in of_soft:
+        part_of(group[0]).private.update(variable for variable in group if uses[variable] == 1)
     return list(parts.values())

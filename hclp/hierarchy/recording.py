@@ -25,6 +25,9 @@ class Recorded(NamedTuple):
     label: Label | None
     older: Any
 
+    def on_undoing(self, machine: Machine, construct: str) -> None:
+        machine.warn_once(("soft_constraints_undone", construct, self.description()))
+
     def description(self) -> Term:
         if self.label is None:
             return String(f"a {self.level} constraint")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
+from hclp.engine.terms import variables
 from hclp.hierarchy.comparators import Comparator, Score
 from hclp.hierarchy.hierarchy import Soft
 from hclp.hierarchy.initialization import Initialized
@@ -15,10 +16,12 @@ from hclp.hierarchy.parts import Part, independent_parts
 from hclp.hierarchy.trace import Trace
 from hclp.solvers.by_planner import needs_planner, optimum_by_planner
 from hclp.solvers.by_values import optimum_by_values
+from hclp.solvers.goals import with_private
 from hclp.solvers.metric.distances import NONE, UNIT
 from hclp.solvers.problem import Demand, Optimum, Problem, Region
 from hclp.solvers.propagation import Propagation
-from hclp.stores.expressions import measurable
+from hclp.stores.expressions import is_relation, measurable
+from hclp.stores.methods import methods_of
 from hclp.stores.rationals import Rational
 
 
@@ -82,11 +85,14 @@ class HierarchySolver:
         return Solved(initialized, solved, score)
 
     def _problem(self, part: Part, counted: list[Soft]) -> Problem:
-        # Under satisfied_best_case, those that are counted at one level all have the same weight.
-        return Problem(
-            part.required(),
-            [Demand(s.constraint, s.level, self._comparator.weight(s), s.place) for s in counted],
-        )
+        demands = []
+        for soft in counted:
+            constraint = soft.constraint
+            if part.private and not is_relation(constraint) and not methods_of(self._machine, constraint):
+                private = [variable for variable in variables(constraint) if variable in part.private]
+                constraint = with_private(self._machine, constraint, private)
+            demands.append(Demand(constraint, soft.level, self._comparator.weight(soft), soft.place))
+        return Problem(part.required(), demands)
 
     def _is_planned(self, problem: Problem) -> bool:
         return self._planner_alone or needs_planner(self._machine, problem)

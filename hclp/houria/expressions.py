@@ -129,9 +129,10 @@ class Variable(Expression):
 class Equation:
     """`left == right`, to be given to `Planner.add`."""
 
-    __slots__ = ("_left", "_right")
+    __slots__ = ("_left", "_right", "_was_tested")
 
     def __init__(self, left: Expression, right: Any) -> None:
+        self._was_tested = False
         self._left = left
         self._right = right
 
@@ -139,13 +140,18 @@ class Equation:
         # Containers compare variables with ==, so that must mean identity; `if x == 3` is a mistake.
         if isinstance(self._left, _Operation) or isinstance(self._right, _Operation | Number):
             raise TypeError(f"the equation {self} has no truth value; compare the variables' .value instead")
+        self._was_tested = True
         return self._left is self._right
 
     def flatten(self) -> tuple[Shape, tuple[Variable, ...], tuple[Any, ...]]:
+        if self._was_tested:
+            raise TypeError(
+                f"Python drops the rest of a chain such as {self} == ...; add each equation alone"
+            )
         return flatten(_Operation("==", self._left, self._right))
 
     def __repr__(self) -> str:
-        return describe(*self.flatten())
+        return describe(*flatten(_Operation("==", self._left, self._right)))
 
 
 def flatten(root: _Operation) -> tuple[Shape, tuple[Variable, ...], tuple[Any, ...]]:

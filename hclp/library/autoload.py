@@ -29,6 +29,11 @@ CONSTRAINT_PREDICATES = (
     ("entailed", 1),
     ("inf", 2),
     ("sup", 2),
+    ("minimize", 1),
+    ("maximize", 1),
+    ("bb_inf", 3),
+    ("bb_inf", 4),
+    ("dump", 3),
 )
 FINITE_DOMAIN_PREDICATES = (
     *sorted(CONSTRAINTS),

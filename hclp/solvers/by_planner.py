@@ -7,13 +7,14 @@ the planner is told which steps are to blame and offers the next best graph.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator
-from itertools import chain
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
+from itertools import chain, compress, product
 from typing import NamedTuple, NoReturn
 
 from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError, Stopped
-from hclp.engine.machine import Machine, Proof
+from hclp.engine.machine import Machine, provable
 from hclp.engine.terms import Place, Term, Var, conjunction, is_ground, new_var, subterms, variables
 from hclp.houria.planning import (
     Criterion,
@@ -24,18 +25,22 @@ from hclp.houria.planning import (
     best_accepted_graphs,
     plan,
 )
+from hclp.solvers.goals import NeedsValues, SoftGoal
 from hclp.solvers.options import linear_of, prices
-from hclp.solvers.problem import Optimum, Problem, Region, trial
+from hclp.solvers.problem import Optimum, Problem, Region
+from hclp.solvers.trials import in_batches, settled, trial
 from hclp.stores.expressions import is_arithmetic_relation, is_relation, linear_term
 from hclp.stores.linear import EQUAL
 from hclp.stores.methods import Declared, methods_of, read_only_variables, without_read_only
-from hclp.stores.posting import Nonlinear, Planned, post
+from hclp.stores.posting import Nonlinear, Planned, conjuncts, deciding_goal, post, posting_goal
 from hclp.stores.snapshots import snapshot
+from hclp.stores.suspensions import Suspensions
 
 _Step = tuple[Rule, Method]
 
 # Planning steps for each rule in the first, quick pass, whose graph is the answer if time runs out.
 _QUICK_EFFORT = 20
+_MOST_GOAL_VARIABLES = 3
 
 
 class _Source(NamedTuple):
@@ -44,6 +49,7 @@ class _Source(NamedTuple):
     constraint: Term
     place: Place | None
     position: int | None
+    goal: SoftGoal | None = None
 
 
 def needs_planner(machine: Machine, problem: Problem) -> bool:
@@ -83,7 +89,8 @@ class _Planning:
             zip(problem.demands, prices(problem.demands), strict=True)
         ):
             self._add(_Source(demand.constraint, demand.place, position), 1, price)
-        self._region: Region | None = None
+        self._accepted: list[_Step] = []
+        self._furthest = 0
 
     def _add(self, source: _Source, level: int, weight: int) -> None:
         constraint = source.constraint
@@ -93,7 +100,14 @@ class _Planning:
             inputs = set(variables(declared.inputs_of(constraint)))
             methods.append(_method(every, [variable for variable in every if variable not in inputs]))
             self._declared[methods[-1]] = declared
-        if not methods:
+        if not methods and not all(is_relation(part) for part in conjuncts(constraint)):
+            goal = SoftGoal(self._machine, without_read_only(constraint), source.place)
+            source, fixed = source._replace(goal=goal), read_only_variables(constraint)
+            methods = [
+                _method(goal.shared, outputs)
+                for outputs in _subsets([v for v in goal.shared if v not in fixed])
+            ]
+        elif not methods:
             methods = [_method(every, outputs) for outputs in _outputs_of(constraint) or [[]]]
         self._sources[Rule(tuple(methods), level, weight)] = source
 
@@ -103,11 +117,11 @@ class _Planning:
             quick = plan(rules, criterion, effort=_QUICK_EFFORT * len(rules), poll=poll).graph
         except NoSolutionGraph as conflict:
             self._refuse(conflict.rules)
-        fallback = self._region if self._check(quick) is None else None
+        fallback = next(self._regions([quick])) if self._check(quick) is None else None
         graphs = best_accepted_graphs(
             rules, criterion, self._check, poll=self._machine.task.limits.stop_now if fallback else poll
         )
-        regions = (self._region for _ in graphs if self._region is not None)
+        regions = self._regions(graphs)
         try:
             first = next(regions, None)
         except Stopped as stop:
@@ -126,7 +140,7 @@ class _Planning:
         chosen = {Rule(rule.methods, 0): s for rule, s in self._sources.items() if s.position in positions}
         self._sources |= chosen
         graphs = best_accepted_graphs([*rules, *chosen], criterion, self._check, poll=poll)
-        return (self._region for _ in graphs if self._region is not None)
+        return self._regions(graphs)
 
     def _refuse(self, rules: Collection[Rule]) -> NoReturn:
         sources = [self._sources[rule] for rule in rules]
@@ -134,59 +148,92 @@ class _Planning:
         raise PrologError(copy(("error", ("no_solution_graph", conjunction(culprits)), new_var())))
 
     def _check(self, graph: SolutionGraph) -> Collection[_Step] | None:
-        """Run a graph. If it works, keep its valuations in `_region`; if not, say which steps to avoid."""
+        """Run a graph. If it works, keep it in `_accepted`; if not, say which steps to avoid."""
         steps = list(graph.steps)
-        with trial(self._machine):
-            failed = self._run(steps)
-            if failed is None:
-                if any(self._is_idle_check(*step) for step in steps):
-                    return steps
-                positions = (self._sources[rule].position for rule, _ in steps)
-                met = frozenset(position for position in positions if position is not None)
-                self._region = Region(snapshot(self._stored.term), met)
-                return None
-        upstream = _upstream(steps[: failed + 1]) if failed >= 0 else []
-        with trial(self._machine):
-            return upstream if self._run(upstream) is not None else steps[: failed + 1]
+        if not self._explore(steps, lambda region: False):
+            self._accepted = steps
+            return None
+        blamed = steps[: self._furthest]
+        if 0 < self._furthest <= len(steps):
+            upstream = _upstream(blamed)
+            self._explore(upstream, lambda region: False)
+            return upstream if self._furthest <= len(upstream) else blamed
+        return blamed
 
-    def _is_idle_check(self, rule: Rule, method: Method) -> bool:
-        """A method that only compares must not stand in for one that computes, unless it has really run."""
-        computes = any(other.outputs for other in rule.methods)
-        return computes and not method.outputs and not is_ground(("", *method.inputs))
+    def _regions(self, graphs: Iterable[SolutionGraph]) -> Iterator[Region]:
+        for _ in graphs:
+            yield from in_batches(partial(self._explore, self._accepted))
 
-    def _run(self, steps: list[_Step]) -> int | None:
-        """The position of the first step that fails, if one does; -1 if the stores fail by themselves."""
-        if not (self._stored.impose(self._machine) and self._settle()):
-            return -1
-        for position, (rule, method) in enumerate(steps):
-            self._machine.poll()
-            if not self._enforce(self._sources[rule], method):
-                return position
-        return None
+    def _explore(self, steps: list[_Step], visit: Callable[[Region], bool]) -> bool:
+        """Visit each way to run the steps while `visit` returns True; say whether all were seen.
 
-    def _enforce(self, source: _Source, method: Method) -> bool:
+        `_furthest` becomes the number of steps up to the last that was tried, or more if all of them ran.
+        """
+        machine = self._machine
+        positions = (self._sources[rule].position for rule, _ in steps)
+        met = frozenset(position for position in positions if position is not None)
+        self._furthest = 0
+        with trial(machine):
+            since = machine.local(Suspensions).uncertain
+            stack = [settled(machine, partial(self._stored.impose, machine))]
+            while stack:
+                machine.poll()
+                if not next(stack[-1], False):
+                    stack.pop()
+                    continue
+                self._furthest = max(self._furthest, len(stack))
+                if len(stack) <= len(steps):
+                    stack.append(self._enforced(*steps[len(stack) - 1]))
+                elif len(stack) == len(steps) + 1:
+                    stack.append(settled(machine, partial(machine.schedule, deciding_goal(since))))
+                elif self._is_sound(steps, since) and not visit(Region(snapshot(self._stored.term), met)):
+                    return False
+        return True
+
+    def _is_sound(self, steps: list[_Step], since: Term) -> bool:
+        """Whether the methods that could not run may be left in the answer."""
+        for rule, method in steps:
+            # A method that only compares must not stand in for one that computes, unless it has really run.
+            is_idle = method in self._declared and not method.outputs and not is_ground(("", *method.inputs))
+            if is_idle and any(other.outputs for other in rule.methods):
+                return False
+        waiting = self._machine.local(Suspensions).undecided(since)
+        relations = [
+            without_read_only(s.goal) for s in waiting if isinstance(s, Planned) and is_relation(s.goal)
+        ]
+        return not relations or provable(
+            self._machine, (",", posting_goal(conjunction(relations)), deciding_goal(since))
+        )
+
+    def _enforced(self, rule: Rule, method: Method) -> Iterator[bool]:
         """A method whose inputs are not all known leaves its constraint in the answer."""
+        machine, (constraint, place, _, goal) = self._machine, self._sources[rule]
         is_ready = is_ground(("", *method.inputs))
         try:
-            if is_ready and method in self._declared:
-                return bool(self._declared[method].run(self._machine, source.constraint)) and self._settle()
-            if not (post(self._machine, source.constraint, source.place, trial=True) and self._settle()):
-                return False
+            if goal is not None:
+                yield from goal.proofs() if is_ready or len(rule.methods) == 1 else ()
+            elif is_ready and method in self._declared:
+                yield from settled(machine, lambda: bool(self._declared[method].run(machine, constraint)))
+            else:
+                for _ in settled(machine, partial(post, machine, constraint, place, trial=True)):
+                    if not is_ready or is_ground(("", *method.outputs)):
+                        yield True
+        except NeedsValues:
+            return
         except PrologError as error:
-            raise PrologError(copy(error.term), error.place or source.place) from None
-        return not is_ready or is_ground(("", *method.outputs))
-
-    def _settle(self) -> bool:
-        machine = self._machine
-        if not machine.settle():
-            return False
-        goals, machine.woken[:] = [("call", goal) for goal in machine.woken], []
-        return not goals or Proof(machine, conjunction(goals)).advance()
+            raise PrologError(copy(error.term), error.place or place) from None
 
 
 def _method(every: list[Var], outputs: list[Var]) -> Method:
     # It has no function of its own, because its values live in the stores.
     return Method(tuple(variable for variable in every if variable not in outputs), tuple(outputs), tuple)
+
+
+def _subsets(bindable: list[Var]) -> list[list[Var]]:
+    """What a goal may be asked to compute: any of a few variables, or all or none of many."""
+    if len(bindable) > _MOST_GOAL_VARIABLES:
+        return [bindable, []]
+    return [list(compress(bindable, chosen)) for chosen in product((True, False), repeat=len(bindable))]
 
 
 def _outputs_of(constraint: Term) -> list[list[Var]]:

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 
-from hclp.engine.errors import Stopped, resource_error
+from hclp.engine.errors import PrologError, Stopped, resource_error
 from hclp.engine.machine import Machine
 from hclp.solvers.options import Option
 from hclp.solvers.problem import Optimum, Problem, Region
 from hclp.solvers.propagation import Propagation, propagate
-from hclp.solvers.search import Leaf, OutOfEffort, Search
+from hclp.solvers.search import Leaf, Search, region_of
 from hclp.solvers.smt import Formulas, Proposer
+from hclp.solvers.trials import OutOfEffort, in_batches
 from hclp.stores.expressions import NotLinear
 
 # Search steps that an arithmetic part may take before z3 is called: about what importing z3 costs.
@@ -39,7 +40,7 @@ class _Solving:
     def _formulas(self) -> Formulas | None:
         try:
             return Formulas(self._problem)
-        except NotLinear:
+        except (NotLinear, PrologError):
             return None
 
     def optimum(self, planned: Callable[[Propagation], None]) -> Optimum | None:
@@ -130,29 +131,3 @@ class _Solving:
             for options in proposer.ties():
                 if frozenset(member for option in options for member in option.members) not in seen:
                     yield from map(region_of, in_batches(partial(self._search.explore_set, options)))
-
-
-def region_of(leaf: Leaf) -> Region:
-    if leaf.doubt is not None:
-        raise leaf.doubt
-    assert leaf.region is not None
-    return leaf.region
-
-
-def in_batches(explore: Callable[[Callable[[Leaf], bool]], bool | None]) -> Iterator[Leaf]:
-    """The leaves of a search, lazily. It holds the trail and cannot pause, so it is run again for more."""
-    given, wanted = 0, 16
-    while True:
-        leaves: list[Leaf] = []
-
-        def take(leaf: Leaf, leaves: list[Leaf] = leaves, wanted: int = wanted) -> bool:
-            leaves.append(leaf)
-            return len(leaves) < wanted
-
-        finished = explore(take)
-        yield from leaves[given:]
-        if finished is None:
-            raise OutOfEffort
-        if finished:
-            return
-        given, wanted = wanted, 8 * wanted

@@ -8,9 +8,9 @@ from functools import partial
 
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, new_var
-from hclp.solvers.by_values import in_batches, region_of
 from hclp.solvers.problem import Demand, Problem
-from hclp.solvers.search import Search
+from hclp.solvers.search import Search, region_of
+from hclp.solvers.trials import in_batches
 from hclp.stores.expressions import Linearizer, check_operands
 from hclp.stores.linear import AT_LEAST, EQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron, closure, value_at

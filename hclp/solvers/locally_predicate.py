@@ -9,9 +9,9 @@ from typing import TypeVar
 
 from hclp.engine.machine import Machine
 from hclp.solvers.by_planner import regions_enforcing
-from hclp.solvers.by_values import in_batches, region_of
 from hclp.solvers.problem import Optimum, Problem, Region
-from hclp.solvers.search import Search
+from hclp.solvers.search import Search, region_of
+from hclp.solvers.trials import in_batches
 
 Item = TypeVar("Item", bound=Hashable)
 # Given some that must hold, and candidates: those, with each candidate in turn that can hold as well.

@@ -6,9 +6,11 @@ import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.order import sort_key
 from hclp.engine.terms import Term, Var, deref, is_compound, is_ground, variables
+from hclp.solvers.goals import SoftGoal
 from hclp.solvers.metric.distances import NONE, Distance
 from hclp.solvers.problem import Demand
 from hclp.stores.arithmetic_store import ArithmeticStore
@@ -29,17 +31,21 @@ from hclp.stores.rationals import ONE, Rational
 class Option:
     """Demands that hold or fail together.
 
-    A `simple` option is made of relations alone. Options with one `subject` give it different values,
-    so at most one of them holds.
+    An option has a `goal` unless it is `simple`: made of relations alone. Options with one
+    `subject` give it different values, so at most one of them holds.
     """
 
     demand: Demand
     linear: Linear | None
-    simple: bool
+    goal: SoftGoal | None
     subject: Hashable
     variables: list[Var]
     price: int = 0
     members: list[int] = field(default_factory=list)
+
+    @property
+    def simple(self) -> bool:
+        return self.goal is None
 
 
 def _scales(demands: Sequence[Demand]) -> dict[int, tuple[int, int, int]]:
@@ -81,7 +87,7 @@ def linear_of(constraint: Term) -> Linear | None:
         return None
     try:
         linear, maxima = piecewise(constraint)
-    except (NotLinear, Undefined):
+    except (NotLinear, Undefined, PrologError):
         return None
     return None if maxima else linear
 
@@ -93,6 +99,11 @@ def assignment_of(constraint: Term) -> tuple[Var, Term] | None:
             if isinstance(variable := deref(variable), Var) and is_ground(value):
                 return variable, deref(value)
     return None
+
+
+def is_aliasing(constraint: Term) -> bool:
+    """Whether this is ``X = Y``, which holds for two equal atoms as well as for two equal numbers."""
+    return is_compound(constraint, "=", 2) and all(isinstance(deref(side), Var) for side in constraint[1:])
 
 
 def options_of(machine: Machine, demands: Sequence[Demand]) -> list[Option]:
@@ -111,7 +122,12 @@ def options_of(machine: Machine, demands: Sequence[Demand]) -> list[Option]:
         if now is not None and (form := store.reduced(now)).terms:
             leader = min(form.terms, key=lambda unknown: numbers.setdefault(unknown, len(numbers)))
             normal = form.related(now.relation).normalized(leader)
-            key = (frozenset(normal.terms.items()), normal.constant, normal.relation)
+            key = (
+                frozenset(normal.terms.items()),
+                normal.constant,
+                normal.relation,
+                is_aliasing(demand.constraint),
+            )
             subject = key[0] if normal.relation == EQUAL else None
         else:
             key = sort_key(demand.constraint)
@@ -119,7 +135,11 @@ def options_of(machine: Machine, demands: Sequence[Demand]) -> list[Option]:
                 subject, key = sides[0], (sides[0], sort_key(sides[1]))
         if key not in options:
             simple = all(map(is_relation, conjuncts(demand.constraint)))
-            options[key] = Option(demand, linear, simple, subject, variables(demand.constraint))
+            goal = None if simple else SoftGoal(machine, demand.constraint, demand.place)
+            options[key] = Option(demand, linear, goal, subject, variables(demand.constraint))
         options[key].price += price
         options[key].members.append(position)
-    return sorted(options.values(), key=lambda option: (not option.simple, -option.price))
+    return sorted(
+        options.values(),
+        key=lambda option: (0 if option.goal is None else 1 + option.goal.commits, -option.price),
+    )

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from hclp.engine.errors import PrologError, error
-from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, Term
 from hclp.solvers.metric.distances import Distance
 from hclp.stores.rationals import Rational
@@ -57,15 +55,3 @@ class Optimum:
 
 def no_best() -> PrologError:
     return error("no_best")
-
-
-@contextmanager
-def trial(machine: Machine) -> Iterator[None]:
-    """Whatever is bound, posted or left to try inside is undone."""
-    mark, height = len(machine.trail), len(machine.choices)
-    try:
-        yield
-    finally:
-        del machine.choices[height:]
-        machine.woken.clear()
-        machine.undo(mark)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var
 from hclp.houria.planning import Criterion, Method, NoSolutionGraph, Rule, linear_methods, plan
-from hclp.solvers.options import Option, assignment_of
+from hclp.solvers.options import Option, assignment_of, is_aliasing
 from hclp.solvers.problem import Problem
 from hclp.stores.linear import EQUAL, Linear
 from hclp.stores.rationals import ZERO, number
@@ -34,7 +34,7 @@ def propagate(machine: Machine, problem: Problem, options: Sequence[Option]) -> 
     equations = [(o, o.linear) for o in options if o.linear is not None and o.linear.relation == EQUAL]
     methods = {option: _methods(linear) for option, linear in equations if linear.terms}
     # A term that is not a number can be handed on, but not computed with.
-    if all(map(_is_copy, [*required, *(linear for _, linear in equations)])):
+    if not required and all(is_aliasing(option.demand.constraint) for option, _ in equations):
         for option in options:
             if option.subject is not None and (sides := assignment_of(option.demand.constraint)):
                 methods.setdefault(option, (_constant(*sides),))
@@ -54,13 +54,8 @@ def propagate(machine: Machine, problem: Problem, options: Sequence[Option]) -> 
     return Propagation([option for option, _ in steps], [outputs for _, outputs in steps], terms)
 
 
-def _is_copy(equation: Linear) -> bool:
-    coefficients = list(equation.terms.values())
-    return len(coefficients) == 2 and not equation.constant and not sum(coefficients)
-
-
 def _methods(equation: Linear) -> tuple[Method, ...]:
-    if not _is_copy(equation):
+    if not equation.is_copy:
         return linear_methods(equation.terms, equation.constant)
     first, second = equation.terms
     return Method((first,), (second,), _same), Method((second,), (first,), _same)

@@ -10,21 +10,19 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from hclp.engine.copying import copy
-from hclp.engine.errors import PrologError, is_instantiation_error
-from hclp.engine.machine import Machine, Proof, provable
-from hclp.engine.terms import Term, Var, conjunction, deref, is_ground
+from hclp.engine.errors import PrologError
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Term, Var, deref, is_ground, variables
+from hclp.solvers.goals import NeedsValues, as_written
 from hclp.solvers.options import Option, options_of
-from hclp.solvers.problem import Problem, Region, trial
+from hclp.solvers.problem import Problem, Region
+from hclp.solvers.trials import OutOfEffort, settled, trial
 from hclp.stores.arithmetic_store import ArithmeticStore
 from hclp.stores.expressions import current
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, compares
-from hclp.stores.posting import deciding_goal, holds, post, posting_goal, still_nonlinear, undecidable
+from hclp.stores.posting import deciding_goal, holds, post, still_nonlinear, undecidable
 from hclp.stores.snapshots import snapshot
 from hclp.stores.suspensions import Suspensions, newest_first
-
-
-class OutOfEffort(Exception):
-    """The search has used the steps that it was allowed."""
 
 
 class Leaf(NamedTuple):
@@ -40,12 +38,20 @@ class Leaf(NamedTuple):
     whole: bool = False
 
 
+def region_of(leaf: Leaf) -> Region:
+    if leaf.doubt is not None:
+        raise leaf.doubt
+    assert leaf.region is not None
+    return leaf.region
+
+
 class _Node(NamedTuple):
-    """`held` is a linked list of the options that hold."""
+    """`held` is a linked list of the options that hold. `passed` goals are judged once they are ground."""
 
     open: Sequence[Option]
     loss: int
     held: Any
+    passed: Sequence[Option] = ()
 
 
 class Search:
@@ -64,7 +70,6 @@ class Search:
         self._problem = problem
         self._store = machine.local(ArithmeticStore)
         self._since: Any = None
-        self._recorded: Any = None
         self._height = self._steps = 0
         self._effort: int | None = None
         self.ceiling = 0
@@ -176,27 +181,12 @@ class Search:
         return True
 
     def _start(self) -> Iterator[bool]:
-        self._since, self._recorded = self._machine.local(Suspensions).uncertain, self._machine.recorded
+        self._since = self._machine.local(Suspensions).uncertain
         self._height = len(self._machine.choices)
         return self._settled(lambda: self._problem.required.impose(self._machine))
 
     def _settled(self, change: Callable[[], bool]) -> Iterator[bool]:
-        """Make a change, once for each solution of the goals that it wakes, and then undo it."""
-        machine = self._machine
-        mark = len(machine.trail)
-        try:
-            if change() and machine.settle():
-                if not machine.woken:
-                    yield True
-                else:
-                    proof = Proof(machine, conjunction(("call", goal) for goal in machine.woken))
-                    machine.woken.clear()
-                    while proof.advance():
-                        yield True
-        except PrologError:
-            machine.undo(mark)
-            raise
-        machine.undo(mark)
+        return settled(self._machine, change)
 
     def _post(self, option: Option) -> bool:
         demand = option.demand
@@ -213,32 +203,29 @@ class Search:
     def _status(self, option: Option) -> bool | None:
         """Whether the option holds, if the store has decided that in a way that is cheap to see."""
         linear = None if option.linear is None else current(option.linear)
-        if linear is not None:
+        if linear is not None and all(self._store.is_numeric(deref(v)) for v in option.variables):
             form = self._store.reduced(linear) if linear.terms else linear
             return None if form.terms else compares(form.constant, linear.relation)
-        if any(isinstance(deref(variable), Var) for variable in option.variables):
+        needed = option.variables if option.goal is None else option.goal.shared
+        if any(isinstance(deref(variable), Var) for variable in needed) or not is_ground(("", *needed)):
             return None
-        if not is_ground(("", *option.variables)):
-            return None
-        try:
-            return holds(self._machine, option.demand.constraint)
-        except PrologError as error:
-            raise PrologError(error.term, error.place or option.demand.place) from None
+        return holds(self._machine, option.demand.constraint) if option.goal is None else option.goal.holds()
 
     def _children(self, node: _Node) -> Iterator[_Node | Leaf]:
         self._steps += len(node.open) + 5
         if self._effort is not None and self._steps > self._effort:
             raise OutOfEffort
-        _, loss, held = node
-        undecided = []
-        for option in node.open:
-            status = self._status(option)
-            if status is None:
-                undecided.append(option)
-            elif status:
-                held = (option, held)
-            else:
-                loss += option.price
+        _, loss, held, _ = node
+        undecided, passed = list[Option](), list[Option]()
+        for options, unknown in ((node.open, undecided), (node.passed, passed)):
+            for option in options:
+                status = self._status(option)
+                if status is None:
+                    unknown.append(option)
+                elif status:
+                    held = (option, held)
+                else:
+                    loss += option.price
         if loss + _unavoidable_loss(undecided) > self.ceiling:
             return
         forced = [option for option in undecided if option.simple and loss + option.price > self.ceiling]
@@ -255,7 +242,7 @@ class Search:
             if loss + option.price <= self.ceiling:
                 yield from (_Node(rest, loss + option.price, held) for _ in self._excluded(option))
         else:
-            yield from self._goal_children(_Node(undecided, loss, held))
+            yield from self._goal_children(_Node(undecided, loss, held, passed))
 
     def _excluded(self, option: Option) -> Iterator[bool]:
         """In arithmetic, a best valuation that is not made to meet an inequality meets its opposite."""
@@ -266,26 +253,31 @@ class Search:
 
     def _goal_children(self, node: _Node) -> Iterator[_Node | Leaf]:
         """Branch on the first goal that can be proved. One that cannot may be, after the others."""
-        goals, loss, held = node
+        goals, loss, held, passed = node
         doubt = None
         for option in goals:
+            assert option.goal is not None
             rest = [other for other in goals if other is not option]
             proved = False
             try:
-                for _ in self._imposed([option]):
+                for _ in option.goal.proofs():
                     proved = True
-                    yield _Node(rest, node.loss, (option, node.held))
-            except PrologError as error:
-                if not is_instantiation_error(error):
-                    raise PrologError(error.term, error.place or option.demand.place) from None
-                doubt = doubt or undecidable("unbound_goal", option.demand.constraint, option.demand.place)
+                    yield _Node(rest, node.loss, (option, node.held), passed)
+            except NeedsValues:
+                doubt = doubt or undecidable(
+                    "unbound_goal", as_written(option.demand.constraint), option.demand.place
+                )
                 held = (option, held)
                 continue
-            if proved:
-                if node.loss + option.price <= self.ceiling:
-                    yield _Node(rest, node.loss + option.price, node.held)
-                return
-            loss += option.price
+            if not proved:
+                loss += option.price
+                continue
+            if option.goal.commits and _shares_a_variable(option, rest):
+                yield _Node(rest, node.loss, node.held, (*passed, option))
+            elif node.loss + option.price <= self.ceiling:
+                yield _Node(rest, node.loss + option.price, node.held, passed)
+            return
+        loss += sum(option.price for option in passed)
         if loss <= self.ceiling:
             yield from self._leaves(loss, held, doubt)
 
@@ -299,20 +291,20 @@ class Search:
         for _ in self._settled(
             lambda: not uncertain or machine.schedule(deciding_goal(self._since, self._provisional))
         ):
-            machine.note_undoing(self._recorded, "a soft goal")
             stuck = None if self._provisional else still_nonlinear(machine, self._since)
             if (stuck := stuck if self._assumes_goals else doubt or stuck) is not None:
                 yield Leaf(loss, met, None, stuck)
-            # A goal such as X \== a may have stopped being true since it was proved.
-            elif all(
-                self._assumes_goals or o.simple or provable(machine, posting_goal(o.demand.constraint))
-                for o in options
-            ):
+            else:
                 yield Leaf(loss, met, Region(snapshot(self._problem.required.term), met), None, whole)
             if loss > self.ceiling:
                 del machine.choices[height:]
                 machine.undo(mark)
                 return
+
+
+def _shares_a_variable(option: Option, others: Sequence[Option]) -> bool:
+    own = set(variables(("", *option.variables)))
+    return any(not own.isdisjoint(variables(("", *other.variables))) for other in others)
 
 
 def _unavoidable_loss(options: Sequence[Option]) -> int:

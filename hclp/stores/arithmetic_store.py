@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from itertools import count
 from typing import Any, NamedTuple
 
+from hclp.engine.copying import resolve
 from hclp.engine.machine import Machine
 from hclp.engine.terms import AttVar, Term, Var, deref, is_number
 from hclp.engine.trail import attribute
@@ -25,6 +26,10 @@ class Posted:
         self._linear = linear
         self.serial = serial
 
+    @property
+    def is_equation(self) -> bool:
+        return self._linear.relation == EQUAL
+
     def linear(self) -> Linear:
         """The constraint over the variables that are still unbound."""
         now = current(self._linear)
@@ -42,6 +47,8 @@ class _Column(NamedTuple):
 class ArithmeticStore:
     """Always satisfiable, and every variable that it determines is bound, once pending calls are made."""
 
+    holds_numbers = True
+
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
         self._simplex = Simplex(machine.poll)
@@ -51,6 +58,11 @@ class ArithmeticStore:
     def is_numeric(self, term: Term) -> bool:
         """Whether a dereferenced term is a number or a variable of this store."""
         return is_number(term) or attribute(term, self) is not None
+
+    def make_numeric(self, variable: Var) -> None:
+        if attribute(variable, self) is None:
+            self._begin()
+            self._column(variable)
 
     def post(self, linear: Linear) -> bool:
         """Add a constraint whose variables are unbound."""
@@ -111,6 +123,8 @@ class ArithmeticStore:
         elif is_number(value) and value - value == 0:  # neither infinite nor NaN
             equation = Form({column.unknown: ONE}, -rational(value))
         else:
+            if any(posted.is_equation for posted in self.constraints(column)):
+                self._machine.warn_once(("not_a_number", resolve(value)))
             return False
         self._begin()
         return self._add(equation.related(EQUAL))

@@ -66,6 +66,16 @@ class Linear(NamedTuple):
     def form(self) -> Form:
         return Form(self.terms, self.constant)
 
+    @property
+    def is_copy(self) -> bool:
+        """Whether this says that two unknowns are equal."""
+        return (
+            self.relation == EQUAL
+            and len(self.terms) == 2
+            and not self.constant
+            and not sum(self.terms.values())
+        )
+
     def negated(self) -> Linear:
         if self.relation in (EQUAL, UNEQUAL):
             return self._replace(relation=UNEQUAL if self.relation == EQUAL else EQUAL)

@@ -4,22 +4,21 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from hclp.engine.copying import copy
+from hclp.engine.copying import copy, rewrite
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine, Proof
 from hclp.engine.terms import (
     Term,
     Var,
-    deref,
     indicator_of,
     is_callable,
     is_compound,
-    is_number,
     subterms,
     variables,
 )
 from hclp.stores.expressions import READ_ONLY
-from hclp.stores.rationals import rational
+from hclp.stores.rationals import canonical
+from hclp.stores.snapshots import snapshot
 
 
 def read_only_variables(constraint: Term) -> list[Var]:
@@ -30,20 +29,7 @@ def read_only_variables(constraint: Term) -> list[Var]:
 def without_read_only(constraint: Term) -> Term:
     if not any(is_compound(part, READ_ONLY, 1) for part in subterms(constraint)):
         return constraint
-    built: list[Term] = []
-    stack = [constraint]
-    while stack:
-        part = deref(stack.pop())
-        if type(part) is list:
-            start = len(built) - part[1]
-            built[start:] = [(part[0], *built[start:])]
-        elif is_compound(part, READ_ONLY, 1):
-            stack.append(part[1])
-        elif type(part) is tuple:
-            stack += ([part[0], len(part) - 1], *part[:0:-1])
-        else:
-            built.append(part)
-    return built[0]
+    return rewrite(constraint, lambda part: part[1] if is_compound(part, READ_ONLY, 1) else part)
 
 
 class Declared(NamedTuple):
@@ -73,7 +59,7 @@ class Declared(NamedTuple):
         _, head, goal = copy(("", self.head, self.goal))
         proof = Proof(machine, (",", ("=", self.inputs_of(head), self.inputs_of(constraint)), goal))
         try:
-            results = copy(self.outputs_of(head)) if proof.advance() else None
+            results = snapshot(self.outputs_of(head)) if proof.advance() else None
         except PrologError as error:
             if is_compound(error.term, "error", 2) and is_compound(error.term[1], "existence_error", 2):
                 raise
@@ -81,14 +67,9 @@ class Declared(NamedTuple):
         proof.close()
         if results is None:
             return None
-        pairs = zip(self.outputs_of(constraint), results, strict=True)
-        return all(_agree(machine, deref(given), computed) for given, computed in pairs)
-
-
-def _agree(machine: Machine, given: Term, computed: Term) -> bool:
-    if is_number(given) and is_number(computed):
-        return bool(rational(given) == rational(computed))
-    return machine.unify(given, computed)
+        return results.impose(machine) and machine.unify(
+            canonical(self.outputs_of(constraint)), canonical(results.term)
+        )
 
 
 def methods_of(machine: Machine, constraint: Term) -> list[Declared]:

@@ -10,6 +10,8 @@ from hclp.engine.errors import PrologError, instantiation_error, type_error
 from hclp.engine.machine import Machine, provable
 from hclp.engine.terms import (
     Place,
+    Quotation,
+    String,
     Term,
     Var,
     conjunction,
@@ -33,6 +35,7 @@ from hclp.stores.expressions import (
     piecewise,
 )
 from hclp.stores.methods import methods_of, read_only_variables, without_read_only
+from hclp.stores.rationals import canonical
 from hclp.stores.suspensions import Suspension, Suspensions
 
 OPPOSITES = {"=": "\\=", "=:=": "=\\=", "<": ">=", ">": "=<"}
@@ -45,11 +48,32 @@ def conjuncts(constraint: Term) -> list[Term]:
     for part in operands(constraint, ","):
         if is_compound(part, "{}", 1):
             found += conjuncts(part[1])
-        elif is_compound(part, "\\+", 1) and is_relation(relation := deref(part[1])):
-            found.append((OPPOSITES[relation[0]], *relation[1:]))
+        elif is_compound(part, "\\+", 1) and (opposite := _opposite(part[1])) is not None:
+            found += operands(opposite, ",")
         else:
             found.append(part)
     return found
+
+
+def _opposite(constraint: Term) -> Term:
+    """The negation of a combination of relations, with disjoint alternatives; None if it has a goal."""
+    constraint = deref(constraint)
+    if is_relation(constraint):
+        return (OPPOSITES[constraint[0]], *constraint[1:])
+    if is_compound(constraint, "{}", 1):
+        return _opposite(constraint[1])
+    if not is_disjunction(constraint) and not is_compound(constraint, ",", 2):
+        return None
+    parts = operands(constraint, constraint[0])
+    opposites = list(map(_opposite, parts))
+    if any(opposite is None for opposite in opposites):
+        return None
+    if constraint[0] == ";":
+        return conjunction(opposites)
+    choice = opposites.pop()
+    for part, opposite in zip(parts[-2::-1], reversed(opposites), strict=True):
+        choice = (";", opposite, (",", part, choice))
+    return choice
 
 
 def is_disjunction(constraint: Term) -> bool:
@@ -66,6 +90,9 @@ def post(machine: Machine, constraint: Term, place: Place | None = None, trial: 
 
     In a `trial`, arithmetic on something that is not a number fails instead of raising an error.
     """
+    suspensions = machine.local(Suspensions)
+    if suspensions.probe is not None and not is_ground(constraint):
+        suspensions.probe.attempt(machine)
     parts = conjuncts(constraint)
     for position, part in enumerate(parts):
         if is_relation(part):
@@ -99,7 +126,8 @@ def holds(machine: Machine, constraint: Term, trial: bool = True) -> bool:
     """Whether a ground constraint is true."""
     if is_relation(constraint):
         return _post_relation(machine, constraint, None, trial)
-    return provable(machine, posting_goal(constraint, trial))
+    checked = (",", posting_goal(constraint, trial), ("$undoing", [machine.recorded], "a soft goal"))
+    return provable(machine, checked)
 
 
 def _post_relation(machine: Machine, relation: Term, place: Place | None, trial: bool) -> bool:
@@ -110,7 +138,7 @@ def _post_relation(machine: Machine, relation: Term, place: Place | None, trial:
         return machine.local(Suspensions).post(Unequal(relation, place))
     both_variables = isinstance(deref(left), Var) and isinstance(deref(right), Var)
     if name == "=" and (both_variables or not is_arithmetic_relation(relation)):
-        return machine.unify(left, right)
+        return machine.unify(canonical(left), canonical(right))
     outcome = _post_arithmetic(machine, relation, trial)
     return machine.local(Suspensions).post(Nonlinear(relation, place)) if outcome is None else outcome
 
@@ -119,7 +147,11 @@ def _post_arithmetic(machine: Machine, relation: Term, trial: bool) -> bool | No
     """None if the relation is not linear enough yet."""
     store = machine.local(ArithmeticStore)
     try:
-        return _post_piecewise(machine, piecewise(relation, store.reduced))
+        found = piecewise(relation, store.reduced)
+        for variable in variables(relation):
+            if variable not in found.linear.terms:
+                store.make_numeric(variable)
+        return _post_piecewise(machine, found)
     except NotLinear:
         cleared = without_division(relation) if relation[0] in ("=", "=:=") else None
         return None if cleared is None else post(machine, cleared, trial=trial)
@@ -214,7 +246,7 @@ class Unequal(Suspension):
                 if isinstance(side, Var) and not store.is_numeric(side) and side not in variables(other):
                     return None
             return _post_relation(machine, ("=\\=", left, right), self.place, trial=True)
-        bindings = machine.unifier(left, right)
+        bindings = machine.unifier(canonical(left), canonical(right))
         if bindings is None:
             return True
         if not all(store.is_numeric(variable) and store.is_numeric(value) for variable, value in bindings):
@@ -286,7 +318,8 @@ def deciding_goal(since: Term, leave_maxima: bool = False) -> Term:
 
 
 def undecidable(reason: str, constraint: Term, place: Place | None) -> PrologError:
-    return PrologError(("error", ("undecidable", reason, copy(constraint)), new_var()), place)
+    culprit = String(place.text) if isinstance(place, Quotation) else copy(constraint)
+    return PrologError(("error", ("undecidable", reason, culprit), new_var()), place)
 
 
 def still_nonlinear(machine: Machine, since: Term) -> PrologError | None:

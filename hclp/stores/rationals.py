@@ -8,8 +8,9 @@ from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
+from hclp.engine.copying import rewrite
 from hclp.engine.errors import evaluation_error
-from hclp.engine.terms import Number
+from hclp.engine.terms import Number, Term, subterms
 
 # gmpy2.mpq, which has no type stubs.
 Rational: TypeAlias = Any
@@ -37,3 +38,15 @@ def number(value: Rational) -> Number:
         if rational(nearest) == value:
             return nearest
     return Fraction(numerator, denominator)
+
+
+def canonical(term: Term) -> Term:
+    """`term` with each number as a constraint would give it, so that equal numbers unify."""
+    if not any(type(part) in (float, Fraction) for part in subterms(term)):
+        return term
+    return rewrite(term, _canonical_part)
+
+
+def _canonical_part(part: Term) -> Term:
+    is_exact = type(part) is Fraction or (type(part) is float and math.isfinite(part))
+    return number(rational(part)) if is_exact else part

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from hclp.engine.copying import copy
 from hclp.engine.machine import Machine
 from hclp.engine.order import identical, sort_key, variant_key
-from hclp.engine.terms import AttVar, Place, Term, Var, conjunction, variables
+from hclp.engine.terms import AttVar, Place, Term, Var, conjunction, new_var, variables
 from hclp.engine.trail import attribute
 from hclp.stores.suspensions import Suspension, Suspensions
 
@@ -50,7 +50,15 @@ class Snapshot(NamedTuple):
             from hclp.stores.projection import project
 
             linear = tuple(project(linear, variables(("", self.term, *(w.goal for w in self.waiting))), poll))
-        return Snapshot(self.term, linear, tuple(goals.values()))
+        projected = Snapshot(self.term, tuple(c for c in linear if not c.is_copy), tuple(goals.values()))
+        copies = [tuple(c.terms) for c in linear if c.is_copy]
+        if not copies:
+            return projected
+        # An equation's first variable is in no other linear constraint.
+        aliases: dict[Var, Term] = {}
+        for first, second in copies:
+            aliases[first] = aliases.setdefault(second, new_var())
+        return projected.renamed(aliases)
 
     def residual_goals(self) -> list[Term]:
         """Goals that post the constraints."""

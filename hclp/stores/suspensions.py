@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Place, Term, Var, deref, variables
+from hclp.engine.terms import AttVar, Place, Term, Var, deref, is_number, variables
 from hclp.engine.trail import attribute
 
 
@@ -52,6 +52,8 @@ class Suspensions:
         self._machine = machine
         self.uncertain: Any = None
         self.has_frozen_goals = False
+        # While a soft goal runs: what to tell whenever a constraint is posted.
+        self.probe: Suspension | None = None
 
     def post(self, suspension: Suspension) -> bool:
         outcome = suspension.attempt(self._machine)
@@ -109,4 +111,16 @@ class Frozen(Suspension):
 class Different(Suspension):
     def attempt(self, machine: Machine) -> bool | None:
         bindings = machine.unifier(self.goal[1], self.goal[2])
+        if bindings and all(is_numeric(variable) and is_numeric(value) for variable, value in bindings):
+            # Arithmetic can make numbers equal without binding them, so it takes over.
+            from hclp.stores.posting import post
+
+            return post(machine, ("\\=", *self.goal[1:]))
         return True if bindings is None else None if bindings else False
+
+
+def is_numeric(term: Term) -> bool:
+    """Whether a dereferenced term is a number or a variable of the arithmetic store."""
+    if type(term) is AttVar:
+        return any(getattr(owner, "holds_numbers", False) for owner in term.attributes)
+    return is_number(term)

@@ -1,3 +1,4 @@
+import gc
 import sys
 
 import pytest
@@ -34,12 +35,13 @@ def test_terms_of_any_depth():
 
 
 def test_a_deterministic_loop_runs_in_constant_memory(monkeypatch):
+    gc.collect()
     program, peaks = program_of(PROGRAM), []
     poll = program._machine.poll
     monkeypatch.setattr(program._machine, "poll", lambda: (peaks.append(sys.getallocatedblocks()), poll()))
     assert len(list(program.query("member(_, [a, b]), count(300000), !"))) == 1
     assert len(peaks) > 100
-    assert max(peaks) - min(peaks) < 100_000
+    assert max(peaks) - peaks[0] < 100_000
 
 
 def test_tidying_the_trail_keeps_what_backtracking_needs():

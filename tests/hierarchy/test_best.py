@@ -4,7 +4,8 @@ from itertools import islice
 
 import pytest
 
-from tests.asking import answers, error_of, program_of
+from hclp.solvers import smt
+from tests.asking import answers, error_of, interrupt_during, program_of
 
 
 @pytest.mark.parametrize(
@@ -55,7 +56,7 @@ def test_answers(goal, expected):
         ("best(true, [colour(red)])", "unknown option colour(red)"),
         ("best(true, [time_limit(0)])", "positive number of seconds"),
         ("weak X * X = 2, very_weak X = 1", "still nonlinear"),
-        ("weak X = 3, weak 0 is X mod 2", "the soft goal 0 is _A mod 2 needs values"),
+        ("weak X = 3, weak 0 is X mod 2", "the soft goal weak 0 is X mod 2 needs values"),
         ("weak nosuch(_)", "query:1: error: unknown procedure nosuch/1"),
     ],
 )
@@ -191,12 +192,11 @@ def test_a_stop_cannot_be_caught_or_outrun(goal, monkeypatch):
     assert (list(query), query.stopped) == ([], "time_limit")
 
 
-def test_a_hard_part_stops_with_its_best_so_far():
+def test_a_part_that_is_interrupted_in_z3_gives_its_best_so_far(monkeypatch):
     program = """
         box(X, P-I, X-J) :- W is 40 + I * 37 mod 81, K is 1 + I * 5 mod 7, J is I + 1,
             required X - P >= 20, weak X - P = W weight K.
     """
-    query = program_of(program).query(
-        "length(_Xs, 300), foldl(box, _Xs, 0-1, End-_), {End = 15000}", time_limit=1.5
-    )
-    assert [(str(answer), answer.proven) for answer in query] == [("End = 15000.", False)]
+    query = program_of(program).query("length(_Xs, 150), foldl(box, _Xs, 0-1, End-_), {End = 7000}")
+    interrupt_during(monkeypatch, smt, query)
+    assert [(str(answer), answer.proven) for answer in query] == [("End = 7000.", False)]

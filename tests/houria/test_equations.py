@@ -132,3 +132,10 @@ def test_an_equation_is_no_test_of_values():
     assert x in [y, None, x] and x not in [y]
     with pytest.raises(TypeError, match="no truth value"):
         bool(x == 0)
+
+
+def test_a_chained_comparison_is_refused():
+    planner = Planner()
+    x, y, z = (planner.variable(0) for _ in range(3))
+    with pytest.raises(TypeError, match="chain"):
+        planner.add(x == y == z)

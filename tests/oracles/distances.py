@@ -60,7 +60,11 @@ def score(comparator, soft, point):
         for own, weight, constraint in soft:
             if own == level:
                 real, slight = distance(constraint, point, is_metric=True)
-                cost = [real * real, 2 * real * slight, slight] if comparator == "least_squares" else [real, slight, 0]
+                cost = (
+                    [real * real, 2 * real * slight, slight]
+                    if comparator == "least_squares"
+                    else [real, slight, 0]
+                )
                 cost = [z3.RealVal(Fraction(weight)) * part for part in cost]
                 if comparator == "worst_case":
                     total = [z3.If(less(total, cost), new, old) for old, new in zip(total, cost, strict=True)]
@@ -73,7 +77,11 @@ def score(comparator, soft, point):
 def locally_better(soft, first, second, is_metric):
     result = z3.BoolVal(False)
     for level in reversed(LEVELS):
-        pairs = [(distance(c, first, is_metric), distance(c, second, is_metric)) for own, _, c in soft if own == level]
+        pairs = [
+            (distance(c, first, is_metric), distance(c, second, is_metric))
+            for own, _, c in soft
+            if own == level
+        ]
         no_worse = z3.And(*(z3.Not(less(b, a)) for a, b in pairs), True)
         result = z3.And(no_worse, z3.Or(*(less(a, b) for a, b in pairs), result))
     return result
@@ -88,10 +96,17 @@ def is_best(comparator, hierarchies, point):
     alternatives = []
     for required, soft in hierarchies:
         if comparator.startswith("locally"):
-            wins = [z3.And(feasible(required, other), locally_better(soft, other, point, comparator == "locally_metric"))]
+            wins = [
+                z3.And(
+                    feasible(required, other),
+                    locally_better(soft, other, point, comparator == "locally_metric"),
+                )
+            ]
         else:
             own = score(comparator, soft, point)
-            wins = [z3.And(feasible(r, other), less(score(comparator, s, other), own)) for r, s in hierarchies]
+            wins = [
+                z3.And(feasible(r, other), less(score(comparator, s, other), own)) for r, s in hierarchies
+            ]
         alternatives.append(z3.And(feasible(required, point), z3.ForAll(other, z3.Not(z3.Or(*wins)))))
     return z3.Or(*alternatives)
 

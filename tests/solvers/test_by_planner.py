@@ -17,6 +17,7 @@ PROGRAM = """
     :- method(ratio(A, B, R), [R], R is A / B).
     :- method(ratio(A, B, R), [A], A is R * B).
     :- method(total(Items, Sum), [Sum], sum_list(Items, Sum)).
+    :- method(above(X, Y), [Y], {Y > X}).
     :- method(broken(A), [A], nosuch(A)).
 """
 
@@ -43,6 +44,15 @@ PROGRAM = """
         ("required Y = read_only(X) * 2, required Y =< 5, medium X = 3, weak X = 2", ["Y = 4, X = 2."]),
         ("required Y = read_only(X) + 1, Y = 10, weak X = 9", ["Y = 10, X = 9."]),
         ("strong Y = read_only(X), medium Y = 1, weak X = 2", ["Y = 2, X = 2."]),
+        (
+            "required Y = read_only(X) + 1, strong member(X, [1, 2, 3]), weak Y > 2",
+            ["Y = 3, X = 2.", "Y = 4, X = 3."],
+        ),
+        ("required shout(A, B), strong member(A, [hi, ho]), required B \\= 'HI'", ["A = ho, B = 'HO'."]),
+        ("required Y = read_only(X) + 1, {abs(X) = 3}", ["Y = -2, X = -3.", "Y = 4, X = 3."]),
+        ("K = a, required _Y = read_only(_X) * 2, {_X =< 1, _Y > 5} ; K = b, weak fail", ["K = b."]),
+        ("required ratio(A, 0.5, R), weak A = 0.5, weak R = 1", ["A = 0.5, R = 1."]),
+        ("required above(X, Y), weak X = 1", ["X = 1, {Y > 1}."]),
         # A method that fails or raises.
         ("required name(F, L, N), strong N = 'a b c', weak N = 'd e'", ["F = d, L = e, N = 'd e'."]),
         ("required name(_, _, 'a b c')", []),

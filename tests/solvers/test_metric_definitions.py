@@ -21,8 +21,14 @@ PIECEWISE = ["abs(X)", "abs(X - Y)", "max(X, Y)", "min(X, 1) + Y"]
 OPERATORS = st.sampled_from(["=", "=", "=", ">=", "=<", ">=", "=<", "<", ">", "=\\="])
 PLAIN = st.tuples(st.sampled_from(LINEAR), OPERATORS, st.integers(-2, 3))
 RELATIONS = PLAIN | st.tuples(st.sampled_from(LINEAR + PIECEWISE), OPERATORS, st.integers(-2, 3))
-CONSTRAINTS = st.one_of(RELATIONS, RELATIONS, RELATIONS, RELATIONS, st.tuples(st.sampled_from(["or", "and"]), PLAIN, PLAIN))
-SOFT = st.lists(st.tuples(st.sampled_from(LEVELS), st.sampled_from([1, 1, 2, Fraction(1, 2)]), CONSTRAINTS), min_size=1, max_size=5)
+CONSTRAINTS = st.one_of(
+    RELATIONS, RELATIONS, RELATIONS, RELATIONS, st.tuples(st.sampled_from(["or", "and"]), PLAIN, PLAIN)
+)
+SOFT = st.lists(
+    st.tuples(st.sampled_from(LEVELS), st.sampled_from([1, 1, 2, Fraction(1, 2)]), CONSTRAINTS),
+    min_size=1,
+    max_size=5,
+)
 HIERARCHIES = st.tuples(st.lists(RELATIONS, max_size=2), SOFT)
 FEWER = settings(max_examples=settings().max_examples * 2 // 5)
 
@@ -30,7 +36,12 @@ FEWER = settings(max_examples=settings().max_examples * 2 // 5)
 def regions_of(comparator, hierarchies):
     """None if the answer is that there is no best."""
     rules = [
-        ", ".join([*(f"required {distances.text(c)}" for c in required), *(f"{level} {distances.text(c)} weight {w}" for level, w, c in soft)])
+        ", ".join(
+            [
+                *(f"required {distances.text(c)}" for c in required),
+                *(f"{level} {distances.text(c)} weight {w}" for level, w, c in soft),
+            ]
+        )
         for required, soft in hierarchies
     ]
     try:
@@ -54,19 +65,39 @@ def assert_as_defined(comparator, hierarchies):
     point, regions = z3.Reals("X Y"), regions_of(comparator, hierarchies)
     is_linear = comparator != "least_squares"
     if regions is None:
-        assert distances.counterexample(z3.Or(*(distances.feasible(r, point) for r, _ in hierarchies))) is not None
+        assert (
+            distances.counterexample(z3.Or(*(distances.feasible(r, point) for r, _ in hierarchies)))
+            is not None
+        )
         assert_none(distances.is_best(comparator, hierarchies, point), is_linear)
     elif is_linear or not regions:
-        assert_none(distances.in_regions(regions, point) != distances.is_best(comparator, hierarchies, point), is_linear)
+        assert_none(
+            distances.in_regions(regions, point) != distances.is_best(comparator, hierarchies, point),
+            is_linear,
+        )
     else:
         # Quantifiers are too slow with squares: the answers must be just the points as good as one of them.
         model = distances.counterexample(distances.in_regions(regions, point))
         witness = [model.eval(x, model_completion=True) for x in point]
-        scores = [distances.score(comparator, soft, witness) for required, soft in hierarchies if z3.is_true(z3.simplify(distances.feasible(required, witness)))]
-        best = [z3.RealVal(part) for part in min([z3.simplify(part).as_fraction() for part in own] for own in scores)]
-        each = [(distances.feasible(required, point), distances.score(comparator, soft, point)) for required, soft in hierarchies]
-        assert_none(z3.Or(*(z3.And(is_feasible, distances.less(own, best)) for is_feasible, own in each)), is_linear)
-        as_good = z3.Or(*(z3.And(is_feasible, z3.Not(distances.less(best, own))) for is_feasible, own in each))
+        scores = [
+            distances.score(comparator, soft, witness)
+            for required, soft in hierarchies
+            if z3.is_true(z3.simplify(distances.feasible(required, witness)))
+        ]
+        best = [
+            z3.RealVal(part)
+            for part in min([z3.simplify(part).as_fraction() for part in own] for own in scores)
+        ]
+        each = [
+            (distances.feasible(required, point), distances.score(comparator, soft, point))
+            for required, soft in hierarchies
+        ]
+        assert_none(
+            z3.Or(*(z3.And(is_feasible, distances.less(own, best)) for is_feasible, own in each)), is_linear
+        )
+        as_good = z3.Or(
+            *(z3.And(is_feasible, z3.Not(distances.less(best, own))) for is_feasible, own in each)
+        )
         assert_none(distances.in_regions(regions, point) != as_good, is_linear)
 
 

@@ -27,6 +27,10 @@ from tests.asking import answers, error_of
         ("required X \\= Y, {X >= Y, X =< Y}", []),
         ("required f(X, Y) \\= f(A, B), {X - A = 0, Y - B = 0}", []),
         ("required G = e, required S = medium-2, required P = p(1+2)", ["G = e, S = medium-2, P = p(1+2)."]),
+        ("dif(X, Y), {X - Y = 0}", []),
+        ("required f(X) = f(1.0), required f(Y) \\= f(0.5), member(Y, [1r2, 2])", ["X = 1, Y = 2."]),
+        ("{X >= X}, X = a", []),
+        ("required \\+ (X > 1, X < 3)", ["{X =< 1}.", "{X >= 3}."]),
         # Nonlinear parts wait.
         ("{A = W * H}, A = 12, W = 3", ["A = 12, W = 3, H = 4."]),
         ("{I = V / R + 1}, I = 3, V = 10", ["I = 3, V = 10, R = 5."]),
@@ -47,7 +51,7 @@ def test_required_constraints(goal, expected):
 
 def test_what_stays_nonlinear_is_an_error_even_when_it_is_hidden():
     message = error_of("p", "p :-\n true,\n required X * X = -1.")
-    assert message.startswith("text:3: error: _A*_A = -1 is still nonlinear")
+    assert message.startswith("text:3: error: required X * X = -1 is still nonlinear")
 
 
 def test_arithmetic_on_an_atom_is_an_error():

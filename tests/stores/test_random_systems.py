@@ -42,7 +42,7 @@ def test_projection_keeps_the_solutions_of_the_shown_variables(system):
             is_stated = solution(stated + fixing(point, size), size) is not None
             assert is_stated == (solution(system + fixing(point, 4), 4) is not None), point
         # An answer can be pasted back, and then says the same.
-        if size == 2 and answer != "{X = Y}.":
+        if size == 2:
             assert answers(f"_ = [X, Y], {answer}") == [answer] or "=\\=" in answer
 
 

@@ -10,10 +10,10 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from hclp.engine.errors import PrologError, Stopped, is_instantiation_error
+from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Var, is_ground, variables
-from hclp.solvers.by_values import in_batches
+from hclp.engine.terms import Place, Term, Var, is_ground, variables
+from hclp.solvers.goals import NeedsValues, SoftGoal
 from hclp.solvers.metric.cases import (
     Case,
     case_of,
@@ -28,10 +28,11 @@ from hclp.solvers.metric.levels import LevelSolver
 from hclp.solvers.options import price_within
 from hclp.solvers.problem import Demand, Optimum, Problem, Region, no_best
 from hclp.solvers.search import Leaf, Search
+from hclp.solvers.trials import in_batches
 from hclp.stores.expressions import Maximum, is_relation, measurable
 from hclp.stores.linear import Linear, compares
 from hclp.stores.polyhedra import Polyhedron
-from hclp.stores.posting import Nonlinear, holds, undecidable
+from hclp.stores.posting import Nonlinear, undecidable
 from hclp.stores.snapshots import Snapshot, Waiting
 
 Costs = dict[int, Distance]
@@ -236,7 +237,7 @@ class DistanceSearch:
                 or (position not in met and not is_ground(term))
             ):
                 continue
-            if _is_provable(self._machine, term):
+            if _is_provable(self._machine, term, demand.place):
                 if position not in met and self._counts_goals:
                     costs[demand.rank] = costs[demand.rank].plus(Distance(-demand.weight))
                     met.add(position)
@@ -250,12 +251,10 @@ class DistanceSearch:
         return Outcome(costs, outcome.valuations, frozenset(met))
 
 
-def _is_provable(machine: Machine, goal: object) -> bool:
+def _is_provable(machine: Machine, goal: Term, place: Place | None) -> bool:
     try:
-        return holds(machine, goal)
-    except PrologError as error:
-        if not is_instantiation_error(error):
-            raise
+        return SoftGoal(machine, goal, place).holds()
+    except NeedsValues:
         return False
 
 

@@ -13,11 +13,10 @@ from typing import NamedTuple
 
 from hclp.engine.machine import Machine
 from hclp.engine.terms import variables
-from hclp.solvers.by_values import region_of
 from hclp.solvers.metric.cases import Case, case_of, demand_terms, is_measured, sides_of, with_demands
 from hclp.solvers.metric.cells import Budget, Face, undominated_faces
 from hclp.solvers.problem import Optimum, Problem, Region, no_best
-from hclp.solvers.search import Leaf, Search
+from hclp.solvers.search import Leaf, Search, region_of
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron, difference, joined
 from hclp.stores.posting import undecidable

@@ -16,13 +16,13 @@ from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term
 from hclp.solvers.by_planner import regions_enforcing
-from hclp.solvers.by_values import in_batches, region_of
 from hclp.solvers.metric.by_distance import DistanceSearch, Outcome, optimum_of
 from hclp.solvers.metric.cases import case_of, demand_terms, is_measured, with_demands
-from hclp.solvers.metric.distances import NONE, UNKNOWN, Distance
+from hclp.solvers.metric.distances import NONE, UNKNOWN, Distance, unreached
 from hclp.solvers.metric.levels import cap, least_worst
 from hclp.solvers.problem import Optimum, Problem
-from hclp.solvers.search import Search
+from hclp.solvers.search import Search, region_of
+from hclp.solvers.trials import in_batches
 from hclp.stores.expressions import RELATIONS, measurable
 from hclp.stores.linear import Linear
 from hclp.stores.posting import Nonlinear
@@ -41,29 +41,30 @@ def worst_case_optima(
     caps: dict[int, Distance] = {}
     witnesses: dict[_Part, Outcome] = {}
     ranks = sorted({demand.rank for problem in problems for demand in problem.demands})
-    stopped = None
+    stopped = doubtful = None
     try:
         for rank in ranks:
             found = {part: part.least(caps, rank) for part in parts if rank in part.ranks}
-            if None in found.values():
-                return None
             least = {part: outcome for part, outcome in found.items() if outcome is not None}
+            if len(least) < len(found):
+                break
             cost = max(floors[rank], *(outcome.costs[rank] for outcome in least.values()))
             for outcome in least.values():
                 # A bound that is never reached does no harm when another part is further out anyway.
-                if outcome.doubt is not None and (
-                    outcome.costs[rank] == cost or not outcome.costs[rank].slight
-                ):
+                if outcome.doubt is not None and cost == unreached(cost.real) == outcome.costs[rank]:
                     return [optimum_of([outcome], caps | {rank: cost}) for _ in parts]
+                # Any other doubt gave a lower bound, which is right if the weaker levels can go on from it.
+                if outcome.doubt is not None and outcome.costs[rank] != unreached(outcome.costs[rank].real):
+                    doubtful = doubtful or outcome
             caps[rank] = cost
             witnesses |= {part: outcome for part, outcome in least.items() if outcome.valuations is not None}
-        outcomes = [part.within(caps) for part in parts]
+        outcomes = [part.within(caps) if len(caps) == len(ranks) else [] for part in parts]
     except Stopped as stop:
         outcomes = [[witnesses[part]] if part in witnesses else part.within({})[:1] for part in parts]
         caps = dict.fromkeys(ranks, UNKNOWN) | caps
         stopped = stop.reason
     if not all(outcomes):
-        return None
+        return None if doubtful is None else [optimum_of([doubtful], caps) for _ in parts]
     return [
         replace(optimum_of(own, caps, stopped), by_planner_alone=isinstance(part, _PlannedPart))
         for part, own in zip(parts, outcomes, strict=True)

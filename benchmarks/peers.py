@@ -1,0 +1,61 @@
+"""The scripts that an expert would write by hand: `python benchmarks/peers.py NAME DATA.json`.
+
+Each imports only its own solver, and prints its optimum so that the benchmark can compare it with hclp's.
+"""
+
+import json
+import sys
+
+
+def layout_kiwisolver(boxes):
+    from kiwisolver import Solver, Variable, strength
+
+    solver = Solver()
+    edges = [Variable() for _ in range(len(boxes) + 1)]
+    solver.addConstraint(edges[0] == 0)
+    solver.addConstraint(edges[-1] <= 70 * len(boxes))
+    for left, right, (wish, weight) in zip(edges, edges[1:], boxes, strict=False):
+        solver.addConstraint(right - left >= 20)
+        solver.addConstraint((right - left >= wish / 2) | strength.strong)
+        solver.addConstraint((right - left == wish) | strength.create(0, 0, weight))
+    solver.updateVariables()
+    widths = [right.value() - left.value() for left, right in zip(edges, edges[1:], strict=False)]
+    return [sum(weight * abs(width - wish) for width, (wish, weight) in zip(widths, boxes, strict=True))]
+
+
+def layout_glop(boxes):
+    from ortools.linear_solver import pywraplp
+
+    solver = pywraplp.Solver.CreateSolver("GLOP")
+    edges = [0, *(solver.NumVar(0, 70 * len(boxes), "") for _ in boxes)]
+    strong, weak = [], []
+    for left, right, (wish, weight) in zip(edges, edges[1:], boxes, strict=False):
+        short, under, over = (solver.NumVar(0, solver.infinity(), "") for _ in range(3))
+        solver.Add(right - left >= 20)
+        solver.Add(right - left + short >= wish / 2)
+        solver.Add(right - left + under - over == wish)
+        strong.append(short)
+        weak.append(weight * (under + over))
+    for level in (strong, weak):
+        solver.Minimize(solver.Sum(level))
+        assert solver.Solve() == solver.OPTIMAL
+        least = solver.Objective().Value()
+        solver.Add(solver.Sum(level) <= least)
+    return [least]
+
+
+def network_z3(equations):
+    import z3
+
+    optimiser = z3.Optimize()
+    levels = {}
+    for level, weight, terms, constant in sorted(equations, key=lambda equation: equation[0]):
+        holds = z3.Sum([coefficient * z3.Real(f"x{index}") for coefficient, index in terms]) == constant
+        levels[level] = optimiser.add_soft(holds, weight, id=f"level{level}")
+    assert optimiser.check() == z3.sat
+    return [levels[level].value().as_long() for level in sorted(levels)]
+
+
+if __name__ == "__main__":
+    with open(sys.argv[2]) as file:
+        print(json.dumps(globals()[sys.argv[1]](json.load(file))))

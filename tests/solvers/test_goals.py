@@ -1,0 +1,72 @@
+"""Soft goals that are not pure Prolog."""
+
+import pytest
+
+from tests.asking import answers, error_of, program_of
+
+PROGRAM = r"""
+    busy(9, ann). busy(10, bob).
+    price(tea, 9.5). price(cake, 10.0). price(pie, 10).
+    free(Hour) :- member(Hour, [9, 10, 11]), \+ busy(Hour, _).
+    early(Hour) :- \+ {Hour > 12}.
+    wishes(X) :- weak X = 1.
+"""
+
+
+@pytest.mark.parametrize("comparator", ["unsatisfied_weight", "weighted_sum", "worst_case"])
+@pytest.mark.parametrize(
+    ("goal", "expected"),
+    [
+        ("weak memberchk(X, [a, b]), weak member(X, [b, c])", ["X = b."]),
+        ("strong memberchk(X, [a, b]), weak (X = b ; X = c)", ["X = b."]),
+        (r"strong \+ (X = red ; X = green), weak member(X, [red, blue])", ["X = blue."]),
+        (r"strong \+ busy(H, _), weak member(H, [9, 11])", ["H = 11."]),
+        ("strong free(H), weak H = 9", ["H = 11."]),
+        ("strong member(X, [a, 1]), weak X = Y, medium X >= Y", ["X = 1, Y = 1."]),
+        ("strong member(X, [a, b]), weak X = Y, weak Y = b", ["X = b, Y = b."]),
+    ],
+)
+def test_the_order_of_trying_does_not_show(goal, expected, comparator):
+    assert answers(goal, PROGRAM, comparator=comparator) == expected
+
+
+@pytest.mark.parametrize(
+    ("goal", "expected"),
+    [
+        ("weak memberchk(X, [a, b]), weak memberchk(X, [b, c])", ["X = b."]),
+        ("strong price(D, P), weak P = 10", ["D = cake, P = 10.", "D = pie, P = 10."]),
+        ("weak f(X) = f(1.0), weak X = 1", ["X = 1."]),
+        ("weak Z = a weight 2, weak Z =:= Y, strong member(Y, [a, 1])", ["Z = a, Y = 1.", "Z = a, Y = a."]),
+        ("dif(X, Y), strong X - Y = 0", ["dif(X, Y)."]),
+        ("weak X = Y ; weak X - Y = 0", ["X = Y."]),
+    ],
+)
+def test_ties_and_spellings(goal, expected):
+    assert sorted(answers(goal, PROGRAM)) == expected
+
+
+@pytest.mark.parametrize(
+    "goal",
+    [
+        r"strong \+ busy(H, _), weak H = 9",
+        r"strong H \== 9, weak H >= 9",
+        "{H > 0}, strong early(H)",
+        "weak X == 3",
+    ],
+)
+def test_a_negation_or_a_test_of_an_unbound_variable_is_not_guessed(goal):
+    assert "needs values" in error_of(goal, PROGRAM)
+
+
+@pytest.mark.parametrize(
+    ("goal", "warning"),
+    [
+        ("weak wishes(X), weak X = 2", "a soft goal undoes"),
+        ("weak wishes(2)", "a soft goal undoes"),
+        ("required Slot = Day-Hour, Day = mon", "write a pair as slot(A, B)"),
+    ],
+)
+def test_warnings(goal, warning):
+    warnings = []
+    list(program_of(PROGRAM, warnings).query(goal))
+    assert [warning in text for text in warnings] == [True]
