@@ -78,7 +78,7 @@ def network(folder: Path, seeds: int = 5) -> None:
                 for _ in range(100)
             ]
             facts = [
-                f"equation({LEVELS[level]}, {weight}, [{', '.join(f'{c}*{i}' for c, i in terms)}], {constant})."
+                f"equation({LEVELS[level]},{weight},[{','.join(f'{c}*{i}' for c, i in terms)}],{constant})."
                 for level, weight, terms, constant in equations
             ]
             seconds, output = timed(hclp(_program(folder, facts), "network(33, Values)", "-n", "1"), runs=1)
@@ -93,9 +93,9 @@ def network(folder: Path, seeds: int = 5) -> None:
 
 def _violated(equations: list, output: str) -> list[int]:
     """The weight that the printed values violate at each level."""
-    values = [
-        Fraction(text.replace("r", "/")) for text in re.search(r"values\((.*?)\)", output)[1].split(",")
-    ]
+    printed = re.search(r"values\((.*?)\)", output)[1].split(",")
+    # A variable that is in no equation is printed as _.
+    values = [Fraction(0 if text == "_" else text.replace("r", "/")) for text in printed]
     missed = [e for e in equations if sum(c * values[index - 1] for c, index in e[2]) != e[3]]
     return [sum(weight for own, weight, _, _ in missed if own == level) for level in range(len(LEVELS))]
 

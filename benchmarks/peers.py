@@ -5,6 +5,7 @@ Each imports only its own solver, and prints its optimum so that the benchmark c
 
 import json
 import sys
+from itertools import pairwise
 
 
 def layout_kiwisolver(boxes):
@@ -19,7 +20,7 @@ def layout_kiwisolver(boxes):
         solver.addConstraint((right - left >= wish / 2) | strength.strong)
         solver.addConstraint((right - left == wish) | strength.create(0, 0, weight))
     solver.updateVariables()
-    widths = [right.value() - left.value() for left, right in zip(edges, edges[1:], strict=False)]
+    widths = [right.value() - left.value() for left, right in pairwise(edges)]
     return [sum(weight * abs(width - wish) for width, (wish, weight) in zip(widths, boxes, strict=True))]
 
 

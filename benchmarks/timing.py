@@ -30,7 +30,7 @@ def timed(command: Sequence[str], runs: int = 3) -> tuple[float, str]:
 
 
 def peer(name: str, data: object, folder: Path, runs: int) -> tuple[float, list[float]] | None:
-    """The time and the result of a script in `peers.py`; None, with a word, if its solver is not installed."""
+    """The time and result of a script in `peers.py`; None, with a word, if its solver is missing."""
     path = folder / "data.json"
     path.write_text(json.dumps(data))
     try:

@@ -28,7 +28,7 @@ from hclp.library import loading, new_machine
 from hclp.library.environment import Environment
 from hclp.messages import error_text, warning_text
 from hclp.stores.snapshots import snapshot
-from hclp.stores.suspensions import Suspensions, newest_first
+from hclp.stores.suspensions import newest_first
 from hclp.syntax.reader import Reader
 from hclp.syntax.source import Source
 from hclp.syntax.tokens import tokenize
@@ -196,9 +196,7 @@ class Query:
 
     def _answer(self) -> Answer:
         machine, environment = self._machine, self._environment
-        valuations = snapshot(self._template, machine.local(Suspensions).undecided(None)).projected(
-            machine.poll
-        )
+        valuations = machine.local(Searches).answer or snapshot(self._template).projected(machine.poll)
         notes = list(newest_first(machine.local(Searches).notes))[::-1]
         return Answer(
             answer_text(environment, self._shown, valuations),

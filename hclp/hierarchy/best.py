@@ -19,7 +19,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, subterms
 from hclp.hierarchy.options import MOST_REMEMBERED, Options
 from hclp.hierarchy.trace import Trace
-from hclp.stores.snapshots import snapshot
+from hclp.stores.snapshots import Snapshot, snapshot
 from hclp.stores.suspensions import Suspensions, newest_first
 
 if TYPE_CHECKING:
@@ -40,6 +40,9 @@ class Searches:
         self.trace = Trace()
         self.current: BestSearch | None = None
         self.notes: Any = None
+        # The query's own answer, if it was solved for: there is no need to post it and project it again.
+        self.answer: Snapshot | None = None
+        self.query: BestSearch | None = None
 
 
 class BestSearch(Guard):
@@ -181,6 +184,9 @@ class BestSearch(Guard):
         for note in answer.notes:
             notes = (note, notes)
         machine.assign(self._searches, "notes", notes)
+        if self is self._searches.query:
+            machine.assign(self._searches, "answer", answer.valuations)
+            return self._continuation
         valuations = answer.valuations.renamed()
         if machine.unify(self._template, valuations.term) and valuations.impose(machine):
             return self._continuation

@@ -14,10 +14,12 @@ from hclp.library.environment import Environment
 from hclp.syntax.operators import REQUIRED
 
 
-def _search(machine: Machine, goal: Term, template: Term, options: Options, continuation: Frame) -> Frame:
+def _search(
+    machine: Machine, goal: Term, template: Term, options: Options, continuation: Frame
+) -> BestSearch:
     environment = machine.shared(Environment)
     options = options.over(machine.local(Searches).options).over(environment.options)
-    return BestSearch(machine, goal, template, options, environment.operators.levels, continuation).start()
+    return BestSearch(machine, goal, template, options, environment.operators.levels, continuation)
 
 
 @control("best", goals=(0,))
@@ -30,13 +32,15 @@ def best_with_options(machine: Machine, goal: Term, chosen: Term, continuation: 
     options = Options()
     for option in reversed(items(chosen)):
         options = options.with_option(option)
-    return _search(machine, goal, ("values", *variables(goal)), options, continuation)
+    return _search(machine, goal, ("values", *variables(goal)), options, continuation).start()
 
 
 @control("$query", goals=(0,))
 def query(machine: Machine, goal: Term, template: Term, continuation: Frame) -> Frame:
     """A query's implicit best/1, in which only the variables that are shown tell answers apart."""
-    return _search(machine, goal, template, machine.local(Searches).options, continuation)
+    searches = machine.local(Searches)
+    searches.query = _search(machine, goal, template, searches.options, continuation)
+    return searches.query.start()
 
 
 @deterministic("comparator", effect=True)

@@ -16,7 +16,7 @@ from hclp.solvers.trials import OutOfEffort, in_batches
 from hclp.stores.expressions import NotLinear
 
 # Search steps that an arithmetic part may take before z3 is called: about what importing z3 costs.
-EFFORT = 15_000
+EFFORT = 4000
 EFFORT_PER_OPTION = 6
 
 

@@ -96,7 +96,7 @@ class Proposer:
         weights: dict[int, dict[int, Rational]] = {}
         for position, option in enumerate(options):
             self._text += [f"(declare-const b{position} Bool)"]
-            self._text += [f"(assert (=> b{position} {formulas.demands[option.members[0]]}))"]
+            self._text += [f"(assert (= b{position} {formulas.demands[option.members[0]]}))"]
             for demand in (problem.demands[member] for member in option.members):
                 own = weights.setdefault(demand.rank, {})
                 own[position] = own.get(position, 0) + demand.weight

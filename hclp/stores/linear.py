@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 from hclp.stores.rationals import ONE, ZERO, Rational
@@ -86,3 +86,24 @@ class Linear(NamedTuple):
         coefficient = self.terms[leader]
         divisor = coefficient if self.relation in (EQUAL, UNEQUAL) else abs(coefficient)
         return self if divisor == 1 else self.form.times(1 / divisor).related(self.relation)
+
+
+def tightest(constraints: Iterable[Linear]) -> list[Linear]:
+    """The same set, with only the tightest of parallel inequalities, and the two sides of a range together."""
+    numbers: dict[Hashable, int] = {}
+    groups: dict[Hashable, dict[Hashable, Linear]] = {}
+    for position, constraint in enumerate(constraints):
+        if constraint.relation in (EQUAL, UNEQUAL) or not constraint.terms:
+            groups[position] = {None: constraint}
+            continue
+        leader = min(constraint.terms, key=lambda unknown: numbers.setdefault(unknown, len(numbers)))
+        normal = constraint.normalized(leader)
+        side = normal.terms[leader]
+        group = groups.setdefault(frozenset((u, k * side) for u, k in normal.terms.items()), {})
+        old = group.get(side)
+        if old is None or (normal.constant, normal.relation == AT_LEAST) < (
+            old.constant,
+            old.relation == AT_LEAST,
+        ):
+            group[side] = normal
+    return [constraint for group in groups.values() for constraint in group.values()]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
-from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear
+from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear, tightest
 from hclp.stores.rationals import ONE, Rational
 from hclp.stores.simplex import Simplex
 
@@ -14,7 +14,7 @@ class Polyhedron:
     """Constraints over any hashable unknowns. If it `is_empty`, nothing else may be asked of it."""
 
     def __init__(self, constraints: Iterable[Linear], poll: Callable[[], None]) -> None:
-        self.constraints = list(constraints)
+        self.constraints = tightest(constraints)
         self._simplex = Simplex(poll)
         self._columns: dict[Any, int] = {}
         self.is_empty = not self._simplex.add_all([self._inner(c) for c in self.constraints])

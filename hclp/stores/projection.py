@@ -11,14 +11,14 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from heapq import heapify, heappop, heappush
 from typing import Any
 
-from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear, add_multiple
+from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear, add_multiple, tightest
 from hclp.stores.rationals import ONE
 from hclp.stores.simplex import Simplex
 
 # An unknown whose elimination would add more inequalities than this stays in the answer.
 MOST_COMBINATIONS = 2000
 # With more inequalities than this in doubt, those that the others imply are left in.
-MOST_SIFTED = 400
+MOST_SIFTED = 80
 
 
 def project(
@@ -45,7 +45,7 @@ def _projected(
     hidden = [u for u in dict.fromkeys(u for c in constraints for u in c.terms) if u not in wanted]
     unknowns = [None, *reversed(hidden), *wanted]
     rank = {unknown: position for position, unknown in enumerate(unknowns)}
-    ranked = [c._replace(terms={rank[u]: k for u, k in c.terms.items()}) for c in constraints]
+    ranked = [c._replace(terms={rank[u]: k for u, k in c.terms.items()}) for c in tightest(constraints)]
     result = _Projection(len(rank) - 1, len(hidden), poll, is_thorough).of(ranked)
     return [c._replace(terms={unknowns[u]: c.terms[u] for u in sorted(c.terms)}) for c in result]
 

@@ -22,6 +22,8 @@ _FREE_PIVOTS = 50
 # A repair that has come a long way by nudges starts nudging afresh, a few times, rather than pivot.
 _LONG_WAY = 8
 _ROUNDS = 4
+# A long run of nudges leaves gaps this many times its first step, which absorb the steps that follow.
+_SPARE = 4
 
 
 class Simplex(Tableau):
@@ -164,13 +166,17 @@ class Simplex(Tableau):
         """
         nudged: dict[int, int] = {}
         pivots = rounds = 0
+        slack = ZERO
         while self.suspects:
             basic = heappop(self.suspects)
             excess = self.excess(basic, self.values[basic]) if basic in self.rows else 0
             if not excess:
                 continue
             row, target = self.rows[basic], self.bounds[excess][basic].inside
-            if not pivots and self._nudge(basic, target, nudged):
+            slack = slack or _SPARE * abs(target[0] - self.values[basic][0])
+            roomy = (target[0] - excess * slack, target[1])
+            is_roomy = not rounds and len(nudged) >= _LONG_WAY and not self.excess(basic, roomy)
+            if not pivots and self._nudge(basic, roomy if is_roomy else target, nudged):
                 continue
             self._poll()
             entering = self._movable(row, -excess, pivots)
