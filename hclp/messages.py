@@ -24,6 +24,9 @@ _EXPECTED = {
     "levels": "distinct level names, with required first if it is there, and none called weight",
     "method_outputs": "the method's outputs: a list of arguments of its head",
     "relation": "an equation or an inequality",
+    "preference": "Expression-Order",
+    "preference_order": "an order: min, max, a list of values, or given(Parents, Rows)",
+    "conditional_order": "a row Values-Order",
     "clpfd_domain": "a domain such as 1..9, 1..3 \\/ 7..sup or [red, green]",
     "clpfd_expression": "an integer expression",
     "clpfd_reifiable_expression": "0, 1, a connective, in/2, tuples_in/2 or a relation such as #=",
@@ -52,6 +55,8 @@ _RESOURCES = {
 _UNDECIDABLE = {
     "nonlinear": "{} is still nonlinear at the end of the derivation, so the best answer cannot be decided; "
     "give more of its variables values",
+    "no_domain": "{} has a variable with an infinite domain, so the best answer cannot be decided; "
+    "bound it with in/2",
     "conflict": "the nearest valuations do not meet {}, which cannot be optimised over, "
     "so the best answer cannot be decided",
     "unbound_goal": "the soft goal {} needs values that nothing gives it (instantiation error), "
@@ -160,6 +165,15 @@ class _Wording:
             case ("no_solution_graph", culprits):
                 listed = "; ".join(map(self._culprit, operands(culprits, ",")))
                 return f"no solution graph holds these required constraints together: {listed}"
+            case ("must_enumerate", domain, culprit):
+                return (
+                    f"a variable of {text(culprit)} must be given values, but its domain {text(domain)} "
+                    "is infinite; bound it with in/2"
+                )
+            case ("outside_domain", value, domain):
+                return f"the order names {text(value)}, which is outside the domain {text(domain)}"
+            case ("listed_twice", value, order):
+                return f"{text(value)} is listed twice in {text(order)}"
             case "no_best":
                 return (
                     "there is no best answer: the valuations get better without end, or come ever nearer "

@@ -14,6 +14,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from itertools import count
 
 from hclp.answer import Answer, answer_text, given_up
@@ -79,6 +80,8 @@ class Program:
         *,
         comparator: str | None = None,
         solver: str | None = None,
+        search: str | None = None,
+        consistency: str | None = None,
         time_limit: float | None = None,
         trace: Callable[[str], object] | None = None,
         catch_ctrl_c: bool = False,
@@ -88,7 +91,13 @@ class Program:
         `trace` is given each step as a line. With `catch_ctrl_c`, which only the main thread may ask
         for, Ctrl-C during the search acts as `Query.interrupt`; a second one raises as usual.
         """
-        chosen = {"comparator": comparator, "solver": solver, "time_limit": time_limit}
+        chosen = {
+            "comparator": comparator,
+            "solver": solver,
+            "search": search,
+            "consistency": consistency,
+            "time_limit": time_limit,
+        }
         task = Task()
         with _running(self._machine, task, QueryError):
             options = Options()
@@ -144,6 +153,11 @@ class Query:
     def finished(self) -> bool:
         """Whether it is known, without searching, that no answer is left."""
         return self._proof is None
+
+    @property
+    def statistics(self) -> dict[str, float]:
+        """The ``nodes``, ``checks`` and ``seconds`` of the searches over finite domains so far."""
+        return asdict(self._task.limits.effort)
 
     def interrupt(self) -> None:
         """Stop soon, with the best answer so far. A signal handler or another thread may call it."""

@@ -35,6 +35,9 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
         )
         parser.add_argument("--all", action="store_const", const=None, dest="most", help="print every answer")
         parser.add_argument("--trace", action="store_true", help="show how the hierarchies are compared")
+        parser.add_argument(
+            "--stats", action="store_true", help="show the nodes, checks and time of the search"
+        )
     elif command == "test":
         parser = argparse.ArgumentParser(
             prog="hclp test", description="Check each %?- query against its %@ lines."
@@ -49,6 +52,10 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
         parser.add_argument("--version", action="store_true", help="show the version and exit")
     parser.add_argument("--comparator", metavar="NAME", help="how answers are compared (unsatisfied_weight)")
     parser.add_argument("--solver", metavar="NAME", help="auto, or houria for the planner alone")
+    parser.add_argument("--search", metavar="NAME", help="the search for lexicographic orders (auto)")
+    parser.add_argument(
+        "--consistency", metavar="NAME", help="arc, forward_checking or none, for that search"
+    )
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop each query after this long")
     return parser
 
@@ -56,11 +63,19 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
 def _dispatch(arguments: list[str]) -> int:
     command = arguments.pop(0) if arguments[:1] in (["run"], ["test"]) else None
     given = _parser(command).parse_intermixed_args(arguments)
-    options = {"comparator": given.comparator, "solver": given.solver, "time_limit": given.time_limit}
+    options = {
+        name: getattr(given, name) for name in ("comparator", "solver", "search", "consistency", "time_limit")
+    }
     if command == "run":
         from hclp.command.run import run
 
-        return run(given.files, given.goal, given.most, {**options, "trace": _trace if given.trace else None})
+        return run(
+            given.files,
+            given.goal,
+            given.most,
+            given.stats,
+            {**options, "trace": _trace if given.trace else None},
+        )
     if command == "test":
         from hclp.command.test import test
 

@@ -10,12 +10,14 @@ from hclp.command.cases import CaseFile
 from hclp.command.status import ANSWERED, ERROR, NO_ANSWER, STOPPED, complain
 
 
-def run(files: Sequence[str], goal: str | None, most: int | None, options: Mapping[str, Any]) -> int:
+def run(
+    files: Sequence[str], goal: str | None, most: int | None, stats: bool, options: Mapping[str, Any]
+) -> int:
     program = Program(on_warning=complain)
     for file in files:
         program.load(file)
     if goal is not None:
-        return _print_answers(program, goal, most, options)
+        return _print_answers(program, goal, most, stats, options)
     goals = [case.goal for file in files for case in CaseFile(file).cases]
     if not goals:
         complain("% nothing to run: give a query with -g GOAL, or write %?- Goal. lines in a file")
@@ -24,14 +26,16 @@ def run(files: Sequence[str], goal: str | None, most: int | None, options: Mappi
     for goal in goals:
         print("%?-", goal)
         try:
-            statuses.append(_print_answers(program, goal, most, options))
+            statuses.append(_print_answers(program, goal, most, stats, options))
         except QueryError as error:
             complain(str(error))
             statuses.append(ERROR)
     return next((status for status in (ERROR, STOPPED, ANSWERED) if status in statuses), NO_ANSWER)
 
 
-def _print_answers(program: Program, goal: str, most: int | None, options: Mapping[str, Any]) -> int:
+def _print_answers(
+    program: Program, goal: str, most: int | None, stats: bool, options: Mapping[str, Any]
+) -> int:
     query = program.query(goal, **options, catch_ctrl_c=True)
     count = 0
     try:
@@ -44,4 +48,6 @@ def _print_answers(program: Program, goal: str, most: int | None, options: Mappi
     finally:
         program.fresh_line()
     print(query.report(), end="")
+    if stats:
+        print("% {nodes} nodes, {checks} checks, {seconds:.3f} s of search".format(**query.statistics))
     return STOPPED if query.stopped else ANSWERED if count else NO_ANSWER

@@ -85,6 +85,11 @@ class Database:
             return self.resolve(LABELLED, in_library=True), (goal,)
         return predicate, goal[1:]
 
+    def is_overridden(self, goal: Term) -> bool:
+        """Whether the program has a predicate of its own for this goal."""
+        predicate = self.program.get(indicator_of(goal))
+        return predicate is not None and predicate.defined
+
     def _entry(self, indicator: Indicator, in_library: bool) -> Predicate:
         table = self.library if in_library else self.program
         if indicator not in table:

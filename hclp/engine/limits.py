@@ -1,9 +1,10 @@
-"""When a query has to stop."""
+"""When a query has to stop, and how much it has done."""
 
 from __future__ import annotations
 
 import math
 import time
+from dataclasses import dataclass
 
 from hclp.engine.errors import Stopped
 
@@ -25,6 +26,7 @@ class Limits:
         self.unproven: str | None = None
         # Seconds spent waiting to be asked for the next answer, which do not count.
         self.idle = 0.0
+        self.effort = Effort()
 
     def clock(self) -> float:
         return time.monotonic() - self.idle
@@ -49,3 +51,12 @@ class Limits:
             if self.grace_ends is None:
                 self.grace_ends = self.clock() + GRACE
             raise Stopped(reason)
+
+
+@dataclass
+class Effort:
+    """What the searches over finite domains have done for one query."""
+
+    nodes: int = 0
+    checks: int = 0
+    seconds: float = 0.0

@@ -60,7 +60,7 @@ class BestSearch(Guard):
         super().__init__(machine)
         self._goal, self._template, self._levels, self._continuation = goal, template, levels, continuation
         self._comparator_name = options.comparator or "unsatisfied_weight"
-        self._planner_alone = options.solver == "houria"
+        self._options = options
         self._streams = not self._comparator_name.startswith("satisfied")
         self._searches = machine.local(Searches)
         self._suspensions = machine.local(Suspensions)
@@ -89,9 +89,7 @@ class BestSearch(Guard):
             from hclp.hierarchy.comparators import BY_NAME
 
             comparator = BY_NAME[self._comparator_name]
-            self._competition = Competition(
-                self.machine, comparator, self._planner_alone, self._searches.trace
-            )
+            self._competition = Competition(self.machine, self._options, comparator, self._searches.trace)
             if self._has_answered:
                 self._competition.concede_perfection(len(self._levels))
         return self._competition
@@ -162,7 +160,7 @@ class BestSearch(Guard):
 
         winners = sorted(winners, key=lambda winner: winner.initialized.hierarchy.number)
         for winner in winners:
-            is_plain = not winner.initialized.hierarchy.soft
+            is_plain = winner.initialized.hierarchy.is_plain
             own_keys: set[Hashable] = set()
             for answer in answers_of(self.machine, winner):
                 key = answer.valuations.key()

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import zip_longest
+
 from hclp.engine.machine import Machine
 from hclp.hierarchy.comparators import Comparator, Score
 from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.hierarchy.initialization import Initialized, initialization
+from hclp.hierarchy.options import Options
 from hclp.hierarchy.solving import HierarchySolver, Solved
 from hclp.hierarchy.trace import Trace
 from hclp.solvers.metric.distances import NONE
+from hclp.solvers.rankings import LAST
 
 # Hierarchies gathered before they are compared, so that memory does not grow with the beaten ones.
 BATCH = 128
@@ -23,14 +27,16 @@ class Competition:
     `best` is the best score that is sure; `winners` reach it, or may do so if they have a doubt.
     """
 
-    def __init__(self, machine: Machine, comparator: Comparator, planner_alone: bool, trace: Trace) -> None:
+    def __init__(self, machine: Machine, options: Options, comparator: Comparator, trace: Trace) -> None:
         self.comparator = comparator
         self.best: Score | None = None
         self.winners: list[Solved] = []
         self.stopped: str | None = None
         self._machine = machine
         self._trace = trace
-        self._solver = HierarchySolver(machine, comparator, planner_alone, trace)
+        self._solver = HierarchySolver(machine, options, comparator, trace)
+        # The winner with the best key.
+        self._leader: Solved | None = None
         self._unsolved: list[Initialized] = []
 
     def enter(self, hierarchy: Hierarchy) -> Solved | None:
@@ -40,7 +46,11 @@ class Competition:
         self._unsolved.append(candidate)
         if self.comparator.counts_violations or len(self._unsolved) >= BATCH:
             self.best_desirable_solution()
-        if self.winners and self.comparator.is_unbeatable(self.winners[-1].score):
+        if (
+            self.winners
+            and not self.winners[-1].key
+            and self.comparator.is_unbeatable(self.winners[-1].score)
+        ):
             return self.winners.pop()
         return None
 
@@ -88,4 +98,24 @@ class Competition:
         if self.best is None or solved.score <= self.best:
             if solved.doubt is None:
                 self.concede(solved.score)
-            self.winners.append(solved)
+            if not (self._leader and _outranks(self._leader, solved)):
+                if (
+                    solved.key
+                    and solved.doubt is None
+                    and (self._leader is None or not _ties(self._leader, solved))
+                ):
+                    self._leader = solved
+                    self.winners = [winner for winner in self.winners if not _outranks(solved, winner)]
+                self.winners.append(solved)
+
+
+def _ties(first: Solved, second: Solved) -> bool:
+    return first.score == second.score and not _outranks(first, second) and not _outranks(second, first)
+
+
+def _outranks(first: Solved, second: Solved) -> bool:
+    """Preferences choose only between equal scores, and only between hierarchies that both have some."""
+    if first.score != second.score or not second.key:
+        return False
+    pairs = zip_longest(first.key, second.key, fillvalue=LAST)
+    return next((own < other for own, other in pairs if own != other), False)

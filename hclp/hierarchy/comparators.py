@@ -9,8 +9,8 @@ from typing import TypeAlias
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term
 from hclp.hierarchy.hierarchy import Soft
-from hclp.solvers.metric.distances import NONE, UNIT, Distance, distance
-from hclp.stores.expressions import Undefined, measurable, piecewise
+from hclp.solvers.metric.distances import NONE, Distance
+from hclp.solvers.metric.ground import ground_distance
 from hclp.stores.posting import holds
 from hclp.stores.rationals import ONE, Rational
 
@@ -47,14 +47,7 @@ class Comparator:
 
     def distance(self, machine: Machine, constraint: Term) -> Distance:
         """That of a ground constraint."""
-        relation = measurable(constraint) if self.is_metric else None
-        if relation is None:
-            return NONE if holds(machine, constraint, trial=False) else UNIT
-        try:
-            linear = piecewise(relation).linear
-        except Undefined:
-            return UNIT
-        return distance(linear.constant, linear.relation)
+        return ground_distance(constraint, self.is_metric, lambda plain: holds(machine, plain, trial=False))
 
     def score(self, start: Score, judged: Iterable[tuple[Soft, Distance]]) -> Score:
         """`start` with more constraints counted in."""

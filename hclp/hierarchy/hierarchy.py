@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from hclp.engine.terms import Label, Place, Term, Var
+from hclp.solvers.rankings import Ranking
 from hclp.stores.rationals import Rational
 from hclp.stores.snapshots import Snapshot
 
@@ -49,7 +50,12 @@ class Hierarchy(NamedTuple):
     variables: tuple[Var, ...]
     required: Snapshot
     soft: tuple[Soft, ...]
+    rankings: tuple[Ranking, ...]
     notes: tuple[Notes, ...] = ()
+
+    @property
+    def is_plain(self) -> bool:
+        return not self.soft and not self.rankings
 
     @property
     def is_certain(self) -> bool:

@@ -25,7 +25,12 @@ SOLVERS = ("auto", "houria")
 # Plain answers are remembered, up to this many, so that a later soft derivation does not repeat them.
 MOST_REMEMBERED = 1000
 
-_CHOICES = {"comparator": COMPARATORS, "solver": SOLVERS}
+_CHOICES = {
+    "comparator": COMPARATORS,
+    "solver": SOLVERS,
+    "search": ("auto", "lexical", "compromise", "branch_and_bound", "staged", "diagonal", "hierarchy"),
+    "consistency": ("arc", "forward_checking", "none"),
+}
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,8 @@ class Options:
 
     comparator: str | None = None
     solver: str | None = None
+    search: str | None = None
+    consistency: str | None = None
     time_limit: float | None = None
 
     def with_option(self, option: Term) -> Options:
@@ -53,6 +60,4 @@ class Options:
 
     def over(self, other: Options) -> Options:
         """These options, with `other`'s choices where they make none. A time limit is not inherited."""
-        return replace(
-            self, comparator=self.comparator or other.comparator, solver=self.solver or other.solver
-        )
+        return replace(self, **{name: getattr(self, name) or getattr(other, name) for name in _CHOICES})

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from hclp.engine.terms import Var, variables
 from hclp.hierarchy.hierarchy import Soft
+from hclp.solvers.rankings import Ranking
 from hclp.stores.linear import Linear
 from hclp.stores.snapshots import Snapshot, Waiting
 
@@ -23,16 +24,22 @@ class Part:
     linear: list[Linear] = field(default_factory=list)
     waiting: list[Waiting] = field(default_factory=list)
     soft: list[Soft] = field(default_factory=list)
+    rankings: list[Ranking] = field(default_factory=list)
     visible: bool = False
+    # How many of the wanted variables, from the first, are the query's or are ranked.
+    telling: int = 0
     private: set[Var] = field(default_factory=set)
 
     def required(self) -> Snapshot:
         return Snapshot(("values", *self.wanted), tuple(self.linear), tuple(self.waiting))
 
 
-def independent_parts(required: Snapshot, eligible: Sequence[Soft]) -> list[Part]:
+def independent_parts(
+    required: Snapshot, eligible: Sequence[Soft], rankings: Sequence[Ranking]
+) -> list[Part]:
     """networkx is not used here because importing it takes longer than solving most programs."""
     of_soft = [variables(soft.constraint) for soft in eligible]
+    of_rankings = {ranking.position: own for ranking in rankings if (own := variables(ranking.subjects))}
     of_waiting = [variables(waiting.goal) for waiting in required.waiting]
     of_linear = [list(linear.terms) for linear in required.linear]
     parents: dict[Var, Var] = {}
@@ -43,7 +50,7 @@ def independent_parts(required: Snapshot, eligible: Sequence[Soft]) -> list[Part
             variable = parents[variable]
         return variable
 
-    for group in (*of_soft, *of_waiting, *of_linear):
+    for group in (*of_soft, *of_waiting, *of_linear, *of_rankings.values()):
         first = root(group[0])
         for variable in group[1:]:
             parents[root(variable)] = first
@@ -56,7 +63,12 @@ def independent_parts(required: Snapshot, eligible: Sequence[Soft]) -> list[Part
         return parts[leader]
 
     visible = [variable for variable in variables(required.term) if variable in parents]
-    for variable in dict.fromkeys([*visible, *(variable for group in of_soft for variable in group)]):
+    telling = dict.fromkeys([*visible, *(variable for group in of_rankings.values() for variable in group)])
+    for variable in telling:
+        part_of(variable).telling += 1
+    for position, group in of_rankings.items():
+        part_of(group[0]).rankings.append(rankings[position])
+    for variable in dict.fromkeys([*telling, *(variable for group in of_soft for variable in group)]):
         part_of(variable).wanted.append(variable)
     for variable in visible:
         part_of(variable).visible = True
@@ -66,7 +78,7 @@ def independent_parts(required: Snapshot, eligible: Sequence[Soft]) -> list[Part
         part_of(group[0]).waiting.append(waiting)
     for linear, group in zip(required.linear, of_linear, strict=True):
         part_of(group[0]).linear.append(linear)
-    uses = Counter(variable for group in (visible, *of_soft, *of_waiting, *of_linear) for variable in group)
+    uses = Counter(variable for group in (telling, *of_soft, *of_waiting, *of_linear) for variable in group)
     for group in of_soft:
         part_of(group[0]).private.update(variable for variable in group if uses[variable] == 1)
     return list(parts.values())

@@ -114,6 +114,8 @@ class Purity:
 
     def _goals_in_label(self, goal: Term) -> list[Term]:
         """Soft constraints run nothing while the derivation does."""
+        if goal[0] == "lexicographic":
+            return []
         if goal[0] == "soft":
             level, constraint = deref(goal[1]), goal[3]
         else:

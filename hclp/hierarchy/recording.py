@@ -9,6 +9,7 @@ from hclp.engine.errors import PrologError, domain_error, instantiation_error, t
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Label, String, Term, Var, deref, is_callable, is_ground, make_list, variables
 from hclp.hierarchy.hierarchy import Hierarchy, Notes, Soft
+from hclp.solvers.rankings import Ranking
 from hclp.stores.expressions import Linearizer, NotLinear, Undefined
 from hclp.stores.rationals import Rational
 from hclp.stores.snapshots import snapshot
@@ -32,6 +33,19 @@ class Recorded(NamedTuple):
         if self.label is None:
             return String(f"a {self.level} constraint")
         return String(f"{self.label.text} at {self.label.place}")
+
+
+class RecordedRanking(NamedTuple):
+    """The other kind of entry of `Machine.recorded`."""
+
+    ranking: Ranking
+    older: Any
+
+    def on_undoing(self, machine: Machine, construct: str) -> None:
+        machine.warn_once(("soft_constraints_undone", construct, self.description()))
+
+    def description(self) -> Term:
+        return String("lexicographic/1" + ("" if self.ranking.place is None else f" at {self.ranking.place}"))
 
 
 def weight_of(term: Term) -> Rational:
@@ -63,7 +77,7 @@ def record(machine: Machine, level: str, weight: Term, constraint: Term, label: 
     return entry
 
 
-def _recorded_since(machine: Machine, start: Any) -> Iterator[Recorded]:
+def _recorded_since(machine: Machine, start: Any) -> Iterator[Any]:
     entry = machine.recorded
     while entry is not start:
         yield entry
@@ -80,10 +94,21 @@ def hierarchy_of(
     notes: tuple[Notes, ...],
 ) -> Hierarchy:
     """The hierarchy of the derivation that has just succeeded. `start` was the newest entry before it."""
-    entries = list(_recorded_since(machine, start))[::-1]
-    copied = snapshot(("", template, *(entry.constraint for entry in entries)), undecided)
+    recorded = list(_recorded_since(machine, start))[::-1]
+    entries = [entry for entry in recorded if isinstance(entry, Recorded)]
+    live = [entry.ranking for entry in recorded if isinstance(entry, RecordedRanking)]
+    terms = (
+        "",
+        template,
+        ("", *(ranking.subjects for ranking in live)),
+        *(entry.constraint for entry in entries),
+    )
+    copied = snapshot(terms, undecided)
+    rankings = tuple(
+        ranking._replace(subjects=copied.term[2][n + 1], position=n) for n, ranking in enumerate(live)
+    )
     soft = []
-    for entry, constraint in zip(entries, copied.term[2:], strict=True):
+    for entry, constraint in zip(entries, copied.term[3:], strict=True):
         try:
             if not is_callable(constraint):
                 raise instantiation_error() if variables(constraint) else type_error("callable", constraint)
@@ -92,4 +117,6 @@ def hierarchy_of(
             )
         except PrologError as error:
             raise PrologError(error.term, None if entry.label is None else entry.label.place) from None
-    return Hierarchy(number, levels, template[1:], copied._replace(term=copied.term[1]), tuple(soft), notes)
+    return Hierarchy(
+        number, levels, template[1:], copied._replace(term=copied.term[1]), tuple(soft), rankings, notes
+    )

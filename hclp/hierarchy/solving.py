@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 from hclp.engine.errors import PrologError
@@ -12,16 +13,17 @@ from hclp.engine.terms import variables
 from hclp.hierarchy.comparators import Comparator, Score
 from hclp.hierarchy.hierarchy import Soft
 from hclp.hierarchy.initialization import Initialized
+from hclp.hierarchy.options import Options
+from hclp.hierarchy.part_solving import PartSolver
 from hclp.hierarchy.parts import Part, independent_parts
 from hclp.hierarchy.trace import Trace
-from hclp.solvers.by_planner import needs_planner, optimum_by_planner
-from hclp.solvers.by_values import optimum_by_values
 from hclp.solvers.goals import with_private
 from hclp.solvers.metric.distances import NONE, UNIT
-from hclp.solvers.problem import Demand, Optimum, Problem, Region
+from hclp.solvers.problem import Demand, Optimum, Problem
 from hclp.solvers.propagation import Propagation
-from hclp.stores.expressions import is_relation, measurable
+from hclp.solvers.rankings import UNBOUNDED, Ranking
 from hclp.stores.methods import methods_of
+from hclp.stores.posting import is_primitive
 from hclp.stores.rationals import Rational
 
 
@@ -37,11 +39,12 @@ class SolvedPart(NamedTuple):
 
 
 class Solved(NamedTuple):
-    """With a `doubt`, `score` is only the best that the hierarchy might reach."""
+    """With a `doubt`, `score` is only the best that the hierarchy might reach. `key` holds its ranks."""
 
     initialized: Initialized
     parts: list[SolvedPart]
     score: Score
+    key: Score
 
     @property
     def doubt(self) -> PrologError | None:
@@ -53,22 +56,28 @@ class Solved(NamedTuple):
 
 
 class HierarchySolver:
-    def __init__(self, machine: Machine, comparator: Comparator, planner_alone: bool, trace: Trace) -> None:
+    def __init__(self, machine: Machine, options: Options, comparator: Comparator, trace: Trace) -> None:
         self._machine = machine
         self._comparator = comparator
-        self._planner_alone = planner_alone
+        self._parts = PartSolver(machine, options, comparator)
         self._trace = trace
 
     def solve(self, initialized: Initialized) -> Solved | None:
         """None if the required constraints turn out not to be satisfiable."""
-        hierarchy = initialized.hierarchy
-        parts = independent_parts(hierarchy.required, initialized.eligible)
-        comparator = self._comparator
+        hierarchy, comparator = initialized.hierarchy, self._comparator
+        parts = independent_parts(hierarchy.required, initialized.eligible, hierarchy.rankings)
         solve_part = partial(self._solve_part, initialized)
         if comparator.name == "satisfied_best_case":
             solved = _heaviest_classes(initialized, parts, solve_part)
-        elif comparator.name == "worst_case":
-            solved = self._worst_case(initialized, parts)
+        elif comparator.name == "worst_case" and initialized.eligible:
+            optima = self._parts.worst_case_optima(
+                [self._problem(p, p.soft) for p in parts], initialized.checked
+            )
+            solved = (
+                None
+                if optima is None
+                else [SolvedPart(p, p.soft, o) for p, o in zip(parts, optima, strict=True)]
+            )
         else:
             solved = _all_solved([(part, part.soft) for part in parts], solve_part)
         if solved is None:
@@ -82,69 +91,49 @@ class HierarchySolver:
                 score = tuple(
                     comparator.total(own, optimum.costs.get(n, NONE)) for n, own in enumerate(score)
                 )
-        return Solved(initialized, solved, score)
+        return Solved(initialized, solved, score, _key(hierarchy.rankings, solved))
 
     def _problem(self, part: Part, counted: list[Soft]) -> Problem:
         demands = []
         for soft in counted:
             constraint = soft.constraint
-            if part.private and not is_relation(constraint) and not methods_of(self._machine, constraint):
+            if part.private and not is_primitive(constraint) and not methods_of(self._machine, constraint):
                 private = [variable for variable in variables(constraint) if variable in part.private]
                 constraint = with_private(self._machine, constraint, private)
             demands.append(Demand(constraint, soft.level, self._comparator.weight(soft), soft.place))
-        return Problem(part.required(), demands)
-
-    def _is_planned(self, problem: Problem) -> bool:
-        return self._planner_alone or needs_planner(self._machine, problem)
-
-    def _worst_case(self, initialized: Initialized, parts: list[Part]) -> list[SolvedPart] | None:
-        from hclp.solvers.metric.worst_case import worst_case_optima
-
-        problems = [self._problem(part, part.soft) for part in parts]
-        optima = worst_case_optima(self._machine, problems, self._is_planned, initialized.checked)
-        return (
-            None if optima is None else [SolvedPart(p, p.soft, o) for p, o in zip(parts, optima, strict=True)]
-        )
+        return Problem(part.required(), demands, part.rankings, part.telling)
 
     def _solve_part(self, initialized: Initialized, part: Part, counted: list[Soft]) -> Optimum | None:
-        machine, name, problem = self._machine, self._comparator.name, self._problem(part, counted)
-        if not counted and all(waiting.kind.certain for waiting in part.waiting):
-            return Optimum(frozenset(), [Region(problem.required, frozenset())])
-        is_planned = self._is_planned(problem)
-        is_metric = (
-            self._comparator.is_metric and not is_planned and any(measurable(s.constraint) for s in counted)
-        )
-        if is_metric:
-            return _by_distances(machine, problem, name)
-        if name.startswith("locally"):
-            from hclp.solvers.locally_predicate import locally_predicate_optimum
+        problem, hierarchy = self._problem(part, counted), initialized.hierarchy
+        uncertain = [waiting.kind for waiting in part.waiting if not waiting.kind.certain]
+        if uncertain and all(kind.needs_search for kind in uncertain) and hierarchy.is_plain:
+            from hclp.solvers.finite.residual import residual_optimum
 
-            return locally_predicate_optimum(machine, problem, is_planned)
-        if is_planned:
-            optimum = optimum_by_planner(machine, problem)
-            if optimum is not None:
-                self._trace.planned(
-                    initialized, [(counted[position], ()) for position in sorted(optimum.met)]
-                )
-            return optimum
+            return residual_optimum(self._machine, problem)
 
         def report(plan: Propagation) -> None:
             enforced = (counted[option.members[0]] for option in plan.enforced)
             self._trace.planned(initialized, list(zip(enforced, plan.outputs, strict=True)))
 
-        return optimum_by_values(machine, problem, report)
+        optimum = self._parts.optimum(problem, report)
+        if optimum is not None and optimum.by_planner_alone:
+            self._trace.planned(initialized, [(counted[position], ()) for position in sorted(optimum.met)])
+        return optimum
 
 
-def _by_distances(machine: Machine, problem: Problem, comparator: str) -> Optimum | None:
-    from hclp.solvers.metric import levels
-    from hclp.solvers.metric.by_distance import optimum_by_distance
-    from hclp.solvers.metric.locally_metric import locally_metric_optimum
-
-    if comparator == "locally_metric":
-        return locally_metric_optimum(machine, problem)
-    return optimum_by_distance(
-        machine, problem, levels.least_sum if comparator == "weighted_sum" else levels.least_squares
-    )
+def _key(rankings: Sequence[Ranking], solved: list[SolvedPart]) -> Score:
+    ranks = {
+        ranking.position: rank
+        for part, _, optimum in solved
+        for ranking, rank in zip(part.rankings, optimum.key or repeat(UNBOUNDED), strict=False)
+    }
+    for ranking in rankings:
+        try:
+            if ranking.position not in ranks:
+                ranks[ranking.position] = ranking.rank(ranking.subjects)
+        except PrologError as error:
+            raise PrologError(error.term, ranking.place) from None
+    return tuple(ranks[position] for position in range(len(rankings)))
 
 
 _PartSolver = Callable[[Part, list[Soft]], Optimum | None]

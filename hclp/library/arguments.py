@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from hclp.engine.errors import PrologError, instantiation_error, representation_error, type_error
+from hclp.engine.lists import proper_list
 from hclp.engine.terms import (
     CONS,
     NIL,
@@ -52,14 +53,6 @@ def atom(term: Term) -> str:
     return term
 
 
-def items(term: Term) -> list[Term]:
-    """The dereferenced items of a proper list."""
-    found, tail = split_list(term)
-    if tail != NIL:
-        raise instantiation_error() if isinstance(tail, Var) else type_error("list", term)
-    return found
-
-
 def check_partial_list(term: Term) -> None:
     tail = split_list(term)[1]
     if tail != NIL and not isinstance(tail, Var):
@@ -102,5 +95,5 @@ def text(term: Term) -> str:
     """Any text: something atomic, or a list of codes or characters."""
     term = deref(term)
     if term == NIL or is_compound(term, CONS, 2):
-        return "".join(map(character, items(term)))
+        return "".join(map(character, proper_list(term)))
     return atomic_text(term)

@@ -26,6 +26,7 @@ CONSTRAINT_PREDICATES = (
     ("{}", 1),
     ("soft", 3),
     ("method", 3),
+    ("lexicographic", 1),
     ("entailed", 1),
     ("inf", 2),
     ("sup", 2),

@@ -5,11 +5,12 @@ from __future__ import annotations
 from hclp.engine.builtins import control, deterministic
 from hclp.engine.codegen import Frame
 from hclp.engine.errors import domain_error
+from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Term, variables
 from hclp.hierarchy.best import BestSearch, Searches
 from hclp.hierarchy.options import Options
-from hclp.library.arguments import atom, items
+from hclp.library.arguments import atom
 from hclp.library.environment import Environment
 from hclp.syntax.operators import REQUIRED
 
@@ -30,7 +31,7 @@ def best(machine: Machine, goal: Term, continuation: Frame) -> Frame:
 @control("best", goals=(0,))
 def best_with_options(machine: Machine, goal: Term, chosen: Term, continuation: Frame) -> Frame:
     options = Options()
-    for option in reversed(items(chosen)):
+    for option in reversed(proper_list(chosen)):
         options = options.with_option(option)
     return _search(machine, goal, ("values", *variables(goal)), options, continuation).start()
 
@@ -52,7 +53,7 @@ def comparator(machine: Machine, name: Term) -> bool:
 
 @deterministic("levels", effect=True)
 def levels(machine: Machine, names: Term) -> bool:
-    given = list(map(atom, items(names)))
+    given = list(map(atom, proper_list(names)))
     soft = given[1:] if given[:1] == [REQUIRED] else given
     if REQUIRED in soft or "weight" in soft or len(set(soft)) < len(soft):
         raise domain_error("levels", names)

@@ -10,6 +10,7 @@ from hclp.engine.codegen import Frame
 from hclp.engine.copying import copy
 from hclp.engine.database import Predicate, callable_term, head_and_body, make_clause, unqualified
 from hclp.engine.errors import indicator_term, permission_error, type_error
+from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import (
     CONS,
@@ -23,7 +24,7 @@ from hclp.engine.terms import (
     new_var,
     operands,
 )
-from hclp.library.arguments import indicator, is_unbound, items
+from hclp.library.arguments import indicator, is_unbound
 from hclp.library.environment import Environment
 
 
@@ -106,7 +107,7 @@ def abolish(machine: Machine, term: Term) -> bool:
 def _indicators(term: Term) -> Iterator[Indicator]:
     """Those of a list or a conjunction."""
     for part in operands(unqualified(term), ","):
-        for each in items(part) if part == NIL or is_compound(part, CONS, 2) else [part]:
+        for each in proper_list(part) if part == NIL or is_compound(part, CONS, 2) else [part]:
             yield indicator(unqualified(each))
 
 

@@ -7,9 +7,10 @@ from hclp.engine.codegen import Frame
 from hclp.engine.control import call_goal, call_later, extended
 from hclp.engine.database import callable_term
 from hclp.engine.errors import domain_error, instantiation_error, type_error
+from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import CONS, NIL, String, Term, deref, is_compound, variables
-from hclp.library.arguments import is_unbound, items
+from hclp.library.arguments import is_unbound
 from hclp.stores.snapshots import snapshot
 from hclp.syntax.grammar_rules import translate_body, translate_rule
 
@@ -23,7 +24,7 @@ def apply_lambda(machine: Machine, parameters: Term, body: Term, *rest: Term) ->
         _, free, parameters = parameters
     copied = snapshot(("", parameters, body), shared=variables(free))
     _, parameters, body = copied.term
-    formal = items(parameters)
+    formal = proper_list(parameters)
     if len(formal) > len(arguments):
         raise domain_error("lambda_parameters", (">>", parameters, body))
     if not (copied.impose(machine) and all(map(machine.unify, arguments, formal))):
@@ -34,7 +35,7 @@ def apply_lambda(machine: Machine, parameters: Term, body: Term, *rest: Term) ->
 
 @control("apply", goals=COMPUTED_GOALS)
 def apply(machine: Machine, closure: Term, arguments: Term, continuation: Frame) -> Frame:
-    extra = tuple(items(arguments))
+    extra = tuple(proper_list(arguments))
     return call_goal(machine, extended(closure, extra) if extra else closure, continuation)
 
 

@@ -16,9 +16,11 @@ from hclp.engine.errors import (
     instantiation_error,
     permission_error,
 )
+from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import (
     Label,
+    Place,
     Term,
     arguments_of,
     deref,
@@ -29,9 +31,10 @@ from hclp.engine.terms import (
     variables,
 )
 from hclp.hierarchy.best import Searches
-from hclp.hierarchy.recording import level_number, record, weight_of
-from hclp.library.arguments import is_unbound, items
+from hclp.hierarchy.recording import RecordedRanking, level_number, record, weight_of
+from hclp.library.arguments import is_unbound
 from hclp.library.environment import Environment
+from hclp.preferences.orders import ranking_of
 from hclp.solvers.inquiries import entailed, infimum, integer_infimum
 from hclp.stores.expressions import check_operands, is_relation
 from hclp.stores.methods import Declared
@@ -48,6 +51,8 @@ def labelled(machine: Machine, goal: Term) -> bool:
     try:
         if label == "{}":
             return post(machine, goal[1], label.place)
+        if label == "lexicographic":
+            return lexicographic(machine, goal[1], label.place)
         if label == "soft" and len(goal) == 4:
             return _constrain(machine, deref(goal[1]), goal[2], goal[3], label)
         return _constrain(machine, str(label), goal[2] if len(goal) == 3 else 1, goal[1], label)
@@ -78,6 +83,15 @@ def _constrain(machine: Machine, level: Term, weight: Term, constraint: Term, la
     return True
 
 
+@deterministic("lexicographic", 1)
+def lexicographic(machine: Machine, entries: Term, place: Place | None = None) -> bool:
+    for entry in proper_list(entries):
+        machine.assign(
+            machine, "recorded", RecordedRanking(ranking_of(machine, entry, place), machine.recorded)
+        )
+    return True
+
+
 @deterministic("method", effect=True)
 def method(machine: Machine, head: Term, outputs: Term, goal: Term) -> bool:
     head = callable_term(head)
@@ -85,7 +99,7 @@ def method(machine: Machine, head: Term, outputs: Term, goal: Term) -> bool:
         raise permission_error("declare", "method", indicator_term(indicator_of(head)))
     check_body(goal)
     arguments = list(map(deref, arguments_of(head)))
-    computed = items(outputs)
+    computed = proper_list(outputs)
     positions = tuple(
         position
         for position, argument in enumerate(arguments, 1)
@@ -137,7 +151,7 @@ def maximize(machine: Machine, expression: Term) -> bool:
 
 @deterministic("bb_inf", 3, 4)
 def bb_inf(machine: Machine, integers: Term, expression: Term, limit: Term, *vertex: Term) -> bool:
-    found = integer_infimum(machine, items(integers), expression)
+    found = integer_infimum(machine, proper_list(integers), expression)
     if found is None or not machine.unify(limit, number(found[0])):
         return False
     return all(machine.unify(values, make_list(map(number, found[1:]))) for values in vertex)
@@ -145,7 +159,7 @@ def bb_inf(machine: Machine, integers: Term, expression: Term, limit: Term, *ver
 
 @deterministic("dump")
 def dump(machine: Machine, targets: Term, names: Term, constraints: Term) -> bool:
-    for target in items(targets):
+    for target in proper_list(targets):
         if not is_unbound(target):
             raise error(("uninstantiation_error", target))
     copied = snapshot(targets).projected(machine.poll)

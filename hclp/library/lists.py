@@ -8,10 +8,11 @@ from typing import Any
 
 from hclp.engine.builtins import deterministic, nondeterministic
 from hclp.engine.errors import domain_error, resource_error, type_error
+from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.order import sort_key
 from hclp.engine.terms import NIL, Term, Var, deref, is_compound, make_list, new_var, split_list
-from hclp.library.arguments import atom, check_partial_list, integer, items, natural, optional_integer, wrong
+from hclp.library.arguments import atom, check_partial_list, integer, natural, optional_integer, wrong
 
 # What one cell and its item take, for refusing a list that could not fit before building it.
 _BYTES_PER_ITEM = 128
@@ -59,12 +60,12 @@ def sorted_terms(
 @deterministic("sort", iso=True)
 def sort(machine: Machine, unsorted: Term, result: Term) -> bool:
     check_partial_list(result)
-    return machine.unify(result, make_list(sorted_terms(items(unsorted), unique=True)))
+    return machine.unify(result, make_list(sorted_terms(proper_list(unsorted), unique=True)))
 
 
 @deterministic("msort")
 def msort(machine: Machine, unsorted: Term, result: Term) -> bool:
-    return machine.unify(result, make_list(sorted_terms(items(unsorted), unique=False)))
+    return machine.unify(result, make_list(sorted_terms(proper_list(unsorted), unique=False)))
 
 
 @deterministic("sort")
@@ -78,7 +79,9 @@ def sort_on_argument(machine: Machine, position: Term, order: Term, unsorted: Te
             raise wrong("compound", term)
         return sort_key(term[place] if place else term)
 
-    found = sorted_terms(items(unsorted), key, unique="=" not in atom(order), descending=">" in atom(order))
+    found = sorted_terms(
+        proper_list(unsorted), key, unique="=" not in atom(order), descending=">" in atom(order)
+    )
     return machine.unify(result, make_list(found))
 
 
@@ -90,12 +93,12 @@ def keysort(machine: Machine, pairs: Term, result: Term) -> bool:
         return sort_key(pair[1])
 
     check_partial_list(result)
-    return machine.unify(result, make_list(sorted_terms(items(pairs), key, unique=False)))
+    return machine.unify(result, make_list(sorted_terms(proper_list(pairs), key, unique=False)))
 
 
 @deterministic("list_to_set")
 def list_to_set(machine: Machine, sequence: Term, result: Term) -> bool:
     first: dict[Any, Term] = {}
-    for item in items(sequence):
+    for item in proper_list(sequence):
         first.setdefault(sort_key(item), item)
     return machine.unify(result, make_list(first.values()))

@@ -12,6 +12,7 @@ from hclp.engine.copying import copy
 from hclp.engine.database import Predicate, make_clause
 from hclp.engine.diagnosis import LIMITS, diagnosed
 from hclp.engine.errors import PrologError, error, existence_error, indicator_term
+from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine, Proof, Task
 from hclp.engine.terms import (
     CONS,
@@ -24,7 +25,7 @@ from hclp.engine.terms import (
     is_compound,
     make_list,
 )
-from hclp.library.arguments import atomic_text, items
+from hclp.library.arguments import atomic_text
 from hclp.library.environment import Environment
 from hclp.stores.suspensions import Suspensions
 from hclp.syntax.grammar_rules import translate_rule
@@ -190,7 +191,7 @@ def _spelled(name: Term) -> str:
 
 
 def _each(names: Term) -> list[Term]:
-    return items(names) if is_compound(deref(names), CONS, 2) else [deref(names)]
+    return proper_list(names) if is_compound(deref(names), CONS, 2) else [deref(names)]
 
 
 @deterministic("consult", effect=True)

@@ -10,9 +10,10 @@ from hclp.engine.builtins import control, deterministic
 from hclp.engine.codegen import Frame
 from hclp.engine.control import call_goal, cut_to
 from hclp.engine.errors import domain_error, existence_error
+from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import String, Term, Var, deref, is_compound
-from hclp.library.arguments import atom, character, integer, is_unbound, items, wrong
+from hclp.library.arguments import atom, character, integer, is_unbound, wrong
 from hclp.library.environment import Environment, Sink
 from hclp.library.text import chars, codes
 
@@ -49,9 +50,11 @@ def _declare_output(name: str, arity: int, render: Callable[..., str], iso: bool
 def _write_term(environment: Environment, term: Term, options: Term) -> str:
     chosen = {"quoted": False, "numbervars": False}
     names: dict[Var, str] = {}
-    for option in items(options):
+    for option in proper_list(options):
         if is_compound(option, "variable_names", 1):
-            pairs = [pair for pair in items(option[1]) if is_compound(pair, "=", 2) and is_unbound(pair[2])]
+            pairs = [
+                pair for pair in proper_list(option[1]) if is_compound(pair, "=", 2) and is_unbound(pair[2])
+            ]
             names = {deref(pair[2]): atom(pair[1]) for pair in reversed(pairs)}
         elif any(is_compound(option, name, 1) for name in ("quoted", "ignore_ops", "numbervars")):
             chosen[option[0]] = atom(option[1]) == "true"

@@ -5,9 +5,10 @@ from __future__ import annotations
 from hclp.engine.builtins import deterministic, nondeterministic
 from hclp.engine.copying import copy
 from hclp.engine.errors import Halt, domain_error, existence_error, permission_error
+from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import CONS, NIL, Term, deref, is_compound
-from hclp.library.arguments import atom, integer, is_unbound, items, wrong
+from hclp.library.arguments import atom, integer, is_unbound, wrong
 from hclp.library.environment import Environment
 from hclp.syntax.operators import SPECIFIERS
 
@@ -24,7 +25,7 @@ def op(machine: Machine, priority: Term, specifier: Term, names: Term) -> bool:
         raise domain_error("operator_priority", priority)
     if kind not in SPECIFIERS:
         raise domain_error("operator_specifier", specifier)
-    chosen = list(map(atom, items(names) if is_compound(deref(names), CONS, 2) else [names]))
+    chosen = list(map(atom, proper_list(names) if is_compound(deref(names), CONS, 2) else [names]))
     for name in chosen:
         if name == ",":
             raise permission_error("modify", "operator", name)

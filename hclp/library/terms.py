@@ -11,6 +11,7 @@ from hclp.engine.codegen import Frame
 from hclp.engine.control import negation
 from hclp.engine.copying import copy
 from hclp.engine.errors import domain_error, resource_error, type_error
+from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.order import compare, identical, variant_key
 from hclp.engine.terms import (
@@ -30,7 +31,7 @@ from hclp.engine.terms import (
     split_list,
     variables,
 )
-from hclp.library.arguments import atom, check_partial_list, integer, is_unbound, items, wrong
+from hclp.library.arguments import atom, check_partial_list, integer, is_unbound, wrong
 from hclp.stores.snapshots import snapshot
 from hclp.stores.suspensions import Different, Frozen, Suspensions
 
@@ -186,7 +187,7 @@ def univ(machine: Machine, term: Term, parts: Term) -> bool:
     if not isinstance(term, Var):
         check_partial_list(parts)
         return machine.unify(parts, make_list([_functor_name(term), *arguments_of(term)]))
-    found = items(parts)
+    found = proper_list(parts)
     if not found:
         raise domain_error("non_empty_list", parts)
     return machine.unify(term, _compound(found[0], found[1:]))

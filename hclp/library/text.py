@@ -8,6 +8,7 @@ from itertools import islice
 
 from hclp.engine.builtins import deterministic, nondeterministic
 from hclp.engine.errors import domain_error, error, instantiation_error, type_error
+from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Number, String, Term, deref, is_number, make_list, split_list
 from hclp.library.arguments import (
@@ -16,7 +17,6 @@ from hclp.library.arguments import (
     character,
     integer,
     is_unbound,
-    items,
     optional_integer,
     text,
     wrong,
@@ -213,7 +213,7 @@ def sub_string(machine: Machine, *arguments: Term) -> Iterable[tuple[Term, ...]]
 
 @_converts("atomic_list_concat")
 def concatenate(machine: Machine, parts: Term, whole: Term) -> bool:
-    return machine.unify(whole, "".join(map(atomic_text, items(parts))))
+    return machine.unify(whole, "".join(map(atomic_text, proper_list(parts))))
 
 
 @_converts("atomic_list_concat")

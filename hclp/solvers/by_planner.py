@@ -32,7 +32,17 @@ from hclp.solvers.trials import in_batches, settled, trial
 from hclp.stores.expressions import is_arithmetic_relation, is_relation, linear_term
 from hclp.stores.linear import EQUAL
 from hclp.stores.methods import Declared, methods_of, read_only_variables, without_read_only
-from hclp.stores.posting import Nonlinear, Planned, conjuncts, deciding_goal, post, posting_goal
+from hclp.stores.posting import (
+    Nonlinear,
+    Planned,
+    completing_goal,
+    conjuncts,
+    deciding_goal,
+    is_primitive,
+    post,
+    posting_goal,
+    still_open,
+)
 from hclp.stores.snapshots import snapshot
 from hclp.stores.suspensions import Suspensions
 
@@ -100,7 +110,7 @@ class _Planning:
             inputs = set(variables(declared.inputs_of(constraint)))
             methods.append(_method(every, [variable for variable in every if variable not in inputs]))
             self._declared[methods[-1]] = declared
-        if not methods and not all(is_relation(part) for part in conjuncts(constraint)):
+        if not methods and not all(map(is_primitive, conjuncts(constraint))):
             goal = SoftGoal(self._machine, without_read_only(constraint), source.place)
             source, fixed = source._replace(goal=goal), read_only_variables(constraint)
             methods = [
@@ -185,7 +195,12 @@ class _Planning:
                 if len(stack) <= len(steps):
                     stack.append(self._enforced(*steps[len(stack) - 1]))
                 elif len(stack) == len(steps) + 1:
-                    stack.append(settled(machine, partial(machine.schedule, deciding_goal(since))))
+                    stack.append(
+                        settled(
+                            machine,
+                            partial(machine.schedule, completing_goal(machine, since, self._stored.term)),
+                        )
+                    )
                 elif self._is_sound(steps, since) and not visit(Region(snapshot(self._stored.term), met)):
                     return False
         return True
@@ -197,6 +212,8 @@ class _Planning:
             is_idle = method in self._declared and not method.outputs and not is_ground(("", *method.inputs))
             if is_idle and any(other.outputs for other in rule.methods):
                 return False
+        if (infinite := still_open(self._machine, since, allows_nonlinear=True)) is not None:
+            raise infinite
         waiting = self._machine.local(Suspensions).undecided(since)
         relations = [
             without_read_only(s.goal) for s in waiting if isinstance(s, Planned) and is_relation(s.goal)

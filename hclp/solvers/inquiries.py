@@ -45,16 +45,20 @@ def entailed(machine: Machine, relation: Term) -> bool:
     return search.extended(search.options, []) is None
 
 
+def least_value(machine: Machine, case: Snapshot, expression: Term) -> Rational | None:
+    """The infimum of a linear expression under a snapshot's linear constraints, if it has one."""
+    value = Linearizer().form(expression)
+    constraints = presolve(closure(case.linear), list(value.terms), machine.poll)
+    point = Polyhedron(constraints, machine.poll).highest(value.times(-ONE))
+    return None if point is None else value_at(value, point)
+
+
 def infimum(machine: Machine, expression: Term) -> Rational | None:
     """None if the expression has no lower bound."""
-    limits = []
-    for case, (value,) in _cases(machine, expression):
-        constraints = presolve(closure(case.linear), list(value.terms), machine.poll)
-        point = Polyhedron(constraints, machine.poll).highest(value.times(-ONE))
-        if point is None:
-            return None
-        limits.append(value_at(value, point))
-    return min(limits, default=None)
+    limits: list[Rational] = [
+        least_value(machine, case, case.term[2]) for case, _ in _cases(machine, expression)
+    ]
+    return None if None in limits else min(limits, default=None)
 
 
 def integer_infimum(machine: Machine, integers: Sequence[Var], expression: Term) -> list[Rational] | None:

@@ -19,11 +19,10 @@ from hclp.stores.expressions import (
     Undefined,
     current,
     is_arithmetic_relation,
-    is_relation,
     piecewise,
 )
 from hclp.stores.linear import EQUAL, UNEQUAL, Linear
-from hclp.stores.posting import conjuncts
+from hclp.stores.posting import conjuncts, is_primitive
 from hclp.stores.rationals import ONE, Rational
 
 
@@ -134,7 +133,10 @@ def options_of(machine: Machine, demands: Sequence[Demand]) -> list[Option]:
             if not is_arithmetic_relation(demand.constraint) and (sides := assignment_of(demand.constraint)):
                 subject, key = sides[0], (sides[0], sort_key(sides[1]))
         if key not in options:
-            simple = all(map(is_relation, conjuncts(demand.constraint)))
+            simple = all(
+                is_primitive(p) and not machine.database.is_overridden(p)
+                for p in conjuncts(demand.constraint)
+            )
             goal = None if simple else SoftGoal(machine, demand.constraint, demand.place)
             options[key] = Option(demand, linear, goal, subject, variables(demand.constraint))
         options[key].price += price

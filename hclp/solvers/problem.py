@@ -9,6 +9,7 @@ from typing import NamedTuple
 from hclp.engine.errors import PrologError, error
 from hclp.engine.terms import Place, Term
 from hclp.solvers.metric.distances import Distance
+from hclp.solvers.rankings import Ranking
 from hclp.stores.rationals import Rational
 from hclp.stores.snapshots import Snapshot
 
@@ -23,10 +24,19 @@ class Demand(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """`required.term` is a compound that holds every variable of the part whose value is wanted."""
+    """`required.term` is a compound that holds every variable of the part whose value is wanted.
+
+    Only the first `telling` of them tell answers apart, if that is given. A solver that takes no notice
+    of the `rankings` leaves them to `hclp.preferences.refinement`.
+    """
 
     required: Snapshot
     demands: Sequence[Demand]
+    rankings: Sequence[Ranking] = ()
+    telling: int | None = None
+
+    def shown(self) -> Term:
+        return self.required.term if self.telling is None else self.required.term[: self.telling + 1]
 
 
 class Region(NamedTuple):
@@ -42,7 +52,7 @@ class Optimum:
 
     With a `doubt`, `met` is only what might be reached if something undecidable went well.
     If `stopped` names a limit, `met` is the best so far, with one region.
-    A solver that measures distances gives its `costs`, by rank.
+    A solver that measures distances gives its `costs`, by rank; one that ranks, the `key` of ranks.
     """
 
     met: frozenset[int]
@@ -51,6 +61,11 @@ class Optimum:
     stopped: str | None = None
     by_planner_alone: bool = False
     costs: Mapping[int, Distance] | None = None
+    key: Sequence[Distance] | None = None
+
+
+class Unsupported(Exception):
+    """A faster solver cannot express the problem, which goes to a more general one."""
 
 
 def no_best() -> PrologError:

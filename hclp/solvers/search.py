@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, Var, deref, is_ground, variables
+from hclp.engine.terms import Term, Var, deref, is_ground, make_list, variables
 from hclp.solvers.goals import NeedsValues, as_written
 from hclp.solvers.options import Option, options_of
 from hclp.solvers.problem import Problem, Region
@@ -20,7 +20,7 @@ from hclp.solvers.trials import OutOfEffort, settled, trial
 from hclp.stores.arithmetic_store import ArithmeticStore
 from hclp.stores.expressions import current
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, compares
-from hclp.stores.posting import deciding_goal, holds, post, still_nonlinear, undecidable
+from hclp.stores.posting import completing_goal, holds, post, still_open, undecidable
 from hclp.stores.snapshots import snapshot
 from hclp.stores.suspensions import Suspensions, newest_first
 
@@ -254,6 +254,10 @@ class Search:
     def _goal_children(self, node: _Node) -> Iterator[_Node | Leaf]:
         """Branch on the first goal that can be proved. One that cannot may be, after the others."""
         goals, loss, held, passed = node
+        if finite := self._finite_variables([*goals, *passed]):
+            labelling = ("$label_any", make_list(finite))
+            yield from (node for _ in self._settled(partial(self._machine.schedule, labelling)))
+            return
         doubt = None
         for option in goals:
             assert option.goal is not None
@@ -281,6 +285,17 @@ class Search:
         if loss <= self.ceiling:
             yield from self._leaves(loss, held, doubt)
 
+    def _finite_variables(self, goals: Sequence[Option]) -> list[Var]:
+        """A goal is judged exactly when its variables have values, so those that can be given one are."""
+        waiting = self._machine.local(Suspensions).undecided(self._since) if goals else []
+        if not any(suspension.needs_search for suspension in waiting):
+            return []
+        from hclp.stores.finite.completion import unlabelled
+
+        domains = unlabelled(self._machine, self._since)
+        needed = variables(("", *(variable for goal in goals for variable in goal.variables)))
+        return [variable for variable in needed if variable in domains and domains[variable].is_finite]
+
     def _leaves(self, loss: int, held: Any, doubt: PrologError | None) -> Iterator[Leaf]:
         machine, suspensions = self._machine, self._machine.local(Suspensions)
         options = list(newest_first(held))
@@ -289,9 +304,14 @@ class Search:
         whole = not uncertain and len(machine.choices) == self._height
         mark, height = len(machine.trail), len(machine.choices)
         for _ in self._settled(
-            lambda: not uncertain or machine.schedule(deciding_goal(self._since, self._provisional))
+            lambda: (
+                not uncertain
+                or machine.schedule(
+                    completing_goal(machine, self._since, self._problem.shown(), self._provisional)
+                )
+            )
         ):
-            stuck = None if self._provisional else still_nonlinear(machine, self._since)
+            stuck = still_open(machine, self._since, allows_nonlinear=self._provisional)
             if (stuck := stuck if self._assumes_goals else doubt or stuck) is not None:
                 yield Leaf(loss, met, None, stuck)
             else:

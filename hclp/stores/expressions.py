@@ -20,6 +20,7 @@ from hclp.engine.terms import (
     deref,
     indicator_of,
     is_compound,
+    is_ground,
     new_var,
     subterms,
 )
@@ -39,6 +40,7 @@ RELATIONS = {
     "=<": (-1, AT_LEAST),
     "<": (-1, ABOVE),
 }
+_INTEGER_RELATIONS = {"#=": ("=:=", 0), "#>=": (">=", 0), "#>": (">=", 1), "#=<": ("=<", 0), "#<": ("=<", -1)}
 _CONSTANTS = ("pi", "e", "epsilon", "max_integer", "min_integer")
 
 
@@ -116,10 +118,27 @@ def check_operands(constraint: Term) -> None:
 
 
 def measurable(constraint: Term) -> Term:
-    """The arithmetic relation whose distance is this constraint's, or None if it has no such thing."""
+    """The arithmetic relation whose distance is this constraint's, or None if it has no such thing.
+
+    A relation such as ``#=`` is left as it is until its variables have values.
+    """
     while is_compound(constraint, "{}", 1):
         constraint = deref(constraint[1])
+    if type(constraint) is tuple and constraint[0] in _INTEGER_RELATIONS and len(constraint) == 3:
+        return _measurable_integers(*constraint) if is_ground(constraint) else constraint
     return constraint if is_arithmetic_relation(constraint) else None
+
+
+def _measurable_integers(name: str, left: Term, right: Term) -> Term:
+    """Over the integers, ``3 #> 3`` is a whole step from holding."""
+    from hclp.stores.finite.normal_forms import linear_form
+
+    try:
+        gap = linear_form(("-", left, right), lambda name, operands: name)
+    except PrologError:
+        return None
+    relation, margin = _INTEGER_RELATIONS[name]
+    return None if gap.terms else (relation, gap.constant, margin)
 
 
 def piecewise(relation: Term, reduce: Callable[[Form], Form] | None = None) -> Piecewise:

@@ -76,6 +76,13 @@ class Linear(NamedTuple):
             and not sum(self.terms.values())
         )
 
+    def given(self, values: Mapping[Any, Rational]) -> Linear:
+        """The constraint with some unknowns replaced by their values."""
+        known = sum(k * values[unknown] for unknown, k in self.terms.items() if unknown in values)
+        return Linear(
+            {u: k for u, k in self.terms.items() if u not in values}, self.constant + known, self.relation
+        )
+
     def negated(self) -> Linear:
         if self.relation in (EQUAL, UNEQUAL):
             return self._replace(relation=UNEQUAL if self.relation == EQUAL else EQUAL)
@@ -89,7 +96,7 @@ class Linear(NamedTuple):
 
 
 def tightest(constraints: Iterable[Linear]) -> list[Linear]:
-    """The same set, with only the tightest of parallel inequalities, and the two sides of a range together."""
+    """The same set, with only the tightest of parallel inequalities, and a range's two sides together."""
     numbers: dict[Hashable, int] = {}
     groups: dict[Hashable, dict[Hashable, Linear]] = {}
     for position, constraint in enumerate(constraints):

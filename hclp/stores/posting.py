@@ -34,6 +34,7 @@ from hclp.stores.expressions import (
     is_relation,
     piecewise,
 )
+from hclp.stores.finite.vocabulary import is_finite_constraint, is_reifiable
 from hclp.stores.methods import methods_of, read_only_variables, without_read_only
 from hclp.stores.rationals import canonical
 from hclp.stores.suspensions import Suspension, Suspensions
@@ -60,6 +61,8 @@ def _opposite(constraint: Term) -> Term:
     constraint = deref(constraint)
     if is_relation(constraint):
         return (OPPOSITES[constraint[0]], *constraint[1:])
+    if is_reifiable(constraint):
+        return ("#\\", constraint)
     if is_compound(constraint, "{}", 1):
         return _opposite(constraint[1])
     if not is_disjunction(constraint) and not is_compound(constraint, ",", 2):
@@ -90,13 +93,13 @@ def post(machine: Machine, constraint: Term, place: Place | None = None, trial: 
 
     In a `trial`, arithmetic on something that is not a number fails instead of raising an error.
     """
-    suspensions = machine.local(Suspensions)
-    if suspensions.probe is not None and not is_ground(constraint):
-        suspensions.probe.attempt(machine)
+    machine.local(Suspensions).note_posting(constraint)
     parts = conjuncts(constraint)
     for position, part in enumerate(parts):
         if is_relation(part):
             holds = _post_relation(machine, part, place, trial)
+        elif is_finite_constraint(part) and not machine.database.is_overridden(part):
+            holds = _post_finite(machine, part, place, trial)
         elif not is_callable(part):
             raise instantiation_error() if isinstance(part, Var) else type_error("callable", part)
         elif methods_of(machine, part):
@@ -111,6 +114,26 @@ def post(machine: Machine, constraint: Term, place: Place | None = None, trial: 
         if not holds:
             return False
     return True
+
+
+def is_primitive(constraint: Term) -> bool:
+    """Whether a store takes this constraint as it is, with no search."""
+    return is_relation(constraint) or is_finite_constraint(constraint)
+
+
+def _post_finite(machine: Machine, constraint: Term, place: Place | None, trial: bool) -> bool:
+    from hclp.stores.finite.store import post_finite
+
+    try:
+        return post_finite(machine, without_read_only(constraint), place)
+    except PrologError as error:
+        # Another constraint of the trial has made a variable something that is not an integer.
+        is_mismatch = is_compound(error.term[1], "type_error", 2) and error.term[1][1] == "integer"
+        if is_compound(error.term[1], "domain_error", 2) and error.term[1][1] == "clpfd_expression":
+            is_mismatch = type(deref(error.term[1][2])) is not tuple
+        if trial and is_mismatch:
+            return False
+        raise
 
 
 def posting_goal(constraint: Term, trial: bool = True) -> Term:
@@ -302,6 +325,8 @@ def _run_methods(machine: Machine, suspension: Planned) -> bool:
 def _decide(machine: Machine, since: list[Term], continuation: Frame) -> Frame:
     suspensions = machine.local(Suspensions)
     for suspension in suspensions.undecided(since[0]):
+        if suspension.needs_search:
+            continue
         if since[1] and isinstance(suspension, Larger):
             continue
         if not suspensions.retry(suspension):
@@ -310,6 +335,15 @@ def _decide(machine: Machine, since: list[Term], continuation: Frame) -> Frame:
         if suspension.done:
             return call_goal(machine, conjunction([decision, deciding_goal(*since)]), continuation)
     return continuation
+
+
+def completing_goal(machine: Machine, since: Term, shown: Term, leave_maxima: bool = False) -> Term:
+    """As `deciding_goal`, after giving finite-domain variables values; see `labelling_goal`."""
+    if not any(suspension.needs_search for suspension in machine.local(Suspensions).undecided(since)):
+        return deciding_goal(since, leave_maxima)
+    from hclp.stores.finite.completion import labelling_goal
+
+    return (",", labelling_goal(shown, since), deciding_goal(since, leave_maxima))
 
 
 def deciding_goal(since: Term, leave_maxima: bool = False) -> Term:
@@ -322,9 +356,13 @@ def undecidable(reason: str, constraint: Term, place: Place | None) -> PrologErr
     return PrologError(("error", ("undecidable", reason, culprit), new_var()), place)
 
 
-def still_nonlinear(machine: Machine, since: Term) -> PrologError | None:
-    """The error for a constraint that `deciding_goal` has had to leave, if there is one."""
+def still_open(machine: Machine, since: Term, allows_nonlinear: bool = False) -> PrologError | None:
+    """The error for something that `completing_goal` has had to leave, if there is any."""
     for suspension in machine.local(Suspensions).undecided(since):
-        if isinstance(suspension, Nonlinear):
+        if isinstance(suspension, Nonlinear) and not allows_nonlinear:
             return undecidable("nonlinear", suspension.goal, suspension.place)
+        if suspension.needs_search:
+            from hclp.stores.finite.completion import still_infinite
+
+            return still_infinite(machine, since)
     return None

@@ -67,7 +67,7 @@ class Snapshot(NamedTuple):
             from hclp.stores.expressions import linear_term
 
             braced[:0] = map(linear_term, self.linear)
-        others = [waiting.goal for waiting in self.waiting if not waiting.kind.braced]
+        others = [waiting.kind.written(waiting.goal) for waiting in self.waiting if not waiting.kind.braced]
         return [("{}", conjunction(braced)), *others] if braced else others
 
     def key(self) -> Hashable:
@@ -120,7 +120,7 @@ def snapshot(term: Term, also: Iterable[Suspension] = (), shared: Collection[Var
                     visited.update(fresh)
                     unvisited += fresh
     posted = sorted((c for c in found if not isinstance(c, Suspension)), key=lambda c: c.serial)
-    waiting = (found[c] for c in found if isinstance(c, Suspension) and c.goal is not None)
+    waiting = (found[c] for c in found if isinstance(c, Suspension) and c.goal is not None and c.is_copied)
     return Snapshot(copied, tuple(found[c] for c in posted if found[c].terms), tuple(waiting))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from hclp.engine.machine import Machine
-from hclp.engine.terms import AttVar, Place, Term, Var, deref, is_number, variables
+from hclp.engine.terms import AttVar, Place, Term, Var, deref, is_ground, is_number, variables
 from hclp.engine.trail import attribute
 
 
@@ -19,6 +19,8 @@ class Suspension:
     braced = False
     # Whether it is decided by trying values, which must come before any arithmetic optimisation.
     needs_search = False
+    # Whether a snapshot holds it, or only follows its variables.
+    is_copied = True
 
     def __init__(self, goal: Term, place: Place | None = None) -> None:
         self.goal = goal
@@ -28,6 +30,11 @@ class Suspension:
     def attempt(self, machine: Machine) -> bool | None:
         """True when the constraint needs no more watching, False when it fails, None to go on waiting."""
         raise NotImplementedError
+
+    @staticmethod
+    def written(goal: Term) -> Term:
+        """The goal as a user would write it."""
+        return goal
 
     def subject(self) -> Term:
         """The term whose variables it waits for."""
@@ -62,6 +69,10 @@ class Suspensions:
             if not suspension.certain:
                 self.doubt(suspension)
         return outcome is not False
+
+    def note_posting(self, constraint: Term) -> None:
+        if self.probe is not None and not is_ground(constraint):
+            self.probe.attempt(self._machine)
 
     def doubt(self, suspension: Suspension) -> None:
         self._machine.assign(self, "uncertain", (suspension, self.uncertain))

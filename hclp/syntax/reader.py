@@ -21,6 +21,8 @@ from hclp.syntax.tokens import Token, tokenize
 
 LABEL_PRIORITY = 900
 _RELATION_PRIORITY = 700
+# Goals that are marked with their place, like labels.
+_PLACED = (("soft", 3), ("lexicographic", 1))
 _NAMES = ("name", "quoted")
 _OPERANDS = ("variable", "number", "string", "codes")
 _ARITHMETIC_RELATIONS = ("<", ">", "=<", ">=", "=:=", "=\\=", "#=", "#\\=", "#<", "#>", "#=<", "#>=")
@@ -153,7 +155,7 @@ class Reader:
             self._expect(")", "an operator, a comma or )")
             if is_level and len(arguments) == 1 and self._is_weight(self._at):
                 return (yield from self._weighted(name, arguments[0], start, closers)), 0
-            if (is_level and len(arguments) < 3) or (name == "soft" and len(arguments) == 3):
+            if (is_level and len(arguments) < 3) or (name, len(arguments)) in _PLACED:
                 name = self._label(name, start, prefix=False)
             return (CONS if name == "." and len(arguments) == 2 else name, *arguments), 0
         is_bare = self._tokens[start].kind == "name"

@@ -27,7 +27,7 @@ from hclp.solvers.metric.distances import NONE, UNKNOWN, Distance, Wish
 from hclp.solvers.metric.levels import LevelSolver
 from hclp.solvers.options import price_within
 from hclp.solvers.problem import Demand, Optimum, Problem, Region, no_best
-from hclp.solvers.search import Leaf, Search
+from hclp.solvers.search import Leaf, Search, region_of
 from hclp.solvers.trials import in_batches
 from hclp.stores.expressions import Maximum, is_relation, measurable
 from hclp.stores.linear import Linear, compares
@@ -111,13 +111,12 @@ class DistanceSearch:
             return price_within(demands, room)
 
         def visit(leaf: Leaf) -> bool:
-            assert leaf.region is not None
             costs = dict(lost)
             for number, demand in enumerate(demands):
                 if number not in leaf.met:
                     costs[demand.rank] = costs.get(demand.rank, NONE).plus(Distance(demand.weight))
             self.explore(
-                leaf.region.valuations, measured, costs, met | {plain[number] for number in leaf.met}
+                region_of(leaf).valuations, measured, costs, met | {plain[number] for number in leaf.met}
             )
             search.ceiling = ceiling()
             if self.outcomes:
@@ -130,10 +129,13 @@ class DistanceSearch:
         self, state: Snapshot, measured: Collection[int], chosen: list[Var], lost: Costs
     ) -> Costs:
         """Costs that no case can beat, from the wishes that no choice can turn into something else."""
+        terms = demand_terms(state)
         numeric = {unknown for linear in state.linear for unknown in linear.terms}
         unsure = {*chosen, *variables(("", *(waiting.goal for waiting in state.waiting)))} - numeric
         sure = [
-            position for position in measured if unsure.isdisjoint(variables(demand_terms(state)[position]))
+            position
+            for position in measured
+            if unsure.isdisjoint(variables(terms[position])) and is_relation(measurable(terms[position]))
         ]
         case = case_of(state._replace(waiting=()), self._demands, sure)
         case.late.clear()

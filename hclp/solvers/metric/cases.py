@@ -18,9 +18,10 @@ from hclp.stores.expressions import (
     measurable,
     piecewise,
 )
+from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.linear import ABOVE, EQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron
-from hclp.stores.posting import Larger, Nonlinear, Unequal, conjuncts, without_division
+from hclp.stores.posting import Larger, Nonlinear, Unequal, conjuncts, undecidable, without_division
 from hclp.stores.rationals import ONE, Rational, number
 from hclp.stores.snapshots import Snapshot, Waiting
 from hclp.stores.suspensions import Different
@@ -40,8 +41,8 @@ def demand_terms(state: Snapshot) -> Sequence[Term]:
 def is_measured(constraint: Term) -> bool:
     """Whether a demand has a distance of its own, and not just 0 or 1."""
     relation = measurable(constraint)
-    if relation is None:
-        return False
+    if relation is None or is_finite_constraint(relation):
+        return relation is not None
     try:
         piecewise(relation)
     except NotLinear:
@@ -78,12 +79,7 @@ class Case:
         """The state within `face`, with the values that this determines put in."""
         known = face.determined()
         instance = instantiator(known)
-        linear = []
-        for constraint in face.constraints:
-            terms = {unknown: k for unknown, k in constraint.terms.items() if unknown not in known}
-            if terms:
-                rest = sum(k * known[unknown] for unknown, k in constraint.terms.items() if unknown in known)
-                linear.append(Linear(terms, constraint.constant + rest, constraint.relation))
+        linear = [left for constraint in face.constraints if (left := constraint.given(known)).terms]
         waiting = (w._replace(goal=instance(w.goal)) for w in (*self.others, *pending))
         return Snapshot(instance(self.state.term), tuple(linear), tuple(waiting))
 
@@ -107,6 +103,8 @@ def case_of(
 
     for position in measured:
         demand = demands[position]
+        if is_finite_constraint(measurable(demand_terms(state)[position])):
+            raise undecidable("no_domain", demand.constraint, demand.place)
         try:
             wish = Wish(position, demand.weight, linear_of(measurable(demand_terms(state)[position])))
             case.wishes.setdefault(demand.rank, []).append(wish)

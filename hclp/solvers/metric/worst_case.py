@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from typing import TYPE_CHECKING, Protocol
 
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
@@ -29,57 +30,107 @@ from hclp.stores.posting import Nonlinear
 from hclp.stores.rationals import ONE, ZERO, Rational, number
 from hclp.stores.snapshots import Snapshot, Waiting
 
+if TYPE_CHECKING:
+    from hclp.solvers.finite.space import Space
 
-def worst_case_optima(
-    machine: Machine,
-    problems: Sequence[Problem],
-    is_planned: Callable[[Problem], bool],
-    floors: Sequence[Distance],
-) -> list[Optimum] | None:
+Caps = Mapping[int, Distance]
+# Chooses by the problem's rankings among the regions of an optimum.
+Finish = Callable[[Problem, Optimum], Optimum]
+
+
+class Part(Protocol):
+    ranks: set[int]
+
+    def least(self, caps: Caps, rank: int) -> Outcome | None:
+        """The least cost at one of its ranks, within the caps on those above."""
+
+    def within(self, caps: Caps) -> Optimum | None:
+        """The valuations within the caps."""
+
+
+def worst_case_optima(parts: Sequence[Part], floors: Sequence[Distance]) -> list[Optimum] | None:
     """The optimum of each part, all with the same costs. `floors` are those of the ground constraints."""
-    parts = [(_PlannedPart if is_planned(problem) else _Part)(machine, problem) for problem in problems]
     caps: dict[int, Distance] = {}
-    witnesses: dict[_Part, Outcome] = {}
-    ranks = sorted({demand.rank for problem in problems for demand in problem.demands})
+    ranks = sorted({rank for part in parts for rank in part.ranks})
+    optima: list[Optimum | None] = [None]
     stopped = doubtful = None
     try:
         for rank in ranks:
-            found = {part: part.least(caps, rank) for part in parts if rank in part.ranks}
-            least = {part: outcome for part, outcome in found.items() if outcome is not None}
+            found = [part.least(caps, rank) for part in parts if rank in part.ranks]
+            least = [outcome for outcome in found if outcome is not None]
             if len(least) < len(found):
                 break
-            cost = max(floors[rank], *(outcome.costs[rank] for outcome in least.values()))
-            for outcome in least.values():
+            cost = max(floors[rank], *(outcome.costs[rank] for outcome in least))
+            for outcome in (outcome for outcome in least if outcome.doubt is not None):
                 # A bound that is never reached does no harm when another part is further out anyway.
-                if outcome.doubt is not None and cost == unreached(cost.real) == outcome.costs[rank]:
+                if cost == unreached(cost.real) == outcome.costs[rank]:
                     return [optimum_of([outcome], caps | {rank: cost}) for _ in parts]
                 # Any other doubt gave a lower bound, which is right if the weaker levels can go on from it.
-                if outcome.doubt is not None and outcome.costs[rank] != unreached(outcome.costs[rank].real):
+                if outcome.costs[rank] != unreached(outcome.costs[rank].real):
                     doubtful = doubtful or outcome
             caps[rank] = cost
-            witnesses |= {part: outcome for part, outcome in least.items() if outcome.valuations is not None}
-        outcomes = [part.within(caps) if len(caps) == len(ranks) else [] for part in parts]
+        else:
+            optima = [part.within(caps) for part in parts]
     except Stopped as stop:
-        outcomes = [[witnesses[part]] if part in witnesses else part.within({})[:1] for part in parts]
-        caps = dict.fromkeys(ranks, UNKNOWN) | caps
-        stopped = stop.reason
-    if not all(outcomes):
+        optima = [part.within(caps) for part in parts]
+        caps, stopped = dict.fromkeys(ranks, UNKNOWN) | caps, stop.reason
+    if any(optimum is None for optimum in optima):
         return None if doubtful is None else [optimum_of([doubtful], caps) for _ in parts]
-    return [
-        replace(optimum_of(own, caps, stopped), by_planner_alone=isinstance(part, _PlannedPart))
-        for part, own in zip(parts, outcomes, strict=True)
-    ]
+    return [replace(optimum, costs=caps, stopped=stopped or optimum.stopped) for optimum in optima if optimum]
 
 
-class _Part:
-    def __init__(self, machine: Machine, problem: Problem) -> None:
+class SettledPart:
+    """One with no demand."""
+
+    def __init__(self, solve: Callable[[], Optimum | None]) -> None:
+        self.ranks: set[int] = set()
+        self._solve = solve
+
+    def least(self, caps: Caps, rank: int) -> Outcome | None:
+        return Outcome({rank: NONE}, None, frozenset())
+
+    def within(self, caps: Caps) -> Optimum | None:
+        return self._solve()
+
+
+class FinitePart:
+    """CP-SAT proposes values, and what is left is an `ExactPart`. Making one may raise `Unsupported`."""
+
+    def __init__(self, space: Space, finish: Finish) -> None:
+        from hclp.solvers.finite.cp_sat import CpSat
+
+        self.ranks = {demand.rank for demand in space.problem.demands}
+        self._space, self._finish = space, finish
+        self._solver = CpSat(space, is_metric=True)
+        self._objectives = {rank: self._solver.worst(rank) for rank in self.ranks}
+
+    def _capped(self, caps: Caps) -> None:
+        for rank, most in caps.items():
+            self._solver.cap(rank, most)
+
+    def least(self, caps: Caps, rank: int) -> Outcome | None:
+        self._capped(caps)
+        values = self._solver.least(self._objectives[rank], keep=False)
+        return None if values is None else self._rest(self._space.at(values)).least(caps, rank)
+
+    def within(self, caps: Caps) -> Optimum | None:
+        self._capped(caps)
+        return self._solver.optimum([], lambda problem: self._rest(problem).within(caps))
+
+    def _rest(self, problem: Problem) -> ExactPart:
+        return ExactPart(self._space.machine, problem, self._finish)
+
+
+class ExactPart:
+    def __init__(self, machine: Machine, problem: Problem, finish: Finish) -> None:
         self.ranks = {demand.rank for demand in problem.demands}
         self._machine = machine
         self._problem = problem
+        self._finish = finish
         self._demands = problem.demands
         self._start = with_demands(problem)
 
-    def least(self, caps: Mapping[int, Distance], rank: int) -> Outcome | None:
+    def least(self, caps: Caps, rank: int) -> Outcome | None:
         """The least cost at `rank`, trying each weight as the most that an all-or-nothing demand may cost."""
         is_arithmetic = self._is_arithmetic()
         own = [demand.weight for demand in self._demands if demand.rank == rank and not is_arithmetic]
@@ -101,15 +152,19 @@ class _Part:
     def _is_arithmetic(self) -> bool:
         return not self._start.waiting and all(map(is_measured, demand_terms(self._start)))
 
-    def _heavy(self, caps: Mapping[int, Distance], rank: int | None, threshold: Rational) -> list[int]:
+    def _heavy(self, caps: Caps, rank: int | None, threshold: Rational) -> list[int]:
         """The demands that would cost too much if they were simply not met."""
         limits = caps if rank is None else {**caps, rank: Distance(threshold)}
         return [p for p, d in enumerate(self._demands) if d.rank in limits and d.weight > limits[d.rank].real]
 
-    def within(self, caps: Mapping[int, Distance]) -> list[Outcome]:
-        return self._outcomes(caps, None, ZERO)
+    def within(self, caps: Caps) -> Optimum | None:
+        outcomes = self._outcomes(caps, None, ZERO)
+        if not outcomes:
+            return None
+        optimum = replace(optimum_of(outcomes, caps), by_planner_alone=isinstance(self, PlannedPart))
+        return self._finish(self._problem, optimum)
 
-    def _outcomes(self, caps: Mapping[int, Distance], rank: int | None, threshold: Rational) -> list[Outcome]:
+    def _outcomes(self, caps: Caps, rank: int | None, threshold: Rational) -> list[Outcome]:
         heavy = self._heavy(caps, rank, threshold)
         search = DistanceSearch(self._machine, self._demands, least_worst, counts_goals=False)
         for state, met in self._states(self._start, heavy, frozenset()):
@@ -136,7 +191,7 @@ class _Part:
         for leaf in in_batches(partial(search.explore_set, search.options)):
             yield from self._states(region_of(leaf).valuations, heavy, met | {*plain})
 
-    def _caps(self, state: Snapshot, position: int, caps: Mapping[int, Distance]) -> list[Waiting]:
+    def _caps(self, state: Snapshot, position: int, caps: Caps) -> list[Waiting]:
         demand = self._demands[position]
         name, left, right = measurable(demand_terms(state)[position])
         sign, relation = RELATIONS[name]
@@ -152,13 +207,13 @@ class _Part:
         ]
 
 
-class _PlannedPart(_Part):
+class PlannedPart(ExactPart):
     """To the planner, a demand that is not enforced is at distance 1."""
 
     def _is_arithmetic(self) -> bool:
         return False
 
-    def _outcomes(self, caps: Mapping[int, Distance], rank: int | None, threshold: Rational) -> list[Outcome]:
+    def _outcomes(self, caps: Caps, rank: int | None, threshold: Rational) -> list[Outcome]:
         regions = regions_enforcing(self._machine, self._problem, set(self._heavy(caps, rank, threshold)))
         return [
             Outcome({}, valuations._replace(term=("", valuations.term)), met)

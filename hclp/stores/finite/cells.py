@@ -73,12 +73,24 @@ class Cell:
     `watchers` has a list of propagators for each event; `constraints` is a linked list.
     """
 
-    __slots__ = ("agenda", "constraints", "domain", "high", "low", "value", "variable", "watchers")
+    __slots__ = (
+        "agenda",
+        "constraints",
+        "declared",
+        "domain",
+        "high",
+        "low",
+        "value",
+        "variable",
+        "watchers",
+    )
 
     def __init__(self, agenda: Agenda, domain: Domain, variable: Var | None = None) -> None:
         self.agenda, self.variable = agenda, variable
         self.watchers: tuple[list[Propagator], ...] = ([], [], [])
         self.constraints: Any = None
+        # The domain that the program first gave the variable.
+        self.declared: Domain | None = None
         self._set(domain)
 
     def _set(self, domain: Domain) -> None:

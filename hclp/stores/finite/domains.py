@@ -11,7 +11,8 @@ from operator import sub
 from typing import Any, TypeAlias
 
 from hclp.engine.errors import instantiation_error, type_error
-from hclp.engine.terms import CONS, NIL, Term, Var, deref, is_compound, make_list, operands, split_list
+from hclp.engine.lists import proper_list
+from hclp.engine.terms import CONS, NIL, Term, Var, deref, is_compound, make_list, operands
 from hclp.stores.finite.infinity import INF, SUP, Bound
 
 # A constant as the store holds it. A float is wrapped in a tuple, because Python has 1.0 equal to 1.
@@ -235,13 +236,6 @@ def _exact(constant: Term) -> Fraction | int | None:
     if type(constant) is float:
         return Fraction(repr(constant)) if constant - constant == 0 else None
     return constant if type(constant) in (int, Fraction) else None
-
-
-def proper_list(term: Term) -> list[Term]:
-    found, tail = split_list(term)
-    if tail != NIL:
-        raise instantiation_error() if isinstance(tail, Var) else type_error("list", term)
-    return found
 
 
 def constants(term: Term) -> list[Term]:

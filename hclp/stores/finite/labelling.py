@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 from hclp.engine.builtins import control
 from hclp.engine.codegen import Frame
 from hclp.engine.errors import PrologError, domain_error
+from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, deref, is_compound, is_ground, make_list, new_var
 from hclp.stores.finite.cells import Cell
-from hclp.stores.finite.domains import INTEGERS, Domain, proper_list
+from hclp.stores.finite.domains import INTEGERS, Domain
 from hclp.stores.finite.infinity import INF, SUP, truncated_quotient
 from hclp.stores.finite.normal_forms import scalars, unexpected
 from hclp.stores.finite.store import FiniteStore, cell_of, post_finite, restrict

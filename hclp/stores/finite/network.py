@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from hclp.engine.errors import type_error
+from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, deref
 from hclp.engine.trail import attribute
 from hclp.stores.finite import normal_forms
@@ -13,6 +14,26 @@ from hclp.stores.finite.domains import ANYTHING, INTEGERS, TRUTH_VALUES, Domain,
 from hclp.stores.finite.linear import Equation, Terms, collected
 from hclp.stores.finite.nonlinear import Function, PartialFunction
 from hclp.stores.finite.normal_forms import LinearForm, linear_form
+from hclp.stores.suspensions import Suspension, Suspensions
+
+
+class Unlabelled(Suspension):
+    """Says that a variable, which is its `goal`, is in the store and may have to be given a value."""
+
+    certain = False
+    needs_search = True
+    is_copied = False
+
+    @property
+    def done(self) -> bool:
+        return self._is_excused or not isinstance(deref(self.goal), Var)
+
+    @done.setter
+    def done(self, value: bool) -> None:
+        self._is_excused = value and isinstance(deref(self.goal), Var)
+
+    def attempt(self, machine: Machine) -> bool | None:
+        return None
 
 
 class Network:
@@ -50,6 +71,7 @@ class Network:
         if cell is None:
             cell = Cell(self._agenda, domain, scalar)
             self.machine.put_attribute(scalar, self._owner, cell)
+            self.machine.local(Suspensions).doubt(Unlabelled(scalar))
         self.mentioned.setdefault(cell, False)
         return cell
 

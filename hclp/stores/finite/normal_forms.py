@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from hclp.engine.copying import resolve
 from hclp.engine.errors import PrologError, domain_error, error, instantiation_error, type_error
+from hclp.engine.lists import proper_list
 from hclp.engine.order import sort_key
 from hclp.engine.terms import (
     CYCLE_SUSPICION,
@@ -20,7 +21,7 @@ from hclp.engine.terms import (
     is_ground,
     make_list,
 )
-from hclp.stores.finite.domains import constants, key_of, proper_list
+from hclp.stores.finite.domains import constants, key_of
 from hclp.stores.finite.functions import FUNCTIONS
 from hclp.stores.finite.vocabulary import RELATIONS
 
@@ -262,8 +263,22 @@ def lex_rows(term: Term) -> list[list[Term]]:
     return rows
 
 
+class Rows:
+    """A table that has been read. In a goal it is a constant, so that copying the goal does not visit it."""
+
+    def __init__(self, rows: list[list[Term]]) -> None:
+        self.rows = rows
+
+    def term(self) -> Term:
+        return make_list(map(make_list, self.rows))
+
+
+def rows_of(relation: Term) -> Rows:
+    return relation if type(relation) is Rows else Rows(list(map(constants, proper_list(relation))))
+
+
 def table(tuples: Term, relation: Term) -> Table:
-    found = Table(list(map(scalars, proper_list(tuples))), list(map(constants, proper_list(relation))))
+    found = Table(list(map(scalars, proper_list(tuples))), rows_of(relation).rows)
     every = found.tuples + found.rows
     check_lengths(every, len(every[0]) if every else 0)
     return found

@@ -38,6 +38,8 @@ def _members(network: Network, items: Sequence[Term], written: Term) -> None:
     for cell in network.cells(items):
         # A constant is judged as it would be had the variable been bound to it afterwards.
         if cell.variable is not None or domain.member_for(next(cell.domain.values())) is None:
+            if cell.variable is not None and cell.declared is None:
+                network.machine.assign(cell, "declared", domain)
             cell.keep(domain)
 
 

@@ -13,6 +13,7 @@ from hclp.stores.finite.cells import Agenda, Cell, Propagator, Wipeout
 from hclp.stores.finite.domains import INTEGERS, Domain
 from hclp.stores.finite.equality import Same
 from hclp.stores.finite.network import Network
+from hclp.stores.finite.normal_forms import Rows, rows_of
 from hclp.stores.finite.relations import as_arithmetic
 from hclp.stores.finite.rules import build
 from hclp.stores.suspensions import Suspension, Suspensions, newest_first
@@ -20,6 +21,9 @@ from hclp.stores.suspensions import Suspension, Suspensions, newest_first
 
 class FiniteDomain(Suspension):
     """``X in Domain``, as a snapshot holds it."""
+
+    certain = False
+    needs_search = True
 
     def attempt(self, machine: Machine) -> bool | None:
         return post_finite(machine, self.goal, self.place)
@@ -33,6 +37,11 @@ class FiniteConstraint(Suspension):
     """
 
     certain = False
+    needs_search = True
+
+    @staticmethod
+    def written(goal: Term) -> Term:
+        return (*goal[:2], goal[2].term()) if goal[0] == "tuples_in" and type(goal[2]) is Rows else goal
 
     def __init__(self, goal: Term, place: Place | None = None) -> None:
         self.propagators: Sequence[Propagator] | None = None
@@ -86,6 +95,8 @@ class FiniteStore:
         return Network(self._agenda, self)
 
     def post(self, goal: Term, place: Place | None) -> bool:
+        if goal[0] == "tuples_in":
+            goal = (*goal[:2], rows_of(goal[2]))
         network = self.network()
         if not self.change(build, network, goal):
             return False
@@ -153,6 +164,7 @@ class FiniteStore:
 def post_finite(machine: Machine, goal: Term, place: Place | None = None) -> bool:
     """Make a constraint required. As after any unification, calls may be left pending."""
     goal = deref(goal)
+    machine.local(Suspensions).note_posting(goal)
     try:
         plain = as_arithmetic(goal)
         if plain is None:

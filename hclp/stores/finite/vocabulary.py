@@ -35,3 +35,7 @@ CONSTRAINTS: frozenset[Indicator] = frozenset(
 def is_finite_constraint(term: Term) -> bool:
     term = deref(term)
     return type(term) is tuple and (term[0], len(term) - 1) in CONSTRAINTS
+
+
+def is_reifiable(term: Term) -> bool:
+    return is_finite_constraint(term) and term[0] in (*RELATIONS, *CONNECTIVES, "in", "tuples_in")

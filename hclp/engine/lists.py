@@ -1,0 +1,14 @@
+"""Proper lists, as built-ins and constraints read them."""
+
+from __future__ import annotations
+
+from hclp.engine.errors import instantiation_error, type_error
+from hclp.engine.terms import NIL, Term, Var, split_list
+
+
+def proper_list(term: Term) -> list[Term]:
+    """The dereferenced items of a proper list."""
+    found, tail = split_list(term)
+    if tail != NIL:
+        raise instantiation_error() if isinstance(tail, Var) else type_error("list", term)
+    return found

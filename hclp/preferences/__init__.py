@@ -1,0 +1,1 @@
+"""Preferences, which choose among the valuations that tie on every strength level."""

@@ -1,0 +1,73 @@
+"""Reading the argument of lexicographic/1."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from hclp.engine.copying import resolve
+from hclp.engine.errors import domain_error, error, instantiation_error
+from hclp.engine.lists import proper_list
+from hclp.engine.machine import Machine
+from hclp.engine.terms import CONS, NIL, Place, Term, Var, deref, is_compound, is_ground
+from hclp.solvers.rankings import Order, Ranking, value_key
+from hclp.stores.suspensions import Suspensions
+
+
+def ranking_of(machine: Machine, entry: Term, place: Place | None) -> Ranking:
+    """``Expression-Order``. Its position is given when the hierarchy is made."""
+    if not is_compound(entry, "-", 2):
+        raise instantiation_error() if isinstance(entry, Var) else domain_error("preference", entry)
+    subject, order = deref(entry[1]), deref(entry[2])
+    if not is_compound(order, "given", 2):
+        return Ranking(("", subject), [((), _order(machine, subject, order))], 0, place)
+    parents, rows = proper_list(order[1]), []
+    seen = set()
+    for row in proper_list(order[2]):
+        if not is_compound(row, "-", 2):
+            raise instantiation_error() if isinstance(row, Var) else domain_error("conditional_order", row)
+        values = _values(row[1])
+        if len(values) != len(parents):
+            raise domain_error(("list_of_length", len(parents)), row[1])
+        if (key := tuple(map(value_key, values))) in seen:
+            raise error(("listed_twice", row[1], order))
+        seen.add(key)
+        for parent, value in zip(parents, values, strict=True):
+            _check_declared(machine, parent, value)
+        rows.append((values, _order(machine, subject, deref(row[2]))))
+    return Ranking(("", subject, *parents), rows, 0, place)
+
+
+def _values(term: Term) -> list[Term]:
+    if not is_ground(term):
+        raise instantiation_error()
+    return proper_list(resolve(term))
+
+
+def _is_list(term: Term) -> bool:
+    return bool(term == NIL or is_compound(term, CONS, 2))
+
+
+def _order(machine: Machine, subject: Term, order: Term) -> Order:
+    if order == "min" or order == "max":
+        return Order(1 if order == "min" else -1)
+    if not _is_list(order):
+        raise instantiation_error() if isinstance(order, Var) else domain_error("preference_order", order)
+    groups = [proper_list(item) if _is_list(item) else [item] for item in _values(order)]
+    positions: dict[Hashable, int] = {}
+    for position, group in enumerate(groups):
+        for value in group:
+            if positions.setdefault(value_key(value), position) != position:
+                raise error(("listed_twice", value, order))
+            _check_declared(machine, subject, value)
+    return Order(0, groups, positions)
+
+
+def _check_declared(machine: Machine, subject: Term, value: Term) -> None:
+    """A value that the variable was never allowed is a slip, which would otherwise pass unnoticed."""
+    if isinstance(subject, Var) and machine.local(Suspensions).uncertain is not None:
+        from hclp.stores.finite.store import cell_of
+
+        cell = cell_of(machine, subject)
+        declared = None if cell is None else cell.declared
+        if declared is not None and (type(value) is tuple or declared.member_for(value) is None):
+            raise error(("outside_domain", value, declared.term()))

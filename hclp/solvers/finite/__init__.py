@@ -1,0 +1,1 @@
+"""Optimisers for parts whose variables have finite domains."""
