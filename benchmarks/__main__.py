@@ -1,6 +1,6 @@
 """Every benchmark: `python -m benchmarks`."""
 
-from . import houria, interpreter
+from . import clpfd, comparators, finite, houria, interpreter, lexicographic_paper
 
-interpreter.main()
-houria.main()
+for benchmark in (interpreter, comparators, clpfd, finite, lexicographic_paper, houria):
+    benchmark.main()

@@ -11,15 +11,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
-from .timing import PROGRAMS, hclp, peer, report, timed
+from .timing import hclp, peer, report, timed, with_facts
 
 LEVELS = ("strong", "medium", "weak")
-
-
-def _program(folder: Path, facts: list[str]) -> Path:
-    path = folder / "workload.hclp"
-    path.write_text((PROGRAMS / "hierarchies.hclp").read_text() + "\n".join(facts) + "\n")
-    return path
 
 
 def _boxes(size: int) -> list[tuple[int, int]]:
@@ -27,14 +21,18 @@ def _boxes(size: int) -> list[tuple[int, int]]:
     return [(rng.randint(40, 120), rng.randint(1, 7)) for _ in range(size)]
 
 
+def _layout_program(folder: Path, size: int) -> Path:
+    return with_facts("hierarchies.hclp", [f"box{box}." for box in _boxes(size)], folder)
+
+
 def _layout_command(folder: Path, size: int) -> list[str]:
-    program = _program(folder, [f"box({wish}, {weight})." for wish, weight in _boxes(size)])
+    program = _layout_program(folder, size)
     return hclp(program, "layout(Edges)", "--comparator", "weighted_sum", "-n", "1")
 
 
 def _layout_cost(folder: Path, size: int) -> Fraction:
     """The weak level's cost over hclp's answer, which is a set: it is the same at every point of it."""
-    program = _program(folder, [f"box({wish}, {weight})." for wish, weight in _boxes(size)])
+    program = _layout_program(folder, size)
     goal = (
         "best(layout(_Es), [comparator(weighted_sum)]), findall(_W-_K, box(_W, _K), _Bs), "
         "foldl([_W-_K, _R, _L-_C, _R-(_C + _K*(_W - _R + _L))]>>true, _Bs, _Es, 0-0, _-_Sum), inf(_Sum, Cost)"
@@ -81,7 +79,9 @@ def network(folder: Path, seeds: int = 5) -> None:
                 f"equation({LEVELS[level]},{weight},[{','.join(f'{c}*{i}' for c, i in terms)}],{constant})."
                 for level, weight, terms, constant in equations
             ]
-            seconds, output = timed(hclp(_program(folder, facts), "network(33, Values)", "-n", "1"), runs=1)
+            seconds, output = timed(
+                hclp(with_facts("hierarchies.hclp", facts, folder), "network(33, Values)", "-n", "1"), runs=1
+            )
             found = peer("network_z3", equations, folder, runs=1)
             if found is None:
                 return

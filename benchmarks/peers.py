@@ -57,6 +57,51 @@ def network_z3(equations):
     return [levels[level].value().as_long() for level in sorted(levels)]
 
 
+def _minimised_in_turn(model, objectives):
+    from ortools.sat.python import cp_model
+
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 8
+    least = []
+    for objective in objectives:
+        model.minimize(objective)
+        if solver.solve(model) != cp_model.OPTIMAL:
+            return []
+        least.append(solver.value(objective))
+        model.add(objective <= least[-1])
+    return least
+
+
+def lexicographic_cp_sat(problem):
+    from ortools.sat.python import cp_model
+
+    size, tables = problem
+    model = cp_model.CpModel()
+    values = [model.new_int_var(0, size - 1, "") for _ in range(20)]
+    for scope, rows in tables:
+        model.add_allowed_assignments([values[at] for at in scope], rows)
+    return _minimised_in_turn(model, values)
+
+
+def timetable_cp_sat(problem):
+    from ortools.sat.python import cp_model
+
+    talks, slots, must, should, wishes = problem
+    model = cp_model.CpModel()
+    grid = [[model.new_bool_var("") for _ in range(slots)] for _ in range(talks)]
+    for row in grid:
+        model.add_exactly_one(row)
+    clashes = [model.new_bool_var("") for _ in should]
+    for slot in range(slots):
+        for first, second in must:
+            model.add_bool_or([~grid[first][slot], ~grid[second][slot]])
+        for (first, second, _), clash in zip(should, clashes, strict=True):
+            model.add_bool_or([~grid[first][slot], ~grid[second][slot], clash])
+    strong = sum(weight * clash for (_, _, weight), clash in zip(should, clashes, strict=True))
+    weak = sum(weight * (1 - grid[talk][slot - 1]) for talk, slot, weight in wishes)
+    return _minimised_in_turn(model, [strong, weak])
+
+
 if __name__ == "__main__":
     with open(sys.argv[2]) as file:
         print(json.dumps(globals()[sys.argv[1]](json.load(file))))

@@ -19,12 +19,23 @@ def hclp(program: Path, goal: str, *flags: str) -> list[str]:
     return [sys.executable, "-m", "hclp", "run", str(program), "-g", goal, *flags]
 
 
-def timed(command: Sequence[str], runs: int = 3) -> tuple[float, str]:
+def with_facts(rules: str, facts: Sequence[str], folder: Path) -> Path:
+    """A file that holds the rules of one of the programs, and then these facts."""
+    path = folder / rules
+    path.write_text((PROGRAMS / rules).read_text() + "\n".join(facts) + "\n")
+    return path
+
+
+def timed(command: Sequence[str], runs: int = 3, limit: float | None = None) -> tuple[float, str]:
     """The least wall time of several runs, and what the command printed."""
     seconds = []
     for _ in range(runs):
         start = perf_counter()
-        output = subprocess.run(command, capture_output=True, text=True, check=True, env=_ENVIRONMENT).stdout
+        run = subprocess.run(command, capture_output=True, text=True, env=_ENVIRONMENT, timeout=limit)
+        # Status 1 with nothing to complain of is a query with no answer.
+        if run.returncode > 1 or (run.returncode and run.stderr):
+            run.check_returncode()
+        output = run.stdout
         seconds.append(perf_counter() - start)
     return min(seconds), output
 

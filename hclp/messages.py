@@ -167,8 +167,8 @@ class _Wording:
                 return f"no solution graph holds these required constraints together: {listed}"
             case ("must_enumerate", domain, culprit):
                 return (
-                    f"a variable of {text(culprit)} must be given values, but its domain {text(domain)} "
-                    "is infinite; bound it with in/2"
+                    f"a variable{'' if culprit == 'true' else ' of ' + text(culprit)} must be given values, "
+                    f"but its domain {text(domain)} is infinite; bound it with in/2"
                 )
             case ("outside_domain", value, domain):
                 return f"the order names {text(value)}, which is outside the domain {text(domain)}"

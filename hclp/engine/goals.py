@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 from hclp.engine.clauses import Clause
@@ -18,6 +19,10 @@ _MOST_PARTS = 600
 @dataclass(frozen=True, eq=False)
 class Call:
     term: Term
+
+    @cached_property
+    def variables(self) -> list[Var]:
+        return variables(self.term)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +98,10 @@ def goal_variables(goals: Goals) -> list[Var]:
     for goal in goals:
         if isinstance(goal, Branch):
             found += goal_variables(goal.first + goal.second)
+        elif isinstance(goal, Call):
+            found += goal.variables
         else:
-            found += () if isinstance(goal, Cut) else variables(goal.term)
-            found += () if isinstance(goal, Call) else (goal.barrier,)
+            found += [goal.barrier] if isinstance(goal, Cut) else [*variables(goal.term), goal.barrier]
     return list(dict.fromkeys(found))
 
 

@@ -8,6 +8,7 @@ from hclp.engine.control import call_goal
 from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError, instantiation_error, type_error
 from hclp.engine.machine import Machine, provable
+from hclp.engine.order import identical
 from hclp.engine.terms import (
     Place,
     Quotation,
@@ -21,6 +22,7 @@ from hclp.engine.terms import (
     is_ground,
     new_var,
     operands,
+    subterms,
     variables,
 )
 from hclp.stores.arithmetic_store import ArithmeticStore
@@ -127,12 +129,18 @@ def _post_finite(machine: Machine, constraint: Term, place: Place | None, trial:
     try:
         return post_finite(machine, without_read_only(constraint), place)
     except PrologError as error:
-        # Another constraint of the trial has made a variable something that is not an integer.
-        is_mismatch = is_compound(error.term[1], "type_error", 2) and error.term[1][1] == "integer"
-        if is_compound(error.term[1], "domain_error", 2) and error.term[1][1] == "clpfd_expression":
-            is_mismatch = type(deref(error.term[1][2])) is not tuple
-        if trial and is_mismatch:
-            return False
+        # In a trial, another constraint may have given a variable a value that this one cannot take.
+        match error.term[1]:
+            case ("type_error", "integer", value) | (
+                "domain_error",
+                "clpfd_expression" | "clpfd_reifiable_expression",
+                value,
+            ):
+                is_value = type(deref(value)) is not tuple and any(
+                    identical(value, part) for part in subterms(constraint)
+                )
+                if trial and is_value:
+                    return False
         raise
 
 

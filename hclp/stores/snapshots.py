@@ -68,6 +68,7 @@ class Snapshot(NamedTuple):
 
             braced[:0] = map(linear_term, self.linear)
         others = [waiting.kind.written(waiting.goal) for waiting in self.waiting if not waiting.kind.braced]
+        others.sort(key=lambda goal: goal[0] != "in")
         return [("{}", conjunction(braced)), *others] if braced else others
 
     def key(self) -> Hashable:

@@ -24,7 +24,7 @@ _RELATION_PRIORITY = 700
 # Goals that are marked with their place, like labels.
 _PLACED = (("soft", 3), ("lexicographic", 1))
 _NAMES = ("name", "quoted")
-_OPERANDS = ("variable", "number", "string", "codes")
+_OPERANDS = ("variable", "number", "integers", "string", "codes")
 _ARITHMETIC_RELATIONS = ("<", ">", "=<", ">=", "=:=", "=\\=", "#=", "#\\=", "#<", "#>", "#=<", "#>=")
 _MISTAKEN_OPERATORS = {"<=": "=<", "=>": ">=", "!": "\\= for !=", "<>": "\\=", "&&": "a comma", "/=": "\\="}
 
@@ -134,7 +134,7 @@ class Reader:
         raise self._unexpected("a term")
 
     def _operand(self, token: Token) -> Term:
-        if token.kind == "number":
+        if token.kind == "number" or token.kind == "integers":
             return token.value
         if token.kind == "variable":
             if token.value == "_":

@@ -6,6 +6,7 @@ in Python and is five times slower with a separate expression for each kind of t
 
 from __future__ import annotations
 
+import json
 import re
 import sys
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from typing import Any, NamedTuple
 import pyparsing
 
 from hclp.engine.arithmetic import tidy
+from hclp.engine.terms import make_list
 
 SYMBOL_CHARACTERS = "+-*/\\^<>=~:.?@#&$"
 
@@ -27,8 +29,16 @@ def _quoted(quote: str) -> str:
     return rf"{quote}(?:[^{quote}\\\n]+|{quote}{quote}|{_ESCAPE})*+{quote}"
 
 
+def _list_of(item: str) -> str:
+    return rf"\[[ \t\n]*+{item}(?:[ \t\n]*+,[ \t\n]*+{item})*+[ \t\n]*+\]"
+
+
+# A table of small integers is one token, which `json` reads twenty times faster than the grammar would.
+_ROW = _list_of(r"-?(?:0|[1-9][0-9]{0,17})")
+
 _KINDS = {
     "word": r"[^\W\d]\w*",
+    "integers": f"{_ROW}|{_list_of(_ROW)}",
     "punctuation": r"[()\[\]{},|]",
     "end": r"\.(?=\s|%|\Z)",
     "character": rf"0'(?:{_ESCAPE}|''|[^\\\n])",
@@ -75,7 +85,7 @@ _STRAY_HINTS = {
 
 
 class Token(NamedTuple):
-    """`kind` is name, quoted, variable, number, string, codes, punctuation, end, eof or error.
+    """`kind` is name, quoted, variable, number, integers, string, codes, punctuation, end, eof or error.
 
     An error's `value` says what is wrong. `spaced` is whether layout comes just before the token.
     """
@@ -114,6 +124,8 @@ def _meaning(kind: str, text: str) -> tuple[str, Any]:
         return ("variable" if text[0] == "_" or text[0].isupper() else "name"), sys.intern(text)
     if kind == "punctuation" or kind == "end":
         return kind, text
+    if kind == "integers":
+        return kind, make_list([make_list(item) if type(item) is list else item for item in json.loads(text)])
     if kind == "symbol":
         return "name", sys.intern(text)
     if kind in ("quoted", "string", "codes"):

@@ -189,3 +189,16 @@ def test_operators_and_grammar_rules():
     assert answers("phrase(greeting(N), [hello, ann])", program) == ["N = ann."]
     assert answers("phrase(greeting(_), [hello, ann, again], _)", program) == []
     assert answers("phrase(peek(X), [a, b], Rest)", program) == ["X = a, Rest = [a,b]."]
+
+
+@given(
+    st.recursive(
+        st.sampled_from(["0", "7", "-3", "-0", "007", "1" * 30, "1.5", "- 1", "0'a", "x"]),
+        lambda inner: st.builds(
+            lambda items, glue: f"[{glue.join(items)}]", st.lists(inner), st.sampled_from([",", " ,\n"])
+        ),
+    )
+)
+def test_a_table_of_integers_reads_as_the_grammar_would(text):
+    # A comment after each bracket keeps a list from being one token.
+    assert canonical(text) == canonical(text.replace("[", "[/**/"))

@@ -66,7 +66,7 @@ class Formulas:
         elif indicator in self._rules:
             self._rules[indicator](self, given, *constraint[1:])
         elif indicator in TRUTH_TABLES or indicator == ("in", 2):
-            self.model.clause([self.truth(constraint)], given)
+            self.model.clause([self.truth(constraint, given)], given)
         else:
             linear = self.linear(constraint)
             self.model.relate(linear.form, linear.relation, given)
@@ -114,14 +114,15 @@ class Formulas:
             for value in model.values(scalar) if model.is_small(scalar) else ():
                 model.clause([~model.equals(scalar, value), *supports.get(key_of(value), ())], given)
 
-    def truth(self, formula: Term) -> Literal:
-        """The literal that is true exactly when a reifiable formula is."""
+    def truth(self, formula: Term, given: Enforcement) -> Literal:
+        """The literal that is true exactly when a reifiable formula is. A truth value must be 0 or 1."""
         model = self.model
         if type(formula) is not tuple:
+            model.clause([model.equals(formula, 0), model.equals(formula, 1)], given)
             return model.equals(formula, 1)
         indicator, flag = indicator_of(formula), model.flag()
         if indicator in TRUTH_TABLES:
-            inputs = list(map(self.truth, formula[1:]))
+            inputs = [self.truth(part, given) for part in formula[1:]]
             for *row, result in TRUTH_TABLES[indicator]:
                 met = [literal if value else ~literal for literal, value in zip(inputs, row, strict=True)]
                 model.clause([flag if result else ~flag], met)

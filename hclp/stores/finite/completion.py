@@ -53,8 +53,6 @@ def still_infinite(machine: Machine, since: Term) -> PrologError | None:
 
 
 def _infinite_domain(domain: Domain, constraint: FiniteConstraint | None) -> PrologError:
-    culprit = (
-        ("in", new_var(), domain.term()) if constraint is None else copy(constraint.written(constraint.goal))
-    )
+    culprit = "true" if constraint is None else copy(constraint.written(constraint.goal))
     place = None if constraint is None else constraint.place
     return PrologError(("error", ("must_enumerate", domain.term(), culprit), new_var()), place)
