@@ -110,9 +110,11 @@ def given_up(environment: Environment, soft: hierarchy.GivenUp) -> GivenUp:
     instance = environment.writer(names=variable_names([soft.constraint], {}), spaced=True).text(
         soft.constraint, 900
     )
-    if soft.label is None:
+    if soft.label is None or soft.label == "soft":
+        # The level and the weight were computed, so the source does not show them.
         weight = "" if soft.weight == 1 else f" weight {number_text(number(soft.weight))}"
-        return GivenUp(soft.level, f"{soft.level} {instance}{weight}", None, None, None)
+        place = (None, None) if soft.label is None else soft.label.place
+        return GivenUp(soft.level, f"{soft.level} {instance}{weight}", None, *place)
     return GivenUp(
         soft.level, soft.label.text, instance if is_ground(soft.constraint) else None, *soft.label.place
     )

@@ -1,6 +1,7 @@
 """CP-SAT for large finite problems. It proposes values; the exact solvers check them and give the score.
 
-Levels are optimised in turn. The search is interleaved, which makes several workers deterministic.
+Levels are optimised in turn. Several workers are interleaved, and every limit is in deterministic time,
+so the same solution is found on every run.
 """
 
 from __future__ import annotations
@@ -34,6 +35,8 @@ Valuation = dict[Var, Term]
 Completion = Callable[[Problem], Optimum | None]
 
 WORKERS = 8
+# One worker with the full linear relaxation is quickest on most problems, so it goes first for this long.
+_ALONE_TIME = 3.0
 # One worker lists ties in batches, for this much deterministic time; if it finds none, all look for one.
 _TIES_PER_BATCH = 200
 _LISTING_TIME = 0.5
@@ -181,6 +184,8 @@ class CpSat:
         solver = cp_model.CpSolver()
         solver.parameters.num_workers = workers
         solver.parameters.interleave_search = workers > 1
+        if workers == 1:
+            solver.parameters.linearization_level = 2
         solver.parameters.catch_sigint_signal = False
         return solver
 
@@ -197,16 +202,20 @@ class CpSat:
 
     def _solve(self) -> Any:
         """The solver, holding a proven optimum; None if there is no solution."""
-        solver = self._solver(WORKERS)
-        status = self._run(solver)
-        if status == cp_model.INFEASIBLE:
-            return None
-        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            self._best = self._model.valuation(solver, self._space.domains)
-        if status != cp_model.OPTIMAL:
+        least = math.inf
+        for workers in (1, WORKERS):
+            solver = self._solver(workers)
+            if workers < WORKERS:
+                solver.parameters.max_deterministic_time = _ALONE_TIME
+            status = self._run(solver)
+            if status == cp_model.INFEASIBLE:
+                return None
+            if status == cp_model.OPTIMAL or (status == cp_model.FEASIBLE and solver.objective_value < least):
+                self._best, least = self._model.valuation(solver, self._space.domains), solver.objective_value
+            if status == cp_model.OPTIMAL:
+                return solver
             self._limits.stop_now()
-            raise resource_error("solver")
-        return solver
+        raise resource_error("solver")
 
     def optimum(self, objectives: Sequence[Form], complete: Completion) -> Optimum | None:
         """`complete` solves what is left of the problem when the finite-domain variables have values."""
