@@ -88,7 +88,7 @@ def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bo
         tuple(waiting for region in regions for waiting in region.valuations.waiting),
     )
     notes = Notes(tuple(given_up), any(part.optimum.by_planner_alone for part in solved.parts))
-    return Answer(valuations.projected(machine.poll), (*hierarchy.notes, notes), is_last)
+    return Answer(valuations.connected().projected(machine.poll), (*hierarchy.notes, notes), is_last)
 
 
 def _holds_anyway(machine: Machine, soft: Soft) -> bool:

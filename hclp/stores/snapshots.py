@@ -40,6 +40,25 @@ class Snapshot(NamedTuple):
         waiting = (w._replace(goal=copy(w.goal, renaming)) for w in self.waiting)
         return Snapshot(term, tuple(linear), tuple(waiting))
 
+    def connected(self) -> Snapshot:
+        """Without the constraints that are known to be satisfiable and have nothing to do with `term`."""
+        if not self.waiting:
+            return self
+        groups = [list(c.terms) for c in self.linear] + [variables(w.goal) for w in self.waiting]
+        mentions: dict[Var, list[int]] = {}
+        for position, group in enumerate(groups):
+            for variable in group:
+                mentions.setdefault(variable, []).append(position)
+        conditions = (w.goal for w in self.waiting if not (w.kind.certain or w.kind.needs_search))
+        kept, unvisited = set(), variables(("", self.term, *conditions))
+        while unvisited:
+            for position in mentions.pop(unvisited.pop(), ()):
+                unvisited += [] if position in kept else groups[position]
+                kept.add(position)
+        linear = (c for position, c in enumerate(self.linear) if position in kept)
+        waiting = (w for position, w in enumerate(self.waiting, len(self.linear)) if position in kept)
+        return Snapshot(self.term, tuple(linear), tuple(waiting))
+
     def projected(self, poll: Callable[[], None]) -> Snapshot:
         """The same valuations of `term`, with as few other variables as can be."""
         if not self.linear and not self.waiting:

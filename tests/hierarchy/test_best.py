@@ -23,6 +23,7 @@ from tests.asking import answers, error_of, interrupt_during, program_of
         # Each answer once; plain Prolog keeps its repeats.
         ("member(_, [a, b]), weak X = 1", ["X = 1."]),
         ("member(X, [1, 1]) ; weak X = 1 ; X = 1", ["X = 1.", "X = 1.", "X = 1."]),
+        ("weak X = 1, weak f(X, _) \\= f(1, 2), _Y in 1..1", ["X = 1."]),
         ("weak X = 1 ; X = 1", ["X = 1."]),
         ("weak X >= 1 ; weak X = 3 ; weak 2*X > 4", ["{X >= 1}."]),
         ("weak X \\= a ; weak X = b ; weak X = a", ["{X \\= a}.", "X = a."]),
