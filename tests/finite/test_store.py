@@ -30,8 +30,12 @@ def after(text):
     return machine, goal
 
 
+def live_constraints(machine):
+    return [each for each in machine.local(Suspensions).undecided(None) if isinstance(each, FiniteConstraint)]
+
+
 def undecided(machine):
-    return [constraint.goal[0] for constraint in machine.local(Suspensions).undecided(None)]
+    return [constraint.goal[0] for constraint in live_constraints(machine)]
 
 
 def members(domain):
@@ -113,7 +117,7 @@ def test_a_snapshot_holds_the_constraint_as_written():
 def test_the_name_of_a_task_is_not_an_unknown():
     machine, goal = after("[A, B] ins 0..5, cumulative([task(A, 2, C, 1, Name), task(B, 2, D, 1, b)])")
     a, b, c, _, d = variables(goal)
-    assert machine.local(Suspensions).undecided(None)[0].unknowns() == [a, c, b, d]
+    assert live_constraints(machine)[0].unknowns() == [a, c, b, d]
 
 
 def test_recognising_constraints():
