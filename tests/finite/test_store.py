@@ -96,7 +96,7 @@ def test_what_is_undecided(goal, waiting):
 def test_retrying_a_live_constraint_posts_nothing_and_excusing_it_is_undone():
     machine, _ = after("[X, Y] ins 1..9, X #< Y")
     suspensions, mark = machine.local(Suspensions), len(machine.trail)
-    (constraint,) = suspensions.undecided(None)
+    (constraint,) = live_constraints(machine)
     assert suspensions.retry(constraint)
     assert len(machine.trail) == mark
     machine.assign(constraint, "done", True)
