@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import codecs
 import gc
 import io
 import os
@@ -97,7 +98,9 @@ def _trace(line: str) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # A locale that knows only ASCII is seldom meant, and would mangle the atoms of an answer.
+            is_ascii = codecs.lookup(stream.encoding).name == "ascii"
+            stream.reconfigure(encoding="utf-8" if is_ascii else None, errors="backslashreplace")
     # Terms are many and seldom cyclic; the default threshold rescans a deep proof again and again.
     gc.set_threshold(100_000, 20, 20)
     try:

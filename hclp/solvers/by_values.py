@@ -129,5 +129,7 @@ class _Solving:
             proposer = self._proposer()
             proposer.require_as_good_as([o for o in self._search.options if o.members[0] in best.met])
             for options in proposer.ties():
+                if self._search.total - sum(option.price for option in options) != best.loss:
+                    raise resource_error("solver") from None
                 if frozenset(member for option in options for member in option.members) not in seen:
                     yield from map(region_of, in_batches(partial(self._search.explore_set, options)))

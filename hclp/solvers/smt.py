@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from hclp.engine.errors import resource_error
@@ -16,6 +17,7 @@ from hclp.engine.terms import Term, Var, operands
 from hclp.solvers.interruptible import run_interruptibly
 from hclp.solvers.options import Option
 from hclp.solvers.problem import Problem
+from hclp.solvers.trials import OutOfEffort
 from hclp.stores.expressions import Maximum, NotLinear, Undefined, is_arithmetic_relation, piecewise
 from hclp.stores.linear import UNEQUAL, Form, Linear
 from hclp.stores.posting import conjuncts, is_disjunction
@@ -23,6 +25,8 @@ from hclp.stores.rationals import Rational
 
 # z3's pseudo-Boolean constraints take machine integers.
 _LARGEST_PB_SUM = 2**31 - 1
+# In z3's own deterministic units: a few seconds.
+_QUICK_EFFORT = 20_000_000
 
 
 class Formulas:
@@ -102,18 +106,33 @@ class Proposer:
                 own[position] = own.get(position, 0) + demand.weight
         self._ranks = [_whole(weights[rank]) for rank in sorted(weights)]
 
-    def optimise(self, improved: Callable[[list[Option]], None]) -> bool:
-        """Report ever better sets, the last of them a best one; False if there is none at all."""
+    def optimise(self, improved: Callable[[list[Option]], None]) -> None:
+        """Report ever better sets, the last of them a best one, if there is any.
+
+        One call for all the ranks is quicker on easy problems, and a call for each on hard ones.
+        """
+        with suppress(OutOfEffort):
+            chosen = self._check(self._optimiser(self._ranks), _QUICK_EFFORT)
+            if chosen is not None:
+                improved([self._options[position] for position in chosen])
+            return
         for weights in self._ranks or [{}]:
-            optimiser = self._z3.Optimize(ctx=self._context)
-            softs = [f"(assert-soft b{position} :weight {weight})" for position, weight in weights.items()]
-            optimiser.from_string("\n".join(self._text + softs))
-            chosen = self._check(optimiser)
+            chosen = self._check(self._optimiser([weights]))
             if chosen is None:
-                return False
+                return
             improved([self._options[position] for position in chosen])
             self._text.append(_at_least(weights, sum(weights.get(position, 0) for position in chosen)))
-        return True
+
+    def _optimiser(self, ranks: Sequence[dict[int, int]]) -> Any:
+        """z3 takes groups of soft constraints in turn, in the order in which they are first named."""
+        softs = [
+            f"(assert-soft b{position} :weight {weight} :id rank{rank})"
+            for rank, weights in enumerate(ranks)
+            for position, weight in weights.items()
+        ]
+        optimiser = self._z3.Optimize(ctx=self._context)
+        optimiser.from_string("\n".join(self._text + softs))
+        return optimiser
 
     def require_as_good_as(self, options: Sequence[Option]) -> None:
         chosen = set(options)
@@ -131,15 +150,16 @@ class Proposer:
             lacking = [switch for position, switch in enumerate(self._switches) if position not in chosen]
             solver.add(self._z3.Or(*lacking, self._z3.BoolVal(False, self._context)))
 
-    def _check(self, solver: Any) -> dict[int, None] | None:
+    def _check(self, solver: Any, effort: int = 0) -> dict[int, None] | None:
         """The switches that are on in a model; None if there is no model."""
         limits, z3 = self._limits, self._z3
         limits.stop_now()
         solver.set("ctrl_c", False)
+        solver.set("rlimit", effort)
         verdict = run_interruptibly(limits, solver.check, self._context.interrupt)
         if verdict == z3.unknown or limits.reached():
             limits.stop_now()
-            raise resource_error("solver")
+            raise OutOfEffort if effort else resource_error("solver")
         if verdict == z3.unsat:
             return None
         model = solver.model()

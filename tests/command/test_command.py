@@ -1,10 +1,11 @@
+import os
 import signal
 import subprocess
 
 import pytest
 
 from hclp.command import main
-from tests.asking import COMMAND
+from tests.asking import COMMAND, run_command
 
 PROGRAM = """\
 p(X) :- strong X = 1, weak X = 2.
@@ -133,3 +134,9 @@ def test_a_closed_pipe_ends_the_command_quietly():
         process.stdout.readline()
         process.stdout.close()
         assert process.stderr.read() == ""
+
+
+def test_an_ascii_locale_does_not_mangle_answers(tmp_path):
+    (tmp_path / "p.hclp").write_text("name('Zoë').", "utf-8")
+    environment = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert run_command("run", tmp_path / "p.hclp", "-g", "name(N)", env=environment).stdout == "N = 'Zoë'.\n"

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hclp.solvers import by_values
+from hclp.solvers import by_values, smt
 from tests.asking import answers
 from tests.oracles.arithmetic import fixing, holds, parse_answer, relation_text, relations, solution
 from tests.oracles.hierarchies import COMPARATORS, LEVELS, best_regions, merit
@@ -65,9 +65,10 @@ def test_linear_programs(comparator, hierarchies, shown):
 @given(
     hierarchy=st.tuples(st.lists(relations(3), max_size=2), soft_constraints(relations(3), 7)),
     comparator=st.sampled_from(COMPARATORS),
+    effort=st.sampled_from([1, 10**7]),
 )
-def test_parts_that_go_to_z3(hierarchy, comparator):
-    with patch.multiple(by_values, EFFORT=0, EFFORT_PER_OPTION=0):
+def test_parts_that_go_to_z3(hierarchy, comparator, effort):
+    with patch.multiple(by_values, EFFORT=0, EFFORT_PER_OPTION=0), patch.object(smt, "_QUICK_EFFORT", effort):
         found = answers("p(X, Y, Z)", program_text([hierarchy]), comparator=comparator)
     assert_same_valuations(found, best_regions(comparator, [hierarchy], 3), 3)
 
