@@ -19,6 +19,7 @@ from hclp.stores.simplex import Simplex
 MOST_COMBINATIONS = 2000
 # With more inequalities than this in doubt, those that the others imply are left in.
 MOST_SIFTED = 80
+_LONG = 3
 
 
 def project(
@@ -43,7 +44,10 @@ def _projected(
 ) -> list[Linear]:
     wanted = dict.fromkeys(kept)
     hidden = [u for u in dict.fromkeys(u for c in constraints for u in c.terms) if u not in wanted]
-    unknowns = [None, *reversed(hidden), *wanted]
+    # Equations are solved for unknowns that no inequality has, if they can be: that keeps those short.
+    bounded = {unknown for c in constraints if c.relation != EQUAL for unknown in c.terms}
+    hidden.reverse()
+    unknowns = [None, *sorted(hidden, key=bounded.__contains__), *wanted]
     rank = {unknown: position for position, unknown in enumerate(unknowns)}
     ranked = [c._replace(terms={rank[u]: k for u, k in c.terms.items()}) for c in tightest(constraints)]
     result = _Projection(len(rank) - 1, len(hidden), poll, is_thorough).of(ranked)
@@ -64,7 +68,7 @@ class _Projection:
         self._size, self._hidden, self._poll = size, hidden, poll
         # Inequalities by direction, each the tightest seen, and which of them mention each hidden unknown.
         self._inequalities: dict[Hashable, Linear] = {}
-        self._mentions: dict[int, dict[Hashable, None]] = {}
+        self._mentions: dict[int, dict[int, Linear]] = {}
 
     def of(self, constraints: list[Linear]) -> list[Linear]:
         equations, others = self._with_implied_equations(constraints)
@@ -138,16 +142,18 @@ class _Projection:
             old.constant,
             old.relation == AT_LEAST,
         ):
+            if old is not None:
+                self._drop(old)
             self._inequalities[direction] = normal
             for unknown in normal.terms:
                 if unknown <= self._hidden:
-                    self._mentions.setdefault(unknown, {})[direction] = None
+                    self._mentions.setdefault(unknown, {})[id(normal)] = normal
 
     def _drop(self, inequality: Linear) -> None:
         direction = frozenset(inequality.terms.items())
         del self._inequalities[direction]
         for unknown in inequality.terms:
-            self._mentions.get(unknown, {}).pop(direction, None)
+            self._mentions.get(unknown, {}).pop(id(inequality), None)
 
     def _without_sharpening(self, disequations: Iterable[Linear]) -> list[Linear]:
         """A disequation that only removes an inequality's boundary makes that inequality strict."""
@@ -163,7 +169,7 @@ class _Projection:
         return rest
 
     def _sides(self, unknown: int) -> tuple[list[Linear], list[Linear]]:
-        mentions = [self._inequalities[direction] for direction in self._mentions.get(unknown, ())]
+        mentions = self._mentions.get(unknown, {}).values()
         return [c for c in mentions if c.terms[unknown] > 0], [c for c in mentions if c.terms[unknown] < 0]
 
     def _growth(self, unknown: int) -> int:
@@ -173,8 +179,10 @@ class _Projection:
     def _eliminate_hidden(self, disequations: list[Linear]) -> list[Linear]:
         """Remove hidden unknowns, cheapest first; return the disequations that still matter."""
         excluded = Counter(u for c in disequations for u in c.terms)
+        self._eliminate_boxed(excluded)
         queue = [(self._growth(unknown), unknown) for unknown in range(1, self._hidden + 1)]
         heapify(queue)
+        passed_over: list[int] = []
         prune_at = 2 * len(self._inequalities) + 20
         while queue:
             self._poll()
@@ -187,7 +195,11 @@ class _Projection:
             if growth > self._most_combinations or (
                 excluded[unknown] and not _always_has_room(unknown, lower, upper)
             ):
+                passed_over.append(unknown)
                 continue
+            # This step may free an unknown that had to stay.
+            while passed_over and disequations:
+                heappush(queue, (growth, passed_over.pop()))
             if excluded[unknown]:
                 excluded.subtract(u for c in disequations if unknown in c.terms for u in c.terms)
                 disequations = [c for c in disequations if unknown not in c.terms]
@@ -201,6 +213,39 @@ class _Projection:
                 self._prune()
                 prune_at = 2 * len(self._inequalities) + 20
         return disequations
+
+    def _eliminate_boxed(self, excluded: Counter[int]) -> None:
+        """Remove at once all the unknowns that, their own bounds apart, only one long sum has.
+
+        One at a time, each would copy the sum.
+        """
+        for direction in [direction for direction, c in self._inequalities.items() if len(c.terms) > _LONG]:
+            if direction not in self._inequalities:
+                continue
+            first = self._inequalities[direction]
+            opposite = self._inequalities.get(frozenset(first.form.times(-ONE).terms.items()))
+            sides = [first] if opposite is None else [first, opposite]
+            boxed = {
+                unknown: self._sides(unknown)
+                for unknown in first.terms
+                if unknown <= self._hidden
+                and not excluded[unknown]
+                and sum(len(c.terms) > 1 for c in self._mentions[unknown].values()) == len(sides)
+            }
+            for side in sides if boxed else ():
+                self._drop(side)
+                # Each takes the bound that helps this side most; with no such bound, the side always holds.
+                limits = [
+                    next((c for c in boxed[u][side.terms[u] > 0] if len(c.terms) == 1), None) for u in boxed
+                ]
+                helping = [limit for limit in limits if limit is not None]
+                rest = {unknown: k for unknown, k in side.terms.items() if unknown not in boxed}
+                if rest and len(helping) == len(limits):
+                    gain = sum(
+                        abs(side.terms[u]) * limit.constant for u, limit in zip(boxed, helping, strict=True)
+                    )
+                    is_strict = any(c.relation == ABOVE for c in (side, *helping))
+                    self._keep(Linear(rest, side.constant + gain, ABOVE if is_strict else AT_LEAST))
 
     def _prune(self) -> None:
         kept = _irredundant(list(self._inequalities.values()), self._simplex())

@@ -11,7 +11,7 @@ disequation can fail only then.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from heapq import heappop, heappush
+from heapq import heappop, heappush, nsmallest
 
 from hclp.stores.linear import ABOVE, EQUAL, UNEQUAL, Form, Linear, Terms, add_multiple, compares
 from hclp.stores.rationals import ONE, ZERO, Rational
@@ -51,7 +51,10 @@ class Simplex(Tableau):
         if is_constant(row):
             return compares(row.get(UNIT, ZERO), constraint.relation)
         if constraint.relation == EQUAL:
-            return self._equate(row) and self._repair()
+            return (
+                self._equate(row, has_grown=len(row) > 2 * len(constraint.terms) + _LONG_WAY)
+                and self._repair()
+            )
         if constraint.relation == UNEQUAL:
             self.assign(self._nonzero, self.define(row), True)
             return True
@@ -127,10 +130,17 @@ class Simplex(Tableau):
         row = self.expanded(Form({unknown: ONE}, -value))
         return not row if is_constant(row) else self._equate(row)
 
-    def _equate(self, row: Terms) -> bool:
-        """Make ``row = 0`` hold by solving it for the unknown whose removal disturbs least."""
+    def _equate(self, row: Terms, has_grown: bool = False) -> bool:
+        """Make ``row = 0`` hold by solving it for the unknown whose removal disturbs least.
+
+        If the row `has_grown`, that choice has been defining each total of a running sum by all the
+        items before it. The next best defines an item by two totals, after which rows are short again.
+        """
         lower, upper = self.bounds[-1], self.bounds[1]
-        unknown = min(filter(None, row), key=lambda u: (len(self.uses[u]), u in lower or u in upper, -u))
+        best = nsmallest(
+            2, filter(None, row), key=lambda u: (len(self.uses[u]), u in lower or u in upper, -u)
+        )
+        unknown = best[-1] if has_grown and len(self.uses[best[-1]]) < _LONG_WAY else best[0]
         self.move(unknown, step(self.value_of(row), (ZERO, ZERO), row[unknown]))
         heappush(self.suspects, unknown)
         return all(map(self._settled, self.eliminate(unknown, row)))
@@ -201,6 +211,8 @@ class Simplex(Tableau):
     def _nudge(self, basic: int, target: Value, nudged: dict[int, int]) -> bool:
         """Repair a row by moving the unknown that upsets fewest others. `nudged` notes for which row."""
         row = self.rows[basic]
+        if self._absorb(basic, target):
+            return True
         best: tuple[int, int, Value] | None = None
         for unknown in sorted(
             filter(None, row.keys() - nudged.keys()), key=lambda u: (len(self.uses[u]), -u)
@@ -219,6 +231,18 @@ class Simplex(Tableau):
             nudged[best[1]] = basic
             self.move(best[1], best[2])
         return best is not None
+
+    def _absorb(self, basic: int, target: Value) -> bool:
+        """Move the unknowns that no other row has, as far as their bounds allow; say if that was enough."""
+        for unknown, coefficient in self.rows[basic].items():
+            if unknown and len(self.uses[unknown]) == 1:
+                distance = step(self.values[basic], target, coefficient)
+                excess = self.excess(unknown, self.after(unknown, unknown, distance))
+                if not excess:
+                    self.move(unknown, distance)
+                    return True
+                self.move(unknown, step(self.values[unknown], self.bounds[excess][unknown].inside, ONE))
+        return False
 
     def _conflict_behind(self, basic: int, direction: int, nudged: dict[int, int]) -> Terms | None:
         """The row that `basic` would have if the nudges had been pivots, if nothing in it can move."""

@@ -111,6 +111,7 @@ class _Sum:
 def parse_answer(text, names):
     """The relations that an answer states, and how many variables they have: `names`, then any hidden ones."""
     text = re.sub(r"[{}]", "", text.rstrip(". "))
+    text = re.sub(r"\b_\b", lambda match: f"_Only{match.start()}", text)
     names = [*names, *dict.fromkeys(re.findall(r"_[A-Z]\w*", text))]
     scope = {"F": Fraction, "zero": _Sum({}), **{name: _Sum({name: 1}) for name in names}}
     found = []

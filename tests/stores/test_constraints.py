@@ -64,3 +64,11 @@ def test_long_sparse_systems():
     assert answers(chain % 5999) == []
     assert answers(chain % 6000) == ["Last = 6000."]
     assert answers(chain % 6001) == ["{Last >= 6000, Last =< 6001}."]
+
+
+@pytest.mark.parametrize("link", ["_Q = _P + _X", "_P + _X = _Q"])
+def test_a_long_running_sum(link):
+    goal = (
+        f"length(_Xs, 2000), foldl([_X, _P, _Q]>>{{{link}, _X > 1, _X =< 5}}, _Xs, 0, Sum), {{Sum =< 7000}}"
+    )
+    assert answers(goal) == ["{Sum > 2000, Sum =< 7000}."]

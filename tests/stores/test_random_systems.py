@@ -2,10 +2,12 @@
 
 from fractions import Fraction
 from itertools import product
+from unittest.mock import patch
 
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hclp.stores import projection
 from tests.asking import answers, program_of
 from tests.oracles.arithmetic import fixing, parse_answer, relation_text, relations, solution
 
@@ -34,9 +36,19 @@ def test_the_store_fails_or_binds_exactly_when_it_should(system):
         assert found == [f"Flags = [{','.join('free' if free else 'bound' for free in is_free)}]."]
 
 
-@given(SYSTEMS)
-def test_projection_keeps_the_solutions_of_the_shown_variables(system):
-    for answer in answers(f"_ = [X, Y], {goal_of(system)}"):
+BOUNDS = st.lists(
+    st.builds(along, st.integers(2, 3), st.sampled_from(["<", "=<", ">", ">="]), st.integers(-2, 3))
+)
+
+
+@given(
+    SYSTEMS | st.builds(list.__add__, st.lists(relations(4, OPERATORS), min_size=1, max_size=2), BOUNDS),
+    st.integers(1, 3),
+)
+def test_projection_keeps_the_solutions_of_the_shown_variables(system, long):
+    with patch.object(projection, "_LONG", long):
+        found = answers(f"_ = [X, Y], {goal_of(system)}")
+    for answer in found:
         stated, size = parse_answer(answer, NAMES[:2])
         for point in product((-1, 0, Fraction(1, 2), 1, 3), repeat=2):
             is_stated = solution(stated + fixing(point, size), size) is not None
