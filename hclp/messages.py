@@ -24,9 +24,9 @@ _EXPECTED = {
     "levels": "distinct level names, with required first if it is there, and none called weight",
     "method_outputs": "the method's outputs: a list of arguments of its head",
     "relation": "an equation or an inequality",
-    "preference": "Expression-Order",
+    "preference": "Expression-Order, such as X-min",
     "preference_order": "an order: min, max, a list of values, or given(Parents, Rows)",
-    "conditional_order": "a row Values-Order",
+    "conditional_order": "a row such as [a, b]-min, with a value for each parent",
     "clpfd_domain": "a domain such as 1..9, 1..3 \\/ 7..sup or [red, green]",
     "clpfd_expression": "an integer expression",
     "clpfd_reifiable_expression": "0, 1, a connective, in/2, tuples_in/2 or a relation such as #=",
@@ -172,6 +172,13 @@ class _Wording:
                 )
             case ("outside_domain", value, domain):
                 return f"the order names {text(value)}, which is outside the domain {text(domain)}"
+            case ("mixed_orders", order):
+                return (
+                    f"the rows of {text(order)} rank in different ways, which can be compared only for "
+                    "a variable that is unbound and has a finite domain; list the values instead"
+                )
+            case ("different_orders", position):
+                return f"derivations rank entry {position} in different ways (min, max or a list)"
             case ("listed_twice", value, order):
                 return f"{text(value)} is listed twice in {text(order)}"
             case "no_best":
@@ -182,7 +189,8 @@ class _Wording:
             case ("too_many_faces", cells, constraints):
                 return (
                     f"the problem is too large for locally_metric, whose limits are {constraints} connected "
-                    f"constraints in conflict and {cells} cells of them; try weighted_sum"
+                    f"constraints in conflict and {cells} regions of them, or ten times as many values; "
+                    "try weighted_sum"
                 )
             case ("directive_failed", goal):
                 return f"the directive {text(goal)} failed"

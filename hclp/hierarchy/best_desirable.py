@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from itertools import zip_longest
 
+from hclp.engine.errors import PrologError, error
 from hclp.engine.machine import Machine
 from hclp.hierarchy.comparators import Comparator, Score
 from hclp.hierarchy.hierarchy import Hierarchy
@@ -117,5 +118,10 @@ def _outranks(first: Solved, second: Solved) -> bool:
     """Preferences choose only between equal scores, and only between hierarchies that both have some."""
     if first.score != second.score or not second.key:
         return False
+    for one, other in zip(
+        first.initialized.hierarchy.rankings, second.initialized.hierarchy.rankings, strict=False
+    ):
+        if one.sign != other.sign:
+            raise PrologError(error(("different_orders", one.position + 1)).term, other.place)
     pairs = zip_longest(first.key, second.key, fillvalue=LAST)
     return next((own < other for own, other in pairs if own != other), False)

@@ -45,6 +45,9 @@ class PartSolver:
                 return self._lexicographic(space)
             if space is not None and problem.demands and self._is_for_cp_sat(space):
                 return self._by_cp_sat(space)
+        with suppress(Unsupported):
+            if space is not None and self._is_for_cp_sat(space):
+                return self._by_relaxation(space)
         return self._exactly(problem, planned)
 
     def worst_case_optima(
@@ -82,6 +85,18 @@ class PartSolver:
 
         solver = CpSat(space, is_metric=self._comparator.is_metric)
         return solver.optimum(solver.sums(squared=self._comparator.name == "least_squares"), self._exactly)
+
+    def _by_relaxation(self, space: Space) -> Optimum | None:
+        from hclp.solvers.finite.mixed import MixedSearch
+        from hclp.solvers.metric import levels
+
+        solvers = {"weighted_sum": levels.least_sum, "least_squares": levels.least_squares}
+        name = self._comparator.name
+        if name not in solvers or space.problem.rankings or not space.problem.demands:
+            raise Unsupported
+        return MixedSearch(
+            space, solvers[name], partial(_by_distances, self._machine, comparator=name)
+        ).optimum()
 
     def _lexicographic(self, space: Space) -> Optimum | None:
         from hclp.preferences.finite import LexicographicCSP

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from typing import TYPE_CHECKING
 
 from hclp.engine.copying import resolve
 from hclp.engine.errors import domain_error, error, instantiation_error
@@ -12,19 +13,24 @@ from hclp.engine.terms import CONS, NIL, Place, Term, Var, deref, is_compound, i
 from hclp.solvers.rankings import Order, Ranking, value_key
 from hclp.stores.suspensions import Suspensions
 
+if TYPE_CHECKING:
+    from hclp.stores.finite.domains import Domain
+
+_MOST_LISTED = 100_000
+
 
 def ranking_of(machine: Machine, entry: Term, place: Place | None) -> Ranking:
     """``Expression-Order``. Its position is given when the hierarchy is made."""
     if not is_compound(entry, "-", 2):
-        raise instantiation_error() if isinstance(entry, Var) else domain_error("preference", entry)
+        raise domain_error("preference", entry)
     subject, order = deref(entry[1]), deref(entry[2])
     if not is_compound(order, "given", 2):
         return Ranking(("", subject), [((), _order(machine, subject, order))], 0, place)
     parents, rows = proper_list(order[1]), []
     seen = set()
     for row in proper_list(order[2]):
-        if not is_compound(row, "-", 2):
-            raise instantiation_error() if isinstance(row, Var) else domain_error("conditional_order", row)
+        if not is_compound(row, "-", 2) or not _is_list(deref(row[1])):
+            raise domain_error("conditional_order", row)
         values = _values(row[1])
         if len(values) != len(parents):
             raise domain_error(("list_of_length", len(parents)), row[1])
@@ -34,7 +40,20 @@ def ranking_of(machine: Machine, entry: Term, place: Place | None) -> Ranking:
         for parent, value in zip(parents, values, strict=True):
             _check_declared(machine, parent, value)
         rows.append((values, _order(machine, subject, deref(row[2]))))
+    if len({own.sign for _, own in rows}) > 1:
+        declared = _declared(machine, subject)
+        if declared is None or not declared.is_integer or declared.size > _MOST_LISTED:
+            raise error(("mixed_orders", order))
+        rows = [(values, _as_list(own, list(declared.values()))) for values, own in rows]
     return Ranking(("", subject, *parents), rows, 0, place)
+
+
+def _as_list(order: Order, ascending: list[Term]) -> Order:
+    """Beside another kind of order, min and max rank a value by its place in the domain."""
+    if not order.sign:
+        return order
+    values = ascending[:: order.sign]
+    return Order(0, [[value] for value in values], {value_key(value): n for n, value in enumerate(values)})
 
 
 def _values(term: Term) -> list[Term]:
@@ -64,10 +83,15 @@ def _order(machine: Machine, subject: Term, order: Term) -> Order:
 
 def _check_declared(machine: Machine, subject: Term, value: Term) -> None:
     """A value that the variable was never allowed is a slip, which would otherwise pass unnoticed."""
-    if isinstance(subject, Var) and machine.local(Suspensions).uncertain is not None:
-        from hclp.stores.finite.store import cell_of
+    declared = _declared(machine, subject)
+    if declared is not None and (type(value) is tuple or declared.member_for(value) is None):
+        raise error(("outside_domain", value, declared.term()))
 
-        cell = cell_of(machine, subject)
-        declared = None if cell is None else cell.declared
-        if declared is not None and (type(value) is tuple or declared.member_for(value) is None):
-            raise error(("outside_domain", value, declared.term()))
+
+def _declared(machine: Machine, subject: Term) -> Domain | None:
+    if not isinstance(subject, Var) or machine.local(Suspensions).uncertain is None:
+        return None
+    from hclp.stores.finite.store import cell_of
+
+    cell = cell_of(machine, subject)
+    return None if cell is None else cell.declared

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from hclp.engine.copying import resolve
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, conjunction, is_ground, new_var
+from hclp.engine.terms import Place, Term, conjunction, is_ground, new_var
 from hclp.solvers.inquiries import least_value
 from hclp.solvers.metric.distances import Distance, unreached
 from hclp.solvers.problem import Demand, Optimum, Problem, Region, no_best
@@ -52,12 +52,18 @@ def refined(machine: Machine, problem: Problem, optimum: Optimum) -> Optimum:
     return replace(optimum, regions=kept, key=best, doubt=None if kept else no_best(), stopped=stopped)
 
 
+def _is_value(subject: Term, value: Term) -> Term:
+    """A listed compound is a term, which a constraint would take for arithmetic."""
+    return ("call", ("=", subject, value)) if type(value) is tuple else ("=", subject, value)
+
+
 class _Refinement:
     """A state's term holds the wanted values, and then the subjects of each ranking."""
 
     def __init__(self, machine: Machine, problem: Problem, region: Snapshot) -> None:
         self._machine = machine
         self._rankings = problem.rankings
+        self._place: Place | None = None
         # The region is an instance of the problem's term, in which the subjects' variables all occur.
         mark = len(machine.trail)
         pattern = (
@@ -70,6 +76,7 @@ class _Refinement:
     def best(self) -> tuple[list[Distance], list[Snapshot]]:
         key, states = [], [self._start]
         for position, ranking in enumerate(self._rankings):
+            self._place = ranking.place
             try:
                 found = [
                     ranked
@@ -89,7 +96,7 @@ class _Refinement:
             return
         parents = subjects[2:]
         for values, order in ranking.rows:
-            given = [("=", parent, value) for parent, value in zip(parents, values, strict=True)]
+            given = [_is_value(parent, value) for parent, value in zip(parents, values, strict=True)]
             yield from self._by_order(order, state, subjects[1], given)
         if parents:
             unlisted = [("\\=", ("", *parents), ("", *values)) for values, _ in ranking.rows]
@@ -102,7 +109,7 @@ class _Refinement:
             return
         for rank, group in enumerate(order.groups):
             if found := [
-                each for value in group for each in self._where(state, [*given, ("=", subject, value)])
+                each for value in group for each in self._where(state, [*given, _is_value(subject, value)])
             ]:
                 yield _Ranked(Distance(rank), found)
                 return
@@ -123,7 +130,9 @@ class _Refinement:
                 yield _Ranked(Distance(least) if found else unreached(least), found)
 
     def _where(self, state: Snapshot, constraints: Sequence[Term]) -> list[Snapshot]:
-        search = Search(self._machine, Problem(state, [Demand(conjunction(constraints), 0, ONE, None)]))
+        search = Search(
+            self._machine, Problem(state, [Demand(conjunction(constraints), 0, ONE, self._place)])
+        )
         return [
             region_of(leaf).valuations for leaf in in_batches(partial(search.explore_set, search.options))
         ]

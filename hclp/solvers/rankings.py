@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from hclp.engine.errors import type_error
@@ -19,9 +19,17 @@ LAST = Distance(math.inf)
 UNBOUNDED = Distance(-math.inf, math.inf)
 
 
-def value_key(value: Term) -> Hashable:
-    """Equal for the values that a constraint takes to be equal. An expression stands for its value."""
-    if type(value) is tuple and is_arithmetic(value):
+def value_key(value: Term, beside: Iterable[Term] | None = None) -> Hashable:
+    """Equal for equal terms and equal numbers.
+
+    An expression stands for its value `beside` listed values that are not compounds such as ``9-10``.
+    """
+    if (
+        beside is not None
+        and type(value) is tuple
+        and tuple not in map(type, beside)
+        and is_arithmetic(value)
+    ):
         try:
             value = number(Linearizer().form(value).constant)
         except Undefined:
@@ -38,7 +46,9 @@ class Order(NamedTuple):
 
     def rank(self, value: Term) -> Distance:
         if not self.sign:
-            position = self.positions.get(value_key(value))
+            position = self.positions.get(
+                value_key(value, (listed for group in self.groups for listed in group))
+            )
             return LAST if position is None else Distance(position)
         if not is_arithmetic(value):
             raise type_error("number", value)
@@ -60,9 +70,16 @@ class Ranking(NamedTuple):
     position: int
     place: Place | None
 
+    @property
+    def sign(self) -> int:
+        """That of its orders, which all have the same."""
+        return self.rows[0][1].sign if self.rows else 0
+
     def rank(self, subjects: Term) -> Distance:
         """The rank of a ground instance of `subjects`."""
-        parents = list(map(value_key, subjects[2:]))
+        parents = [
+            value_key(parent, (row[0][n] for row in self.rows)) for n, parent in enumerate(subjects[2:])
+        ]
         for values, order in self.rows:
             if list(map(value_key, values)) == parents:
                 return order.rank(subjects[1])

@@ -168,11 +168,11 @@ class Search:
         with trial(self._machine):
             stack: list[Iterator[_Node | Leaf]] = [roots()]
             while stack:
+                self._machine.poll()
                 item = next(stack[-1], None)
                 if item is None:
                     stack.pop()
                 elif isinstance(item, _Node):
-                    self._machine.poll()
                     stack.append(self._children(item))
                 elif not visit(item):
                     return False

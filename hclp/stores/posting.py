@@ -10,6 +10,7 @@ from hclp.engine.errors import PrologError, instantiation_error, type_error
 from hclp.engine.machine import Machine, provable
 from hclp.engine.order import identical
 from hclp.engine.terms import (
+    AttVar,
     Place,
     Quotation,
     String,
@@ -264,6 +265,21 @@ class Larger(Suspension):
         )
 
 
+def _are_finite(*sides: Term) -> bool:
+    """Whether each is an atom, an integer, or a variable with a finite domain of them; and one is that."""
+    domains = [
+        cell.domain
+        for side in sides
+        if type(side) is AttVar
+        for cell in side.attributes.values()
+        if hasattr(cell, "domain")
+    ]
+    constants = [side for side in sides if not isinstance(side, Var)]
+    values = [*constants, *(value for domain in domains for value in domain.others)]
+    is_whole = len(domains) + len(constants) == len(sides) and all(domain.is_finite for domain in domains)
+    return bool(domains) and is_whole and all(type(value) in (str, int) for value in values)
+
+
 class Unequal(Suspension):
     """``Left \\= Right``. It is arithmetic only once both sides are known to be."""
 
@@ -272,6 +288,8 @@ class Unequal(Suspension):
     def attempt(self, machine: Machine) -> bool | None:
         store = machine.local(ArithmeticStore)
         left, right = deref(self.goal[1]), deref(self.goal[2])
+        if _are_finite(left, right):
+            return _post_finite(machine, ("#\\=", left, right), self.place, trial=True)
         if is_arithmetic_relation(self.goal):
             for side, other in ((left, right), (right, left)):
                 if isinstance(side, Var) and not store.is_numeric(side) and side not in variables(other):

@@ -3,7 +3,7 @@ from itertools import product
 from unittest.mock import patch
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from hclp.hierarchy import part_solving
@@ -18,7 +18,12 @@ LISTS = st.permutations(VALUES).flatmap(
     lambda v: st.sampled_from([v, v[:2], [v[:2], v[2]], [v[0], v[1:]], [v[0]]])
 )
 ORDERS = st.sampled_from(["min", "max"]) | LISTS
-CONDITIONAL = st.tuples(st.sampled_from(NAMES), st.dictionaries(st.sampled_from(VALUES), ORDERS, min_size=1))
+CONDITIONAL = st.tuples(
+    st.sampled_from(NAMES),
+    st.one_of(
+        *(st.dictionaries(st.sampled_from(VALUES), kind, min_size=1) for kind in (LISTS, st.just("max")))
+    ),
+)
 ENTRIES = st.tuples(
     st.sampled_from([*NAMES, *NAMES, "A + B", "C * D - A"]), st.one_of(ORDERS, ORDERS, CONDITIONAL)
 )
@@ -37,6 +42,11 @@ def order_text(order):
     if not isinstance(order, tuple):
         return str(order)
     return f"given([{order[0]}], [{', '.join(f'[{value}]-{own}' for value, own in order[1].items())}])"
+
+
+def kind_of(order):
+    order = next(iter(order[1].values())) if isinstance(order, tuple) else order
+    return order if isinstance(order, str) else "list"
 
 
 def rank(value, order, valuation):
@@ -58,6 +68,12 @@ def rank(value, order, valuation):
     st.sampled_from(["unsatisfied_weight", "worst_case"]),
 )
 def test_every_search_gives_the_best_over_all_rules(rules, search, consistency, route, comparator):
+    assume(
+        all(
+            len({kind_of(order) for _, order in entry}) == 1
+            for entry in zip(*(rule[2] for rule in rules), strict=True)
+        )
+    )
     text, scored = "", []
     for required, soft, entries in rules:
         goals = [piece.text for piece in required] + [f"weak (({piece.text}), true)" for piece in soft]
@@ -89,6 +105,12 @@ def test_every_search_gives_the_best_over_all_rules(rules, search, consistency, 
         ("member(K-X, [a-2, b-1, c-1]), lexicographic([X-min])", ["K = b, X = 1.", "K = c, X = 1."]),
         ("(K = a, {X > 1} ; K = b, X = 1), lexicographic([X-min])", ["K = b, X = 1."]),
         ("(K = a, weak 1 = 2 ; K = b, X = 5), lexicographic([X-min])", ["K = b, X = 5."]),
+        ("member(S, [9-10, 10-11, 14-16]), lexicographic([S-[10-11, 9-10]])", ["S = 10-11."]),
+        ("lexicographic([(D-H)-[2-10]])", ["D = 2, H = 10."]),
+        (
+            "P in [a, b], X in 1..3, lexicographic([X-given([P], [[a]-min, [b]-max]), P-[a]])",
+            ["P = a, X = 1."],
+        ),
         ("X in 0..1000000000, X mod 7 #= 3, lexicographic([X-max])", ["X = 999999997."]),
         ("best((weak X = 0, weak X = 10, lexicographic([X-max])), [comparator(weighted_sum)])", ["X = 10."]),
     ],
@@ -107,7 +129,9 @@ def test_answers(goal, expected):
         ),
         ("lexicographic([X-[a, b, a]])", "a is listed twice"),
         ("lexicographic([X-least])", "expected an order"),
-        ("lexicographic([X])", "instantiation error"),
+        ("lexicographic([X])", "such as X-min"),
+        ("lexicographic([X-given([P], [[a]-min, [b]-max])])", "rank in different ways"),
+        ("X = 1, lexicographic([X-min]) ; X = 2, lexicographic([X-max])", "entry 1 in different ways"),
         ("X = a, lexicographic([X-min])", "query:1: error: expected a number, found a"),
         ("lexicographic([X-given([P, Q], [[a]-min])])", "a list of length 2"),
         ("X #> 0, Y #> X, lexicographic([X-[1]])", "infinite"),

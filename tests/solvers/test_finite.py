@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from hclp.hierarchy import part_solving
 from hclp.solvers.finite import cp_sat
+from hclp.solvers.problem import Unsupported
 from tests.asking import answers, error_of, interrupt_during, program_of
 from tests.finite import oracle
 from tests.finite.oracle import NAMES
@@ -141,6 +142,25 @@ def test_distances(comparator, domains, soft, by_cp_sat):
         f"{level} {' '.join(map(str, constraint))} weight {weight}" for level, weight, constraint in soft
     ]
     assert solved(domains, goals, comparator, by_cp_sat=by_cp_sat) == lines(expected)
+
+
+@pytest.mark.parametrize("comparator", ["weighted_sum", "least_squares"])
+@settings(max_examples=settings().max_examples // 5)
+@given(DOMAINS, soft_of(MEASURED, 4))
+def test_branch_and_bound_over_the_relaxation(comparator, domains, soft):
+    every = [
+        valuation
+        for valuation in valuations(domains)
+        if valuation["A"] + valuation["B"] < valuation["C"] + valuation["D"]
+    ]
+    goals = [
+        f"{level} {' '.join(map(str, constraint))} weight {weight}" for level, weight, constraint in soft
+    ]
+    with patch.object(part_solving.PartSolver, "_by_cp_sat", side_effect=Unsupported):
+        found = solved(domains, ["A + B #< C + D", *goals], comparator, by_cp_sat=True)
+    assert found == lines(
+        v for v in every if not any(is_better(comparator, soft, other, v) for other in every)
+    )
 
 
 PROGRAM = """

@@ -56,6 +56,27 @@ PROGRAM = """
         ("locally_metric", "weak X = 1, weak X = 2, weak X = 3", ["{X >= 1, X =< 3}."]),
         ("locally_metric", "strong X = 0, strong X = 10, weak X = 3", ["{X >= 0, X =< 10}."]),
         ("locally_metric", "{X + Y =< 4}, weak X = 3, weak Y = 3", ["{X = 4-Y, Y >= 1, Y =< 3}."]),
+        ("worst_case", "weak W = auto, weak W = 100, weak W = 50", ["W = auto."]),
+        ("worst_case", "weak C = red, weak C = 3", ["C = red.", "{C >= 2, C =< 4}."]),
+        ("weighted_sum", "X in 0..5, weak sum([X, X], #=, 100)", ["X = 5."]),
+        ("least_squares", "X in 0..1000000000, weak X = 70000, weak X = 80001", ["X = 75000.", "X = 75001."]),
+        (
+            "weighted_sum",
+            "[A, B] ins 0..400, {_Gap >= 8, A + B + 2*_Gap =< 300}, weak A = 137 weight 2, weak B = 174",
+            ["A = 137, B = 147."],
+        ),
+        (
+            "worst_case",
+            "[A, B] ins 0..400, {Gap >= 8, A + B + 2*Gap =< 300}, weak A = 150, weak B = 174",
+            ["A = 130, B = 154, Gap = 8."],
+        ),
+        (
+            "weighted_sum",
+            "[A, B] ins 0..400, {Cost >= 2.5*A + B}, strong Cost =< 101, weak A = 50 weight 3, weak B = 9",
+            ["A = 40, B = 1, Cost = 101."],
+        ),
+        ("locally_metric", "X in 0..1500, weak X #= 60, weak X #= 62", ["X = 60.", "X = 61.", "X = 62."]),
+        ("locally_metric", "weak X = 0, weak X = 10, weak X \\= red", ["{X >= 0, X =< 10, X \\= red}."]),
         ("locally_metric", "{abs(X) >= 2}, weak X = 1", ["X = 2."]),
     ],
 )

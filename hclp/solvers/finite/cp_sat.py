@@ -51,15 +51,17 @@ class CpSat:
         self._limits = space.machine.task.limits
         self._model = model = Model(space)
         self._formulas = Formulas(model, RULES)
-        every = [*variables(("", problem.required.term, *space.constraints))]
-        every += (variable for linear in problem.required.linear for variable in linear.terms)
         in_linear = {variable for linear in problem.required.linear for variable in linear.terms}
         if any(v not in space.domains and v not in in_linear for v in variables(problem.shown())):
             raise Unsupported
+        terms = [
+            *space.constraints,
+            *(d.constraint for d in problem.demands),
+            *(r.subjects for r in problem.rankings),
+        ]
+        reals = [v for v in variables(("", *terms)) if v in in_linear and v not in space.domains]
         try:
-            for linear in model.define_reals(
-                [v for v in dict.fromkeys(every) if v in in_linear and v not in space.domains]
-            ):
+            for linear in model.define_reals(reals):
                 model.relate(model.translated(linear, {}), linear.relation)
             for constraint in space.constraints:
                 self._formulas.require(constraint)

@@ -17,7 +17,7 @@ from hclp.solvers.finite.space import Space
 from hclp.solvers.problem import Unsupported
 from hclp.stores.finite.domains import Domain, key_of
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, Form, Linear, add_multiple, compares
-from hclp.stores.projection import presolve
+from hclp.stores.projection import project
 from hclp.stores.rationals import ONE, ZERO, Rational, rational
 
 Literal: TypeAlias = Any
@@ -42,10 +42,10 @@ class Model:
         self._definitions: dict[Var, Linear] = {}
 
     def define_reals(self, reals: Sequence[Var]) -> list[Linear]:
-        """Note the equations that give the other variables; return the rest of the linear constraints."""
+        """Note the equations that give `reals`; return the rest, with any other real variable eliminated."""
         linear = list(self.space.problem.required.linear)
-        if reals:
-            linear = presolve(linear, [*reals, *self.space.domains], self.space.machine.poll)
+        if any(unknown not in self.space.domains for c in linear for unknown in c.terms):
+            linear = project(linear, [*reals, *self.space.domains], self.space.machine.poll)
             self._definitions = {
                 next(iter(c.terms)): c for c in linear if c.relation == EQUAL and next(iter(c.terms)) in reals
             }

@@ -139,14 +139,20 @@ class DistanceSearch:
         ]
         case = case_of(state._replace(waiting=()), self._demands, sure)
         case.late.clear()
-        costs = self._relaxed(case, case.required, lost, is_real=False).costs
+        return self.lower_bound(case, case.required, lost)[0]
+
+    def lower_bound(
+        self, case: Case, required: list[Linear], lost: Costs | None = None
+    ) -> tuple[Costs, Polyhedron | None]:
+        """Costs that nothing within the constraints can beat, and where the relaxed case reaches them."""
+        costs, face, *_ = self._relaxed(case, required, lost or {}, is_real=False)
         # An infinitesimal, or a cost that is never reached, tells nothing about the weaker levels.
         least = dict.fromkeys(self._ranks, NONE)
         for rank in self._ranks:
             least[rank] = Distance(costs.get(rank, NONE).real)
             if costs.get(rank, NONE) != least[rank]:
                 break
-        return least
+        return least, face
 
     def solve_case(self, case: Case, lost: Costs, met: frozenset[int]) -> None:
         """Branch and bound over the sides of the case's maxima."""

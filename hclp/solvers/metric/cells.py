@@ -19,11 +19,11 @@ MOST_CONSTRAINTS = 200
 class Budget:
     def __init__(self, poll: Callable[[], None]) -> None:
         self.poll = poll
-        self._left = MOST_CELLS
+        self._left: float = MOST_CELLS
 
-    def spend(self) -> None:
+    def spend(self, cells: float = 1) -> None:
         self.poll()
-        self._left -= 1
+        self._left -= cells
         if self._left < 0:
             raise self.refusal()
 

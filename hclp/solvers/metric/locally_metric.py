@@ -8,24 +8,30 @@ tested. Between cases, what one dominates is projected out of the other.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import product
+from functools import partial
+from itertools import chain, product
 from typing import NamedTuple
 
 from hclp.engine.machine import Machine
-from hclp.engine.terms import variables
+from hclp.engine.terms import Var, variables
 from hclp.solvers.metric.cases import Case, case_of, demand_terms, is_measured, sides_of, with_demands
 from hclp.solvers.metric.cells import Budget, Face, undominated_faces
+from hclp.solvers.metric.distances import NONE, UNIT, Distance, distance
 from hclp.solvers.problem import Optimum, Problem, Region, no_best
 from hclp.solvers.search import Leaf, Search, region_of
+from hclp.solvers.trials import in_batches
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron, difference, joined
-from hclp.stores.posting import undecidable
+from hclp.stores.posting import Unequal, undecidable
 from hclp.stores.projection import project
 from hclp.stores.rationals import ONE
-from hclp.stores.snapshots import Snapshot
+from hclp.stores.snapshots import Snapshot, Waiting
+from hclp.stores.suspensions import Different
 
 # Joining compares every pair of pieces; with more than this, they are given as they are.
 _MOST_JOINED = 40
+# What one valuation of finite domains costs, in cells.
+_POINT = 0.1
 
 
 class _Piece(NamedTuple):
@@ -37,6 +43,12 @@ class _Piece(NamedTuple):
 
 
 def locally_metric_optimum(machine: Machine, problem: Problem) -> Optimum | None:
+    if any(waiting.kind.needs_search for waiting in problem.required.waiting):
+        # Where everything can be met, nothing else has a chance, and that needs no enumeration.
+        search = Search(machine, problem)
+        regions = map(region_of, in_batches(partial(search.explore_set, search.options)))
+        if (first := next(regions, None)) is not None:
+            return Optimum(first.met, chain([first], regions))
     return _LocallyMetric(machine, problem).optimum()
 
 
@@ -49,11 +61,14 @@ class _LocallyMetric:
         self._ranks = sorted({demand.rank for demand in problem.demands})
         self._budget = Budget(machine.poll)
         self._pieces: list[_Piece] = []
+        self._points: list[tuple[list[list[Distance]], _Piece]] = []
 
     def optimum(self) -> Optimum | None:
         self._explore(with_demands(self._problem), range(len(self._demands)), frozenset())
         if not self._pieces:
-            return None
+            regions = [self._region(piece, piece.required) for _, piece in self._points]
+            return Optimum(regions[0].met, regions) if regions else None
+        self._pieces += (piece for _, piece in self._points)
         kept: dict[int, tuple[_Piece, list[list[Linear]]]] = {}
         for piece in self._pieces:
             shown = variables(piece.case.state.term)
@@ -92,10 +107,15 @@ class _LocallyMetric:
             raise undecidable("nonlinear", self._demands[position].constraint, self._demands[position].place)
         numeric = {u for linear in case.required for u in linear.terms}
         numeric.update(u for wishes in case.wishes.values() for wish in wishes for u in wish.linear.terms)
-        for waiting in (*case.pending, *(w for w in case.others if numeric.intersection(variables(w.goal)))):
-            raise undecidable(
-                "nonlinear" if waiting in case.pending else "conflict", waiting.goal, waiting.place
-            )
+        for waiting in case.pending:
+            raise undecidable("nonlinear", waiting.goal, waiting.place)
+        for waiting in case.others:
+            if numeric.intersection(variables(waiting.goal)) and not _spares_numbers(waiting, numeric):
+                raise undecidable("conflict", waiting.goal, waiting.place)
+        wishes = {wish.position: wish.linear for own in case.wishes.values() for wish in own}
+        if not case.maxima and not any(linear.terms for linear in wishes.values()):
+            self._add_point(_Piece(case, case.required, unmet), wishes)
+            return
         stack = [(case.required, 0)]
         while stack:
             required, decided = stack.pop()
@@ -106,6 +126,24 @@ class _LocallyMetric:
                 self._pieces.append(_Piece(case, required, unmet))
             else:
                 stack += ((required + side, decided + 1) for side in reversed(sides_of(case.maxima[decided])))
+
+    def _add_point(self, piece: _Piece, wishes: dict[int, Linear]) -> None:
+        """Distances that are constants are compared at once, so that the dominated are not kept."""
+        self._budget.spend(_POINT)
+        gaps = [
+            distance(wishes[p].constant, wishes[p].relation)
+            if p in wishes
+            else UNIT
+            if p in piece.unmet
+            else NONE
+            for p in range(len(self._demands))
+        ]
+        own = [
+            [gap for gap, demand in zip(gaps, self._demands, strict=True) if demand.rank == rank]
+            for rank in self._ranks
+        ]
+        if not any(_dominates(other, own) for other, _ in self._points):
+            self._points = [point for point in self._points if not _dominates(own, point[0])] + [(own, piece)]
 
     def _unbeaten(self, piece: _Piece, face: Face) -> list[list[Linear]]:
         """The face without what the other pieces dominate."""
@@ -155,6 +193,19 @@ class _LocallyMetric:
         valuations = piece.case.valuations(face)
         met = frozenset(range(len(self._demands))) - piece.unmet - missed
         return Region(valuations._replace(term=valuations.term[1]), met)
+
+
+def _dominates(first: list[list[Distance]], second: list[list[Distance]]) -> bool:
+    for own, other in zip(first, second, strict=True):
+        if own != other:
+            return all(a <= b for a, b in zip(own, other, strict=True))
+    return False
+
+
+def _spares_numbers(waiting: Waiting, numeric: set[Var]) -> bool:
+    """Whether a disequation has a side that is an atom or a free variable, and so excludes no number."""
+    sides = waiting.goal[1:] if waiting.kind in (Unequal, Different) else ()
+    return any(type(side) is str or (isinstance(side, Var) and side not in numeric) for side in sides)
 
 
 def _theirs(linear: Linear) -> Linear:

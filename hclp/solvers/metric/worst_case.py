@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term
+from hclp.engine.terms import Term, variables
 from hclp.solvers.by_planner import regions_enforcing
 from hclp.solvers.metric.by_distance import DistanceSearch, Outcome, optimum_of
 from hclp.solvers.metric.cases import case_of, demand_terms, is_measured, with_demands
@@ -127,6 +127,7 @@ class ExactPart:
         self._machine = machine
         self._problem = problem
         self._finish = finish
+        self._was_cut_short = False
         self._demands = problem.demands
         self._start = with_demands(problem)
 
@@ -162,7 +163,8 @@ class ExactPart:
         if not outcomes:
             return None
         optimum = replace(optimum_of(outcomes, caps), by_planner_alone=isinstance(self, PlannedPart))
-        return self._finish(self._problem, optimum)
+        stopped = self._machine.task.limits.reached() if self._was_cut_short else None
+        return self._finish(self._problem, replace(optimum, stopped=stopped))
 
     def _outcomes(self, caps: Caps, rank: int | None, threshold: Rational) -> list[Outcome]:
         heavy = self._heavy(caps, rank, threshold)
@@ -175,6 +177,9 @@ class ExactPart:
             exact = {position for position in capped if caps[self._demands[position].rank] == NONE}
             case = case_of(state._replace(waiting=(*state.waiting, *waiting)), self._demands, wished)
             search.solve_case(case, {}, met | exact)
+            if search.outcomes and rank is None and self._machine.task.limits.reached():
+                self._was_cut_short = True
+                break
         return search.outcomes
 
     def _states(
@@ -185,11 +190,32 @@ class ExactPart:
         plain = [position for position in heavy if position not in met and not is_measured(terms[position])]
         if not plain and not any(waiting.kind.needs_search for waiting in state.waiting):
             yield state, met
+            yield from self._symbolic_states(state, heavy, met)
             return
-        demands = [self._demands[position]._replace(constraint=terms[position]) for position in plain]
+        for other in self._meeting(state, plain):
+            yield from self._states(other, heavy, met | {*plain})
+
+    def _symbolic_states(
+        self, state: Snapshot, heavy: list[int], met: frozenset[int]
+    ) -> Iterator[tuple[Snapshot, frozenset[int]]]:
+        """A demand that need not be met may still be worth it: an atom is at distance 1 from every number."""
+        terms = demand_terms(state)
+        measured = [term for term in terms if is_measured(term)]
+        exposed = set(variables(("", *measured))) - {
+            unknown for linear in state.linear for unknown in linear.terms
+        }
+        for position, term in enumerate(terms):
+            if position not in met and not is_measured(term) and not exposed.isdisjoint(variables(term)):
+                for other in self._meeting(state, [position]):
+                    if sum(map(is_measured, demand_terms(other))) < len(measured):
+                        yield from self._states(other, heavy, met | {position})
+
+    def _meeting(self, state: Snapshot, positions: list[int]) -> Iterator[Snapshot]:
+        demands = [self._demands[p]._replace(constraint=demand_terms(state)[p]) for p in positions]
         search = Search(self._machine, Problem(state, demands), provisional=True)
-        for leaf in in_batches(partial(search.explore_set, search.options)):
-            yield from self._states(region_of(leaf).valuations, heavy, met | {*plain})
+        return (
+            region_of(leaf).valuations for leaf in in_batches(partial(search.explore_set, search.options))
+        )
 
     def _caps(self, state: Snapshot, position: int, caps: Caps) -> list[Waiting]:
         demand = self._demands[position]
