@@ -10,8 +10,8 @@ from hclp.engine.terms import Var, variables
 from hclp.hierarchy.comparators import Comparator, Score
 from hclp.hierarchy.hierarchy import Hierarchy, Soft
 from hclp.solvers.metric.distances import NONE, UNIT, Distance
+from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import check_operands
-from hclp.stores.posting import conjuncts
 
 
 class Initialized(NamedTuple):

@@ -14,9 +14,9 @@ from hclp.engine.control import call_later, extended, run_body
 from hclp.engine.database import CONNECTIVES, LABELLED, Predicate
 from hclp.engine.machine import Machine
 from hclp.engine.terms import CONS, Indicator, Term, Var, deref, is_callable, is_compound, new_var, subterms
+from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import is_relation
 from hclp.stores.methods import methods_of
-from hclp.stores.posting import conjuncts
 from hclp.syntax.operators import REQUIRED
 
 

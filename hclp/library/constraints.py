@@ -36,9 +36,10 @@ from hclp.library.arguments import is_unbound
 from hclp.library.environment import Environment
 from hclp.preferences.orders import ranking_of
 from hclp.solvers.inquiries import entailed, infimum, integer_infimum
+from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import check_operands, is_relation
 from hclp.stores.methods import Declared
-from hclp.stores.posting import conjuncts, post
+from hclp.stores.posting import post
 from hclp.stores.rationals import number
 from hclp.stores.snapshots import snapshot
 from hclp.syntax.operators import REQUIRED

@@ -18,10 +18,10 @@ from hclp.solvers.finite.space import Space, instantiator
 from hclp.solvers.problem import Demand, Optimum, Problem, Region, Unsupported
 from hclp.solvers.rankings import UNBOUNDED, Ranking, value_key
 from hclp.solvers.trials import in_batches, trial
+from hclp.stores.deciding import deciding_goal
 from hclp.stores.finite import normal_forms
 from hclp.stores.finite.domains import Domain, key_of
 from hclp.stores.finite.store import FiniteConstraint, FiniteDomain, domain_of, restrict
-from hclp.stores.posting import deciding_goal
 from hclp.stores.rationals import ONE
 from hclp.stores.snapshots import Snapshot, Waiting
 from hclp.stores.suspensions import Frozen, Suspensions

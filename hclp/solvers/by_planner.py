@@ -29,20 +29,12 @@ from hclp.solvers.goals import NeedsValues, SoftGoal
 from hclp.solvers.options import linear_of, prices
 from hclp.solvers.problem import Optimum, Problem, Region
 from hclp.solvers.trials import in_batches, settled, trial
+from hclp.stores.combinations import conjuncts
+from hclp.stores.deciding import completing_goal, deciding_goal, still_open
 from hclp.stores.expressions import is_arithmetic_relation, is_relation, linear_term
 from hclp.stores.linear import EQUAL
 from hclp.stores.methods import Declared, methods_of, read_only_variables, without_read_only
-from hclp.stores.posting import (
-    Nonlinear,
-    Planned,
-    completing_goal,
-    conjuncts,
-    deciding_goal,
-    is_primitive,
-    post,
-    posting_goal,
-    still_open,
-)
+from hclp.stores.posting import Nonlinear, Planned, is_primitive, post, posting_goal
 from hclp.stores.snapshots import snapshot
 from hclp.stores.suspensions import Suspensions
 

@@ -11,10 +11,10 @@ from hclp.engine.terms import Term, Var, new_var
 from hclp.solvers.problem import Demand, Problem
 from hclp.solvers.search import Search, region_of
 from hclp.solvers.trials import in_batches
+from hclp.stores.combinations import OPPOSITES
 from hclp.stores.expressions import Linearizer, check_operands
 from hclp.stores.linear import AT_LEAST, EQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron, closure, value_at
-from hclp.stores.posting import OPPOSITES
 from hclp.stores.projection import presolve
 from hclp.stores.rationals import ONE, Rational
 from hclp.stores.snapshots import Snapshot, snapshot

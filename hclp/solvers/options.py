@@ -14,6 +14,7 @@ from hclp.solvers.goals import SoftGoal
 from hclp.solvers.metric.distances import NONE, Distance
 from hclp.solvers.problem import Demand
 from hclp.stores.arithmetic_store import ArithmeticStore
+from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import (
     NotLinear,
     Undefined,
@@ -22,7 +23,7 @@ from hclp.stores.expressions import (
     piecewise,
 )
 from hclp.stores.linear import EQUAL, UNEQUAL, Linear
-from hclp.stores.posting import conjuncts, is_primitive
+from hclp.stores.posting import is_primitive
 from hclp.stores.rationals import ONE, Rational
 
 

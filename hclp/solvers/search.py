@@ -18,9 +18,10 @@ from hclp.solvers.options import Option, options_of
 from hclp.solvers.problem import Problem, Region
 from hclp.solvers.trials import OutOfEffort, settled, trial
 from hclp.stores.arithmetic_store import ArithmeticStore
+from hclp.stores.deciding import completing_goal, still_open, undecidable
 from hclp.stores.expressions import current
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, compares
-from hclp.stores.posting import completing_goal, holds, post, still_open, undecidable
+from hclp.stores.posting import holds, post
 from hclp.stores.snapshots import snapshot
 from hclp.stores.suspensions import Suspensions, newest_first
 
@@ -255,7 +256,8 @@ class Search:
         """Branch on the first goal that can be proved. One that cannot may be, after the others."""
         goals, loss, held, passed = node
         if finite := self._finite_variables([*goals, *passed]):
-            labelling = ("$label_any", make_list(finite))
+            # One at a time, so that each goal prunes as soon as it is ground.
+            labelling = ("$label_any", make_list(finite[:1]))
             yield from (node for _ in self._settled(partial(self._machine.schedule, labelling)))
             return
         doubt = None

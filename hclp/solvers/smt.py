@@ -18,9 +18,9 @@ from hclp.solvers.interruptible import run_interruptibly
 from hclp.solvers.options import Option
 from hclp.solvers.problem import Problem
 from hclp.solvers.trials import OutOfEffort
+from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.expressions import Maximum, NotLinear, Undefined, is_arithmetic_relation, piecewise
 from hclp.stores.linear import UNEQUAL, Form, Linear
-from hclp.stores.posting import conjuncts, is_disjunction
 from hclp.stores.rationals import Rational
 
 # z3's pseudo-Boolean constraints take machine integers.

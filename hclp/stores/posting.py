@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-from hclp.engine.builtins import COMPUTED_GOALS, control, deterministic
-from hclp.engine.codegen import Frame
-from hclp.engine.control import call_goal
-from hclp.engine.copying import copy
+from hclp.engine.builtins import COMPUTED_GOALS, deterministic
 from hclp.engine.errors import PrologError, instantiation_error, type_error
 from hclp.engine.machine import Machine, provable
 from hclp.engine.order import identical
 from hclp.engine.terms import (
     AttVar,
     Place,
-    Quotation,
-    String,
     Term,
     Var,
     conjunction,
@@ -21,12 +16,12 @@ from hclp.engine.terms import (
     is_callable,
     is_compound,
     is_ground,
-    new_var,
-    operands,
     subterms,
     variables,
 )
 from hclp.stores.arithmetic_store import ArithmeticStore
+from hclp.stores.combinations import conjuncts, is_disjunction
+from hclp.stores.division import without_division
 from hclp.stores.expressions import (
     Linearizer,
     NotLinear,
@@ -37,58 +32,10 @@ from hclp.stores.expressions import (
     is_relation,
     piecewise,
 )
-from hclp.stores.finite.vocabulary import is_finite_constraint, is_reifiable
+from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.methods import methods_of, read_only_variables, without_read_only
 from hclp.stores.rationals import canonical
 from hclp.stores.suspensions import Suspension, Suspensions
-
-OPPOSITES = {"=": "\\=", "=:=": "=\\=", "<": ">=", ">": "=<"}
-OPPOSITES |= {opposite: relation for relation, opposite in OPPOSITES.items()}
-
-
-def conjuncts(constraint: Term) -> list[Term]:
-    """The parts that must all hold, with braces removed and negated relations turned round."""
-    found = []
-    for part in operands(constraint, ","):
-        if is_compound(part, "{}", 1):
-            found += conjuncts(part[1])
-        elif is_compound(part, "\\+", 1) and (opposite := _opposite(part[1])) is not None:
-            found += operands(opposite, ",")
-        else:
-            found.append(part)
-    return found
-
-
-def _opposite(constraint: Term) -> Term:
-    """The negation of a combination of relations, with disjoint alternatives; None if it has a goal."""
-    constraint = deref(constraint)
-    if is_relation(constraint):
-        return (OPPOSITES[constraint[0]], *constraint[1:])
-    if is_reifiable(constraint):
-        return ("#\\", constraint)
-    if is_compound(constraint, "{}", 1):
-        return _opposite(constraint[1])
-    if not is_disjunction(constraint) and not is_compound(constraint, ",", 2):
-        return None
-    parts = operands(constraint, constraint[0])
-    opposites = list(map(_opposite, parts))
-    if any(opposite is None for opposite in opposites):
-        return None
-    if constraint[0] == ";":
-        return conjunction(opposites)
-    choice = opposites.pop()
-    for part, opposite in zip(parts[-2::-1], reversed(opposites), strict=True):
-        choice = (";", opposite, (",", part, choice))
-    return choice
-
-
-def is_disjunction(constraint: Term) -> bool:
-    """Whether this is a choice between constraints; an if-then-else is an ordinary goal."""
-    if not is_compound(constraint, ";", 2):
-        return False
-    return not any(
-        is_compound(part, "->", 2) or is_compound(part, "*->", 2) for part in operands(constraint, ";")
-    )
 
 
 def post(machine: Machine, constraint: Term, place: Place | None = None, trial: bool = False) -> bool:
@@ -207,35 +154,6 @@ def _post_piecewise(machine: Machine, constraint: Piecewise) -> bool:
     return store.post_all([*bounds, constraint.linear]) and all(map(machine.local(Suspensions).post, splits))
 
 
-def without_division(equation: Term) -> Term:
-    """``K = N/D``, for a known K, as ``K*D = N`` with D not zero; None if the equation is not like that."""
-    _, known, unknown = equation
-    if is_ground(unknown):
-        known, unknown = unknown, known
-    if not is_ground(known):
-        return None
-    while type(unknown := deref(unknown)) is tuple and unknown[0] in ("+", "-", "*", "/"):
-        if len(unknown) == 2:
-            known, unknown = (unknown[0], known), unknown[1]
-            continue
-        name, left, right = unknown
-        if is_ground(right):
-            known, unknown = ({"+": "-", "-": "+", "*": "/", "/": "*"}[name], known, right), left
-        elif name == "/":
-            return (",", ("=\\=", right, 0), ("=:=", ("*", known, right), left))
-        elif is_ground(left):
-            known, unknown = (
-                {"+": ("-", known, left), "-": ("-", left, known), "*": ("/", known, left)}[name],
-                right,
-            )
-        else:
-            break
-        # A factor of zero hides its other operand, about which the equation then says nothing.
-        if name == "*" and not Linearizer().form(known[2]).constant:
-            break
-    return None
-
-
 class Nonlinear(Suspension):
     certain = False
     braced = True
@@ -345,50 +263,3 @@ def _run_methods(machine: Machine, suspension: Planned) -> bool:
             machine.assign(suspension, "done", True)
             return agrees
     return len(ready) < len(methods)
-
-
-@control("$decide")
-def _decide(machine: Machine, since: list[Term], continuation: Frame) -> Frame:
-    suspensions = machine.local(Suspensions)
-    for suspension in suspensions.undecided(since[0]):
-        if suspension.needs_search:
-            continue
-        if since[1] and isinstance(suspension, Larger):
-            continue
-        if not suspensions.retry(suspension):
-            return machine.fail()
-        decision = "true" if suspension.done else suspension.decision(machine)
-        if suspension.done:
-            return call_goal(machine, conjunction([decision, deciding_goal(*since)]), continuation)
-    return continuation
-
-
-def completing_goal(machine: Machine, since: Term, shown: Term, leave_maxima: bool = False) -> Term:
-    """As `deciding_goal`, after giving finite-domain variables values; see `labelling_goal`."""
-    if not any(suspension.needs_search for suspension in machine.local(Suspensions).undecided(since)):
-        return deciding_goal(since, leave_maxima)
-    from hclp.stores.finite.completion import labelling_goal
-
-    return (",", labelling_goal(shown, since), deciding_goal(since, leave_maxima))
-
-
-def deciding_goal(since: Term, leave_maxima: bool = False) -> Term:
-    """The goal that splits into cases what has become uncertain since `Suspensions.uncertain` was `since`."""
-    return ("$decide", [since, leave_maxima])
-
-
-def undecidable(reason: str, constraint: Term, place: Place | None) -> PrologError:
-    culprit = String(place.text) if isinstance(place, Quotation) else copy(constraint)
-    return PrologError(("error", ("undecidable", reason, culprit), new_var()), place)
-
-
-def still_open(machine: Machine, since: Term, allows_nonlinear: bool = False) -> PrologError | None:
-    """The error for something that `completing_goal` has had to leave, if there is any."""
-    for suspension in machine.local(Suspensions).undecided(since):
-        if isinstance(suspension, Nonlinear) and not allows_nonlinear:
-            return undecidable("nonlinear", suspension.goal, suspension.place)
-        if suspension.needs_search:
-            from hclp.stores.finite.completion import still_infinite
-
-            return still_infinite(machine, since)
-    return None

@@ -226,3 +226,12 @@ def test_an_interrupt_in_cp_sat_never_passes_for_an_answer(monkeypatch):
     interrupt_during(monkeypatch, cp_sat, query)
     assert not any(answer.proven for answer in query)
     assert query.stopped == "interrupt"
+
+
+def test_soft_goals_prune_before_all_their_variables_have_values():
+    program = """
+    wishes([_]).
+    wishes([X, Y | Rest]) :- strong (X = 4 ; Y = 0), wishes([Y | Rest]).
+    """
+    goal = "length(L, 30), L ins 1..4, wishes(L), last(L, 4)"
+    assert answers(goal, program, comparator="locally_predicate") == [f"L = [{','.join('4' * 30)}]."]

@@ -9,12 +9,12 @@ from typing import Any
 from hclp.engine.terms import Indicator, Term, indicator_of, is_compound, operands, variables
 from hclp.solvers.finite.model import Enforcement, Literal, Model
 from hclp.solvers.problem import Unsupported
+from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.expressions import NotLinear, Undefined, is_arithmetic_relation, piecewise
 from hclp.stores.finite import normal_forms
 from hclp.stores.finite.domains import key_of, parse_domain
 from hclp.stores.finite.reification import TRUTH_TABLES
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear
-from hclp.stores.posting import conjuncts, is_disjunction
 from hclp.stores.rationals import ONE, ZERO
 
 _INTEGER_RELATIONS = {

@@ -11,10 +11,11 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_compound, is_number, variables
 from hclp.solvers.goals import NeedsValues, SoftGoal
 from hclp.solvers.problem import Problem, Unsupported
+from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import linear_term
 from hclp.stores.finite.domains import Domain, parse_domain
 from hclp.stores.finite.store import FiniteDomain
-from hclp.stores.posting import conjuncts, holds, is_primitive
+from hclp.stores.posting import holds, is_primitive
 from hclp.stores.rationals import rational
 from hclp.stores.snapshots import Snapshot
 from hclp.stores.suspensions import Different, Frozen

@@ -10,6 +10,9 @@ from hclp.engine.errors import PrologError
 from hclp.engine.terms import Term, Var, variables
 from hclp.solvers.metric.distances import Wish
 from hclp.solvers.problem import Demand, Problem
+from hclp.stores.combinations import conjuncts
+from hclp.stores.deciding import undecidable
+from hclp.stores.division import without_division
 from hclp.stores.expressions import (
     Maximum,
     NotLinear,
@@ -21,7 +24,7 @@ from hclp.stores.expressions import (
 from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.linear import ABOVE, EQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron
-from hclp.stores.posting import Larger, Nonlinear, Unequal, conjuncts, undecidable, without_division
+from hclp.stores.posting import Larger, Nonlinear, Unequal
 from hclp.stores.rationals import ONE, Rational, number
 from hclp.stores.snapshots import Snapshot, Waiting
 from hclp.stores.suspensions import Different

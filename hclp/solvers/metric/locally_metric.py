@@ -20,9 +20,10 @@ from hclp.solvers.metric.distances import NONE, UNIT, Distance, distance
 from hclp.solvers.problem import Optimum, Problem, Region, no_best
 from hclp.solvers.search import Leaf, Search, region_of
 from hclp.solvers.trials import in_batches
+from hclp.stores.deciding import undecidable
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron, difference, joined
-from hclp.stores.posting import Unequal, undecidable
+from hclp.stores.posting import Unequal
 from hclp.stores.projection import project
 from hclp.stores.rationals import ONE
 from hclp.stores.snapshots import Snapshot, Waiting

@@ -1,0 +1,63 @@
+"""Taking apart the conjunctions, disjunctions and negations of constraints."""
+
+from __future__ import annotations
+
+from hclp.engine.terms import (
+    Term,
+    conjunction,
+    deref,
+    is_compound,
+    operands,
+)
+from hclp.stores.expressions import (
+    is_relation,
+)
+from hclp.stores.finite.vocabulary import is_reifiable
+
+OPPOSITES = {"=": "\\=", "=:=": "=\\=", "<": ">=", ">": "=<"}
+OPPOSITES |= {opposite: relation for relation, opposite in OPPOSITES.items()}
+
+
+def conjuncts(constraint: Term) -> list[Term]:
+    """The parts that must all hold, with braces removed and negated relations turned round."""
+    found = []
+    for part in operands(constraint, ","):
+        if is_compound(part, "{}", 1):
+            found += conjuncts(part[1])
+        elif is_compound(part, "\\+", 1) and (opposite := _opposite(part[1])) is not None:
+            found += operands(opposite, ",")
+        else:
+            found.append(part)
+    return found
+
+
+def _opposite(constraint: Term) -> Term:
+    """The negation of a combination of relations, with disjoint alternatives; None if it has a goal."""
+    constraint = deref(constraint)
+    if is_relation(constraint):
+        return (OPPOSITES[constraint[0]], *constraint[1:])
+    if is_reifiable(constraint):
+        return ("#\\", constraint)
+    if is_compound(constraint, "{}", 1):
+        return _opposite(constraint[1])
+    if not is_disjunction(constraint) and not is_compound(constraint, ",", 2):
+        return None
+    parts = operands(constraint, constraint[0])
+    opposites = list(map(_opposite, parts))
+    if any(opposite is None for opposite in opposites):
+        return None
+    if constraint[0] == ";":
+        return conjunction(opposites)
+    choice = opposites.pop()
+    for part, opposite in zip(parts[-2::-1], reversed(opposites), strict=True):
+        choice = (";", opposite, (",", part, choice))
+    return choice
+
+
+def is_disjunction(constraint: Term) -> bool:
+    """Whether this is a choice between constraints; an if-then-else is an ordinary goal."""
+    if not is_compound(constraint, ";", 2):
+        return False
+    return not any(
+        is_compound(part, "->", 2) or is_compound(part, "*->", 2) for part in operands(constraint, ";")
+    )
