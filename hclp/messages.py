@@ -27,6 +27,13 @@ _EXPECTED = {
     "preference": "Expression-Order",
     "preference_order": "an order: min, max, a list of values, or given(Parents, Rows)",
     "conditional_order": "a row Values-Order",
+    "criterion_rows": "rows whose orders are all lists, or all min or max",
+    "value_preference": "Better > Worse",
+    "attribute_values": "a list of values other than inactive",
+    "condition": "a condition Attribute = Value",
+    "utility": "a utility: a number, or a sum of basic quantities",
+    "utility_entry": "Value-Utility",
+    "magnitude_relation": "A << B, A < B or same(A, B), between atoms",
     "clpfd_domain": "a domain such as 1..9, 1..3 \\/ 7..sup or [red, green]",
     "clpfd_expression": "an integer expression",
     "clpfd_reifiable_expression": "0, 1, a connective, in/2, tuples_in/2 or a relation such as #=",
@@ -61,6 +68,32 @@ _UNDECIDABLE = {
     "so the best answer cannot be decided",
     "unbound_goal": "the soft goal {} needs values that nothing gives it (instantiation error), "
     "so the best answer cannot be decided; bind its variables, or write it with = \\= < and the like",
+}
+
+# Each is filled in with the arguments of its term.
+_TRADE_OFFS = {
+    ("unknown_criterion", 2): "unknown criterion {}; the derivation's criteria are {}",
+    ("unknown_quantity", 2): "unknown quantity {}; magnitudes/1 has declared {}",
+    ("unknown_value", 2): "the value {} is outside the domain {}",
+    ("criterion_twice", 1): "the criterion {} is stated twice in one derivation",
+    ("balanced_twice", 1): "the criterion {} is in two different balanced groups",
+    ("cannot_balance", 1): "the criteria {} cannot be balanced, because they do not share one total order; "
+    "bring them to one scale, all min or all max",
+    ("no_order_given", 2): "the criterion {} has no order for the parents' values {}; add a row for them",
+    ("mixed_utilities", 2): "utilities mix the number {} with the quantity {}; use only one kind",
+    (
+        "needs_value",
+        1,
+    ): "the subject of {} has no value at the end of the derivation; give it a finite domain",
+    ("ambiguous_attribute", 1): "activate/2 cannot tell which attribute {} stands for, because it had that "
+    "value already; give attributes their values after declaring them",
+    ("infinite_front", 1): "the Pareto front of {} is infinite, or has no best answer at one end; "
+    "use preferred(extreme), balance/1, prefer/2 or finite domains",
+}
+_DISAGREEMENTS = {
+    "name": "only some derivations name the criterion {}; all must name the same ones",
+    "order": "the derivations give the criterion {} different kinds of order",
+    "importance": "the derivations differ in what prefer/2 or balance/1 says of {}",
 }
 
 
@@ -174,6 +207,14 @@ class _Wording:
                 return f"the order names {text(value)}, which is outside the domain {text(domain)}"
             case ("listed_twice", value, order):
                 return f"{text(value)} is listed twice in {text(order)}"
+            case (str(name), *culprits) if (name, len(culprits)) in _TRADE_OFFS:
+                return _TRADE_OFFS[name, len(culprits)].format(*map(text, culprits))
+            case ("criteria_differ", str(how), culprit) if how in _DISAGREEMENTS:
+                return _DISAGREEMENTS[how].format(text(culprit))
+            case ("preference_cycle", str(where), members):
+                return f"{where} has a cycle through {self._listed(members)}"
+            case "not_an_attribute":
+                return "the first argument of activate/2 is not an attribute; declare it with attribute/2"
             case "no_best":
                 return (
                     "there is no best answer: the valuations get better without end, or come ever nearer "

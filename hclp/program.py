@@ -82,6 +82,7 @@ class Program:
         solver: str | None = None,
         search: str | None = None,
         consistency: str | None = None,
+        preferred: str | None = None,
         time_limit: float | None = None,
         trace: Callable[[str], object] | None = None,
         catch_ctrl_c: bool = False,
@@ -96,6 +97,7 @@ class Program:
             "solver": solver,
             "search": search,
             "consistency": consistency,
+            "preferred": preferred,
             "time_limit": time_limit,
         }
         task = Task()

@@ -52,10 +52,11 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
         parser.add_argument("--version", action="store_true", help="show the version and exit")
     parser.add_argument("--comparator", metavar="NAME", help="how answers are compared (unsatisfied_weight)")
     parser.add_argument("--solver", metavar="NAME", help="auto, or houria for the planner alone")
-    parser.add_argument("--search", metavar="NAME", help="the search for lexicographic orders (auto)")
+    parser.add_argument("--search", metavar="NAME", help="the search for preferences (auto)")
     parser.add_argument(
         "--consistency", metavar="NAME", help="arc, forward_checking or none, for that search"
     )
+    parser.add_argument("--preferred", metavar="NAME", help="pareto or extreme, for criteria (pareto)")
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop each query after this long")
     return parser
 
@@ -64,7 +65,8 @@ def _dispatch(arguments: list[str]) -> int:
     command = arguments.pop(0) if arguments[:1] in (["run"], ["test"]) else None
     given = _parser(command).parse_intermixed_args(arguments)
     options = {
-        name: getattr(given, name) for name in ("comparator", "solver", "search", "consistency", "time_limit")
+        name: getattr(given, name)
+        for name in ("comparator", "solver", "search", "consistency", "preferred", "time_limit")
     }
     if command == "run":
         from hclp.command.run import run

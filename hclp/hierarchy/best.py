@@ -16,7 +16,7 @@ from hclp.engine.codegen import Frame
 from hclp.engine.control import Guard, call_goal
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, subterms
+from hclp.engine.terms import Term, conjunction, subterms
 from hclp.hierarchy.options import MOST_REMEMBERED, Options
 from hclp.hierarchy.trace import Trace
 from hclp.stores.snapshots import Snapshot, snapshot
@@ -112,6 +112,15 @@ class BestSearch(Guard):
 
     def derived(self) -> Frame:
         """The goal has succeeded."""
+        if self.machine.recorded is not self._outer_recorded:
+            from hclp.hierarchy.recording import closing_goals
+
+            if goals := closing_goals(self.machine, self._outer_recorded):
+                return call_goal(self.machine, conjunction(goals), (_closed, self))
+        return self.closed()
+
+    def closed(self) -> Frame:
+        """All the derivation's required constraints are posted."""
         machine = self.machine
         self._derivations += 1
         if self._has_answered:
@@ -155,11 +164,13 @@ class BestSearch(Guard):
             if not answer.linear:
                 self._plain_keys.add(answer.key())
 
-    def _answers(self, winners: Iterable[Solved]) -> Iterator[Answer]:
+    def _answers(self, winners: Iterable[Solved], is_hurried: bool = False) -> Iterator[Answer]:
         from hclp.hierarchy.answers import answers_of
 
         winners = sorted(winners, key=lambda winner: winner.initialized.hierarchy.number)
-        for winner in winners:
+        is_compared = any(winner.initialized.hierarchy.trade_offs for winner in winners)
+        last = winners[-1] if winners and not is_compared else None
+        for winner in self.competition.chosen(winners, is_hurried):
             is_plain = winner.initialized.hierarchy.is_plain
             own_keys: set[Hashable] = set()
             for answer in answers_of(self.machine, winner):
@@ -167,7 +178,7 @@ class BestSearch(Guard):
                 if key not in own_keys and self._distinct.admits(answer.valuations, is_plain):
                     own_keys.add(key)
                     self._has_given_soft |= not is_plain
-                    yield answer._replace(is_last=answer.is_last and winner is winners[-1])
+                    yield answer._replace(is_last=answer.is_last and winner is last)
 
     def give_next(self, answers: Iterator[Answer]) -> Frame:
         machine = self.machine
@@ -252,7 +263,9 @@ class BestSearch(Guard):
             # What is left takes no search, and is not given up unless the user insists.
             limits.interrupted &= not is_own_limit
             sure = [winner for winner in competition.winners if winner.doubt is None]
-            return [answer._replace(is_last=True) for answer in islice(self._answers(sure), 1)]
+            return [
+                answer._replace(is_last=True) for answer in islice(self._answers(sure, is_hurried=True), 1)
+            ]
         except (Stopped, PrologError):
             machine.undo(mark)
             return []
@@ -261,6 +274,11 @@ class BestSearch(Guard):
 def _derived(frame: Frame) -> Frame:
     search: BestSearch = frame[1]
     return search.derived()
+
+
+def _closed(frame: Frame) -> Frame:
+    search: BestSearch = frame[1]
+    return search.closed()
 
 
 def _conclude(frame: Frame) -> Frame:

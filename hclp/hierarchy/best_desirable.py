@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import zip_longest
+from typing import TYPE_CHECKING
 
 from hclp.engine.machine import Machine
+from hclp.hierarchy.agreement import Agreement
 from hclp.hierarchy.comparators import Comparator, Score
 from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.hierarchy.initialization import Initialized, initialization
@@ -13,6 +16,9 @@ from hclp.hierarchy.solving import HierarchySolver, Solved
 from hclp.hierarchy.trace import Trace
 from hclp.solvers.metric.distances import NONE
 from hclp.solvers.rankings import LAST
+
+if TYPE_CHECKING:
+    from hclp.hierarchy.trade_offs import TradeOffs
 
 # Hierarchies gathered before they are compared, so that memory does not grow with the beaten ones.
 BATCH = 128
@@ -33,7 +39,10 @@ class Competition:
         self.winners: list[Solved] = []
         self.stopped: str | None = None
         self._machine = machine
+        self._options = options
         self._trace = trace
+        self._agreement = Agreement()
+        self._trade_offs: TradeOffs | None = None
         self._solver = HierarchySolver(machine, options, comparator, trace)
         # The winner with the best key.
         self._leader: Solved | None = None
@@ -41,6 +50,7 @@ class Competition:
 
     def enter(self, hierarchy: Hierarchy) -> Solved | None:
         """Take in a hierarchy. It comes back solved if nothing can beat it."""
+        self._agreement.check(hierarchy.trade_offs)
         candidate = initialization(self._machine, hierarchy, self.comparator)
         self._trace.initialized(candidate, self.comparator)
         self._unsolved.append(candidate)
@@ -49,6 +59,7 @@ class Competition:
         if (
             self.winners
             and not self.winners[-1].key
+            and not self.winners[-1].initialized.hierarchy.trade_offs
             and self.comparator.is_unbeatable(self.winners[-1].score)
         ):
             return self.winners.pop()
@@ -61,7 +72,26 @@ class Competition:
             self.winners = [winner for winner in self.winners if winner.score <= score]
 
     def concede_perfection(self, levels: int) -> None:
+        self._agreement.check(())
         self.concede((NONE,) * levels)
+
+    def chosen(self, winners: list[Solved], is_hurried: bool) -> Iterator[Solved]:
+        """What criteria and utilities leave of the winners. One that has none of them is not compared.
+
+        If it `is_hurried`, there is no search, and the result is the best that is known.
+        """
+        compared = [winner for winner in winners if winner.initialized.hierarchy.trade_offs]
+        yield from (winner for winner in winners if not winner.initialized.hierarchy.trade_offs)
+        if self._trade_offs is not None and self._trade_offs.so_far is not None:
+            # Only a search that was stopped asks twice.
+            yield self._trade_offs.so_far()
+        elif compared and (criteria := self._agreement.criteria) is not None:
+            from hclp.hierarchy.trade_offs import TradeOffs
+
+            self._trade_offs = TradeOffs(
+                self._machine, self._options, self.comparator, self._solver, criteria
+            )
+            yield from self._trade_offs.chosen(compared, is_hurried)
 
     def best_desirable_solution(self) -> None:
         """Solve as few of the waiting hierarchies as will show which are best."""

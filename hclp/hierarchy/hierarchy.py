@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from hclp.engine.terms import Label, Place, Term, Var
+from hclp.preferences.statements import Statement
 from hclp.solvers.rankings import Ranking
 from hclp.stores.rationals import Rational
 from hclp.stores.snapshots import Snapshot
@@ -52,10 +53,11 @@ class Hierarchy(NamedTuple):
     soft: tuple[Soft, ...]
     rankings: tuple[Ranking, ...]
     notes: tuple[Notes, ...] = ()
+    trade_offs: tuple[Statement, ...] = ()
 
     @property
     def is_plain(self) -> bool:
-        return not self.soft and not self.rankings
+        return not self.soft and not self.rankings and not self.trade_offs
 
     @property
     def is_certain(self) -> bool:

@@ -28,7 +28,17 @@ MOST_REMEMBERED = 1000
 _CHOICES = {
     "comparator": COMPARATORS,
     "solver": SOLVERS,
-    "search": ("auto", "lexical", "compromise", "branch_and_bound", "staged", "diagonal", "hierarchy"),
+    "search": (
+        "auto",
+        "lexical",
+        "compromise",
+        "branch_and_bound",
+        "staged",
+        "diagonal",
+        "hierarchy",
+        "best_first",
+    ),
+    "preferred": ("pareto", "extreme"),
     "consistency": ("arc", "forward_checking", "none"),
 }
 
@@ -42,6 +52,7 @@ class Options:
     search: str | None = None
     consistency: str | None = None
     time_limit: float | None = None
+    preferred: str | None = None
 
     def with_option(self, option: Term) -> Options:
         option = deref(option)

@@ -87,6 +87,7 @@ class PartSolver:
         from hclp.preferences.finite import LexicographicCSP
 
         search, csp, tables = self._options.search or "auto", None, None
+        search = "auto" if search == "best_first" else search
         with suppress(Unsupported):
             csp = LexicographicCSP(space)
             tables = None if search == "hierarchy" else csp.tables()

@@ -26,6 +26,7 @@ class Part:
     soft: list[Soft] = field(default_factory=list)
     rankings: list[Ranking] = field(default_factory=list)
     visible: bool = False
+    has_trade_offs: bool = False
     # How many of the wanted variables, from the first, are the query's or are ranked.
     telling: int = 0
     private: set[Var] = field(default_factory=set)
@@ -35,9 +36,12 @@ class Part:
 
 
 def independent_parts(
-    required: Snapshot, eligible: Sequence[Soft], rankings: Sequence[Ranking]
+    required: Snapshot, eligible: Sequence[Soft], rankings: Sequence[Ranking], traded: Sequence[Var] = ()
 ) -> list[Part]:
-    """networkx is not used here because importing it takes longer than solving most programs."""
+    """The `traded` variables, those of criteria and utilities, are kept in one part.
+
+    networkx is not used here because importing it takes longer than solving most programs.
+    """
     of_soft = [variables(soft.constraint) for soft in eligible]
     of_rankings = {ranking.position: own for ranking in rankings if (own := variables(ranking.subjects))}
     of_waiting = [variables(waiting.goal) for waiting in required.waiting]
@@ -50,7 +54,7 @@ def independent_parts(
             variable = parents[variable]
         return variable
 
-    for group in (*of_soft, *of_waiting, *of_linear, *of_rankings.values()):
+    for group in (*of_soft, *of_waiting, *of_linear, *of_rankings.values(), *([traded] if traded else [])):
         first = root(group[0])
         for variable in group[1:]:
             parents[root(variable)] = first
@@ -63,7 +67,11 @@ def independent_parts(
         return parts[leader]
 
     visible = [variable for variable in variables(required.term) if variable in parents]
-    telling = dict.fromkeys([*visible, *(variable for group in of_rankings.values() for variable in group)])
+    telling = dict.fromkeys(
+        [*visible, *(variable for group in of_rankings.values() for variable in group), *traded]
+    )
+    if traded:
+        part_of(traded[0]).has_trade_offs = True
     for variable in telling:
         part_of(variable).telling += 1
     for position, group in of_rankings.items():

@@ -9,6 +9,8 @@ from hclp.engine.errors import PrologError, domain_error, instantiation_error, t
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Label, String, Term, Var, deref, is_callable, is_ground, make_list, variables
 from hclp.hierarchy.hierarchy import Hierarchy, Notes, Soft
+from hclp.preferences.activity import activity_constraints
+from hclp.preferences.statements import Statement
 from hclp.solvers.rankings import Ranking
 from hclp.stores.expressions import Linearizer, NotLinear, Undefined
 from hclp.stores.rationals import Rational
@@ -36,7 +38,7 @@ class Recorded(NamedTuple):
 
 
 class RecordedRanking(NamedTuple):
-    """The other kind of entry of `Machine.recorded`."""
+    """An entry of `Machine.recorded` for lexicographic/1."""
 
     ranking: Ranking
     older: Any
@@ -46,6 +48,20 @@ class RecordedRanking(NamedTuple):
 
     def description(self) -> Term:
         return String("lexicographic/1" + ("" if self.ranking.place is None else f" at {self.ranking.place}"))
+
+
+class RecordedTradeOff(NamedTuple):
+    """An entry of `Machine.recorded` for a goal about criteria, attributes or utilities."""
+
+    statement: Statement
+    predicate: str
+    older: Any
+
+    def on_undoing(self, machine: Machine, construct: str) -> None:
+        machine.warn_once(("soft_constraints_undone", construct, self.description()))
+
+    def description(self) -> Term:
+        return String(self.predicate)
 
 
 def weight_of(term: Term) -> Rational:
@@ -84,6 +100,16 @@ def _recorded_since(machine: Machine, start: Any) -> Iterator[Any]:
         entry = entry.older
 
 
+def _statements(machine: Machine, start: Any) -> list[Statement]:
+    return [e.statement for e in _recorded_since(machine, start) if isinstance(e, RecordedTradeOff)][::-1]
+
+
+def closing_goals(machine: Machine, start: Any) -> list[Term]:
+    """The required constraints that are known only when a derivation has ended."""
+    statements = _statements(machine, start)
+    return [(":", "system", goal) for goal in activity_constraints(statements)] if statements else []
+
+
 def hierarchy_of(
     machine: Machine,
     number: int,
@@ -97,16 +123,19 @@ def hierarchy_of(
     recorded = list(_recorded_since(machine, start))[::-1]
     entries = [entry for entry in recorded if isinstance(entry, Recorded)]
     live = [entry.ranking for entry in recorded if isinstance(entry, RecordedRanking)]
+    statements = _statements(machine, start)
     terms = (
         "",
         template,
-        ("", *(ranking.subjects for ranking in live)),
+        ("", *(ranking.subjects for ranking in live), *(s.subjects for s in statements)),
         *(entry.constraint for entry in entries),
     )
     copied = snapshot(terms, undecided)
     rankings = tuple(
         ranking._replace(subjects=copied.term[2][n + 1], position=n) for n, ranking in enumerate(live)
     )
+    subjects = copied.term[2][len(live) + 1 :]
+    trade_offs = tuple(s._replace(subjects=own) for s, own in zip(statements, subjects, strict=True))
     soft = []
     for entry, constraint in zip(entries, copied.term[3:], strict=True):
         try:
@@ -118,5 +147,12 @@ def hierarchy_of(
         except PrologError as error:
             raise PrologError(error.term, None if entry.label is None else entry.label.place) from None
     return Hierarchy(
-        number, levels, template[1:], copied._replace(term=copied.term[1]), tuple(soft), rankings, notes
+        number,
+        levels,
+        template[1:],
+        copied._replace(term=copied.term[1]),
+        tuple(soft),
+        rankings,
+        notes,
+        trade_offs,
     )

@@ -65,13 +65,14 @@ class HierarchySolver:
     def solve(self, initialized: Initialized) -> Solved | None:
         """None if the required constraints turn out not to be satisfiable."""
         hierarchy, comparator = initialized.hierarchy, self._comparator
-        parts = independent_parts(hierarchy.required, initialized.eligible, hierarchy.rankings)
+        traded = variables(("", *(statement.subjects for statement in hierarchy.trade_offs)))
+        parts = independent_parts(hierarchy.required, initialized.eligible, hierarchy.rankings, traded)
         solve_part = partial(self._solve_part, initialized)
         if comparator.name == "satisfied_best_case":
             solved = _heaviest_classes(initialized, parts, solve_part)
         elif comparator.name == "worst_case" and initialized.eligible:
             optima = self._parts.worst_case_optima(
-                [self._problem(p, p.soft) for p in parts], initialized.checked
+                [self.problem(p, p.soft) for p in parts], initialized.checked
             )
             solved = (
                 None
@@ -93,7 +94,7 @@ class HierarchySolver:
                 )
         return Solved(initialized, solved, score, _key(hierarchy.rankings, solved))
 
-    def _problem(self, part: Part, counted: list[Soft]) -> Problem:
+    def problem(self, part: Part, counted: list[Soft]) -> Problem:
         demands = []
         for soft in counted:
             constraint = soft.constraint
@@ -104,7 +105,7 @@ class HierarchySolver:
         return Problem(part.required(), demands, part.rankings, part.telling)
 
     def _solve_part(self, initialized: Initialized, part: Part, counted: list[Soft]) -> Optimum | None:
-        problem, hierarchy = self._problem(part, counted), initialized.hierarchy
+        problem, hierarchy = self.problem(part, counted), initialized.hierarchy
         uncertain = [waiting.kind for waiting in part.waiting if not waiting.kind.certain]
         if uncertain and all(kind.needs_search for kind in uncertain) and hierarchy.is_plain:
             from hclp.solvers.finite.residual import residual_optimum

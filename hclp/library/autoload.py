@@ -48,11 +48,23 @@ FINITE_DOMAIN_PREDICATES = (
     ("fd_size", 2),
     ("fd_dom", 2),
 )
+TRADE_OFF_PREDICATES = (
+    ("criterion", 3),
+    ("prefer", 2),
+    ("balance", 1),
+    ("attribute", 2),
+    ("activate", 2),
+    ("incompatible", 1),
+    ("utility", 2),
+    ("magnitudes", 1),
+    ("compare_magnitudes", 3),
+)
 
 # The module that declares each of them.
 _PYTHON_LIBRARY = {
     **dict.fromkeys(CONSTRAINT_PREDICATES, "hclp.library.constraints"),
     **dict.fromkeys(FINITE_DOMAIN_PREDICATES, "hclp.library.clpfd"),
+    **dict.fromkeys(TRADE_OFF_PREDICATES, "hclp.library.trade_offs"),
 }
 
 

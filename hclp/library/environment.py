@@ -38,6 +38,8 @@ class Environment:
         self.options = Options()
         self.standard_output = self.output = Sink(lambda text: sys.stdout.write(text))
         self.standard_error = Sink(lambda text: sys.stderr.write(text))
+        # By source: the load that declared them, and the relations of magnitudes/1.
+        self.magnitudes: Mapping[str | None, tuple[Any, tuple[Any, ...]]] = {}
         self.global_values: dict[str, Term] = {}
         self.discontiguous: set[Indicator] = set()
         self.multifile: set[Indicator] = set()

@@ -80,12 +80,13 @@ def _checkpoint(machine: Machine) -> Callable[[], None]:
         dict(machine.flags),
     )
     methods, files = dict(machine.database.methods), set(environment.loaded_files)
+    magnitudes = environment.magnitudes
 
     def restore() -> None:
         restore_predicates()
         vars(environment.operators).update(operators)
         environment.options, environment.loaded_files = options, files
-        machine.database.methods = methods
+        machine.database.methods, environment.magnitudes = methods, magnitudes
         machine.flags.update(flags)
 
     return restore

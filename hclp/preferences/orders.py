@@ -32,7 +32,7 @@ def ranking_of(machine: Machine, entry: Term, place: Place | None) -> Ranking:
             raise error(("listed_twice", row[1], order))
         seen.add(key)
         for parent, value in zip(parents, values, strict=True):
-            _check_declared(machine, parent, value)
+            check_declared(machine, parent, value)
         rows.append((values, _order(machine, subject, deref(row[2]))))
     return Ranking(("", subject, *parents), rows, 0, place)
 
@@ -58,11 +58,11 @@ def _order(machine: Machine, subject: Term, order: Term) -> Order:
         for value in group:
             if positions.setdefault(value_key(value), position) != position:
                 raise error(("listed_twice", value, order))
-            _check_declared(machine, subject, value)
+            check_declared(machine, subject, value)
     return Order(0, groups, positions)
 
 
-def _check_declared(machine: Machine, subject: Term, value: Term) -> None:
+def check_declared(machine: Machine, subject: Term, value: Term, fault: str = "outside_domain") -> None:
     """A value that the variable was never allowed is a slip, which would otherwise pass unnoticed."""
     if isinstance(subject, Var) and machine.local(Suspensions).uncertain is not None:
         from hclp.stores.finite.store import cell_of
@@ -70,4 +70,4 @@ def _check_declared(machine: Machine, subject: Term, value: Term) -> None:
         cell = cell_of(machine, subject)
         declared = None if cell is None else cell.declared
         if declared is not None and (type(value) is tuple or declared.member_for(value) is None):
-            raise error(("outside_domain", value, declared.term()))
+            raise error((fault, value, declared.term()))

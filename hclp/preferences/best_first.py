@@ -1,0 +1,159 @@
+"""Best-first search on committed and potential preference: Keppens and Shen's algorithms 2 and 3."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from heapq import heappop, heappush
+from itertools import count
+from typing import TypeAlias
+
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Term, Var
+from hclp.preferences.magnitudes import Counts, Scale, combined, counts_of
+from hclp.preferences.statements import INACTIVE, Activation, Attribute, Incompatibility, Statement, Utility
+from hclp.preferences.subproblems import Assignment, Narrowing
+from hclp.solvers.rankings import value_key
+from hclp.stores.finite.domains import Domain, key_of
+
+Domains: TypeAlias = dict[Var, Sequence[Term]]
+Conditions: TypeAlias = list[tuple[Var, Term]]
+
+
+def _conditions(subjects: Sequence[Term], values: Sequence[Term]) -> Conditions | None:
+    """Those that are still open; None if one of the others is false."""
+    pairs = list(zip(subjects, values, strict=True))
+    if any(not isinstance(term, Var) and key_of(term) != key_of(value) for term, value in pairs):
+        return None
+    return [(term, value) for term, value in pairs if isinstance(term, Var)]
+
+
+class DynamicProblem:
+    """Its rules and incompatibilities serve to prune. Whether there is a solution, a `Narrowing` decides."""
+
+    def __init__(self, statements: Sequence[Statement], domains: Mapping[Var, Domain], scale: Scale) -> None:
+        self.scale, self.constant = scale, scale.zero
+        self._rules: dict[Var, list[Conditions]] = {}
+        self._incompatible: list[Conditions] = []
+        self._utilities: dict[Var, dict[Term, Counts]] = {}
+        self._bounds: dict[tuple[Var, tuple[Term, ...]], Counts] = {}
+        for statement in statements:
+            subject = statement.subjects[1] if len(statement.subjects) > 1 else None
+            if isinstance(statement, Utility):
+                self._add_utility(statement, domains)
+            elif isinstance(statement, Attribute) and isinstance(subject, Var):
+                self._rules.setdefault(subject, [])
+            elif isinstance(statement, Activation) and isinstance(subject, Var):
+                own = _conditions(statement.subjects[2:], statement.values)
+                self._rules.setdefault(subject, []).extend([] if own is None else [own])
+            elif isinstance(statement, Incompatibility):
+                own = _conditions(statement.subjects[1:], statement.values)
+                self._incompatible += [own] if own else []
+        every = [*self._incompatible, *(rule for rules in self._rules.values() for rule in rules)]
+        mentioned = [*self._rules, *self._utilities, *(variable for own in every for variable, _ in own)]
+        self.domains: Domains = {variable: list(domains[variable].values()) for variable in mentioned}
+
+    def _add_utility(self, utility: Utility, domains: Mapping[Var, Domain]) -> None:
+        subject, zero = utility.subjects[1], self.scale.zero
+        worth = {key: counts_of(self.scale, own) for key, own in utility.worth.items()}
+        if not isinstance(subject, Var):
+            self.constant = combined(self.constant, worth.get(value_key(subject), zero))
+            return
+        table = self._utilities.setdefault(subject, {})
+        for value in domains[subject].values():
+            table[value] = combined(table.get(value, zero), worth.get(value_key(value), zero))
+
+    def _best_of(self, variable: Var, values: Sequence[Term]) -> Counts:
+        key = variable, tuple(values)
+        if key not in self._bounds:
+            self._bounds[key] = self.scale.upper_bound([self._utilities[variable][v] for v in values])
+        return self._bounds[key]
+
+    def committed_preference(self, domains: Domains) -> Counts:
+        settled = (table[domains[v][0]] for v, table in self._utilities.items() if len(domains[v]) == 1)
+        return reduce(combined, settled, self.constant)
+
+    def potential_preference(self, domains: Domains, committed: Counts) -> Counts:
+        hopes = (self._best_of(v, domains[v]) for v in self._utilities if len(domains[v]) > 1)
+        return reduce(combined, hopes, committed)
+
+    def is_active(self, variable: Var, domains: Domains) -> bool:
+        return variable not in self._rules or INACTIVE not in domains[variable]
+
+    def next_attribute(self, domains: Domains) -> Var | None:
+        """An active one if there is any; None once the utility is settled."""
+        if all(len(domains[variable]) == 1 for variable in self._utilities):
+            return None
+        unassigned = [variable for variable, values in domains.items() if len(values) > 1]
+        return next((variable for variable in unassigned if self.is_active(variable, domains)), unassigned[0])
+
+    def propagate(self, domains: Domains, forward_checking: bool) -> bool:
+        """Fire and rule out activity constraints, and check the incompatibilities. False if they fail."""
+
+        def undecided(conditions: Conditions) -> Conditions | None:
+            if any(value not in domains[variable] for variable, value in conditions):
+                return None
+            return [(variable, value) for variable, value in conditions if len(domains[variable]) > 1]
+
+        has_changed = True
+        while has_changed:
+            before = sum(map(len, domains.values()))
+            for variable, rules in self._rules.items():
+                states = list(map(undecided, rules))
+                if [] in states or all(state is None for state in states):
+                    is_active = [] in states
+                    domains[variable] = [v for v in domains[variable] if (v != INACTIVE) == is_active]
+            for rest in map(undecided, self._incompatible):
+                if rest == []:
+                    return False
+                if forward_checking and rest is not None and len(rest) == 1:
+                    ((variable, value),) = rest
+                    domains[variable] = [own for own in domains[variable] if own != value]
+            if not all(domains.values()):
+                return False
+            has_changed = sum(map(len, domains.values())) < before
+        return True
+
+
+def best_first(
+    machine: Machine, problem: DynamicProblem, narrowed: Narrowing, consistency: str, rivals: Sequence[Counts]
+) -> Iterator[tuple[Counts, Assignment]]:
+    """Each assignment that settles an undominated utility. No later one is above an earlier one.
+
+    `rivals` are utilities that other derivations reach.
+    """
+    scale, serial = problem.scale, count()
+    found = dict.fromkeys(rivals)
+    queue: list[tuple[Counts, Counts, int, Counts, Domains]] = []
+
+    def assignment(domains: Domains) -> Assignment:
+        return {variable: values[0] for variable, values in domains.items() if len(values) == 1}
+
+    def process(domains: Domains) -> None:
+        if not problem.propagate(domains, consistency != "none"):
+            return
+        if consistency == "arc":
+            left = narrowed(assignment(domains), False)
+            if left is None:
+                return
+            domains.update(left)
+        committed = problem.committed_preference(domains)
+        potential = problem.potential_preference(domains, committed)
+        heappush(
+            queue, (scale.urgency(potential), scale.urgency(committed), -next(serial), potential, domains)
+        )
+
+    process(dict(problem.domains))
+    while queue:
+        machine.poll()
+        *_, potential, domains = heappop(queue)
+        if any(scale.is_below(potential, rival) for rival in found):
+            continue
+        machine.task.limits.effort.nodes += 1
+        variable = problem.next_attribute(domains)
+        if variable is not None:
+            for value in reversed(domains[variable]):
+                process({**domains, variable: [value]})
+        elif narrowed(values := assignment(domains), True) is not None:
+            found[potential] = None
+            yield potential, values

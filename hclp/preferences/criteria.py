@@ -1,0 +1,173 @@
+"""The criteria of a derivation, their importance, and the definitions of Junker's preferred solutions.
+
+Every order is turned into ranks, of which less is better.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise, product
+from typing import Any, NamedTuple, TypeAlias
+
+from hclp.engine.errors import error, evaluation_error
+from hclp.engine.terms import Term, make_list
+from hclp.preferences.statements import Balance, Criterion, Importance, Statement, strict_order
+from hclp.solvers.rankings import LAST, value_key
+from hclp.stores.rationals import ONE, Rational
+
+# The rank of a value that a list leaves out. It is finite so that ranks can be added.
+UNLISTED = 2**30 * ONE
+
+# An entry for each criterion, or for each objective. Under a partial order it is the key of the value.
+Vector: TypeAlias = tuple[Any, ...]
+
+
+class Objective(NamedTuple):
+    """The sum of the `size` worst ranks among some criteria. Most are one criterion's rank."""
+
+    members: tuple[int, ...]
+    size: int = 1
+
+    def value(self, ranks: Sequence[Rational]) -> Rational:
+        if len(self.members) == 1:
+            return ranks[self.members[0]]
+        return sum(sorted(ranks[member] for member in self.members)[-self.size :])
+
+
+def min_max_translation(group: tuple[int, ...]) -> list[Objective]:
+    """The objectives of a balanced group, the most important first.
+
+    The paper minimises the k-th worst value, written as a minimum over all subsets. Once the worse
+    ones are fixed, the sum of the k worst does the same, and it has a linear formulation.
+    """
+    return [Objective(group, size) for size in range(1, len(group) + 1)]
+
+
+def rank_of(criterion: Criterion, subjects: Term) -> Any:
+    """That of a ground instance of the criterion's subjects."""
+    if criterion.worse is not None:
+        return value_key(subjects[1])
+    rank = criterion.ranking.rank(subjects)
+    if rank == LAST and any(order.sign for _, order in criterion.ranking.rows):
+        if criterion.sign:
+            raise evaluation_error("undefined")
+        raise error(("no_order_given", criterion.name, make_list(subjects[2:])))
+    return UNLISTED if rank == LAST else rank.real * ONE
+
+
+def criteria_of(statements: Sequence[Statement]) -> list[Criterion]:
+    """By name, so that derivations may state them in any order."""
+    return sorted((s for s in statements if isinstance(s, Criterion)), key=lambda criterion: criterion.name)
+
+
+class Criteria:
+    """What all the derivations must agree on. `above[n]` holds the objectives that matter more than n."""
+
+    def __init__(self, statements: Sequence[Statement]) -> None:
+        self.criteria = criteria_of(statements)
+        self.names = [criterion.name for criterion in self.criteria]
+        for first, second in pairwise(self.names):
+            if first == second:
+                raise error(("criterion_twice", first))
+        groups = self._groups([s for s in statements if isinstance(s, Balance)])
+        pairs = [
+            (groups[self._number(less)], groups[self._number(more)])
+            for statement in statements
+            if isinstance(statement, Importance)
+            for more, less in product(statement.more, statement.less)
+        ]
+        written = {
+            group: self.names[group[0]] if len(group) == 1 else ("balance", self._listed(group))
+            for group in groups
+        }
+        superior = strict_order(pairs, "prefer/2", written)
+        self.objectives = [each for group in dict.fromkeys(groups) for each in min_max_translation(group)]
+        self.above = [
+            frozenset(
+                number
+                for number, other in enumerate(self.objectives)
+                if other.members in superior.get(own.members, ())
+                or (other.members == own.members and other.size < own.size)
+            )
+            for own in self.objectives
+        ]
+        self._worse = [self.criteria[objective.members[0]].worse for objective in self.objectives]
+        self.partial = [number for number, worse in enumerate(self._worse) if worse is not None]
+
+    def _number(self, name: str) -> int:
+        if name not in self.names:
+            raise error(("unknown_criterion", name, make_list(self.names)))
+        return self.names.index(name)
+
+    def _listed(self, numbers: Sequence[int]) -> Term:
+        return make_list(self.names[number] for number in numbers)
+
+    def named(self, objectives: Sequence[int]) -> Term:
+        return self._listed(sorted({member for n in objectives for member in self.objectives[n].members}))
+
+    def _groups(self, balances: Sequence[Balance]) -> list[tuple[int, ...]]:
+        """The group of each criterion."""
+        groups: list[tuple[int, ...]] = [(number,) for number in range(len(self.names))]
+        for balance in balances:
+            group = tuple(sorted(set(map(self._number, balance.names))))
+            for member in group if len(group) > 1 else ():
+                criterion = self.criteria[member]
+                if groups[member] not in ((member,), group):
+                    raise error(("balanced_twice", criterion.name))
+                if criterion.worse is not None or criterion.scale != self.criteria[group[0]].scale:
+                    raise error(("cannot_balance", self._listed(group)))
+                groups[member] = group
+        return groups
+
+    def check_same(self, other: Criteria) -> None:
+        for name in sorted({*self.names} ^ {*other.names}):
+            raise error(("criteria_differ", "name", name))
+        for own, theirs in zip(self.criteria, other.criteria, strict=True):
+            if own.scale != theirs.scale:
+                raise error(("criteria_differ", "order", own.name))
+        for number, objective in enumerate(self.objectives):
+            if (objective, self.above[number]) != (other.objectives[number], other.above[number]):
+                raise error(("criteria_differ", "importance", self.named([number])))
+
+    def vector(self, ranks: Vector) -> Vector:
+        return tuple(objective.value(ranks) for objective in self.objectives)
+
+    def layers(self) -> list[list[int]]:
+        """The finest split in which each objective matters more than all those of later layers."""
+        ordered = sorted(range(len(self.objectives)), key=lambda number: len(self.above[number]))
+        layers: list[list[int]] = []
+        for position, number in enumerate(ordered):
+            if not layers or all(self.above[later] >= {*ordered[:position]} for later in ordered[position:]):
+                layers.append([])
+            layers[-1].append(number)
+        return layers
+
+    def _is_better(self, number: int, first: Vector, second: Vector) -> bool:
+        worse = self._worse[number]
+        return (
+            first[number] < second[number]
+            if worse is None
+            else second[number] in worse.get(first[number], ())
+        )
+
+    def g_dominates(self, first: Vector, second: Vector, among: Sequence[int]) -> bool:
+        """Definition 5: better wherever they differ, unless they differ in something more important."""
+        differing = {number for number in among if first[number] != second[number]}
+        return bool(differing) and all(
+            self._is_better(number, first, second) or differing & self.above[number] for number in differing
+        )
+
+    def is_b_preferred(self, vector: Vector, rivals: Sequence[Vector]) -> bool:
+        """Definition 4. Taking an objective only removes rivals, so no choice has to be taken back."""
+        unexplored = set(range(len(vector)))
+        while unexplored:
+            for number in sorted(unexplored):
+                if not self.above[number] & unexplored and not any(
+                    self._is_better(number, rival, vector) for rival in rivals
+                ):
+                    break
+            else:
+                return False
+            unexplored.remove(number)
+            rivals = [rival for rival in rivals if rival[number] == vector[number]]
+        return True

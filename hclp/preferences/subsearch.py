@@ -1,0 +1,177 @@
+"""Subproblems solved by branch and bound on the stores, guided by projected preferences."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+
+from hclp.engine.terms import Term, Var, deref, indicator_of, make_list, new_var, subterms, variables
+from hclp.preferences.criteria import Criteria, Vector, rank_of
+from hclp.preferences.projection import Projected, preference_projection
+from hclp.preferences.statements import Criterion
+from hclp.preferences.subproblems import Assignment, Bounds, Least, Limit, Narrowing, Progress, reached
+from hclp.solvers.finite.space import Space, instantiator
+from hclp.solvers.problem import Region, Unsupported
+from hclp.solvers.trials import in_batches, settled, trial
+from hclp.stores.finite.domains import Domain, constant_of
+from hclp.stores.finite.store import domain_of, post_finite, restrict
+from hclp.stores.snapshots import Snapshot
+from hclp.stores.suspensions import Frozen
+
+# These mean the same over the integers as over the rationals.
+_WHOLE = {("+", 2), ("-", 2), ("-", 1), ("*", 2), ("min", 2), ("max", 2), ("abs", 1)}
+
+
+class Subsearch:
+    """For a part with only finite variables and nothing soft. Making one may raise `Unsupported`.
+
+    `shown` are the variables that tell answers apart.
+    """
+
+    def __init__(
+        self,
+        space: Space,
+        criteria: Criteria,
+        own: Sequence[Criterion],
+        shown: Sequence[Var],
+        progress: Progress,
+    ) -> None:
+        required = space.problem.required
+        every = variables(("", required.term, *space.constraints, *space.linear_terms()))
+        if not set(every) <= space.domains.keys() or any(w.kind is Frozen for w in required.waiting):
+            raise Unsupported
+        self._space, self._machine = space, space.machine
+        self._criteria, self._shown, self._progress = criteria, shown, progress
+        self._ranks = [new_var() for _ in own]
+        self._definitions = list(map(self._definition, own, self._ranks))
+        self._bounds: dict[int, Limit] = {}
+
+    def _definition(self, criterion: Criterion, rank: Var) -> Term:
+        space, subject = self._space, criterion.subjects[1]
+        if criterion.sign and all(map(self._is_whole, subterms(subject))):
+            return ("#=", rank, ("*", criterion.sign, subject))
+        scope = space.scope(criterion.subjects)
+        rows = [(*row, rank_of(criterion, each)) for row, each in space.instances(criterion.subjects, scope)]
+        if any(row[-1].denominator != 1 for row in rows):
+            raise Unsupported
+        table = make_list(make_list([*row[:-1], int(row[-1])]) for row in rows)
+        return ("tuples_in", make_list([make_list([*scope, rank])]), table)
+
+    def _is_whole(self, part: Term) -> bool:
+        if isinstance(part, Var):
+            return self._space.domains[part].is_integer
+        return type(part) is int or (type(part) is tuple and indicator_of(part) in _WHOLE)
+
+    @contextmanager
+    def _posted(self, bounds: Bounds) -> Iterator[bool]:
+        machine, required = self._machine, self._space.problem.required
+
+        def post() -> bool:
+            return required.impose(machine) and all(post_finite(machine, d) for d in self._definitions)
+
+        with trial(machine):
+            self._bounds = dict(bounds)
+            yield next(settled(machine, post), False)
+
+    def _domain(self, variable: Term) -> Domain:
+        term = deref(variable)
+        domain = domain_of(self._machine, term) if isinstance(term, Var) else Domain.of([term])
+        assert domain is not None
+        return domain
+
+    def _bounded(self) -> bool:
+        """Keep each rank within what its objectives' bounds leave it, given the least of the others."""
+        for number, limit in self._bounds.items():
+            members, size = self._criteria.objectives[number]
+            most = math.floor(limit.value) if limit.is_inclusive else math.ceil(limit.value) - 1
+            for member in members:
+                others = sorted(self._domain(self._ranks[m]).edges[0] for m in members if m != member)
+                room = int(most) - sum(others[len(others) + 1 - size :])
+                low = self._domain(self._ranks[member]).edges[0]
+                if not restrict(self._machine, self._ranks[member], Domain.between(low, room)):
+                    return False
+        return True
+
+    def _vector(self) -> Vector:
+        return self._criteria.vector(tuple(map(deref, self._ranks)))
+
+    def _leaves(
+        self, order: Sequence[Var], projected: Mapping[Var, Projected], start: Callable[[], bool]
+    ) -> Iterator[None]:
+        """Stop at each labelling of `order` within the bounds, which the caller may tighten meanwhile."""
+        machine = self._machine
+        stack = [settled(machine, lambda: start() and self._bounded())]
+        while stack:
+            machine.poll()
+            if not next(stack[-1], False):
+                stack.pop()
+            elif (variable := next((v for v in order if isinstance(deref(v), Var)), None)) is not None:
+                stack.append(self._branches(variable, projected.get(variable, 1)))
+            elif self._bounded():
+                yield None
+
+    def _branches(self, variable: Var, order: Projected) -> Iterator[bool]:
+        machine, domain = self._machine, self._domain(variable)
+        if isinstance(order, int):
+            key = domain.first() if order > 0 else domain.last()
+        else:
+            key = min(domain.members(), key=lambda key: order.get(key, math.inf))
+        machine.task.limits.effort.nodes += 1
+        yield from settled(machine, lambda: machine.unify(variable, constant_of(key)) and self._bounded())
+        yield from settled(
+            machine, lambda: restrict(machine, variable, domain.without(key)) and self._bounded()
+        )
+
+    def _region(self) -> Region:
+        values = {variable: deref(variable) for variable in self._space.domains}
+        return Region(Snapshot(instantiator(values)(self._space.problem.required.term)), frozenset())
+
+    def least(self, objectives: Sequence[int], bounds: Bounds) -> Least | None:
+        best, bounds = None, dict(bounds)
+        for number in objectives:
+            ranks = ("+", *(self._ranks[member] for member in self._criteria.objectives[number].members))
+            projected = preference_projection(ranks, [*self._definitions, *self._space.constraints])
+            order = list(dict.fromkeys([*projected, *self._space.domains]))
+            with self._posted(bounds) as is_consistent:
+                if best is not None:
+                    self._bounds[number] = Limit(best[number], False)
+                for _ in self._leaves(order, projected, lambda: True) if is_consistent else ():
+                    best = self._vector()
+                    self._progress(best, partial(iter, [self._region()]))
+                    self._bounds[number] = Limit(best[number], False)
+            if best is None:
+                return None
+            bounds[number] = Limit(best[number], True)
+        assert best is not None
+        return reached(best, objectives)
+
+    def _assign(self, values: Assignment) -> bool:
+        return all(map(self._machine.unify, values, values.values()))
+
+    def _completed(self) -> Region | None:
+        with trial(self._machine):
+            for _ in self._leaves(list(self._space.domains), {}, lambda: True):
+                return self._region()
+        return None
+
+    def regions(self, bounds: Bounds, values: Assignment) -> Iterator[Region]:
+        def explore(visit: Callable[[Region], bool]) -> bool:
+            with self._posted(bounds) as is_consistent:
+                leaves = self._leaves(self._shown, {}, partial(self._assign, values)) if is_consistent else ()
+                return all(visit(region) for _ in leaves if (region := self._completed()) is not None)
+
+        return in_batches(explore)
+
+    @contextmanager
+    def narrowing(self, bounds: Bounds, variables: Sequence[Var]) -> Iterator[Narrowing]:
+        def narrowed(values: Assignment, must_decide: bool) -> dict[Var, list[Term]] | None:
+            with trial(self._machine):
+                for _ in settled(self._machine, lambda: self._assign(values) and self._bounded()):
+                    if not must_decide or self._completed() is not None:
+                        return {variable: list(self._domain(variable).values()) for variable in variables}
+            return None
+
+        with self._posted(bounds) as is_consistent:
+            yield narrowed if is_consistent else lambda *_: None
