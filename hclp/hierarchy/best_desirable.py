@@ -12,6 +12,7 @@ from hclp.hierarchy.comparators import Comparator, Score
 from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.hierarchy.initialization import Initialized, initialization
 from hclp.hierarchy.options import Options
+from hclp.hierarchy.sieve import Sieve
 from hclp.hierarchy.solving import HierarchySolver, Solved
 from hclp.hierarchy.trace import Trace
 from hclp.solvers.metric.distances import NONE
@@ -42,6 +43,7 @@ class Competition:
         self._options = options
         self._trace = trace
         self._agreement = Agreement()
+        self._sieve: Sieve | None = None
         self._trade_offs: TradeOffs | None = None
         self._solver = HierarchySolver(machine, options, comparator, trace)
         # The winner with the best key.
@@ -136,7 +138,14 @@ class Competition:
                 ):
                     self._leader = solved
                     self.winners = [winner for winner in self.winners if not _outranks(solved, winner)]
-                self.winners.append(solved)
+                self._admit(solved)
+
+    def _admit(self, solved: Solved) -> None:
+        if solved.initialized.hierarchy.trade_offs and (criteria := self._agreement.criteria) is not None:
+            self._sieve = self._sieve or Sieve(criteria)
+            self._sieve.admit(solved, self.winners)
+        else:
+            self.winners.append(solved)
 
 
 def _ties(first: Solved, second: Solved) -> bool:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import chain, islice, tee
+from itertools import chain, tee
 from typing import Any, NamedTuple
 
 from hclp.engine.errors import error
@@ -23,10 +23,11 @@ from hclp.hierarchy.solving import HierarchySolver, Solved, SolvedPart
 from hclp.preferences.best_first import DynamicProblem, best_first
 from hclp.preferences.cells import cells_of, instance_in
 from hclp.preferences.criteria import Criteria, Vector, criteria_of
-from hclp.preferences.magnitudes import NUMBERS, Counts, Scale, scale_of
+from hclp.preferences.magnitudes import Counts, Scale, scale_for
 from hclp.preferences.mcpbs import MCPBS, fixed
 from hclp.preferences.statements import Activation, Incompatibility, Statement, Utility
 from hclp.preferences.subproblems import Assignment, Bounds, Subproblem
+from hclp.preferences.subsearch import StoresFirst, Subsearch, table_rows
 from hclp.solvers.finite.space import Space
 from hclp.solvers.problem import Optimum, Problem, Region, Unsupported
 from hclp.stores.finite.domains import Domain
@@ -34,6 +35,9 @@ from hclp.stores.snapshots import Snapshot
 
 # Best-first search keeps a list of values for each variable of a utility or a rule.
 _LARGEST_DOMAIN = 5000
+# CP-SAT spends about as long on a row of a table as the stores do on a choice. From this many rows on,
+# the stores go first, with a choice for each.
+_LARGE_TABLES = 200
 
 
 class _Source(NamedTuple):
@@ -95,18 +99,15 @@ class TradeOffs:
 
     def chosen(self, winners: Sequence[Solved], is_hurried: bool) -> Iterator[Solved]:
         self._readers = {id(winner): _rereadable(winner) for winner in winners}
-        first = self._readers[id(winners[0])]()
-        if (part := _part_of(first)) is not None:
-            first = _with_regions(first, list(islice(part.optimum.regions, 1)))
-        self.so_far = lambda: first
+        self.so_far = self._readers[id(winners[0])]
         if is_hurried:
-            yield first
+            yield self.so_far()
             return
         sources = [source for winner in winners for source in self._sources(winner)]
         preferred = self._preferred(sources)
         utilities = [s for source in sources for s in source.statements if isinstance(s, Utility)]
         found: Iterable[tuple[_Source, Bounds, Assignment]] = (
-            self._undominated(list(preferred), _scale(utilities))
+            self._undominated(list(preferred), scale_for(utilities))
             if utilities
             else ((source, bounds, {}) for source, bounds in preferred)
         )
@@ -170,9 +171,7 @@ class TradeOffs:
         shown = [variable for variable in variables(hierarchy.required.term) if variable in wanted]
         progress, is_large = partial(self._progress, winner), space.size > MOST_ENUMERATED
 
-        def on_stores() -> Subproblem:
-            from hclp.preferences.subsearch import Subsearch
-
+        def on_stores() -> Subsearch:
             if problem.demands or problem.rankings:
                 raise Unsupported
             return Subsearch(space, criteria, own, shown, progress)
@@ -186,8 +185,13 @@ class TradeOffs:
             model.keep_best(name, solved.optimum.costs)
             return ByCpSat(model, self._complete, progress)
 
+        def catalogues_first() -> Subproblem:
+            if (rows := table_rows(space)) < _LARGE_TABLES:
+                raise Unsupported
+            return StoresFirst(on_stores(), rows, by_cp_sat)
+
         prefers_stores = self._options.search == "branch_and_bound" or not own
-        for make in (on_stores, by_cp_sat) if prefers_stores else (by_cp_sat, on_stores):
+        for make in (on_stores, by_cp_sat) if prefers_stores else (catalogues_first, by_cp_sat, on_stores):
             with suppress(Unsupported):
                 return _Source(winner, make(), statements, space.domains)
         raise Unsupported
@@ -248,11 +252,3 @@ class TradeOffs:
                         self.so_far = partial(self._narrowed, source.winner, regions)
                     found.setdefault(utility, []).append((source, bounds, values))
         return [each for tied in found.values() for each in tied]
-
-
-def _scale(utilities: Sequence[Utility]) -> Scale:
-    """Declarations only add up while a query runs, so the longest holds all the others."""
-    worths = [worth for utility in utilities for worth in utility.worth.values()]
-    if not any(type(worth) is tuple for worth in worths):
-        return NUMBERS
-    return scale_of(max((utility.relations for utility in utilities), key=len))

@@ -52,6 +52,15 @@ class DynamicProblem:
         every = [*self._incompatible, *(rule for rules in self._rules.values() for rule in rules)]
         mentioned = [*self._rules, *self._utilities, *(variable for own in every for variable, _ in own)]
         self.domains: Domains = {variable: list(domains[variable].values()) for variable in mentioned}
+        # What to look at again when a variable loses values.
+        self._dependents = {variable: {variable: None} for variable in self._rules}
+        self._conflicts: dict[Var, list[Conditions]] = {}
+        for attribute, rules in self._rules.items():
+            for variable, _ in (condition for rule in rules for condition in rule):
+                self._dependents.setdefault(variable, {})[attribute] = None
+        for conditions in self._incompatible:
+            for variable, _ in conditions:
+                self._conflicts.setdefault(variable, []).append(conditions)
 
     def _add_utility(self, utility: Utility, domains: Mapping[Var, Domain]) -> None:
         subject, zero = utility.subjects[1], self.scale.zero
@@ -87,31 +96,35 @@ class DynamicProblem:
         unassigned = [variable for variable, values in domains.items() if len(values) > 1]
         return next((variable for variable in unassigned if self.is_active(variable, domains)), unassigned[0])
 
-    def propagate(self, domains: Domains, forward_checking: bool) -> bool:
+    def propagate(self, domains: Domains, changed: Sequence[Var], forward_checking: bool) -> bool:
         """Fire and rule out activity constraints, and check the incompatibilities. False if they fail."""
+        agenda = dict.fromkeys(changed)
 
         def undecided(conditions: Conditions) -> Conditions | None:
-            if any(value not in domains[variable] for variable, value in conditions):
-                return None
+            for variable, value in conditions:
+                if value not in domains[variable]:
+                    return None
             return [(variable, value) for variable, value in conditions if len(domains[variable]) > 1]
 
-        has_changed = True
-        while has_changed:
-            before = sum(map(len, domains.values()))
-            for variable, rules in self._rules.items():
-                states = list(map(undecided, rules))
-                if [] in states or all(state is None for state in states):
-                    is_active = [] in states
-                    domains[variable] = [v for v in domains[variable] if (v != INACTIVE) == is_active]
-            for rest in map(undecided, self._incompatible):
+        def keep(variable: Var, values: list[Term]) -> None:
+            if len(values) < len(domains[variable]):
+                domains[variable], agenda[variable] = values, None
+
+        while agenda:
+            source, _ = agenda.popitem()
+            if not domains[source]:
+                return False
+            for variable in self._dependents.get(source, ()):
+                states = list(map(undecided, self._rules[variable]))
+                is_active = [] in states
+                if is_active or all(state is None for state in states):
+                    keep(variable, [value for value in domains[variable] if (value != INACTIVE) == is_active])
+            for rest in map(undecided, self._conflicts.get(source, ())):
                 if rest == []:
                     return False
                 if forward_checking and rest is not None and len(rest) == 1:
                     ((variable, value),) = rest
-                    domains[variable] = [own for own in domains[variable] if own != value]
-            if not all(domains.values()):
-                return False
-            has_changed = sum(map(len, domains.values())) < before
+                    keep(variable, [own for own in domains[variable] if own != value])
         return True
 
 
@@ -129,8 +142,8 @@ def best_first(
     def assignment(domains: Domains) -> Assignment:
         return {variable: values[0] for variable, values in domains.items() if len(values) == 1}
 
-    def process(domains: Domains) -> None:
-        if not problem.propagate(domains, consistency != "none"):
+    def process(domains: Domains, changed: Sequence[Var]) -> None:
+        if not problem.propagate(domains, changed, consistency != "none"):
             return
         if consistency == "arc":
             left = narrowed(assignment(domains), False)
@@ -143,7 +156,7 @@ def best_first(
             queue, (scale.urgency(potential), scale.urgency(committed), -next(serial), potential, domains)
         )
 
-    process(dict(problem.domains))
+    process(dict(problem.domains), list(problem.domains))
     while queue:
         machine.poll()
         *_, potential, domains = heappop(queue)
@@ -153,7 +166,7 @@ def best_first(
         variable = problem.next_attribute(domains)
         if variable is not None:
             for value in reversed(domains[variable]):
-                process({**domains, variable: [value]})
+                process({**domains, variable: [value]}, [variable])
         elif narrowed(values := assignment(domains), True) is not None:
             found[potential] = None
             yield potential, values

@@ -10,6 +10,8 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
+from ortools.sat.python import cp_model
+
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.terms import Var
 from hclp.preferences.criteria import Criteria, Objective, Vector, rank_of
@@ -26,6 +28,8 @@ from hclp.stores.rationals import ONE
 
 # Objectives are minimised as one integer while its range stays below this, where nothing can round.
 _WIDEST_MERGED = 2**40
+# Subproblems are many and mostly easy, so each is first tried bare for this much deterministic time.
+_BARE_TIME = 0.2
 
 
 class CpSatSubproblem(CpSat):
@@ -55,6 +59,8 @@ class CpSatSubproblem(CpSat):
         integers = {variable for variable, domain in space.domains.items() if domain.is_integer}
         self._has_ties = not set(shown) <= integers & {c.subjects[1] for c in alone if c.sign}
         self.vector: Vector = ()
+        # The copies share what is learnt about it.
+        self._original, self._is_easy = self, True
 
     def _rank_form(self, criterion: Criterion) -> Form:
         model, space = self._model, self._space
@@ -126,6 +132,28 @@ class CpSatSubproblem(CpSat):
             else:
                 forms.append(form)
         return forms
+
+    def _solver(self, workers: int) -> Any:
+        solver = super()._solver(workers)
+        if self._original._is_easy:
+            solver.parameters.cut_level = 0
+            solver.parameters.cp_model_presolve = False
+        return solver
+
+    def _solve(self) -> Any:
+        """Without presolve and cuts, until a subproblem turns out to need them."""
+        if self._original._is_easy:
+            solver = self._solver(1)
+            solver.parameters.max_deterministic_time = _BARE_TIME
+            status = self._run(solver)
+            if status == cp_model.INFEASIBLE:
+                return None
+            if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+                self._best = self._model.valuation(solver, self._space.domains)
+            if status == cp_model.OPTIMAL:
+                return solver
+            self._original._is_easy = False
+        return super()._solve()
 
     def _run(self, solver: Any, callback: Any = None) -> Any:
         """Note the vector of each solution that becomes the best."""

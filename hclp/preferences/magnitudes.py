@@ -14,7 +14,7 @@ from typing import TypeAlias
 
 from hclp.engine.errors import error
 from hclp.engine.terms import Term, make_list
-from hclp.preferences.statements import reachable, strict_order
+from hclp.preferences.statements import Utility, reachable, strict_order
 from hclp.stores.rationals import Rational
 
 Counts: TypeAlias = tuple[Rational, ...]
@@ -97,3 +97,11 @@ NUMBERS = Scale([("same", "unit", "unit")])
 def counts_of(scale: Scale, worth: Term) -> Counts:
     """`worth` is a number or a tuple of quantities."""
     return scale.counts(worth) if type(worth) is tuple else (worth,)
+
+
+def scale_for(utilities: Sequence[Utility]) -> Scale:
+    """Declarations only add up while a query runs, so the longest holds all the others."""
+    worths = [worth for utility in utilities for worth in utility.worth.values()]
+    if not any(type(worth) is tuple for worth in worths):
+        return NUMBERS
+    return scale_of(max((utility.relations for utility in utilities), key=len))

@@ -6,6 +6,7 @@ They only say which value to try first, so a projection that misleads costs time
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import TypeAlias
 
 from hclp.engine.terms import Term, Var, is_compound, is_number, split_list
@@ -20,7 +21,7 @@ Projected: TypeAlias = int | Mapping[Key, Rational]
 def preference_projection(objective: Term, constraints: Sequence[Term]) -> dict[Var, Projected]:
     """The orders on the variables that `objective`, which is minimised, is in the end defined by."""
     definitions: dict[Var, list[tuple[int, Term]]] = {}
-    for position, constraint in enumerate(constraints):
+    for position, constraint in enumerate(chain.from_iterable(map(_single, constraints))):
         for variable, definition in _definitions(constraint):
             definitions.setdefault(variable, []).append((position, definition))
     orders: dict[Var, Projected] = {}
@@ -42,6 +43,14 @@ def preference_projection(objective: Term, constraints: Sequence[Term]) -> dict[
         elif type(term) is tuple:
             stack += reversed(_operands(term, sign))
     return orders
+
+
+def _single(constraint: Term) -> list[Term]:
+    """A table constraint once for each of its tuples."""
+    if not is_compound(constraint, "tuples_in", 2):
+        return [constraint]
+    table = normal_forms.table(*constraint[1:])
+    return [("$table", scalars, table.rows) for scalars in table.tuples]
 
 
 def _operands(term: Term, sign: int) -> list[tuple[Term, int]]:
@@ -71,13 +80,11 @@ def _definitions(constraint: Term) -> Iterator[tuple[Var, Term]]:
             listed = split_list(items)[0]
             if all(map(is_number, listed)):
                 yield value, ("$function", index, [(n, [item]) for n, item in enumerate(listed, 1)])
-        case ("tuples_in", tuples, relation):
+        case ("$table", [Var() as index, *others], rows):
             # A table is read as a catalogue: its first column gives the others.
-            table = normal_forms.table(tuples, relation)
-            for scalars in table.tuples[:1]:
-                for column, value in enumerate(scalars[1:], 1):
-                    if isinstance(value, Var) and isinstance(scalars[0], Var):
-                        found: dict[Key, list[Term]] = {}
-                        for row in (row for row in table.rows if is_number(row[column])):
-                            found.setdefault(key_of(row[0]), []).append(row[column])
-                        yield value, ("$function", scalars[0], list(found.items()))
+            for column, value in enumerate(others, 1):
+                if isinstance(value, Var):
+                    found: dict[Key, list[Term]] = {}
+                    for row in (row for row in rows if is_number(row[column])):
+                        found.setdefault(key_of(row[0]), []).append(row[column])
+                    yield value, ("$function", index, list(found.items()))

@@ -4,17 +4,37 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 
-from hclp.engine.terms import Term, Var, deref, indicator_of, make_list, new_var, subterms, variables
+from hclp.engine.terms import (
+    Term,
+    Var,
+    deref,
+    indicator_of,
+    is_compound,
+    make_list,
+    new_var,
+    subterms,
+    variables,
+)
 from hclp.preferences.criteria import Criteria, Vector, rank_of
 from hclp.preferences.projection import Projected, preference_projection
 from hclp.preferences.statements import Criterion
-from hclp.preferences.subproblems import Assignment, Bounds, Least, Limit, Narrowing, Progress, reached
+from hclp.preferences.subproblems import (
+    Assignment,
+    Bounds,
+    Least,
+    Limit,
+    Narrowing,
+    Progress,
+    Subproblem,
+    reached,
+)
 from hclp.solvers.finite.space import Space, instantiator
 from hclp.solvers.problem import Region, Unsupported
-from hclp.solvers.trials import in_batches, settled, trial
+from hclp.solvers.trials import OutOfEffort, in_batches, settled, trial
+from hclp.stores.finite import normal_forms
 from hclp.stores.finite.domains import Domain, constant_of
 from hclp.stores.finite.store import domain_of, post_finite, restrict
 from hclp.stores.snapshots import Snapshot
@@ -47,6 +67,7 @@ class Subsearch:
         self._ranks = [new_var() for _ in own]
         self._definitions = list(map(self._definition, own, self._ranks))
         self._bounds: dict[int, Limit] = {}
+        self._last_choice = math.inf
 
     def _definition(self, criterion: Criterion, rank: Var) -> Term:
         space, subject = self._space, criterion.subjects[1]
@@ -119,6 +140,8 @@ class Subsearch:
         else:
             key = min(domain.members(), key=lambda key: order.get(key, math.inf))
         machine.task.limits.effort.nodes += 1
+        if machine.task.limits.effort.nodes > self._last_choice:
+            raise OutOfEffort
         yield from settled(machine, lambda: machine.unify(variable, constant_of(key)) and self._bounded())
         yield from settled(
             machine, lambda: restrict(machine, variable, domain.without(key)) and self._bounded()
@@ -128,8 +151,16 @@ class Subsearch:
         values = {variable: deref(variable) for variable in self._space.domains}
         return Region(Snapshot(instantiator(values)(self._space.problem.required.term)), frozenset())
 
-    def least(self, objectives: Sequence[int], bounds: Bounds) -> Least | None:
-        best, bounds = None, dict(bounds)
+    def least(self, objectives: Sequence[int], bounds: Bounds, choices: float = math.inf) -> Least | None:
+        """Raises `OutOfEffort` if that takes more `choices`."""
+        self._last_choice = self._machine.task.limits.effort.nodes + choices
+        try:
+            return self._branch_and_bound(objectives, dict(bounds))
+        finally:
+            self._last_choice = math.inf
+
+    def _branch_and_bound(self, objectives: Sequence[int], bounds: dict[int, Limit]) -> Least | None:
+        best = None
         for number in objectives:
             ranks = ("+", *(self._ranks[member] for member in self._criteria.objectives[number].members))
             projected = preference_projection(ranks, [*self._definitions, *self._space.constraints])
@@ -175,3 +206,32 @@ class Subsearch:
 
         with self._posted(bounds) as is_consistent:
             yield narrowed if is_consistent else lambda *_: None
+
+
+def table_rows(space: Space) -> int:
+    """About how many Booleans the catalogues of a part would take in a CP-SAT model."""
+    tables = (normal_forms.table(*c[1:]) for c in space.constraints if is_compound(c, "tuples_in", 2))
+    return sum(len(table.tuples) * len(table.rows) for table in tables)
+
+
+class StoresFirst:
+    """The subsearch, until a subproblem takes it too many `choices`; from then on the `other` solver."""
+
+    def __init__(self, subsearch: Subsearch, choices: int, other: Callable[[], Subproblem]) -> None:
+        self._subsearch, self._choices, self._other = subsearch, choices, other
+        self._settled: Subproblem | None = None
+
+    def least(self, objectives: Sequence[int], bounds: Bounds) -> Least | None:
+        if self._settled is None:
+            with suppress(OutOfEffort):
+                return self._subsearch.least(objectives, bounds, self._choices)
+            self._settled = self._subsearch
+            with suppress(Unsupported):
+                self._settled = self._other()
+        return self._settled.least(objectives, bounds)
+
+    def regions(self, bounds: Bounds, values: Assignment) -> Iterator[Region]:
+        return (self._settled or self._subsearch).regions(bounds, values)
+
+    def narrowing(self, bounds: Bounds, variables: Sequence[Var]) -> AbstractContextManager[Narrowing]:
+        return (self._settled or self._subsearch).narrowing(bounds, variables)

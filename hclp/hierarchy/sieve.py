@@ -1,0 +1,65 @@
+"""Dropping a hierarchy as soon as another beats it, when the criteria and utilities of both have values.
+
+So memory does not grow with beaten derivations, and a stopped search knows its best so far.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from hclp.engine.terms import is_ground
+from hclp.hierarchy.solving import Solved
+from hclp.preferences.criteria import Criteria, Vector, criteria_of, rank_of
+from hclp.preferences.magnitudes import Counts, Scale, combined, counts_of, scale_for
+from hclp.preferences.statements import Criterion, Utility
+from hclp.solvers.rankings import value_key
+
+
+class _Outcome(NamedTuple):
+    vector: Vector
+    scale: Scale
+    utility: Counts
+
+
+class Sieve:
+    """`_front` holds winners that tie on the score and key in `_standing`. Forgetting one is harmless."""
+
+    def __init__(self, criteria: Criteria) -> None:
+        self._criteria = criteria
+        self._standing: Any = None
+        self._front: dict[_Outcome, list[Solved]] = {}
+
+    def _outcome(self, solved: Solved) -> _Outcome | None:
+        statements = solved.initialized.hierarchy.trade_offs
+        valued = (s.subjects for s in statements if isinstance(s, Criterion | Utility))
+        if not statements or solved.doubt is not None or not all(map(is_ground, valued)):
+            return None
+        utilities = [statement for statement in statements if isinstance(statement, Utility)]
+        scale = scale_for(utilities)
+        total = scale.zero
+        for utility in utilities:
+            if (key := value_key(utility.subjects[1])) in utility.worth:
+                total = combined(total, counts_of(scale, utility.worth[key]))
+        ranks = tuple(rank_of(criterion, criterion.subjects) for criterion in criteria_of(statements))
+        return _Outcome(self._criteria.vector(ranks), scale, total)
+
+    def _beats(self, first: _Outcome, second: _Outcome) -> bool:
+        """What is G-dominated is not B-preferred either. Unequal vectors may yet meet different fates."""
+        if first.vector != second.vector:
+            return self._criteria.g_dominates(first.vector, second.vector, range(len(first.vector)))
+        return first.scale is second.scale and first.scale.is_below(second.utility, first.utility)
+
+    def admit(self, solved: Solved, winners: list[Solved]) -> None:
+        """Add it to the winners unless it is beaten, and take out those that it beats."""
+        outcome = self._outcome(solved)
+        if outcome is not None:
+            if self._standing != (solved.score, solved.key):
+                self._standing, self._front = (solved.score, solved.key), {}
+            if outcome not in self._front:
+                if any(self._beats(other, outcome) for other in self._front):
+                    return
+                beaten = [other for other in self._front if self._beats(outcome, other)]
+                if dropped := {id(each) for other in beaten for each in self._front.pop(other)}:
+                    winners[:] = [winner for winner in winners if id(winner) not in dropped]
+            self._front.setdefault(outcome, []).append(solved)
+        winners.append(solved)
