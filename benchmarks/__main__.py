@@ -1,6 +1,6 @@
 """Every benchmark: `python -m benchmarks`."""
 
-from . import clpfd, comparators, finite, houria, interpreter, lexicographic_paper
+from . import clpfd, comparators, finite, houria, interpreter, lexicographic_paper, trade_offs
 
-for benchmark in (interpreter, comparators, clpfd, finite, lexicographic_paper, houria):
+for benchmark in (interpreter, comparators, clpfd, finite, lexicographic_paper, trade_offs, houria):
     benchmark.main()

@@ -21,13 +21,14 @@ from hclp.hierarchy.options import Options
 from hclp.hierarchy.part_solving import MOST_ENUMERATED, PartSolver
 from hclp.hierarchy.solving import HierarchySolver, Solved, SolvedPart
 from hclp.preferences.best_first import DynamicProblem, best_first
-from hclp.preferences.cells import cells_of, instance_in
+from hclp.preferences.cells import Point, Points, cells_of, instance_in
 from hclp.preferences.criteria import Criteria, Vector, criteria_of
 from hclp.preferences.magnitudes import Counts, Scale, scale_for
 from hclp.preferences.mcpbs import MCPBS, fixed
 from hclp.preferences.statements import Activation, Incompatibility, Statement, Utility
-from hclp.preferences.subproblems import Assignment, Bounds, Subproblem
+from hclp.preferences.subproblems import Assignment, Bounds, Minimisable, Subproblem
 from hclp.preferences.subsearch import StoresFirst, Subsearch, table_rows
+from hclp.preferences.sums import Sums
 from hclp.solvers.finite.space import Space
 from hclp.solvers.problem import Optimum, Problem, Region, Unsupported
 from hclp.stores.finite.domains import Domain
@@ -130,10 +131,12 @@ class TradeOffs:
         wanted: Term = ("values",)
         regions: Iterable[Region] = [Region(Snapshot(wanted), frozenset())]
         if solved is not None:
-            with suppress(Unsupported):
-                yield self._searched(winner, solved)
-                return
-            wanted, regions = solved.part.required().term, solved.optimum.regions
+            front = self._front_of_sums(statements, solved)
+            if front is None:
+                with suppress(Unsupported):
+                    yield self._searched(winner, solved)
+                    return
+            wanted, regions = solved.part.required().term, solved.optimum.regions if front is None else front
         own, utilities = criteria_of(statements), [s for s in statements if isinstance(s, Utility)]
         pattern = ("", ("", *(s.subjects for s in utilities)), *(c.subjects for c in own))
         for region in regions:
@@ -150,6 +153,13 @@ class TradeOffs:
                     winner, cell, valued, {}, tuple(cell.vector[n] for n in criteria.partial), is_real
                 )
 
+    def _front_of_sums(self, statements: Sequence[Statement], solved: SolvedPart) -> list[Region] | None:
+        space = Space(self._machine, self._solver.problem(solved.part, solved.counted))
+        if space.size > MOST_ENUMERATED and self._options.search != "branch_and_bound":
+            with suppress(Unsupported):
+                return Sums(space, criteria_of(statements)).pareto_front()
+        return None
+
     def _searched(self, winner: Solved, solved: SolvedPart) -> _Source:
         """The part as one subproblem, whose solutions need not be listed. Raises `Unsupported`."""
         hierarchy, criteria, name = winner.initialized.hierarchy, self._criteria, self._comparator.name
@@ -165,7 +175,9 @@ class TradeOffs:
         for subject in (subject for s in dynamic for subject in s.subjects[1:] if not is_ground(subject)):
             if subject not in space.domains or space.domains[subject].size > _LARGEST_DOMAIN:
                 raise Unsupported
-        if not space.domains:
+        # Python takes 1.0 for 1, so values that only their type tells apart are left to the enumeration.
+        own_domains = (space.domains[v] for s in dynamic for v in variables(s.subjects))
+        if not space.domains or any(len(set(d.values())) < d.size for d in own_domains if d.others):
             raise Unsupported
         wanted, own = set(solved.part.wanted), criteria_of(statements)
         shown = [variable for variable in variables(hierarchy.required.term) if variable in wanted]
@@ -203,18 +215,27 @@ class TradeOffs:
         """Bounds that leave a source only preferred solutions, if any."""
         criteria = self._criteria
         ranked = [number for number in range(len(criteria.objectives)) if number not in criteria.partial]
+        points: dict[Vector, list[_Source]] = {}
+        others = []
+        for source in sources:
+            if isinstance(source.subproblem, Point):
+                points.setdefault(source.subproblem.vector, []).append(source)
+            else:
+                others.append(source)
         vectors: Iterable[Vector] = [()]
         if criteria.partial:
             vectors = self._filtered(sources, ranked)
         elif ranked:
-            search = MCPBS(criteria, [source.subproblem for source in sources], self._machine.poll)
+            subproblems: list[Minimisable] = [Points(list(points)), *(source.subproblem for source in others)]
+            search = MCPBS(criteria, subproblems, self._machine.poll)
             vectors = search.b_preferred() if self._options.preferred == "extreme" else search.g_preferred()
         if any(source.is_real for source in sources):
             # The front may be infinite, and that is better said before any answer.
             vectors = list(vectors)
         for vector in vectors:
             bounds, unranked = fixed(vector, ranked), tuple(vector[n] for n in criteria.partial)
-            yield from ((source, bounds) for source in sources if source.unranked == unranked)
+            yield from ((source, bounds) for source in points.get(vector, ()))
+            yield from ((source, bounds) for source in others if source.unranked == unranked)
 
     def _filtered(self, sources: Sequence[_Source], ranked: list[int]) -> list[Vector]:
         """The paper has no method for partial orders: each combination of their values has its own front."""

@@ -137,36 +137,37 @@ def best_first(
     """
     scale, serial = problem.scale, count()
     found = dict.fromkeys(rivals)
-    queue: list[tuple[Counts, Counts, int, Counts, Domains]] = []
+    queue: list[tuple[Counts, Counts, int, Counts, Domains, Assignment]] = []
 
-    def assignment(domains: Domains) -> Assignment:
-        return {variable: values[0] for variable, values in domains.items() if len(values) == 1}
-
-    def process(domains: Domains, changed: Sequence[Var]) -> None:
+    def process(domains: Domains, changed: Sequence[Var], decisions: Assignment) -> None:
         if not problem.propagate(domains, changed, consistency != "none"):
             return
         if consistency == "arc":
-            left = narrowed(assignment(domains), False)
+            left = narrowed(decisions, False)
             if left is None:
                 return
-            domains.update(left)
+            for variable, values in left.items():
+                domains[variable] = [value for value in domains[variable] if value in values]
+            if not all(domains.values()):
+                return
         committed = problem.committed_preference(domains)
         potential = problem.potential_preference(domains, committed)
-        heappush(
-            queue, (scale.urgency(potential), scale.urgency(committed), -next(serial), potential, domains)
-        )
+        key = scale.urgency(potential), scale.urgency(committed), -next(serial)
+        heappush(queue, (*key, potential, domains, decisions))
 
-    process(dict(problem.domains), list(problem.domains))
+    process(dict(problem.domains), list(problem.domains), {})
     while queue:
         machine.poll()
-        *_, potential, domains = heappop(queue)
+        *_, potential, domains, decisions = heappop(queue)
         if any(scale.is_below(potential, rival) for rival in found):
             continue
         machine.task.limits.effort.nodes += 1
         variable = problem.next_attribute(domains)
         if variable is not None:
             for value in reversed(domains[variable]):
-                process({**domains, variable: [value]}, [variable])
-        elif narrowed(values := assignment(domains), True) is not None:
+                process({**domains, variable: [value]}, [variable], {**decisions, variable: value})
+            continue
+        assignment = {**decisions, **{own: values[0] for own, values in domains.items() if len(values) == 1}}
+        if narrowed(assignment, True) is not None:
             found[potential] = None
-            yield potential, values
+            yield potential, assignment

@@ -6,7 +6,8 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from functools import partial, reduce
-from typing import Any
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from hclp.engine.copying import resolve
 from hclp.engine.errors import error
@@ -57,6 +58,18 @@ class Point:
 
     def narrowing(self, bounds: Bounds, variables: Sequence[Var]) -> Any:
         return nullcontext(lambda *_: {} if is_within(self.vector, bounds) else None)
+
+
+class Points(NamedTuple):
+    """The vectors of many points, minimised over together."""
+
+    vectors: list[Vector]
+
+    def least(self, objectives: Sequence[int], bounds: Bounds) -> Least | None:
+        within = self.vectors
+        for n, (value, is_inclusive) in bounds.items():
+            within = [own for own in within if own[n] < value or (is_inclusive and own[n] == value)]
+        return reached(min(within, key=itemgetter(*objectives)), objectives) if within else None
 
 
 class Cell:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from hclp.engine.errors import error
 from hclp.preferences.criteria import Criteria, Vector
-from hclp.preferences.subproblems import Bounds, Least, Limit, Subproblem, is_within
+from hclp.preferences.subproblems import Bounds, Least, Limit, Minimisable, is_within
 from hclp.solvers.metric.distances import Distance
 from hclp.solvers.problem import no_best
 from hclp.stores.rationals import Rational
@@ -28,7 +28,7 @@ class MCPBS:
     """The solutions are those of all the `subproblems` together."""
 
     def __init__(
-        self, criteria: Criteria, subproblems: Sequence[Subproblem], poll: Callable[[], None]
+        self, criteria: Criteria, subproblems: Sequence[Minimisable], poll: Callable[[], None]
     ) -> None:
         self._criteria = criteria
         self._subproblems = subproblems

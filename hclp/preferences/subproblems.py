@@ -53,11 +53,13 @@ def reached(vector: Vector, objectives: Sequence[int]) -> Least:
 Progress: TypeAlias = Callable[[Vector, Callable[[], Iterator[Region]]], None]
 
 
-class Subproblem(Protocol):
-    """Some of the solutions of one derivation."""
-
+class Minimisable(Protocol):
     def least(self, objectives: Sequence[int], bounds: Bounds) -> Least | None:
         """None if no solution is within the bounds."""
+
+
+class Subproblem(Minimisable, Protocol):
+    """Some of the solutions of one derivation."""
 
     def regions(self, bounds: Bounds, values: Assignment) -> Iterator[Region]:
         """All the solutions within bounds that leave each objective a single value."""

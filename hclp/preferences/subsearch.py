@@ -90,7 +90,8 @@ class Subsearch:
         machine, required = self._machine, self._space.problem.required
 
         def post() -> bool:
-            return required.impose(machine) and all(post_finite(machine, d) for d in self._definitions)
+            is_posted = required.impose(machine) and all(post_finite(machine, d) for d in self._definitions)
+            return is_posted and self._bounded()
 
         with trial(machine):
             self._bounds = dict(bounds)
@@ -197,12 +198,22 @@ class Subsearch:
 
     @contextmanager
     def narrowing(self, bounds: Bounds, variables: Sequence[Var]) -> Iterator[Narrowing]:
+        machine = self._machine
+        # The last assignment stays on the trail, since the next one mostly starts in the same way.
+        made: list[tuple[Var, Term, int]] = []
+
         def narrowed(values: Assignment, must_decide: bool) -> dict[Var, list[Term]] | None:
-            with trial(self._machine):
-                for _ in settled(self._machine, lambda: self._assign(values) and self._bounded()):
-                    if not must_decide or self._completed() is not None:
-                        return {variable: list(self._domain(variable).values()) for variable in variables}
-            return None
+            wanted = list(values.items())
+            while [entry[:2] for entry in made] != wanted[: len(made)]:
+                machine.undo(made.pop()[2])
+            for variable, value in wanted[len(made) :]:
+                mark = len(machine.trail)
+                if not next(settled(machine, partial(self._assign, {variable: value})), False):
+                    return None
+                made.append((variable, value, mark))
+            if must_decide and self._completed() is None:
+                return None
+            return {variable: list(self._domain(variable).values()) for variable in variables}
 
         with self._posted(bounds) as is_consistent:
             yield narrowed if is_consistent else lambda *_: None

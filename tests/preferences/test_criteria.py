@@ -2,7 +2,7 @@
 
 import operator
 from itertools import combinations, product
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import pytest
 from hypothesis import given, settings
@@ -12,6 +12,7 @@ from hclp.hierarchy import trade_offs
 from hclp.hierarchy.options import COMPARATORS
 from hclp.preferences.by_cp_sat import CpSatSubproblem
 from hclp.preferences.subsearch import Subsearch
+from hclp.solvers.problem import Unsupported
 from tests.asking import answers, error_of, program_of
 from tests.preferences.definitions import b_preferred, closure, g_preferred, pareto_optimal
 
@@ -181,8 +182,17 @@ def test_branch_and_bound_on_the_stores(problem):
 @FEW
 @given(problems(list(ORDERS)[:3]), st.sampled_from(COMPARATORS[:8]))
 def test_cp_sat(problem, comparator):
-    with patch.object(trade_offs, "MOST_ENUMERATED", 0):
+    with patch.multiple(trade_offs, MOST_ENUMERATED=0, Sums=Mock(side_effect=Unsupported)):
         check(problem, comparator)
+
+
+@settings(FEW, max_examples=FEW.max_examples // 3)
+@given(problems(list(ORDERS)[:3]), st.integers(0, 6))
+def test_the_stores_hand_over_to_cp_sat(problem, choices):
+    orders, balanced, pairs, derivations, _ = problem
+    required_only = [(expressions, required, []) for expressions, required, _ in derivations]
+    with patch.multiple(trade_offs, MOST_ENUMERATED=0, _LARGE_TABLES=0, table_rows=lambda _: choices):
+        check((orders, balanced, pairs, required_only, False), "unsatisfied_weight")
 
 
 @FEW
@@ -264,3 +274,26 @@ def test_a_stopped_search_gives_its_best_as_not_proven(search, solver, step, mon
     monkeypatch.setattr(solver, step, lambda *arguments: query.interrupt() or original(*arguments))
     assert [answer.proven for answer in query] == [False]
     assert query.stopped == "interrupt"
+
+
+@given(problems(list(ORDERS)), st.sampled_from(COMPARATORS[:8]))
+@settings(FEW, max_examples=FEW.max_examples // 3)
+def test_a_derivation_for_each_solution(problem, comparator):
+    for preferred, definition in (("pareto", g_preferred), ("extreme", b_preferred)):
+        found = answers(
+            "p(D, X, Y, Z), label([X, Y, Z])",
+            program_text(problem),
+            comparator=comparator,
+            preferred=preferred,
+        )
+        assert sorted(answer.rstrip(".") for answer in found) == expected(problem, comparator, definition)
+
+
+@pytest.mark.parametrize("preference", ["criterion(a, abs(X - 7), min)", "utility(X, [3-1, 7-2])"])
+def test_an_endless_generator_gives_the_best_derivation_so_far(preference):
+    query = program_of().query(
+        f"between(1, inf, X), {preference}",
+        trace=lambda line: steps.append(line) or (len(steps) > 200 and query.interrupt()),
+    )
+    steps = []
+    assert [(str(answer).rstrip("."), answer.proven) for answer in query] == [("X = 7", False)]
