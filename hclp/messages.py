@@ -25,7 +25,8 @@ _EXPECTED = {
     "method_outputs": "the method's outputs: a list of arguments of its head",
     "relation": "an equation or an inequality",
     "preference": "Expression-Order, such as X-min",
-    "preference_order": "an order: min, max, a list of values, or given(Parents, Rows)",
+    "preference_order": "an order: min, max, a list of values, given(Parents, Rows) or, "
+    "for a criterion, partial(Pairs)",
     "conditional_order": "a row such as [a, b]-min, with a value for each parent",
     "criterion_rows": "rows whose orders are all lists, or all min or max",
     "value_preference": "Better > Worse",
@@ -77,6 +78,7 @@ _TRADE_OFFS = {
     ("unknown_value", 2): "the value {} is outside the domain {}",
     ("criterion_twice", 1): "the criterion {} is stated twice in one derivation",
     ("balanced_twice", 1): "the criterion {} is in two different balanced groups",
+    ("preferred_in_balance", 1): "the criteria {} are balanced, so prefer/2 cannot order them",
     ("cannot_balance", 1): "the criteria {} cannot be balanced, because they do not share one total order; "
     "bring them to one scale, all min or all max",
     ("no_order_given", 2): "the criterion {} has no order for the parents' values {}; add a row for them",

@@ -34,8 +34,8 @@ def indicator_term(indicator: Indicator) -> Term:
     return ("/", *indicator)
 
 
-def error(formal: Term) -> PrologError:
-    return PrologError(("error", formal, new_var()))
+def error(formal: Term, place: Place | None = None) -> PrologError:
+    return PrologError(("error", formal, new_var()), place)
 
 
 def instantiation_error() -> PrologError:

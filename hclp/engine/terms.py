@@ -95,6 +95,8 @@ class Label(str):
     place: Quotation
     text: str
     prefix: bool
+    # Whether it names a goal such as criterion/3, and not a level.
+    is_preference = False
 
     def __new__(cls, name: str, place: Place, text: str, prefix: bool) -> Label:
         label = super().__new__(cls, name)

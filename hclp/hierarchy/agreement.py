@@ -24,10 +24,12 @@ class Agreement:
             self.criteria = Criteria(statements)
         elif statements or self.criteria.names:
             self.criteria.check_same(Criteria(statements))
-        for worth in (worth for s in statements if isinstance(s, Utility) for worth in s.worth.values()):
+        for place, worth in (
+            (s.place, w) for s in statements if isinstance(s, Utility) for w in s.worth.values()
+        ):
             if type(worth) is tuple:
                 self._quantity = worth[0]
             else:
                 self._number = number(worth)
             if self._number is not None and self._quantity is not None:
-                raise error(("mixed_utilities", self._number, self._quantity))
+                raise error(("mixed_utilities", self._number, self._quantity), place)

@@ -28,6 +28,11 @@ def _ignore(plan: Propagation) -> None:
     pass
 
 
+def _is_blind(space: Space) -> bool:
+    """Whether labelling could take very long: real arithmetic checks values, but narrows no domain."""
+    return bool(space.problem.required.linear) and space.size > MOST_ENUMERATED**2
+
+
 class PartSolver:
     def __init__(self, machine: Machine, options: Options, comparator: Comparator) -> None:
         self._machine = machine
@@ -43,7 +48,7 @@ class PartSolver:
         with suppress(Unsupported):
             if space is not None and problem.rankings and not problem.demands:
                 return self._lexicographic(space)
-            if space is not None and problem.demands and self._is_for_cp_sat(space):
+            if space is not None and self._is_for_cp_sat(space) and (problem.demands or _is_blind(space)):
                 return self._by_cp_sat(space)
         with suppress(Unsupported):
             if space is not None and self._is_for_cp_sat(space):

@@ -114,7 +114,7 @@ class Purity:
 
     def _goals_in_label(self, goal: Term) -> list[Term]:
         """Soft constraints run nothing while the derivation does."""
-        if goal[0] == "lexicographic":
+        if goal[0].is_preference:
             return []
         if goal[0] == "soft":
             level, constraint = deref(goal[1]), goal[3]

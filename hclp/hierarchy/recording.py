@@ -61,7 +61,8 @@ class RecordedTradeOff(NamedTuple):
         machine.warn_once(("soft_constraints_undone", construct, self.description()))
 
     def description(self) -> Term:
-        return String(self.predicate)
+        place = self.statement.place
+        return String(self.predicate + ("" if place is None else f" at {place}"))
 
 
 def weight_of(term: Term) -> Rational:

@@ -6,12 +6,13 @@ to choose from, and the result is the hierarchy again with only the chosen regio
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import chain, tee
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hclp.engine.errors import error
 from hclp.engine.machine import Machine
@@ -31,14 +32,21 @@ from hclp.preferences.subsearch import StoresFirst, Subsearch, table_rows
 from hclp.preferences.sums import Sums
 from hclp.solvers.finite.space import Space
 from hclp.solvers.problem import Optimum, Problem, Region, Unsupported
+from hclp.solvers.trials import OutOfEffort
 from hclp.stores.finite.domains import Domain
 from hclp.stores.snapshots import Snapshot
+
+if TYPE_CHECKING:
+    from hclp.preferences.by_cp_sat import CpSatSubproblem
+    from hclp.solvers.finite.cp_sat import Valuation
 
 # Best-first search keeps a list of values for each variable of a utility or a rule.
 _LARGEST_DOMAIN = 5000
 # CP-SAT spends about as long on a row of a table as the stores do on a choice. From this many rows on,
 # the stores go first, with a choice for each.
 _LARGE_TABLES = 200
+# This many nodes of best-first search take about as long as importing CP-SAT.
+_MOST_NODES = 500
 
 
 class _Source(NamedTuple):
@@ -50,6 +58,7 @@ class _Source(NamedTuple):
     domains: Mapping[Var, Domain] = {}
     unranked: Vector = ()
     is_real: bool = False
+    model: Callable[[], CpSatSubproblem] | None = None
 
 
 def _part_of(winner: Solved) -> SolvedPart | None:
@@ -143,9 +152,9 @@ class TradeOffs:
             machine.poll()
             subjects = pattern if solved is None else instance_in(machine, region, wanted, pattern)
             for cell in cells_of(machine, criteria, own, region, subjects):
-                if not is_ground(cell.subjects):
-                    raise error(("needs_value", "utility"))
                 valued = [s._replace(subjects=t) for s, t in zip(utilities, cell.subjects[1:], strict=True)]
+                for unvalued in (s for s in valued if not is_ground(s.subjects)):
+                    raise error(("needs_value", "utility"), unvalued.place)
                 is_real = any(value is None for value in cell.vector)
                 if not is_real:
                     self._progress(winner, cell.vector, partial(cell.regions, {}, {}))
@@ -188,14 +197,20 @@ class TradeOffs:
                 raise Unsupported
             return Subsearch(space, criteria, own, shown, progress)
 
-        def by_cp_sat() -> Subproblem:
-            if not is_large:
-                raise Unsupported
-            from hclp.preferences.by_cp_sat import ByCpSat, CpSatSubproblem
+        @cache
+        def modelled() -> CpSatSubproblem:
+            from hclp.preferences.by_cp_sat import CpSatSubproblem
 
             model = CpSatSubproblem(space, criteria, own, shown, is_metric=self._comparator.is_metric)
             model.keep_best(name, solved.optimum.costs)
-            return ByCpSat(model, self._complete, progress)
+            return model
+
+        def by_cp_sat() -> Subproblem:
+            if not is_large:
+                raise Unsupported
+            from hclp.preferences.by_cp_sat import ByCpSat
+
+            return ByCpSat(modelled(), self._complete, progress)
 
         def catalogues_first() -> Subproblem:
             if (rows := table_rows(space)) < _LARGE_TABLES:
@@ -205,7 +220,7 @@ class TradeOffs:
         prefers_stores = self._options.search == "branch_and_bound" or not own
         for make in (on_stores, by_cp_sat) if prefers_stores else (catalogues_first, by_cp_sat, on_stores):
             with suppress(Unsupported):
-                return _Source(winner, make(), statements, space.domains)
+                return _Source(winner, make(), statements, space.domains, model=modelled)
         raise Unsupported
 
     def _complete(self, problem: Problem) -> Optimum | None:
@@ -262,14 +277,59 @@ class TradeOffs:
     ) -> list[tuple[_Source, Bounds, Assignment]]:
         found: dict[Counts, list[tuple[_Source, Bounds, Assignment]]] = {}
         for source, bounds in preferred:
-            problem, subproblem = DynamicProblem(source.statements, source.domains, scale), source.subproblem
-            with subproblem.narrowing(bounds, list(problem.domains)) as narrowed:
-                consistency = self._options.consistency or "arc"
-                for utility, values in best_first(self._machine, problem, narrowed, consistency, list(found)):
-                    if utility not in found:
-                        found = {own: kept for own, kept in found.items() if not scale.is_below(own, utility)}
-                    if not found:
-                        regions = partial(subproblem.regions, bounds, values)
-                        self.so_far = partial(self._narrowed, source.winner, regions)
-                    found.setdefault(utility, []).append((source, bounds, values))
+            problem = DynamicProblem(source.statements, source.domains, scale)
+            for utility, subproblem, values in self._best_utilities(source, bounds, problem, list(found)):
+                if utility not in found:
+                    if any(scale.is_below(utility, rival) for rival in found):
+                        continue
+                    found = {own: kept for own, kept in found.items() if not scale.is_below(own, utility)}
+                if not found:
+                    regions = partial(subproblem.regions, bounds, values)
+                    self.so_far = partial(self._narrowed, source.winner, regions)
+                found.setdefault(utility, []).append((source._replace(subproblem=subproblem), bounds, values))
         return [each for tied in found.values() for each in tied]
+
+    def _best_utilities(
+        self, source: _Source, bounds: Bounds, problem: DynamicProblem, rivals: Sequence[Counts]
+    ) -> Iterator[tuple[Counts, Subproblem, Assignment]]:
+        """By best-first search. If that is not asked for and takes long, CP-SAT starts again."""
+        options, subproblem = self._options, source.subproblem
+
+        def searched(most_nodes: float) -> Iterator[tuple[Counts, Subproblem, Assignment]]:
+            with subproblem.narrowing(bounds, list(problem.domains)) as narrowed:
+                for utility, values in best_first(
+                    self._machine, problem, narrowed, options.consistency, rivals, most_nodes
+                ):
+                    yield utility, subproblem, values
+
+        if source.model is not None and options.search != "best_first":
+            with suppress(Unsupported):
+                try:
+                    found = list(searched(_MOST_NODES))
+                except OutOfEffort:
+                    found = self._utilities_by_cp_sat(source.winner, source.model(), bounds, problem, rivals)
+                return iter(found)
+        return searched(math.inf)
+
+    def _utilities_by_cp_sat(
+        self,
+        winner: Solved,
+        model: CpSatSubproblem,
+        bounds: Bounds,
+        problem: DynamicProblem,
+        rivals: Sequence[Counts],
+    ) -> list[tuple[Counts, Subproblem, Assignment]]:
+        from hclp.preferences.by_cp_sat import ByCpSat
+        from hclp.preferences.undominated import undominated
+
+        found: list[tuple[Counts, Subproblem, Assignment]] = []
+
+        def met(values: Valuation) -> None:
+            if not found and not rivals:
+                self.so_far = partial(
+                    self._narrowed, winner, partial(model.regions_at, values, self._complete)
+                )
+
+        for utility, tied in undominated(model, bounds, problem, met):
+            found.append((utility, ByCpSat(tied, self._complete, lambda *_: None), {}))
+        return found

@@ -50,15 +50,23 @@ def labelled(machine: Machine, goal: Term) -> bool:
     """A goal whose name the reader has marked with its place."""
     label: Label = goal[0]
     try:
+        if label.is_preference:
+            return _preference(machine, goal, label.place)
         if label == "{}":
             return post(machine, goal[1], label.place)
-        if label == "lexicographic":
-            return lexicographic(machine, goal[1], label.place)
         if label == "soft" and len(goal) == 4:
             return _constrain(machine, deref(goal[1]), goal[2], goal[3], label)
         return _constrain(machine, str(label), goal[2] if len(goal) == 3 else 1, goal[1], label)
     except PrologError as fault:
         raise PrologError(fault.term, label.place) from None
+
+
+def _preference(machine: Machine, goal: Term, place: Place) -> bool:
+    if goal[0] == "lexicographic":
+        return lexicographic(machine, goal[1], place)
+    from hclp.library.trade_offs import STATEMENTS
+
+    return STATEMENTS[goal[0]](machine, *goal[1:], place)
 
 
 @deterministic("{}", goals=COMPUTED_GOALS)

@@ -5,14 +5,14 @@ This module is loaded on first use; `autoload` lists its predicates.
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
 from hclp.engine.builtins import deterministic
 from hclp.engine.copying import resolve
 from hclp.engine.errors import domain_error, error, evaluation_error, instantiation_error, type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
-from hclp.engine.terms import CONS, NIL, Term, Var, deref, is_compound, is_ground, make_list, operands
+from hclp.engine.terms import CONS, NIL, Place, Term, Var, deref, is_compound, is_ground, make_list, operands
 from hclp.hierarchy.recording import RecordedTradeOff
 from hclp.library.arguments import atom
 from hclp.library.environment import Environment
@@ -27,8 +27,9 @@ from hclp.stores.finite.store import post_finite
 from hclp.stores.rationals import number
 
 
-def _record(machine: Machine, name: str, statement: Statement) -> bool:
-    machine.assign(machine, "recorded", RecordedTradeOff(statement, name, machine.recorded))
+def _record(machine: Machine, name: str, statement: Statement, place: Place | None) -> bool:
+    placed = statement._replace(place=place)
+    machine.assign(machine, "recorded", RecordedTradeOff(placed, name, machine.recorded))
     return True
 
 
@@ -44,14 +45,14 @@ def _constant(term: Term) -> Term:
     return term
 
 
-@deterministic("criterion")
-def criterion(machine: Machine, name: Term, subject: Term, order: Term) -> bool:
+@deterministic("criterion", 3)
+def criterion(machine: Machine, name: Term, subject: Term, order: Term, place: Place | None = None) -> bool:
     name, subject, order = atom(name), deref(subject), deref(order)
     if not is_compound(order, "partial", 1):
-        ranking = ranking_of(machine, ("-", subject, order), None)
+        ranking = ranking_of(machine, ("-", subject, order), place)
         if len({own.sign for _, own in ranking.rows}) > 1 and any(not own.sign for _, own in ranking.rows):
             raise domain_error("criterion_rows", order)
-        return _record(machine, "criterion/3", statements.Criterion(ranking.subjects, name, ranking))
+        return _record(machine, "criterion/3", statements.Criterion(ranking.subjects, name, ranking), place)
     pairs, written = [], {}
     for pair in proper_list(_ground(order[1])):
         if not is_compound(pair, ">", 2):
@@ -61,8 +62,8 @@ def criterion(machine: Machine, name: Term, subject: Term, order: Term) -> bool:
             written[value_key(value)] = value
         pairs.append((value_key(pair[1]), value_key(pair[2])))
     worse, subjects = strict_order(pairs, "partial/1", written), ("", subject)
-    stated = statements.Criterion(subjects, name, Ranking(subjects, (), 0, None), worse)
-    return _record(machine, "criterion/3", stated)
+    stated = statements.Criterion(subjects, name, Ranking(subjects, (), 0, None), worse, [*written.values()])
+    return _record(machine, "criterion/3", stated, place)
 
 
 def _names(term: Term) -> tuple[str, ...]:
@@ -70,23 +71,23 @@ def _names(term: Term) -> tuple[str, ...]:
     return tuple(map(atom, proper_list(term) if term == NIL or is_compound(term, CONS, 2) else [term]))
 
 
-@deterministic("prefer")
-def prefer(machine: Machine, more: Term, less: Term) -> bool:
-    return _record(machine, "prefer/2", statements.Importance(_names(more), _names(less)))
+@deterministic("prefer", 2)
+def prefer(machine: Machine, more: Term, less: Term, place: Place | None = None) -> bool:
+    return _record(machine, "prefer/2", statements.Importance(_names(more), _names(less)), place)
 
 
-@deterministic("balance")
-def balance(machine: Machine, names: Term) -> bool:
-    return _record(machine, "balance/1", statements.Balance(tuple(map(atom, proper_list(names)))))
+@deterministic("balance", 1)
+def balance(machine: Machine, names: Term, place: Place | None = None) -> bool:
+    return _record(machine, "balance/1", statements.Balance(tuple(map(atom, proper_list(names)))), place)
 
 
-@deterministic("attribute")
-def attribute(machine: Machine, subject: Term, values: Term) -> bool:
+@deterministic("attribute", 2)
+def attribute(machine: Machine, subject: Term, values: Term, place: Place | None = None) -> bool:
     listed = list(map(_constant, proper_list(values)))
     if INACTIVE in listed:
         raise domain_error("attribute_values", values)
     return post_finite(machine, ("in", subject, make_list([*listed, INACTIVE]))) and _record(
-        machine, "attribute/2", statements.Attribute(("", identity(subject)))
+        machine, "attribute/2", statements.Attribute(("", identity(subject))), place
     )
 
 
@@ -103,17 +104,19 @@ def _conditions(machine: Machine, conditions: Term) -> tuple[list[Term], list[Te
     return subjects, values
 
 
-@deterministic("activate")
-def activate(machine: Machine, subject: Term, conditions: Term) -> bool:
+@deterministic("activate", 2)
+def activate(machine: Machine, subject: Term, conditions: Term, place: Place | None = None) -> bool:
     subjects, values = _conditions(machine, conditions)
-    return _record(machine, "activate/2", statements.Activation(("", identity(subject), *subjects), values))
+    return _record(
+        machine, "activate/2", statements.Activation(("", identity(subject), *subjects), values), place
+    )
 
 
-@deterministic("incompatible")
-def incompatible(machine: Machine, conditions: Term) -> bool:
+@deterministic("incompatible", 1)
+def incompatible(machine: Machine, conditions: Term, place: Place | None = None) -> bool:
     subjects, values = _conditions(machine, conditions)
     return post_finite(machine, ("#\\", all_of(list(map(has_value, subjects, values))))) and _record(
-        machine, "incompatible/1", statements.Incompatibility(("", *subjects), values)
+        machine, "incompatible/1", statements.Incompatibility(("", *subjects), values), place
     )
 
 
@@ -137,10 +140,10 @@ def _worth(term: Term, relations: tuple[Relation, ...]) -> Term:
         raise evaluation_error("undefined") from None
 
 
-@deterministic("utility")
-def utility(machine: Machine, subject: Term, entries: Term) -> bool:
+@deterministic("utility", 2)
+def utility(machine: Machine, subject: Term, entries: Term, place: Place | None = None) -> bool:
     worth: dict[Hashable, Term] = {}
-    relations = _relations(machine)
+    listed, relations = [], _relations(machine)
     for entry in proper_list(_ground(entries)):
         # Value-a+b reads as (Value-a)+b.
         first, *rest = operands(entry, "+")
@@ -153,7 +156,14 @@ def utility(machine: Machine, subject: Term, entries: Term) -> bool:
             raise error(("listed_twice", value, entries))
         check_declared(machine, deref(subject), value, "unknown_value")
         worth[value_key(value)] = _worth(total, relations)
-    return _record(machine, "utility/2", statements.Utility(("", subject), worth, relations))
+        listed.append(value)
+    return _record(machine, "utility/2", statements.Utility(("", subject), worth, listed, relations), place)
+
+
+# By name, for the goals whose place the reader has marked.
+STATEMENTS: dict[str, Callable[..., bool]] = {
+    goal.__name__: goal for goal in (criterion, prefer, balance, attribute, activate, incompatible, utility)
+}
 
 
 @deterministic("magnitudes", effect=True)

@@ -53,9 +53,9 @@ def activity_constraints(statements: Sequence[Statement]) -> list[Term]:
         head, pairs = rule.subjects[1], list(zip(rule.subjects[2:], rule.values, strict=True))
         heads, is_sure = _attributes_named(head, stated)
         if not heads:
-            raise error("not_an_attribute")
+            raise error("not_an_attribute", rule.place)
         if not is_sure and len(heads) > 1 and deref(head) != INACTIVE:
-            raise error(("ambiguous_attribute", deref(head)))
+            raise error(("ambiguous_attribute", deref(head)), rule.place)
         conditions = [has_value(*pair) for pair in pairs]
         constraints.append(("#==>", all_of(conditions), ("#\\", has_value(head, INACTIVE))))
         named = [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 from heapq import heappop, heappush
@@ -14,6 +15,7 @@ from hclp.preferences.magnitudes import Counts, Scale, combined, counts_of
 from hclp.preferences.statements import INACTIVE, Activation, Attribute, Incompatibility, Statement, Utility
 from hclp.preferences.subproblems import Assignment, Narrowing
 from hclp.solvers.rankings import value_key
+from hclp.solvers.trials import OutOfEffort
 from hclp.stores.finite.domains import Domain, key_of
 
 Domains: TypeAlias = dict[Var, Sequence[Term]]
@@ -35,7 +37,7 @@ class DynamicProblem:
         self.scale, self.constant = scale, scale.zero
         self._rules: dict[Var, list[Conditions]] = {}
         self._incompatible: list[Conditions] = []
-        self._utilities: dict[Var, dict[Term, Counts]] = {}
+        self.utilities: dict[Var, dict[Term, Counts]] = {}
         self._bounds: dict[tuple[Var, tuple[Term, ...]], Counts] = {}
         for statement in statements:
             subject = statement.subjects[1] if len(statement.subjects) > 1 else None
@@ -50,7 +52,7 @@ class DynamicProblem:
                 own = _conditions(statement.subjects[1:], statement.values)
                 self._incompatible += [own] if own else []
         every = [*self._incompatible, *(rule for rules in self._rules.values() for rule in rules)]
-        mentioned = [*self._rules, *self._utilities, *(variable for own in every for variable, _ in own)]
+        mentioned = [*self._rules, *self.utilities, *(variable for own in every for variable, _ in own)]
         self.domains: Domains = {variable: list(domains[variable].values()) for variable in mentioned}
         # What to look at again when a variable loses values.
         self._dependents = {variable: {variable: None} for variable in self._rules}
@@ -66,24 +68,24 @@ class DynamicProblem:
         subject, zero = utility.subjects[1], self.scale.zero
         worth = {key: counts_of(self.scale, own) for key, own in utility.worth.items()}
         if not isinstance(subject, Var):
-            self.constant = combined(self.constant, worth.get(value_key(subject), zero))
+            self.constant = combined(self.constant, worth.get(value_key(subject, utility.listed), zero))
             return
-        table = self._utilities.setdefault(subject, {})
+        table = self.utilities.setdefault(subject, {})
         for value in domains[subject].values():
             table[value] = combined(table.get(value, zero), worth.get(value_key(value), zero))
 
     def _best_of(self, variable: Var, values: Sequence[Term]) -> Counts:
         key = variable, tuple(values)
         if key not in self._bounds:
-            self._bounds[key] = self.scale.upper_bound([self._utilities[variable][v] for v in values])
+            self._bounds[key] = self.scale.upper_bound([self.utilities[variable][v] for v in values])
         return self._bounds[key]
 
     def committed_preference(self, domains: Domains) -> Counts:
-        settled = (table[domains[v][0]] for v, table in self._utilities.items() if len(domains[v]) == 1)
+        settled = (table[domains[v][0]] for v, table in self.utilities.items() if len(domains[v]) == 1)
         return reduce(combined, settled, self.constant)
 
     def potential_preference(self, domains: Domains, committed: Counts) -> Counts:
-        hopes = (self._best_of(v, domains[v]) for v in self._utilities if len(domains[v]) > 1)
+        hopes = (self._best_of(v, domains[v]) for v in self.utilities if len(domains[v]) > 1)
         return reduce(combined, hopes, committed)
 
     def is_active(self, variable: Var, domains: Domains) -> bool:
@@ -91,7 +93,7 @@ class DynamicProblem:
 
     def next_attribute(self, domains: Domains) -> Var | None:
         """An active one if there is any; None once the utility is settled."""
-        if all(len(domains[variable]) == 1 for variable in self._utilities):
+        if all(len(domains[variable]) == 1 for variable in self.utilities):
             return None
         unassigned = [variable for variable, values in domains.items() if len(values) > 1]
         return next((variable for variable in unassigned if self.is_active(variable, domains)), unassigned[0])
@@ -129,13 +131,19 @@ class DynamicProblem:
 
 
 def best_first(
-    machine: Machine, problem: DynamicProblem, narrowed: Narrowing, consistency: str, rivals: Sequence[Counts]
+    machine: Machine,
+    problem: DynamicProblem,
+    narrowed: Narrowing,
+    consistency: str | None,
+    rivals: Sequence[Counts],
+    most_nodes: float = math.inf,
 ) -> Iterator[tuple[Counts, Assignment]]:
     """Each assignment that settles an undominated utility. No later one is above an earlier one.
 
-    `rivals` are utilities that other derivations reach.
+    `rivals` are utilities that other derivations reach. With no `consistency`, the other constraints are
+    propagated only once they have refused a solution, since that costs far more than a node does.
     """
-    scale, serial = problem.scale, count()
+    scale, serial, expanded = problem.scale, count(), count()
     found = dict.fromkeys(rivals)
     queue: list[tuple[Counts, Counts, int, Counts, Domains, Assignment]] = []
 
@@ -162,6 +170,8 @@ def best_first(
         if any(scale.is_below(potential, rival) for rival in found):
             continue
         machine.task.limits.effort.nodes += 1
+        if next(expanded) >= most_nodes:
+            raise OutOfEffort
         variable = problem.next_attribute(domains)
         if variable is not None:
             for value in reversed(domains[variable]):
@@ -171,3 +181,5 @@ def best_first(
         if narrowed(assignment, True) is not None:
             found[potential] = None
             yield potential, assignment
+        elif consistency is None:
+            consistency = "arc"

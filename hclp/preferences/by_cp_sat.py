@@ -18,7 +18,7 @@ from hclp.preferences.criteria import Criteria, Objective, Vector, rank_of
 from hclp.preferences.statements import Criterion
 from hclp.preferences.subproblems import Assignment, Bounds, Least, Progress, is_within, reached
 from hclp.solvers.finite.cp_sat import Completion, CpSat, Valuation
-from hclp.solvers.finite.model import denominator, total
+from hclp.solvers.finite.model import Model, denominator, total
 from hclp.solvers.finite.space import Space
 from hclp.solvers.metric.distances import Distance
 from hclp.solvers.problem import Region, Unsupported
@@ -44,7 +44,7 @@ class CpSatSubproblem(CpSat):
         *,
         is_metric: bool,
     ) -> None:
-        super().__init__(space, is_metric=is_metric)
+        super().__init__(space, is_metric=is_metric, measured=[criterion.subjects for criterion in own])
         self._criteria = criteria
         try:
             self._own_ranks = list(map(self._rank_form, own))
@@ -166,6 +166,10 @@ class CpSatSubproblem(CpSat):
             )
             self.vector = self._criteria.vector(tuple(ranks))
         return status
+
+    @property
+    def model(self) -> Model:
+        return self._model
 
     @property
     def best(self) -> Valuation | None:

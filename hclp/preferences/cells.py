@@ -132,7 +132,7 @@ def cells_of(
     for n in criteria.partial:
         (member,) = criteria.objectives[n].members
         if not is_ground(subjects[2 + member]):
-            raise error(("needs_value", ("criterion", own[member].name)))
+            raise error(("needs_value", ("criterion", own[member].name)), own[member].place)
         vector[n] = rank_of(own[member], subjects[2 + member])
     ranks = [new_var() for _ in own]
     values, definitions = zip(*(_defined(each, ranks) for each in criteria.objectives), strict=True)

@@ -5,13 +5,13 @@ Every order is turned into ranks, of which less is better.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise, product
 from typing import Any, NamedTuple, TypeAlias
 
-from hclp.engine.errors import error, evaluation_error
-from hclp.engine.terms import Term, make_list
-from hclp.preferences.statements import Balance, Criterion, Importance, Statement, strict_order
+from hclp.engine.errors import PrologError, error
+from hclp.engine.terms import Place, Term, make_list
+from hclp.preferences.statements import Balance, Criterion, Importance, Statement, reachable, strict_order
 from hclp.solvers.rankings import LAST, value_key
 from hclp.stores.rationals import ONE, Rational
 
@@ -46,12 +46,15 @@ def min_max_translation(group: tuple[int, ...]) -> list[Objective]:
 def rank_of(criterion: Criterion, subjects: Term) -> Any:
     """That of a ground instance of the criterion's subjects."""
     if criterion.worse is not None:
-        return value_key(subjects[1])
-    rank = criterion.ranking.rank(subjects)
+        return value_key(subjects[1], criterion.listed)
+    try:
+        rank = criterion.ranking.rank(subjects)
+    except PrologError as fault:
+        raise PrologError(fault.term, criterion.place) from None
     if rank == LAST and any(order.sign for _, order in criterion.ranking.rows):
         if criterion.sign:
-            raise evaluation_error("undefined")
-        raise error(("no_order_given", criterion.name, make_list(subjects[2:])))
+            raise error(("evaluation_error", "undefined"), criterion.place)
+        raise error(("no_order_given", criterion.name, make_list(subjects[2:])), criterion.place)
     return UNLISTED if rank == LAST else rank.real * ONE
 
 
@@ -66,21 +69,26 @@ class Criteria:
     def __init__(self, statements: Sequence[Statement]) -> None:
         self.criteria = criteria_of(statements)
         self.names = [criterion.name for criterion in self.criteria]
-        for first, second in pairwise(self.names):
-            if first == second:
-                raise error(("criterion_twice", first))
+        for first, second in pairwise(self.criteria):
+            if first.name == second.name:
+                raise error(("criterion_twice", first.name), second.place)
         groups = self._groups([s for s in statements if isinstance(s, Balance)])
-        pairs = [
-            (groups[self._number(less)], groups[self._number(more)])
-            for statement in statements
-            if isinstance(statement, Importance)
-            for more, less in product(statement.more, statement.less)
-        ]
+        places = {
+            (groups[self._number(less, s.place)], groups[self._number(more, s.place)]): s.place
+            for s in statements
+            if isinstance(s, Importance)
+            for more, less in product(s.more, s.less)
+        }
         written = {
             group: self.names[group[0]] if len(group) == 1 else ("balance", self._listed(group))
             for group in groups
         }
-        superior = strict_order(pairs, "prefer/2", written)
+        for (less, more), place in places.items():
+            if less == more and len(less) > 1:
+                raise error(("preferred_in_balance", self._listed(less)), place)
+        closure = reachable(places)
+        cyclic = (place for (less, more), place in places.items() if less in closure.get(more, ()))
+        superior = strict_order(places, "prefer/2", written, next(cyclic, None))
         self.objectives = [each for group in dict.fromkeys(groups) for each in min_max_translation(group)]
         self.above = [
             frozenset(
@@ -94,9 +102,9 @@ class Criteria:
         self._worse = [self.criteria[objective.members[0]].worse for objective in self.objectives]
         self.partial = [number for number, worse in enumerate(self._worse) if worse is not None]
 
-    def _number(self, name: str) -> int:
+    def _number(self, name: str, place: Place | None) -> int:
         if name not in self.names:
-            raise error(("unknown_criterion", name, make_list(self.names)))
+            raise error(("unknown_criterion", name, make_list(self.names)), place)
         return self.names.index(name)
 
     def _listed(self, numbers: Sequence[int]) -> Term:
@@ -109,25 +117,29 @@ class Criteria:
         """The group of each criterion."""
         groups: list[tuple[int, ...]] = [(number,) for number in range(len(self.names))]
         for balance in balances:
-            group = tuple(sorted(set(map(self._number, balance.names))))
+            group = tuple(sorted({self._number(name, balance.place) for name in balance.names}))
             for member in group if len(group) > 1 else ():
                 criterion = self.criteria[member]
                 if groups[member] not in ((member,), group):
-                    raise error(("balanced_twice", criterion.name))
+                    raise error(("balanced_twice", criterion.name), balance.place)
                 if criterion.worse is not None or criterion.scale != self.criteria[group[0]].scale:
-                    raise error(("cannot_balance", self._listed(group)))
+                    raise error(("cannot_balance", self._listed(group)), balance.place)
                 groups[member] = group
         return groups
 
     def check_same(self, other: Criteria) -> None:
-        for name in sorted({*self.names} ^ {*other.names}):
-            raise error(("criteria_differ", "name", name))
+        for odd in (*other.criteria, *self.criteria):
+            if odd.name not in self.names or odd.name not in other.names:
+                raise error(("criteria_differ", "name", odd.name), odd.place)
         for own, theirs in zip(self.criteria, other.criteria, strict=True):
             if own.scale != theirs.scale:
-                raise error(("criteria_differ", "order", own.name))
+                raise error(("criteria_differ", "order", own.name), theirs.place)
         for number, objective in enumerate(self.objectives):
             if (objective, self.above[number]) != (other.objectives[number], other.above[number]):
-                raise error(("criteria_differ", "importance", self.named([number])))
+                raise error(
+                    ("criteria_differ", "importance", self.named([number])),
+                    other.criteria[objective.members[0]].place,
+                )
 
     def vector(self, ranks: Vector) -> Vector:
         return tuple(objective.value(ranks) for objective in self.objectives)
@@ -160,14 +172,24 @@ class Criteria:
     def is_b_preferred(self, vector: Vector, rivals: Sequence[Vector]) -> bool:
         """Definition 4. Taking an objective only removes rivals, so no choice has to be taken back."""
         unexplored = set(range(len(vector)))
+
+        def is_better(rival: Vector, unit: Sequence[int]) -> bool:
+            return next((self._is_better(n, rival, vector) for n in unit if rival[n] != vector[n]), False)
+
         while unexplored:
-            for number in sorted(unexplored):
-                if not self.above[number] & unexplored and not any(
-                    self._is_better(number, rival, vector) for rival in rivals
-                ):
+            for unit in self.next_units(unexplored):
+                if not any(is_better(rival, unit) for rival in rivals):
                     break
             else:
                 return False
-            unexplored.remove(number)
-            rivals = [rival for rival in rivals if rival[number] == vector[number]]
+            unexplored -= set(unit)
+            rivals = [rival for rival in rivals if all(rival[n] == vector[n] for n in unit)]
         return True
+
+    def next_units(self, unexplored: Collection[int]) -> list[tuple[int, ...]]:
+        """What an order of importance may take next. A balanced group's objectives are taken together."""
+        return [
+            tuple(range(number, number + len(own.members)))
+            for number, own in enumerate(self.objectives)
+            if own.size == 1 and number in unexplored and self.above[number].isdisjoint(unexplored)
+        ]

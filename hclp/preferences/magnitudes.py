@@ -75,6 +75,14 @@ class Scale:
         """A key for a queue: it is less for whatever is above."""
         return tuple(-sum(counts[part]) for part in self._slices)
 
+    def orders(self) -> list[tuple[range, list[int]]]:
+        """The positions in the counts of each order of magnitude, and of all the orders above it."""
+        spans = [range(part.start, part.stop) for part in self._slices]
+        return [
+            (own, [n for high in higher for n in spans[high]])
+            for own, higher in zip(spans, self._higher, strict=True)
+        ]
+
     def upper_bound(self, choices: Sequence[Counts]) -> Counts:
         """The paper takes the best choice, but there may be several. None of them is above this."""
         best = [own for own in choices if not any(self.is_below(own, other) for other in choices)]

@@ -33,7 +33,7 @@ class MCPBS:
         self._criteria = criteria
         self._subproblems = subproblems
         self._poll = poll
-        self._supports: dict[int, list[tuple[Bounds, Least]]] = {}
+        self._supports: dict[tuple[int, ...], list[tuple[Bounds, Least]]] = {}
         self._inconsistent: list[Bounds] = []
 
     def _solve(self, objectives: Sequence[int], bounds: Bounds) -> Least | None:
@@ -49,13 +49,13 @@ class MCPBS:
             self._inconsistent.append({**bounds, first: Limit(least.vector[first], False)})
         return least
 
-    def minimize(self, objective: int, bounds: Bounds) -> Least | None:
+    def minimize(self, unit: tuple[int, ...], bounds: Bounds) -> Least | None:
         """Figure 8: while the support of an earlier minimum is still a solution, that minimum stands."""
-        supports = self._supports.setdefault(objective, [])
+        supports = self._supports.setdefault(unit, [])
         for earlier, support in supports:
             if support.vector and is_within(support.vector, bounds) and _is_tighter(bounds, earlier):
                 return support
-        least = self._solve([objective], bounds)
+        least = self._solve(unit, bounds)
         if least is not None:
             supports.append((bounds, least))
         return least
@@ -63,7 +63,7 @@ class MCPBS:
     def b_preferred(self) -> Iterator[Vector]:
         """Figure 7. A refutation query forbids choosing an objective until its best value has got worse."""
         above, is_empty = self._criteria.above, True
-        states: list[tuple[Bounds, Mapping[int, Distance]]] = [({}, {})]
+        states: list[tuple[Bounds, Mapping[tuple[int, ...], tuple[Distance, ...]]]] = [({}, {})]
         while states:
             self._poll()
             bounds, refutation_queries = states.pop()
@@ -71,13 +71,12 @@ class MCPBS:
             if not unexplored:
                 is_empty = False
                 yield tuple(bounds[number].value for number in range(len(above)))
-            best = (number for number in unexplored if above[number].isdisjoint(unexplored))
-            for number in sorted(best, key=refutation_queries.__contains__):
-                least = self.minimize(number, bounds)
-                if least is not None and least.values[0] != refutation_queries.get(number):
-                    states.append((bounds, {**refutation_queries, number: least.values[0]}))
+            for unit in sorted(self._criteria.next_units(unexplored), key=refutation_queries.__contains__):
+                least = self.minimize(unit, bounds)
+                if least is not None and least.values != refutation_queries.get(unit):
+                    states.append((bounds, {**refutation_queries, unit: least.values}))
                     if least.vector is not None:
-                        states.append(({**bounds, **fixed(least.vector, [number])}, refutation_queries))
+                        states.append(({**bounds, **fixed(least.vector, unit)}, refutation_queries))
                     break
         if is_empty:
             raise no_best()

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from hclp.engine.errors import error
-from hclp.engine.terms import Term, make_list
+from hclp.engine.terms import Place, Term, make_list
 from hclp.solvers.rankings import Ranking
 
 INACTIVE = "inactive"
@@ -15,12 +15,14 @@ Node = TypeVar("Node", bound=Hashable)
 
 
 class Criterion(NamedTuple):
-    """Under a partial order, `worse` gives the keys of the values below each, and `ranking` has no rows."""
+    """Under a partial order, `worse` gives the keys below each `listed` value, and `ranking` has no rows."""
 
     subjects: Term
     name: str
     ranking: Ranking
     worse: Mapping[Hashable, frozenset[Hashable]] | None = None
+    listed: Sequence[Term] = ()
+    place: Place | None = None
 
     @property
     def sign(self) -> int:
@@ -37,15 +39,18 @@ class Importance(NamedTuple):
     more: tuple[str, ...]
     less: tuple[str, ...]
     subjects: Term = ("",)
+    place: Place | None = None
 
 
 class Balance(NamedTuple):
     names: tuple[str, ...]
     subjects: Term = ("",)
+    place: Place | None = None
 
 
 class Attribute(NamedTuple):
     subjects: Term
+    place: Place | None = None
 
 
 class Activation(NamedTuple):
@@ -53,20 +58,24 @@ class Activation(NamedTuple):
 
     subjects: Term
     values: Sequence[Term]
+    place: Place | None = None
 
 
 class Incompatibility(NamedTuple):
     subjects: Term
     values: Sequence[Term]
+    place: Place | None = None
 
 
 class Utility(NamedTuple):
-    """`worth` gives, by the key of a value, a number or a tuple of basic quantities."""
+    """`worth` gives, by the key of a `listed` value, a number or a tuple of basic quantities."""
 
     subjects: Term
     worth: Mapping[Hashable, Term]
+    listed: Sequence[Term]
     # What magnitudes/1 had declared.
     relations: tuple[tuple[str, str, str], ...]
+    place: Place | None = None
 
 
 # In each of them, `subjects` is a compound that holds all its variables.
@@ -90,12 +99,17 @@ def reachable(pairs: Iterable[tuple[Node, Node]]) -> dict[Node, frozenset[Node]]
 
 
 def strict_order(
-    pairs: Iterable[tuple[Node, Node]], where: str, written: Mapping[Node, Term] | None = None
+    pairs: Iterable[tuple[Node, Node]],
+    where: str,
+    written: Mapping[Node, Term] | None = None,
+    place: Place | None = None,
 ) -> dict[Node, frozenset[Node]]:
     """As `reachable`, but a cycle is an error that lists its members."""
     closure = reachable(pairs)
     for start, after in closure.items():
         if start in after:
             cycle = [node for node in closure if node in after and start in closure[node]]
-            raise error(("preference_cycle", where, make_list(written[n] if written else n for n in cycle)))
+            raise error(
+                ("preference_cycle", where, make_list(written[n] if written else n for n in cycle)), place
+            )
     return closure

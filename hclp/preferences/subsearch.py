@@ -222,7 +222,10 @@ class Subsearch:
 def table_rows(space: Space) -> int:
     """About how many Booleans the catalogues of a part would take in a CP-SAT model."""
     tables = (normal_forms.table(*c[1:]) for c in space.constraints if is_compound(c, "tuples_in", 2))
-    return sum(len(table.tuples) * len(table.rows) for table in tables)
+    columns = {
+        c[1]: len(normal_forms.scalars(c[2])) for c in space.constraints if is_compound(c, "element", 3)
+    }
+    return sum(len(table.tuples) * len(table.rows) for table in tables) + sum(columns.values())
 
 
 class StoresFirst:

@@ -22,7 +22,10 @@ from hclp.syntax.tokens import Token, tokenize
 LABEL_PRIORITY = 900
 _RELATION_PRIORITY = 700
 # Goals that are marked with their place, like labels.
-_PLACED = (("soft", 3), ("lexicographic", 1))
+_PREFERENCES = frozenset(
+    {("lexicographic", 1), ("criterion", 3), ("prefer", 2), ("balance", 1)}
+    | {("attribute", 2), ("activate", 2), ("incompatible", 1), ("utility", 2)}
+)
 _NAMES = ("name", "quoted")
 _OPERANDS = ("variable", "number", "integers", "string", "codes")
 _ARITHMETIC_RELATIONS = ("<", ">", "=<", ">=", "=:=", "=\\=", "#=", "#\\=", "#<", "#>", "#=<", "#>=")
@@ -155,8 +158,11 @@ class Reader:
             self._expect(")", "an operator, a comma or )")
             if is_level and len(arguments) == 1 and self._is_weight(self._at):
                 return (yield from self._weighted(name, arguments[0], start, closers)), 0
-            if (is_level and len(arguments) < 3) or (name, len(arguments)) in _PLACED:
+            if (is_level and len(arguments) < 3) or (name, len(arguments)) == ("soft", 3):
                 name = self._label(name, start, prefix=False)
+            elif (name, len(arguments)) in _PREFERENCES:
+                name = marked = self._label(name, start, prefix=False)
+                marked.is_preference = True
             return (CONS if name == "." and len(arguments) == 2 else name, *arguments), 0
         is_bare = self._tokens[start].kind == "name"
         if name == "-" and is_bare and following.kind == "number" and not following.spaced:

@@ -136,15 +136,10 @@ def expected(problem, comparator, definition):
             for e, order in zip(derivations[number][0], orders, strict=True)
         ]
         # Definition 6: a balanced group is compared worst value first.
-        vectors[number, *point] = (*sorted(own[:balanced], reverse=True), *own[balanced:])
-    group = range(balanced)
-    importance = closure(
-        [
-            *combinations(group, 2),
-            *((a, b) for more, b in pairs for a in (group if more in group else [more])),
-        ]
-    )
-    chosen = definition(set(vectors.values()), [ORDERS[order][1] for order in orders], importance)
+        vectors[number, *point] = (tuple(sorted(own[:balanced], reverse=True)), *own[balanced:])
+    importance = closure((max(a + 1 - balanced, 0), b + 1 - balanced) for a, b in pairs)
+    better = [operator.lt, *(ORDERS[order][1] for order in orders[balanced:])]
+    chosen = definition(set(vectors.values()), better, importance)
     return sorted(
         "D = {}, X = {}, Y = {}, Z = {}".format(*s) for s, vector in vectors.items() if vector in chosen
     )
@@ -224,6 +219,10 @@ SEGMENT = "{X >= 0, Y >= 0, X + Y >= 4}, criterion(a, X, min), criterion(b, Y, m
         ("criterion(a, X, [[red, blue], green])", "pareto", ["X = red", "X = blue"]),
         ("C in [a, b, c], {X >= 1}, criterion(t, C, partial([a > c])), criterion(x, X, min)", "pareto", ["C = a, X = 1", "C = b, X = 1"]),
         ("D in [f, m], W in [r, w], criterion(w, W, given([D], [[f]-[w], [m]-[r]]))", "pareto", ["D = f, W = w", "D = m, W = r"]),
+        ("member(t(N, _A, _B, _C), [t(fair, 1, 1, 9), t(cheap, 9, 9, 1), t(mid, 1, 0, 10), t(z, 5, 5, 5)]), criterion(a, _A, min), criterion(b, _B, min), criterion(c, _C, min), balance([a, b])", "extreme", ["N = mid", "N = cheap"]),
+        ("X in 1..3, criterion(a, X + 1, partial([2 > 3, 3 > 4]))", "pareto", ["X = 1"]),
+        ("member(X, [9-10, 10-11]), criterion(a, X, partial([10-11 > 9-10]))", "pareto", ["X = 10-11"]),
+        ("length(_L, 40), _L ins 0..1, sum(_L, #=, _N), {C = 1.5 * _N, C >= 59}, criterion(a, C, min)", "pareto", ["C = 60"]),
         ("(X in 0..999 ; X = -1r3), criterion(a, X, min)", "pareto", ["X = -1r3"]),
     ],
 )  # fmt: skip
@@ -238,7 +237,7 @@ def test_examples(goal, preferred, wanted):
         ("{X > 0}, criterion(a, X, min)", "no best"),
         ("criterion(a, 1, min), criterion(b, 1, min), prefer(a, b), prefer(b, a)", "prefer/2 has a cycle through"),
         ("criterion(a, 1, min), balance([a, zed])", "unknown criterion zed"),
-        ("criterion(a, 1, min) ; criterion(b, 1, min)", "only some derivations name the criterion a"),
+        ("criterion(a, 1, min) ; criterion(b, 1, min)", "only some derivations name the criterion b"),
         ("criterion(a, 1, min) ; true", "only some derivations name the criterion a"),
         ("true ; criterion(a, 1, min)", "only some derivations name the criterion a"),
         ("criterion(a, 1, min) ; criterion(a, 1, max)", "different kinds of order"),
@@ -249,10 +248,37 @@ def test_examples(goal, preferred, wanted):
         ("criterion(a, _, partial([x > y]))", "criterion(a) has no value"),
         ("criterion(a, red, min)", "red"),
         ("criterion(a, 1, least)", "least"),
+        ("criterion(a, 1, min), criterion(b, 1, min), balance([a, b]), prefer(a, b)", "[a, b] are balanced"),
     ],
 )  # fmt: skip
 def test_errors(goal, words):
     assert words in error_of(goal)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "prefer(a, zed)",
+        "prefer(a, a)",
+        "balance([a, zed])",
+        "criterion(a, 2, max)",
+        "criterion(b, _, partial([x > y]))",
+        "(true ; criterion(b, 1, min))",
+        "activate(_, [])",
+        "utility(_, [a-1])",
+    ],
+)
+def test_an_error_found_after_the_derivation_has_the_line_of_its_goal(fault):
+    assert ":3:" in error_of("p", f"p :-\n  criterion(a, 1, min),\n  {fault},\n  true.\n")
+
+
+def test_the_names_of_preference_goals_can_be_levels_and_predicates():
+    program = """
+    :- levels([required, balance, prefer]).
+    attribute(colour, red).
+    p(X, C) :- balance(X = 1), prefer X = 2, attribute(colour, C).
+    """
+    assert answers("p(X, C)", program) == ["X = 1, C = red."]
 
 
 WIDE = "length(L, 30), L ins 0..9, sum(L, #=, A), A + B #= 270, criterion(a, A, min), criterion(b, B, min)"

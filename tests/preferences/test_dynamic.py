@@ -4,7 +4,7 @@ from itertools import combinations, product
 from unittest.mock import patch
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hclp
@@ -101,13 +101,13 @@ def expected(problem, has_criterion, below):
     return sorted(text for _, bag, text in tied if not any(below(bag, other) for _, other, _ in tied))
 
 
-def found(text, consistency):
+def found(text, consistency, search="best_first"):
     return sorted(
-        a.rstrip(".") for a in answers("p(D, A, B, C, E)", text, search="best_first", consistency=consistency)
+        a.rstrip(".") for a in answers("p(D, A, B, C, E)", text, search=search, consistency=consistency)
     )
 
 
-consistencies = st.sampled_from(["none", "forward_checking", "arc"])
+consistencies = st.sampled_from([None, "none", "forward_checking", "arc"])
 
 
 @given(scales(), derivations(bags), st.booleans(), consistencies)
@@ -122,6 +122,16 @@ def test_numbers(problem, has_criterion, consistency, most_enumerated):
         assert found(program_text(problem, has_criterion), consistency) == expected(
             problem, has_criterion, lambda p, q: sum(p) < sum(q)
         )
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(scales(), derivations(bags), derivations(st.tuples(st.integers(-3, 3))), st.booleans())
+def test_cp_sat_takes_over(scale, of_quantities, of_numbers, has_criterion):
+    with patch.object(trade_offs, "_MOST_NODES", 0):
+        wanted = expected(of_quantities, has_criterion, lambda p, q: is_below(p, q, *scale[1]))
+        assert found(scale[0] + program_text(of_quantities, has_criterion), None, "auto") == wanted
+        wanted = expected(of_numbers, has_criterion, lambda p, q: sum(p) < sum(q))
+        assert found(program_text(of_numbers, has_criterion), None, "auto") == wanted
 
 
 CAR = """
@@ -140,6 +150,7 @@ pair(A, B) :- attribute(A, [on]), attribute(B, [on]), activate(A, []), activate(
         ("car(T, R), R = glass", ["T = luxury, R = glass"]),
         ("pair(A, B), A = on, B = on", ["A = on, B = on"]),
         ("X in 1..3, utility(X, [2-1, 3-1r2])", ["X = 2"]),
+        ("X in 1..2, Y in 1..2, utility(X + Y, [4-10])", ["X = 2, Y = 2"]),
         ("member(X, [a, b]), utility(X, [a-small + small, b-small])", ["X = a"]),
         ("compare_magnitudes(O, 1 + 2, 3)", ["O = equal"]),
     ],

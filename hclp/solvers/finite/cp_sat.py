@@ -43,9 +43,12 @@ _LISTING_TIME = 0.5
 
 
 class CpSat:
-    """Making one raises `Unsupported` if the problem cannot be modelled."""
+    """Making one raises `Unsupported` if the problem cannot be modelled.
 
-    def __init__(self, space: Space, *, is_metric: bool) -> None:
+    `measured` are the other terms whose values will be asked for.
+    """
+
+    def __init__(self, space: Space, *, is_metric: bool, measured: Sequence[Term] = ()) -> None:
         problem = space.problem
         self._space = space
         self._limits = space.machine.task.limits
@@ -56,6 +59,7 @@ class CpSat:
             raise Unsupported
         terms = [
             *space.constraints,
+            *measured,
             *(d.constraint for d in problem.demands),
             *(r.subjects for r in problem.rankings),
         ]

@@ -10,7 +10,7 @@ from hclp.engine.terms import NIL, Indicator, Term, Var
 from hclp.stores.finite import normal_forms
 from hclp.stores.finite.cells import Cell, Condition
 from hclp.stores.finite.counting import AllDifferent, HallSets, Occurrences, OneCircuit
-from hclp.stores.finite.domains import Domain, key_of, parse_domain
+from hclp.stores.finite.domains import Domain, constant_of, key_of, parse_domain
 from hclp.stores.finite.infinity import SUP
 from hclp.stores.finite.linear import comparison
 from hclp.stores.finite.network import Network
@@ -64,7 +64,11 @@ def _element(network: Network, index: Term, items: Term, value: Term) -> None:
     position, cells = network.integer(index), network.cells(normal_forms.scalars(items))
     chosen = network.cell(normal_forms.scalar(value))
     position.confine(1, len(cells))
-    network.add(Element(position, cells, chosen))
+    if cells and all(cell.value is not None for cell in cells):
+        rows = [(at, constant_of(cell.value)) for at, cell in enumerate(cells, 1)]
+        network.add(InTable([position, chosen], Supports(rows)))
+    else:
+        network.add(Element(position, cells, chosen))
 
 
 def _tuples_in(network: Network, tuples: Term, relation: Term) -> None:
