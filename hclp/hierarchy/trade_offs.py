@@ -6,25 +6,25 @@ to choose from, and the result is the hierarchy again with only the chosen regio
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from itertools import chain, tee
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from hclp.engine.errors import error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, Var, is_ground, variables
+from hclp.engine.terms import Term, is_ground, variables
+from hclp.hierarchy.by_utility import ByUtility
 from hclp.hierarchy.comparators import Comparator
 from hclp.hierarchy.options import Options
 from hclp.hierarchy.part_solving import MOST_ENUMERATED, PartSolver
 from hclp.hierarchy.solving import HierarchySolver, Solved, SolvedPart
-from hclp.preferences.best_first import DynamicProblem, best_first
+from hclp.hierarchy.sources import Source
 from hclp.preferences.cells import Point, Points, cells_of, instance_in
 from hclp.preferences.criteria import Criteria, Vector, criteria_of
-from hclp.preferences.magnitudes import Counts, Scale, scale_for
+from hclp.preferences.magnitudes import scale_for
 from hclp.preferences.mcpbs import MCPBS, fixed
 from hclp.preferences.statements import Activation, Incompatibility, Statement, Utility
 from hclp.preferences.subproblems import Assignment, Bounds, Minimisable, Subproblem
@@ -32,33 +32,16 @@ from hclp.preferences.subsearch import StoresFirst, Subsearch, table_rows
 from hclp.preferences.sums import Sums
 from hclp.solvers.finite.space import Space
 from hclp.solvers.problem import Optimum, Problem, Region, Unsupported
-from hclp.solvers.trials import OutOfEffort
-from hclp.stores.finite.domains import Domain
 from hclp.stores.snapshots import Snapshot
 
 if TYPE_CHECKING:
     from hclp.preferences.by_cp_sat import CpSatSubproblem
-    from hclp.solvers.finite.cp_sat import Valuation
 
 # Best-first search keeps a list of values for each variable of a utility or a rule.
 _LARGEST_DOMAIN = 5000
 # CP-SAT spends about as long on a row of a table as the stores do on a choice. From this many rows on,
 # the stores go first, with a choice for each.
 _LARGE_TABLES = 200
-# This many nodes of best-first search take about as long as importing CP-SAT.
-_MOST_NODES = 500
-
-
-class _Source(NamedTuple):
-    """A subproblem of a winner. `unranked` holds its values under the partial orders, by objective."""
-
-    winner: Solved
-    subproblem: Subproblem
-    statements: Sequence[Statement]
-    domains: Mapping[Var, Domain] = {}
-    unranked: Vector = ()
-    is_real: bool = False
-    model: Callable[[], CpSatSubproblem] | None = None
 
 
 def _part_of(winner: Solved) -> SolvedPart | None:
@@ -116,8 +99,10 @@ class TradeOffs:
         sources = [source for winner in winners for source in self._sources(winner)]
         preferred = self._preferred(sources)
         utilities = [s for source in sources for s in source.statements if isinstance(s, Utility)]
-        found: Iterable[tuple[_Source, Bounds, Assignment]] = (
-            self._undominated(list(preferred), scale_for(utilities))
+        found: Iterable[tuple[Source, Bounds, Assignment]] = (
+            ByUtility(self._machine, self._options, self._complete, self._note).chosen(
+                list(preferred), scale_for(utilities)
+            )
             if utilities
             else ((source, bounds, {}) for source, bounds in preferred)
         )
@@ -129,12 +114,15 @@ class TradeOffs:
     def _narrowed(self, winner: Solved, regions: Callable[[], Iterator[Region]]) -> Solved:
         return _with_regions(self._readers[id(winner)](), regions())
 
+    def _note(self, winner: Solved, regions: Callable[[], Iterator[Region]]) -> None:
+        self.so_far = partial(self._narrowed, winner, regions)
+
     def _progress(self, winner: Solved, vector: Vector, regions: Callable[[], Iterator[Region]]) -> None:
         key = [vector[number] for number in self._importance if number not in self._criteria.partial]
         if self._best_key is None or key < self._best_key:
             self._best_key, self.so_far = key, partial(self._narrowed, winner, regions)
 
-    def _sources(self, winner: Solved) -> Iterator[_Source]:
+    def _sources(self, winner: Solved) -> Iterator[Source]:
         machine, criteria = self._machine, self._criteria
         statements, solved = winner.initialized.hierarchy.trade_offs, _part_of(self._readers[id(winner)]())
         wanted: Term = ("values",)
@@ -158,7 +146,7 @@ class TradeOffs:
                 is_real = any(value is None for value in cell.vector)
                 if not is_real:
                     self._progress(winner, cell.vector, partial(cell.regions, {}, {}))
-                yield _Source(
+                yield Source(
                     winner, cell, valued, {}, tuple(cell.vector[n] for n in criteria.partial), is_real
                 )
 
@@ -169,7 +157,7 @@ class TradeOffs:
                 return Sums(space, criteria_of(statements)).pareto_front()
         return None
 
-    def _searched(self, winner: Solved, solved: SolvedPart) -> _Source:
+    def _searched(self, winner: Solved, solved: SolvedPart) -> Source:
         """The part as one subproblem, whose solutions need not be listed. Raises `Unsupported`."""
         hierarchy, criteria, name = winner.initialized.hierarchy, self._criteria, self._comparator.name
         problem = self._solver.problem(solved.part, solved.counted)
@@ -220,17 +208,17 @@ class TradeOffs:
         prefers_stores = self._options.search == "branch_and_bound" or not own
         for make in (on_stores, by_cp_sat) if prefers_stores else (catalogues_first, by_cp_sat, on_stores):
             with suppress(Unsupported):
-                return _Source(winner, make(), statements, space.domains, model=modelled)
+                return Source(winner, make(), statements, space.domains, model=modelled)
         raise Unsupported
 
     def _complete(self, problem: Problem) -> Optimum | None:
         return self._parts.optimum(problem._replace(rankings=()))
 
-    def _preferred(self, sources: Sequence[_Source]) -> Iterator[tuple[_Source, Bounds]]:
+    def _preferred(self, sources: Sequence[Source]) -> Iterator[tuple[Source, Bounds]]:
         """Bounds that leave a source only preferred solutions, if any."""
         criteria = self._criteria
         ranked = [number for number in range(len(criteria.objectives)) if number not in criteria.partial]
-        points: dict[Vector, list[_Source]] = {}
+        points: dict[Vector, list[Source]] = {}
         others = []
         for source in sources:
             if isinstance(source.subproblem, Point):
@@ -252,7 +240,7 @@ class TradeOffs:
             yield from ((source, bounds) for source in points.get(vector, ()))
             yield from ((source, bounds) for source in others if source.unranked == unranked)
 
-    def _filtered(self, sources: Sequence[_Source], ranked: list[int]) -> list[Vector]:
+    def _filtered(self, sources: Sequence[Source], ranked: list[int]) -> list[Vector]:
         """The paper has no method for partial orders: each combination of their values has its own front."""
         criteria, poll = self._criteria, self._machine.poll
         alike: dict[Vector, list[Subproblem]] = {}
@@ -271,65 +259,3 @@ class TradeOffs:
             return not any(criteria.g_dominates(other, vector, range(len(vector))) for other in every)
 
         return list(filter(is_preferred, every))
-
-    def _undominated(
-        self, preferred: Sequence[tuple[_Source, Bounds]], scale: Scale
-    ) -> list[tuple[_Source, Bounds, Assignment]]:
-        found: dict[Counts, list[tuple[_Source, Bounds, Assignment]]] = {}
-        for source, bounds in preferred:
-            problem = DynamicProblem(source.statements, source.domains, scale)
-            for utility, subproblem, values in self._best_utilities(source, bounds, problem, list(found)):
-                if utility not in found:
-                    if any(scale.is_below(utility, rival) for rival in found):
-                        continue
-                    found = {own: kept for own, kept in found.items() if not scale.is_below(own, utility)}
-                if not found:
-                    regions = partial(subproblem.regions, bounds, values)
-                    self.so_far = partial(self._narrowed, source.winner, regions)
-                found.setdefault(utility, []).append((source._replace(subproblem=subproblem), bounds, values))
-        return [each for tied in found.values() for each in tied]
-
-    def _best_utilities(
-        self, source: _Source, bounds: Bounds, problem: DynamicProblem, rivals: Sequence[Counts]
-    ) -> Iterator[tuple[Counts, Subproblem, Assignment]]:
-        """By best-first search. If that is not asked for and takes long, CP-SAT starts again."""
-        options, subproblem = self._options, source.subproblem
-
-        def searched(most_nodes: float) -> Iterator[tuple[Counts, Subproblem, Assignment]]:
-            with subproblem.narrowing(bounds, list(problem.domains)) as narrowed:
-                for utility, values in best_first(
-                    self._machine, problem, narrowed, options.consistency, rivals, most_nodes
-                ):
-                    yield utility, subproblem, values
-
-        if source.model is not None and options.search != "best_first":
-            with suppress(Unsupported):
-                try:
-                    found = list(searched(_MOST_NODES))
-                except OutOfEffort:
-                    found = self._utilities_by_cp_sat(source.winner, source.model(), bounds, problem, rivals)
-                return iter(found)
-        return searched(math.inf)
-
-    def _utilities_by_cp_sat(
-        self,
-        winner: Solved,
-        model: CpSatSubproblem,
-        bounds: Bounds,
-        problem: DynamicProblem,
-        rivals: Sequence[Counts],
-    ) -> list[tuple[Counts, Subproblem, Assignment]]:
-        from hclp.preferences.by_cp_sat import ByCpSat
-        from hclp.preferences.undominated import undominated
-
-        found: list[tuple[Counts, Subproblem, Assignment]] = []
-
-        def met(values: Valuation) -> None:
-            if not found and not rivals:
-                self.so_far = partial(
-                    self._narrowed, winner, partial(model.regions_at, values, self._complete)
-                )
-
-        for utility, tied in undominated(model, bounds, problem, met):
-            found.append((utility, ByCpSat(tied, self._complete, lambda *_: None), {}))
-        return found

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hclp
-from hclp.hierarchy import trade_offs
+from hclp.hierarchy import by_utility, trade_offs
 from hclp.preferences.best_first import DynamicProblem
 from tests.asking import answers, error_of, program_of
 from tests.preferences.definitions import active_attributes, closure, is_below
@@ -127,7 +127,7 @@ def test_numbers(problem, has_criterion, consistency, most_enumerated):
 @settings(max_examples=settings().max_examples // 2)
 @given(scales(), derivations(bags), derivations(st.tuples(st.integers(-3, 3))), st.booleans())
 def test_cp_sat_takes_over(scale, of_quantities, of_numbers, has_criterion):
-    with patch.object(trade_offs, "_MOST_NODES", 0):
+    with patch.object(by_utility, "_MOST_NODES", 0):
         wanted = expected(of_quantities, has_criterion, lambda p, q: is_below(p, q, *scale[1]))
         assert found(scale[0] + program_text(of_quantities, has_criterion), None, "auto") == wanted
         wanted = expected(of_numbers, has_criterion, lambda p, q: sum(p) < sum(q))

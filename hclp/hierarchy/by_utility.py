@@ -1,0 +1,99 @@
+"""Choosing the undominated utilities among all that the criteria leave, across derivations."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING
+
+from hclp.engine.machine import Machine
+from hclp.hierarchy.options import Options
+from hclp.hierarchy.solving import Solved
+from hclp.hierarchy.sources import Source
+from hclp.preferences.best_first import DynamicProblem, best_first
+from hclp.preferences.magnitudes import Counts, Scale
+from hclp.preferences.subproblems import Assignment, Bounds, Subproblem
+from hclp.solvers.problem import Region, Unsupported
+from hclp.solvers.trials import OutOfEffort
+
+if TYPE_CHECKING:
+    from hclp.preferences.by_cp_sat import CpSatSubproblem
+    from hclp.solvers.finite.cp_sat import Completion, Valuation
+
+# This many nodes of best-first search take about as long as importing CP-SAT.
+_MOST_NODES = 500
+
+
+class ByUtility:
+    """`note` is told of the best solution so far, in case the search is stopped."""
+
+    def __init__(
+        self,
+        machine: Machine,
+        options: Options,
+        complete: Completion,
+        note: Callable[[Solved, Callable[[], Iterator[Region]]], None],
+    ) -> None:
+        self._machine, self._options, self._complete, self._note = machine, options, complete, note
+
+    def chosen(
+        self, preferred: Sequence[tuple[Source, Bounds]], scale: Scale
+    ) -> list[tuple[Source, Bounds, Assignment]]:
+        found: dict[Counts, list[tuple[Source, Bounds, Assignment]]] = {}
+        for source, bounds in preferred:
+            problem = DynamicProblem(source.statements, source.domains, scale)
+            for utility, subproblem, values in self._best_utilities(source, bounds, problem, list(found)):
+                if utility not in found:
+                    if any(scale.is_below(utility, rival) for rival in found):
+                        continue
+                    found = {own: kept for own, kept in found.items() if not scale.is_below(own, utility)}
+                if not found:
+                    regions = partial(subproblem.regions, bounds, values)
+                    self._note(source.winner, regions)
+                found.setdefault(utility, []).append((source._replace(subproblem=subproblem), bounds, values))
+        return [each for tied in found.values() for each in tied]
+
+    def _best_utilities(
+        self, source: Source, bounds: Bounds, problem: DynamicProblem, rivals: Sequence[Counts]
+    ) -> Iterator[tuple[Counts, Subproblem, Assignment]]:
+        """By best-first search. If that is not asked for and takes long, CP-SAT starts again."""
+        options, subproblem = self._options, source.subproblem
+
+        def searched(most_nodes: float) -> Iterator[tuple[Counts, Subproblem, Assignment]]:
+            with subproblem.narrowing(bounds, list(problem.domains)) as narrowed:
+                for utility, values in best_first(
+                    self._machine, problem, narrowed, options.consistency, rivals, most_nodes
+                ):
+                    yield utility, subproblem, values
+
+        if source.model is not None and options.search != "best_first":
+            with suppress(Unsupported):
+                try:
+                    found = list(searched(_MOST_NODES))
+                except OutOfEffort:
+                    found = self._utilities_by_cp_sat(source.winner, source.model(), bounds, problem, rivals)
+                return iter(found)
+        return searched(math.inf)
+
+    def _utilities_by_cp_sat(
+        self,
+        winner: Solved,
+        model: CpSatSubproblem,
+        bounds: Bounds,
+        problem: DynamicProblem,
+        rivals: Sequence[Counts],
+    ) -> list[tuple[Counts, Subproblem, Assignment]]:
+        from hclp.preferences.by_cp_sat import ByCpSat
+        from hclp.preferences.undominated import undominated
+
+        found: list[tuple[Counts, Subproblem, Assignment]] = []
+
+        def met(values: Valuation) -> None:
+            if not found and not rivals:
+                self._note(winner, partial(model.regions_at, values, self._complete))
+
+        for utility, tied in undominated(model, bounds, problem, met):
+            found.append((utility, ByCpSat(tied, self._complete, lambda *_: None), {}))
+        return found

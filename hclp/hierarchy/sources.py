@@ -1,0 +1,28 @@
+"""Where the solutions that criteria and utilities choose from come from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from hclp.engine.terms import Var
+from hclp.hierarchy.solving import Solved
+from hclp.preferences.criteria import Vector
+from hclp.preferences.statements import Statement
+from hclp.preferences.subproblems import Subproblem
+from hclp.stores.finite.domains import Domain
+
+if TYPE_CHECKING:
+    from hclp.preferences.by_cp_sat import CpSatSubproblem
+
+
+class Source(NamedTuple):
+    """A subproblem of a winner. `unranked` holds its values under the partial orders, by objective."""
+
+    winner: Solved
+    subproblem: Subproblem
+    statements: Sequence[Statement]
+    domains: Mapping[Var, Domain] = {}
+    unranked: Vector = ()
+    is_real: bool = False
+    model: Callable[[], CpSatSubproblem] | None = None
