@@ -28,7 +28,6 @@ _EXPECTED = {
     "preference_order": "an order: min, max, a list of values, given(Parents, Rows) or, "
     "for a criterion, partial(Pairs)",
     "conditional_order": "a row such as [a, b]-min, with a value for each parent",
-    "criterion_rows": "rows whose orders are all lists, or all min or max",
     "value_preference": "Better > Worse",
     "attribute_values": "a list of values other than inactive",
     "condition": "a condition Attribute = Value",

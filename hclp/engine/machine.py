@@ -113,13 +113,7 @@ class Machine(Trail):
 
     def fail(self) -> Frame:
         mark, frame = self.choices.pop()
-        trail = self.trail
-        while len(trail) > mark:
-            entry = trail.pop()
-            if type(entry) is Var:
-                entry.ref = None
-            else:
-                entry[0](*entry[1:])
+        self.undo(mark)
         return frame
 
     def alternatives(self, targets: tuple[Term, ...], rows: Iterator[Any], continuation: Frame) -> Frame:

@@ -101,13 +101,11 @@ def _recorded_since(machine: Machine, start: Any) -> Iterator[Any]:
         entry = entry.older
 
 
-def _statements(machine: Machine, start: Any) -> list[Statement]:
-    return [e.statement for e in _recorded_since(machine, start) if isinstance(e, RecordedTradeOff)][::-1]
-
-
 def closing_goals(machine: Machine, start: Any) -> list[Term]:
     """The required constraints that are known only when a derivation has ended."""
-    statements = _statements(machine, start)
+    statements = [e.statement for e in _recorded_since(machine, start) if isinstance(e, RecordedTradeOff)][
+        ::-1
+    ]
     return [(":", "system", goal) for goal in activity_constraints(statements)] if statements else []
 
 
@@ -124,7 +122,7 @@ def hierarchy_of(
     recorded = list(_recorded_since(machine, start))[::-1]
     entries = [entry for entry in recorded if isinstance(entry, Recorded)]
     live = [entry.ranking for entry in recorded if isinstance(entry, RecordedRanking)]
-    statements = _statements(machine, start)
+    statements = [entry.statement for entry in recorded if isinstance(entry, RecordedTradeOff)]
     terms = (
         "",
         template,

@@ -120,7 +120,8 @@ class TradeOffs:
     def _progress(self, winner: Solved, vector: Vector, regions: Callable[[], Iterator[Region]]) -> None:
         key = [vector[number] for number in self._importance if number not in self._criteria.partial]
         if self._best_key is None or key < self._best_key:
-            self._best_key, self.so_far = key, partial(self._narrowed, winner, regions)
+            self._best_key = key
+            self._note(winner, regions)
 
     def _sources(self, winner: Solved) -> Iterator[Source]:
         machine, criteria = self._machine, self._criteria

@@ -50,8 +50,6 @@ def criterion(machine: Machine, name: Term, subject: Term, order: Term, place: P
     name, subject, order = atom(name), deref(subject), deref(order)
     if not is_compound(order, "partial", 1):
         ranking = ranking_of(machine, ("-", subject, order), place)
-        if len({own.sign for _, own in ranking.rows}) > 1 and any(not own.sign for _, own in ranking.rows):
-            raise domain_error("criterion_rows", order)
         return _record(machine, "criterion/3", statements.Criterion(ranking.subjects, name, ranking), place)
     pairs, written = [], {}
     for pair in proper_list(_ground(order[1])):

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from hclp.engine.errors import PrologError, error
 from hclp.engine.terms import Place, Term, make_list
-from hclp.preferences.statements import Balance, Criterion, Importance, Statement, reachable, strict_order
+from hclp.preferences.statements import Balance, Criterion, Importance, Statement, strict_order
 from hclp.solvers.rankings import LAST, value_key
 from hclp.stores.rationals import ONE, Rational
 
@@ -51,7 +51,7 @@ def rank_of(criterion: Criterion, subjects: Term) -> Any:
         rank = criterion.ranking.rank(subjects)
     except PrologError as fault:
         raise PrologError(fault.term, criterion.place) from None
-    if rank == LAST and any(order.sign for _, order in criterion.ranking.rows):
+    if rank == LAST and criterion.ranking.sign:
         if criterion.sign:
             raise error(("evaluation_error", "undefined"), criterion.place)
         raise error(("no_order_given", criterion.name, make_list(subjects[2:])), criterion.place)
@@ -86,9 +86,7 @@ class Criteria:
         for (less, more), place in places.items():
             if less == more and len(less) > 1:
                 raise error(("preferred_in_balance", self._listed(less)), place)
-        closure = reachable(places)
-        cyclic = (place for (less, more), place in places.items() if less in closure.get(more, ()))
-        superior = strict_order(places, "prefer/2", written, next(cyclic, None))
+        superior = strict_order(places, "prefer/2", written, places)
         self.objectives = [each for group in dict.fromkeys(groups) for each in min_max_translation(group)]
         self.above = [
             frozenset(

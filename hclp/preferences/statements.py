@@ -27,7 +27,7 @@ class Criterion(NamedTuple):
     @property
     def sign(self) -> int:
         """1 for min, -1 for max, and 0 for any other order."""
-        return self.ranking.rows[0][1].sign if len(self.subjects) == 2 and self.ranking.rows else 0
+        return self.ranking.sign if len(self.subjects) == 2 else 0
 
     @property
     def scale(self) -> object:
@@ -102,13 +102,14 @@ def strict_order(
     pairs: Iterable[tuple[Node, Node]],
     where: str,
     written: Mapping[Node, Term] | None = None,
-    place: Place | None = None,
+    places: Mapping[tuple[Node, Node], Place | None] = {},
 ) -> dict[Node, frozenset[Node]]:
-    """As `reachable`, but a cycle is an error that lists its members."""
+    """As `reachable`, but a cycle is an error that lists its members, at one of the pairs' `places`."""
     closure = reachable(pairs)
     for start, after in closure.items():
         if start in after:
             cycle = [node for node in closure if node in after and start in closure[node]]
+            place = next((own for (a, b), own in places.items() if a in closure.get(b, ())), None)
             raise error(
                 ("preference_cycle", where, make_list(written[n] if written else n for n in cycle)), place
             )

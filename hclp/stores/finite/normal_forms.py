@@ -134,7 +134,7 @@ def linear_form(expression: Term, define: Callable[[str, list[LinearForm]], Any]
     # A list on the stack holds a function whose operands are the last of `done`.
     stack: list[Any] = [expression]
     done: list[Any] = []
-    check_at = CYCLE_SUSPICION
+    may_be_cyclic = True
     while stack:
         term = stack.pop()
         while type(term) is Var and term.ref is not None:
@@ -147,9 +147,9 @@ def linear_form(expression: Term, define: Callable[[str, list[LinearForm]], Any]
             done[-arity:] = (_applied(name, done[-arity:], define),)
         elif kind is tuple and (term[0], len(term) - 1) in FUNCTIONS:
             stack += ([term[0], len(term) - 1], *term[:0:-1])
-            if len(stack) > check_at:
+            if may_be_cyclic and len(stack) > CYCLE_SUSPICION:
                 resolve(expression)  # raises if the term is cyclic
-                check_at *= 4
+                may_be_cyclic = False
         elif isinstance(term, Var):
             done.append(LinearForm({term: 1}, 0))
         elif is_compound(term, "?", 1) or is_compound(term, "#", 1):
