@@ -14,6 +14,7 @@ from hclp.engine.machine import DEFAULT_FLAGS, Machine
 from hclp.engine.terms import Indicator, Term, indicator_of, is_compound, new_var
 from hclp.library.environment import Environment
 from hclp.stores.finite.vocabulary import CONSTRAINTS
+from hclp.syntax.grammar_rules import translate_rule
 from hclp.syntax.operators import Operators
 from hclp.syntax.reader import Reader
 from hclp.syntax.source import Source
@@ -75,10 +76,10 @@ def _prolog_library() -> dict[Indicator, str]:
     for name in sorted(os.listdir(_FOLDER)):
         with open(os.path.join(_FOLDER, name), encoding="utf-8") as file:
             text = file.read()
-        for predicate, arity in re.findall(
-            r"(\w+)/(\d+)", text[text.index(":- module(") : text.index("]).")]
+        for predicate, slashes, arity in re.findall(
+            r"([\w$]+)'?(//?)(\d+)", text[text.index(":- module(") : text.index("]).")]
         ):
-            texts[predicate, int(arity)] = text
+            texts[predicate, int(arity) + 2 * (slashes == "//")] = text
     return texts
 
 
@@ -114,7 +115,9 @@ class Autoloader:
             reader = Reader(Source(text, "library"), Operators(), DEFAULT_FLAGS)
             for clause in [read.term for read in iter(reader.read, None)]:
                 if not is_compound(clause, ":-", 1):
-                    self._add(clause)
+                    self._add(translate_rule(*clause[1:]) if is_compound(clause, "-->", 2) else clause)
+                elif is_compound(clause[1], "use_foreign_library", 1):
+                    import_module(f"hclp.library.{clause[1][1]}")
             self._loaded.add(text)
 
     def _add(self, term: Term) -> None:

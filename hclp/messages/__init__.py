@@ -1,4 +1,4 @@
-"""Errors and warnings as sentences. All their wording is here."""
+"""Errors and warnings as sentences. All their wording is in this package."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, String, Term, is_compound, operands, split_list, variables
 from hclp.library.environment import Environment
+from hclp.messages import catalogues, embedding, input_output, libraries
 from hclp.syntax.writer import variable_name
 
 _LONGEST_TERM = 300
@@ -155,6 +156,10 @@ class _Wording:
 
     def _sentence(self, formal: Term) -> str:
         text = self._text
+        for subject in (input_output, catalogues, libraries, embedding):
+            sentence: str | None = subject.sentence(formal, text)
+            if sentence is not None:
+                return sentence
         match formal:
             case "instantiation_error":
                 return "a variable has no value where one is needed (instantiation error)"
