@@ -21,25 +21,25 @@ SPECIFIERS = {
 _STANDARD = (
     (1200, "xfx", ":- --> =>"),
     (1200, "fx", ":- ?-"),
-    (
-        1150,
-        "fx",
-        "dynamic discontiguous initialization meta_predicate module_transparent multifile public table",
-    ),
+    (1150, "fx", "dynamic discontiguous initialization meta_predicate module_transparent multifile"),
+    (1150, "fx", "public table thread_initialization thread_local volatile"),
     (1105, "xfy", "|"),
     (1100, "xfy", ";"),
     (1050, "xfy", "-> *->"),
     (1000, "xfy", ","),
     (900, "fy", "\\+"),
     (800, "xfx", ":="),
-    (700, "xfx", "< = =.. =@= \\=@= =:= =< == =\\= > >= @< @=< @> @>= \\= \\== as is"),
+    (700, "xfx", "< = =.. =@= \\=@= =:= =< == =\\= > >= @< @=< @> @>= \\= \\== as is :< >:<"),
     (600, "xfy", ":"),
     (500, "yfx", "+ - /\\ \\/"),
     (400, "yfx", "* / // mod rdiv << >> rem div xor"),
     (200, "xfy", "^"),
     (200, "xfx", "**"),
     (200, "fy", "- + \\"),
-    # Finite domains, as in library(clpfd).
+    (1, "fx", "$"),
+)
+# As in library(clpfd).
+_FINITE_DOMAIN = (
     (760, "yfx", "#<==>"),
     (750, "xfy", "#==>"),
     (750, "yfx", "#<=="),
@@ -66,25 +66,49 @@ class Operator(NamedTuple):
         return self.priority - (self.specifier[-1] == "x")
 
 
+class SavedOperators(NamedTuple):
+    prefix: dict[str, Operator]
+    infix: dict[str, Operator]
+    postfix: dict[str, Operator]
+
+
 class Operators:
-    """`levels` holds the soft levels, strongest first. They are not operators: see `Reader`."""
+    """`levels` holds the soft levels, strongest first. They are not operators: see `Reader`.
+
+    The three tables are replaced and never changed, so that saving them copies nothing.
+
+    The finite-domain operators can always be read, but are `dormant` until the program has used one:
+    a program that knows nothing of them expects write/1 to print ``in(box,room)``.
+    """
 
     def __init__(self) -> None:
         self.prefix: dict[str, Operator] = {}
         self.infix: dict[str, Operator] = {}
         self.postfix: dict[str, Operator] = {}
         self.levels: tuple[str, ...] = DEFAULT_LEVELS
-        for priority, specifier, names in _STANDARD:
-            for name in names.split():
-                self.define(priority, specifier, name)
+        # The table of char_conversion/2, in the form that `str.translate` takes.
+        self.conversions: dict[int, str] = {}
+        self.dormant = frozenset(name for _, _, names in _FINITE_DOMAIN for name in names.split())
+        for priority, specifier, names in (*_STANDARD, *_FINITE_DOMAIN):
+            table = getattr(self, SPECIFIERS[specifier])
+            table.update(dict.fromkeys(names.split(), Operator(priority, specifier)))
 
     def define(self, priority: int, specifier: str, name: str) -> None:
         """Priority 0 removes the operator."""
-        table: dict[str, Operator] = getattr(self, SPECIFIERS[specifier])
+        table: dict[str, Operator] = dict(getattr(self, SPECIFIERS[specifier]))
         if priority:
             table[name] = Operator(priority, specifier)
         else:
             table.pop(name, None)
+        setattr(self, SPECIFIERS[specifier], table)
+        self.dormant -= {name}
+
+    def saved(self) -> SavedOperators:
+        """The operators as they are now, without the levels."""
+        return SavedOperators(self.prefix, self.infix, self.postfix)
+
+    def restore(self, saved: SavedOperators) -> None:
+        self.prefix, self.infix, self.postfix = saved
 
     def __iter__(self) -> Iterator[tuple[str, Operator]]:
         return iter([*self.prefix.items(), *self.infix.items(), *self.postfix.items()])
