@@ -6,17 +6,21 @@ from collections.abc import Callable
 from operator import is_
 from typing import Any
 
+from hclp.engine.cycles import factorized
 from hclp.engine.errors import representation_error
-from hclp.engine.terms import CYCLE_SUSPICION, AttVar, Term, Var, new_var
+from hclp.engine.terms import CYCLE_SUSPICION, AttVar, Term, Var, deref, new_var
 
 
-def substitute(term: Term, replacements: dict[Var, Term], replace: Callable[[Var], Term]) -> Term:
+def substitute(
+    term: Term, replacements: dict[Var, Term], replace: Callable[[Var], Term], cycles: bool = False
+) -> Term:
     """`term` with bindings followed and each variable replaced; `replacements` remembers by what.
 
-    Parts that do not change are shared with the original.
+    Parts that do not change are shared with the original. A cyclic term is an error unless `cycles`.
+    Flat, because findall/3, assertz/1 and copy_term/2 spend their time here.
     """
     stack: list[tuple[Term, Any, list[Term]]] = []
-    check_at = CYCLE_SUSPICION
+    steps = 0
     source: Term = (term,)
     rest = iter(source)
     built: list[Term] = []
@@ -26,11 +30,11 @@ def substitute(term: Term, replacements: dict[Var, Term], replace: Callable[[Var
                 part = part.ref
             kind = type(part)
             if kind is tuple:
+                steps += 1
+                if steps > CYCLE_SUSPICION:
+                    return _substitute_in_graph(term, replacements, replace, cycles)
                 stack.append((source, rest, built))
                 source, rest, built = part, iter(part), []
-                if len(stack) == check_at:
-                    refuse_cycle([entry[0] for entry in stack])
-                    check_at *= 2
                 break
             if kind is Var or kind is AttVar:
                 if part not in replacements:
@@ -45,10 +49,20 @@ def substitute(term: Term, replacements: dict[Var, Term], replace: Callable[[Var
             built.append(finished)
 
 
-def refuse_cycle(path: list[Term]) -> None:
-    """Raise if a path from a term's root passes through one compound twice."""
-    if len(set(map(id, path))) < len(path):
+def _substitute_in_graph(
+    term: Term, replacements: dict[Var, Term], replace: Callable[[Var], Term], cycles: bool
+) -> Term:
+    def replacement(variable: Var) -> Term:
+        if variable not in replacements:
+            replacements[variable] = replace(variable)
+        return replacements[variable]
+
+    template, equations = factorized(term, replacement)
+    if equations and not cycles:
         raise representation_error("cyclic_term")
+    for variable, value in equations:
+        variable.ref = value
+    return deref(template)
 
 
 def _fresh(_: Var) -> Var:
@@ -56,12 +70,17 @@ def _fresh(_: Var) -> Var:
 
 
 def copy(term: Term, renaming: dict[Var, Term] | None = None) -> Term:
-    """A copy with new variables and no attributes."""
+    """A copy with new variables and no attributes. It has no bound variable, except to close a cycle."""
+    return substitute(term, {} if renaming is None else renaming, _fresh, True)
+
+
+def finite_copy(term: Term, renaming: dict[Var, Term] | None = None) -> Term:
+    """As `copy`, for a term that must not be cyclic."""
     return substitute(term, {} if renaming is None else renaming, _fresh)
 
 
 def resolve(term: Term) -> Term:
-    """`term` with its present bindings made permanent; unbound variables are kept."""
+    """A finite term with its present bindings made permanent; unbound variables are kept."""
     return substitute(term, {}, lambda variable: variable)
 
 

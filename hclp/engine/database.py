@@ -7,7 +7,7 @@ from typing import Any
 
 from hclp.engine.builtins import BUILTINS, Builtin
 from hclp.engine.clauses import Clause, ClauseTable
-from hclp.engine.copying import copy
+from hclp.engine.copying import finite_copy
 from hclp.engine.errors import indicator_term, instantiation_error, permission_error, type_error
 from hclp.engine.terms import (
     Indicator,
@@ -221,7 +221,7 @@ def make_clause(term: Term, place: Place | None = None) -> Clause:
     if type(head) is tuple and type(head[0]) is Label and head[0].prefix:
         raise permission_error("define", "label", head)
     renaming: dict[Var, Term] = {}
-    head = copy(head, renaming)
+    head = finite_copy(head, renaming)
     if type(body) is not str:
-        body = copy(as_body(body), renaming)
+        body = finite_copy(as_body(body), renaming)
     return Clause(head, body, not renaming, place)

@@ -11,7 +11,6 @@ from hclp.engine.errors import (
     PrologError,
     evaluation_error,
     indicator_term,
-    representation_error,
     resource_error,
 )
 from hclp.engine.terms import Indicator, Place, Var, is_compound, new_var
@@ -30,10 +29,7 @@ def diagnosed(raised: Exception, frame: Frame) -> PrologError:
         error = evaluation_error("float_overflow")
     else:
         error = resource_error("memory" if isinstance(raised, MemoryError) else "nesting")
-    try:
-        term = copy(error.term)
-    except PrologError:
-        term = representation_error("cyclic_term").term
+    term = copy(error.term)
     builtin, place = _origin(raised.__traceback__)
     lacks_context = is_compound(term, "error", 2) and isinstance(term[2], Var)
     if lacks_context and builtin is not None and builtin != ("throw", 1):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from itertools import count
 from typing import Any
 
-from hclp.engine.copying import resolve
+from hclp.engine.cycles import graph_key, is_cyclic
 from hclp.engine.terms import CYCLE_SUSPICION, String, Term, Var
 
 _serials = count(1)
@@ -79,7 +79,7 @@ def identical(left: Term, right: Term) -> bool:
 
 
 def sort_key(term: Term, rank: Callable[[Var], int] = serial) -> tuple[Any, ...]:
-    """A flat, hashable key that orders as `compare` does."""
+    """A flat, hashable key that orders finite terms as `compare` does."""
     key: list[Any] = []
     stack = [term]
     root, unchecked = term, True
@@ -90,8 +90,9 @@ def sort_key(term: Term, rank: Callable[[Var], int] = serial) -> tuple[Any, ...]
         key += _symbol(term, rank)
         if type(term) is tuple:
             stack += term[:0:-1]
-            if unchecked and len(key) > 64 * CYCLE_SUSPICION:
-                resolve(root)  # raises if the term is cyclic
+            if unchecked and len(key) > 4 * CYCLE_SUSPICION:
+                if is_cyclic(root):
+                    return graph_key(root, lambda part: _symbol(part, rank))
                 unchecked = False
     return tuple(key)
 
