@@ -1,4 +1,4 @@
-"""Evaluation for is/2 and the comparisons, with SWI-Prolog's defaults."""
+"""Evaluation for is/2 and the comparisons: SWI-Prolog's by default, the standard's under the iso flag."""
 
 from __future__ import annotations
 
@@ -6,249 +6,181 @@ import math
 import operator
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from hclp.engine import numerics
 from hclp.engine.copying import resolve
-from hclp.engine.errors import evaluation_error, instantiation_error, resource_error, type_error
-from hclp.engine.terms import CONS, CYCLE_SUSPICION, NIL, Number, String, Term, Var, deref
+from hclp.engine.errors import PrologError, evaluation_error, instantiation_error, type_error
+from hclp.engine.numerics import MAX_INTEGER_BITS, at_least, integer, real, tidy, whole
+from hclp.engine.randomness import Generator
+from hclp.engine.terms import CONS, CYCLE_SUSPICION, NIL, Indicator, Number, String, Term, Var, deref
 
-# The largest number, in bits, that one power or shift may build.
-MAX_INTEGER_BITS = 1 << 26
+if TYPE_CHECKING:
+    from hclp.engine.machine import Machine
 
+__all__ = ["FUNCTIONS", "MAX_INTEGER_BITS", "RELATIONS", "Functions", "evaluate", "functions_of", "tidy"]
 
-def tidy(value: Any) -> Number:
-    """A Python result as a term: a whole rational is an integer, and a float is finite."""
-    if type(value) is float:
-        if not math.isfinite(value):
-            raise evaluation_error("undefined" if math.isnan(value) else "float_overflow")
-    elif type(value) is Fraction and value.denominator == 1:
-        return value.numerator
-    result: Number = value
-    return result
+Function = Callable[..., Number]
 
+_REAL_FUNCTIONS = "sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh exp erf erfc"
 
-def _integer(value: Number) -> int:
-    if type(value) is not int:
-        raise type_error("integer", value)
-    return value
+# These depend on no flag and no state.
+_FIXED: dict[Indicator, Function] = {
+    ("pi", 0): lambda: math.pi,
+    ("e", 0): lambda: math.e,
+    ("inf", 0): lambda: math.inf,
+    ("infinite", 0): lambda: math.inf,
+    ("nan", 0): lambda: math.nan,
+    ("epsilon", 0): lambda: sys.float_info.epsilon,
+    ("max_integer", 0): lambda: 2**63 - 1,
+    ("min_integer", 0): lambda: -(2**63),
+    ("max_tagged_integer", 0): lambda: 2**60 - 1,
+    ("min_tagged_integer", 0): lambda: -(2**60),
+    ("cputime", 0): time.process_time,
+    ("realtime", 0): lambda: int(time.time()),
+    ("+", 2): lambda a, b: tidy(a + b),
+    ("-", 2): lambda a, b: tidy(a - b),
+    ("*", 2): numerics.multiply,
+    ("-", 1): operator.neg,
+    ("+", 1): operator.pos,
+    ("eval", 1): operator.pos,
+    ("//", 2): lambda a, b: numerics.truncating_divide(a, b)[0],
+    ("rem", 2): lambda a, b: numerics.truncating_divide(a, b)[1],
+    ("div", 2): lambda a, b: numerics.floor_divide(a, b)[0],
+    ("mod", 2): lambda a, b: numerics.floor_divide(a, b)[1],
+    ("rdiv", 2): numerics.rational_divide,
+    ("min", 2): numerics.extreme(-1),
+    ("max", 2): numerics.extreme(1),
+    ("abs", 1): abs,
+    ("sign", 1): numerics.sign,
+    ("copysign", 2): numerics.copy_sign,
+    ("succ", 1): lambda a: integer(a) + 1,
+    ("plus", 2): lambda a, b: tidy(a + b),
+    ("gcd", 2): lambda a, b: math.gcd(integer(a), integer(b)),
+    ("lcm", 2): lambda a, b: math.lcm(integer(a), integer(b)),
+    ("powm", 3): numerics.modular_power,
+    ("msb", 1): lambda a: at_least(1, a).bit_length() - 1,
+    ("lsb", 1): lambda a: (at_least(1, a) & -a).bit_length() - 1,
+    ("popcount", 1): lambda a: at_least(0, a).bit_count(),
+    ("getbit", 2): lambda a, b: numerics.shift_right(at_least(0, a), at_least(0, b)) & 1,
+    ("<<", 2): numerics.shift_left,
+    (">>", 2): numerics.shift_right,
+    ("/\\", 2): lambda a, b: integer(a) & integer(b),
+    ("\\/", 2): lambda a, b: integer(a) | integer(b),
+    ("xor", 2): lambda a, b: integer(a) ^ integer(b),
+    ("\\", 1): lambda a: ~integer(a),
+    ("integer", 1): whole(numerics.nearest),
+    ("ceil", 1): whole(math.ceil),
+    ("trunc", 1): whole(math.trunc),
+    ("float", 1): lambda a: tidy(float(a)),
+    ("rational", 1): numerics.exactly,
+    ("rationalize", 1): numerics.rationalize,
+    ("numerator", 1): lambda a: numerics.rational(a).numerator,
+    ("denominator", 1): lambda a: numerics.rational(a).denominator,
+    ("nexttoward", 2): lambda a, b: tidy(math.nextafter(tidy(a), b)),
+    ("atan", 2): real(math.atan2),
+    ("log", 2): real(lambda base, a: math.log(a) / math.log(base), poles=(0,)),
+    ("log2", 1): real(math.log2, poles=(0,)),
+    ("log10", 1): real(math.log10, poles=(0,)),
+    ("atanh", 1): real(math.atanh, poles=(-1, 1)),
+    ("lgamma", 1): real(lambda a: math.inf if a <= 0 and a.is_integer() else math.lgamma(a)),
+    ("cot", 1): real(lambda a: 1 / math.tan(a)),
+    ("acot", 1): real(lambda a: math.atan(1 / a)),
+    ("acoth", 1): real(lambda a: math.atanh(1 / a)),
+    **{(name, 1): real(getattr(math, name)) for name in _REAL_FUNCTIONS.split()},
+}
 
-
-def _divisor(value: Number) -> int:
-    if _integer(value) == 0:
-        raise evaluation_error("zero_divisor")
-    return int(value)
-
-
-def _rational(value: Number) -> int | Fraction:
-    if isinstance(value, float):
-        raise type_error("rational", value)
-    return value
-
-
-def _ring(combine: Callable[[Any, Any], Any]) -> Callable[[Number, Number], Number]:
-    def apply(left: Number, right: Number) -> Number:
-        result = combine(left, right)
-        # An infinity that was asked for by name may spread; one that arises is an overflow.
-        if type(result) is float and math.isinf(result) and math.inf in (abs(left), abs(right)):
-            return result
-        return tidy(result)
-
-    return apply
-
-
-def _divide(left: Number, right: Number) -> Number:
-    if right == 0:
-        raise evaluation_error("undefined" if left == 0 and type(left) is float else "zero_divisor")
-    if type(left) is int and type(right) is int and left % right == 0:
-        return left // right
-    return left / right
-
-
-def _truncating_divide(left: Number, right: Number) -> int:
-    dividend, divisor = _integer(left), _divisor(right)
-    quotient = dividend // divisor
-    return quotient + 1 if quotient < 0 and quotient * divisor != dividend else quotient
-
-
-def _power(base: Number, exponent: Number) -> Number:
-    if base == 0 and exponent < 0:
-        raise evaluation_error("zero_divisor")
-    if type(exponent) is int and not isinstance(base, float):
-        size = max(abs(base.numerator), base.denominator).bit_length() - 1
-        if size * abs(exponent) > MAX_INTEGER_BITS:
-            raise resource_error("number_size")
-        if base in (1, -1):
-            exponent = abs(exponent)
-        if type(base) is int and size * exponent > 100_000:
-            import gmpy2  # Python's own power takes seconds here, and cannot be interrupted.
-
-            return int(gmpy2.mpz(base) ** exponent)
-        return tidy(base**exponent)
-    if base < 0 and exponent != math.floor(exponent):
-        raise evaluation_error("undefined")
-    return tidy(float(base) ** float(exponent))
-
-
-def _integer_power(base: Number, exponent: Number) -> Number:
-    if type(base) is int and type(exponent) is int and exponent < 0 and base not in (0, 1, -1):
-        raise type_error("float", base)
-    return _power(base, exponent)
-
-
-def _shift_left(value: Number, places: Number) -> int:
-    value, places = _integer(value), _integer(places)
-    if value and places > MAX_INTEGER_BITS:
-        raise resource_error("number_size")
-    return value << places if places >= 0 else value >> -places
+# The standard defines these on floats only.
+_ROUNDING: dict[str, Function] = {
+    "floor": whole(math.floor),
+    "ceiling": whole(math.ceil),
+    "truncate": whole(math.trunc),
+    "round": whole(numerics.nearest),
+    "float_integer_part": lambda a: tidy(math.modf(a)[1]) if type(a) is float else math.trunc(a),
+    "float_fractional_part": lambda a: math.modf(a)[0] if type(a) is float else a - math.trunc(a),
+}
 
 
-def _real(function: Callable[..., float]) -> Callable[..., Number]:
-    def apply(*values: Number) -> Number:
-        try:
-            return tidy(function(*values))
-        except (ValueError, ZeroDivisionError):
-            raise evaluation_error("undefined") from None
-
-    return apply
-
-
-def _whole(function: Callable[[Any], int]) -> Callable[[Number], int]:
-    def apply(value: Number) -> int:
-        if type(value) is float and not math.isfinite(value):
-            raise evaluation_error("undefined")
+def _on_floats(function: Function) -> Function:
+    def apply(value: Number) -> Number:
+        if type(value) is not float:
+            raise type_error("float", value)
         return function(value)
 
     return apply
 
 
-def _round(value: Number) -> int:
-    nearest = math.floor(abs(Fraction(value)) + Fraction(1, 2))
-    return nearest if value >= 0 else -nearest
-
-
-def _sign(value: Number) -> Number:
-    sign = (value > 0) - (value < 0)
-    return float(sign) if type(value) is float else sign
-
-
-def _rationalize(value: Number) -> Number:
-    """The first convergent that reads back as the same float."""
-    if not isinstance(value, float):
-        return value
-    rest = Fraction(tidy(value))
-    numerators, denominators = (0, 1), (1, 0)
-    while True:
-        whole = math.floor(rest)
-        numerators = (numerators[1], whole * numerators[1] + numerators[0])
-        denominators = (denominators[1], whole * denominators[1] + denominators[0])
-        if numerators[1] / denominators[1] == value:
-            return tidy(Fraction(numerators[1], denominators[1]))
-        rest = 1 / (rest - whole)
-
-
-def _rational_divide(left: Number, right: Number) -> Number:
-    if right == 0:
-        raise evaluation_error("zero_divisor")
-    return tidy(Fraction(_rational(left), _rational(right)))
-
-
-def _positive(value: Number) -> int:
-    if _integer(value) < 1:
-        raise type_error("not_less_than_one", value)
-    return int(value)
-
-
-def _random_integer(limit: Number) -> int:
-    if _integer(limit) < 1:
+def _iso_arc_tangent(rise: Number, run: Number) -> Number:
+    if rise == run == 0:
         raise evaluation_error("undefined")
-    whole: int = random_source().randrange(limit)
-    return whole
+    return _FIXED["atan", 2](rise, run)
 
 
-_random: list[Any] = []
+class Functions(dict[Indicator, Function]):
+    """One program's evaluable functions, constants among them with no arguments.
+
+    They look at `flags` when they are called, so compiled code may keep them whatever is set later.
+    """
+
+    def __init__(self, flags: Mapping[str, Term]) -> None:
+        super().__init__(_FIXED)
+        self.random = random = Generator()
+        self["random", 1] = lambda limit: random.below(at_least(1, limit))
+        self["random_float", 0] = random.fraction
+
+        def either(usual: Function, strict: Function) -> Function:
+            return lambda *values: strict(*values) if flags.get("iso") == "true" else usual(*values)
+
+        def divide(left: Number, right: Number) -> Number:
+            return numerics.divide(left, right, flags.get("prefer_rationals") == "true")
+
+        def power(base: Number, exponent: Number) -> Number:
+            return numerics.power(base, exponent, flags.get("prefer_rationals") == "true")
+
+        self["/", 2] = either(divide, numerics.float_divide)
+        self["**", 2] = either(power, numerics.float_power)
+        self["^", 2] = either(power, numerics.iso_power)
+        self["log", 1] = either(real(math.log, poles=(0,)), real(math.log))
+        self["atan2", 2] = either(_FIXED["atan", 2], _iso_arc_tangent)
+        for name, function in _ROUNDING.items():
+            self[name, 1] = either(function, _on_floats(function))
 
 
-def random_source() -> Any:
-    """Seeded alike in every process, since the same program must give the same output."""
-    if not _random:
-        import random
-
-        _random.append(random.Random(0))
-    return _random[0]
+def _new_functions(machine: Machine) -> Functions:
+    return Functions(machine.flags)
 
 
-CONSTANTS: dict[str, Callable[[], Number]] = {
-    "pi": lambda: math.pi,
-    "e": lambda: math.e,
-    "inf": lambda: math.inf,
-    "infinite": lambda: math.inf,
-    "nan": lambda: math.nan,
-    "epsilon": lambda: sys.float_info.epsilon,
-    "max_integer": lambda: 2**63 - 1,
-    "min_integer": lambda: -(2**63),
-    "max_tagged_integer": lambda: 2**60 - 1,
-    "min_tagged_integer": lambda: -(2**60),
-    "cputime": time.process_time,
-    "realtime": lambda: int(time.time()),
-    "random_float": lambda: random_source().random(),
-}
+def functions_of(machine: Machine) -> Functions:
+    return machine.shared(_new_functions)
 
-_REAL_FUNCTIONS = "sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log log2 log10"
 
-FUNCTIONS: dict[tuple[str, int], Callable[..., Number]] = {
-    ("+", 2): _ring(operator.add),
-    ("-", 2): _ring(operator.sub),
-    ("*", 2): _ring(operator.mul),
-    ("/", 2): _ring(_divide),
-    ("-", 1): operator.neg,
-    ("+", 1): operator.pos,
-    ("//", 2): _truncating_divide,
-    ("div", 2): lambda a, b: _integer(a) // _divisor(b),
-    ("mod", 2): lambda a, b: _integer(a) % _divisor(b),
-    ("rem", 2): lambda a, b: a - b * _truncating_divide(a, b),
-    ("rdiv", 2): _rational_divide,
-    ("**", 2): _power,
-    ("^", 2): _integer_power,
-    ("min", 2): min,
-    ("max", 2): max,
-    ("abs", 1): abs,
-    ("sign", 1): _sign,
-    ("succ", 1): lambda a: _integer(a) + 1,
-    ("plus", 2): _ring(operator.add),
-    ("gcd", 2): lambda a, b: math.gcd(_integer(a), _integer(b)),
-    ("lcm", 2): lambda a, b: math.lcm(_integer(a), _integer(b)),
-    ("msb", 1): lambda a: _positive(a).bit_length() - 1,
-    ("<<", 2): _shift_left,
-    (">>", 2): lambda a, b: _shift_left(a, -_integer(b)),
-    ("/\\", 2): lambda a, b: _integer(a) & _integer(b),
-    ("\\/", 2): lambda a, b: _integer(a) | _integer(b),
-    ("xor", 2): lambda a, b: _integer(a) ^ _integer(b),
-    ("\\", 1): lambda a: ~_integer(a),
-    ("floor", 1): _whole(math.floor),
-    ("ceiling", 1): _whole(math.ceil),
-    ("truncate", 1): _whole(math.trunc),
-    ("round", 1): _whole(_round),
-    ("integer", 1): _whole(_round),
-    ("float", 1): float,
-    ("float_integer_part", 1): lambda a: math.modf(a)[1] if type(a) is float else math.trunc(a),
-    ("float_fractional_part", 1): lambda a: math.modf(a)[0] if type(a) is float else a - math.trunc(a),
-    ("rational", 1): lambda a: tidy(Fraction(tidy(a))),
-    ("rationalize", 1): _rationalize,
-    ("numerator", 1): lambda a: _rational(a).numerator,
-    ("denominator", 1): lambda a: _rational(a).denominator,
-    ("copysign", 2): math.copysign,
-    ("atan2", 2): _real(math.atan2),
-    ("atan", 2): _real(math.atan2),
-    ("log", 2): _real(lambda base, a: math.log(a) / math.log(base)),
-    ("cot", 1): _real(lambda a: 1 / math.tan(a)),
-    ("random", 1): _random_integer,
-    **{(name, 1): _real(getattr(math, name)) for name in _REAL_FUNCTIONS.split()},
+# For constraints, which follow no flag.
+FUNCTIONS = Functions({})
+
+
+def _relation(holds: Callable[[Any, Any], bool]) -> Callable[[Number, Number], bool]:
+    def compare(left: Number, right: Number) -> bool:
+        if (type(left) is float) is (type(right) is float):
+            return holds(left, right)
+        return holds(numerics.as_float(left), numerics.as_float(right))
+
+    return compare
+
+
+# Python compares a float with an integer exactly; Prolog converts the integer first.
+RELATIONS = {
+    "<": _relation(operator.lt),
+    ">": _relation(operator.gt),
+    "=<": _relation(operator.le),
+    ">=": _relation(operator.ge),
+    "=:=": _relation(operator.eq),
+    "=\\=": _relation(operator.ne),
 }
 
 
-def evaluate(term: Term) -> Number:
+def evaluate(term: Term, functions: Functions = FUNCTIONS) -> Number:
     while type(term) is Var and term.ref is not None:
         term = term.ref
     if type(term) is int or type(term) is float:
@@ -266,34 +198,42 @@ def evaluate(term: Term) -> Number:
             values.append(term)
         elif kind is list:
             function, arity = term
-            values[-arity:] = (function(*values[-arity:]),)
-        elif kind is tuple and (function := FUNCTIONS.get((term[0], len(term) - 1))):
+            start = len(values) - arity
+            values[start:] = (function(*values[start:]),)
+        elif kind is tuple and (function := functions.get((term[0], len(term) - 1))):
             stack.append([function, len(term) - 1])
             stack += term[:0:-1]
             if root is not None and len(stack) > CYCLE_SUSPICION:
                 resolve(root)  # raises if the term is cyclic
                 root = None
+        elif kind is str and (function := functions.get((term, 0))):
+            values.append(function())
         else:
-            values.append(_leaf(term))
+            values.append(_character_code(term))
     return values[0]
 
 
-def _leaf(term: Term) -> Number:
-    if isinstance(term, Var):
-        raise instantiation_error()
+def _character_code(term: Term) -> int:
+    """The value of ``"a"`` or ``[a]``, which are all that is evaluable besides numbers and functions."""
     if type(term) is String:
         if len(term.text) != 1:
-            raise type_error("evaluable", term)
+            raise type_error(NIL, term)
         return ord(term.text)
-    if type(term) is str:
-        if term not in CONSTANTS:
-            raise type_error("evaluable", ("/", term, 0))
-        return CONSTANTS[term]()
-    if term[0] == CONS and len(term) == 3 and deref(term[2]) == NIL:
-        item = deref(term[1])
-        if type(item) is str and len(item) == 1:
-            return ord(item)
-        if isinstance(item, Var):
-            raise instantiation_error()
-        return _integer(item)
-    raise type_error("evaluable", ("/", str(term[0]), len(term) - 1))
+    if type(term) is not tuple or term[0] != CONS or len(term) != 3:
+        raise _not_evaluable(term)
+    if deref(term[2]) != NIL:
+        raise type_error(NIL, term)
+    item = deref(term[1])
+    if type(item) is str and len(item) == 1:
+        return ord(item)
+    if type(item) is int and item >= 0:
+        return item
+    raise instantiation_error() if isinstance(item, Var) else type_error("character", item)
+
+
+def _not_evaluable(term: Term) -> PrologError:
+    if isinstance(term, Var):
+        return instantiation_error()
+    if type(term) is tuple:
+        return type_error("evaluable", ("/", str(term[0]), len(term) - 1))
+    return type_error("evaluable", ("/", term, 0) if type(term) is str and term != NIL else term)

@@ -2,40 +2,32 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable, Iterable
 from itertools import count
 
-from hclp.engine.arithmetic import evaluate
+from hclp.engine.arithmetic import RELATIONS, evaluate, functions_of
 from hclp.engine.builtins import deterministic, nondeterministic
 from hclp.engine.errors import instantiation_error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Number, Term, deref, is_number
-from hclp.library.arguments import integer, is_unbound, natural, optional_integer, wrong
-
-_COMPARISONS = {
-    "<": operator.lt,
-    ">": operator.gt,
-    "=<": operator.le,
-    ">=": operator.ge,
-    "=:=": operator.eq,
-    "=\\=": operator.ne,
-}
+from hclp.engine.numerics import at_least
+from hclp.engine.terms import Number, Term, deref
+from hclp.library.arguments import integer, is_unbound, optional_integer
 
 
 def _declare_comparison(name: str, relation: Callable[[Number, Number], bool]) -> None:
     @deterministic(name, iso=True)
     def compares(machine: Machine, left: Term, right: Term) -> bool:
-        return relation(evaluate(left), evaluate(right))
+        functions = functions_of(machine)
+        return relation(evaluate(left, functions), evaluate(right, functions))
 
 
-for _name, _relation in _COMPARISONS.items():
+for _name, _relation in RELATIONS.items():
     _declare_comparison(_name, _relation)
 
 
 @deterministic("is", iso=True)
 def is_(machine: Machine, result: Term, expression: Term) -> bool:
-    return machine.unify(result, evaluate(expression))
+    return machine.unify(result, evaluate(expression, functions_of(machine)))
 
 
 @nondeterministic("between")
@@ -50,19 +42,18 @@ def between(machine: Machine, low: Term, high: Term, value: Term) -> Iterable[tu
 @deterministic("succ")
 def succ(machine: Machine, smaller: Term, larger: Term) -> bool:
     if is_unbound(smaller):
-        return natural(larger) > 0 and machine.unify(smaller, natural(larger) - 1)
-    following = natural(smaller) + 1
-    return machine.unify(larger, following) if is_unbound(larger) else natural(larger) == following
+        return at_least(0, integer(larger)) > 0 and machine.unify(smaller, integer(larger) - 1)
+    following = at_least(0, integer(smaller)) + 1
+    return machine.unify(larger, following) if is_unbound(larger) else at_least(0, deref(larger)) == following
 
 
 @deterministic("plus")
 def plus(machine: Machine, left: Term, right: Term, total: Term) -> bool:
-    for term in (left, right, total):
-        if not is_unbound(term) and not is_number(deref(term)):
-            raise wrong("integer", term)
-    if sum(map(is_unbound, (left, right, total))) > 1:
-        raise instantiation_error()
-    if is_unbound(left) or is_unbound(right):
-        unknown, known = (left, right) if is_unbound(left) else (right, left)
-        return machine.unify(unknown, evaluate(("-", total, known)))
-    return machine.unify(total, evaluate(("+", left, right)))
+    match optional_integer(left), optional_integer(right), optional_integer(total):
+        case int(first), int(second), _:
+            return machine.unify(total, first + second)
+        case int(first), None, int(both):
+            return machine.unify(right, both - first)
+        case None, int(second), int(both):
+            return machine.unify(left, both - second)
+    raise instantiation_error()

@@ -55,7 +55,6 @@ ERRORS = {
     "_ is 1.0e308 * 10": "evaluation_error(float_overflow)",
     "_ is 10 ** 400 + 0.5": "evaluation_error(float_overflow)",
     "_ is sqrt(-1)": "evaluation_error(undefined)",
-    "_ is 2 ^ -1": "type_error(float,2)",
     "_ is 7 ** 10000000000": "resource_error(number_size)",
     "_ is _ + 1": "instantiation_error",
     "functor(_, _, 1)": "instantiation_error",
