@@ -3,6 +3,8 @@
 >>> import hclp
 >>> program = hclp.loads("size(X) :- required X >= 10, strong X = 4, weak X = 12.")
 >>> answer = next(program.query("size(X)"))
+>>> answer["X"]
+12
 >>> print(answer.report(), end="")
 X = 12.
 % gave up strong X = 4 at text:1 (12 = 4)
@@ -12,33 +14,63 @@ The names here are the public API; `hclp.houria` is public too. Every other modu
 
 from __future__ import annotations
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
-from hclp.exceptions import Error, Halted, LoadError, QueryError
+from hclp.exceptions import ConversionError, Error, ExplanationError, Halted, LoadError, QueryError
 
 if TYPE_CHECKING:
-    from hclp.answer import Answer, GivenUp
-    from hclp.program import Program, Query, is_complete, load, loads
+    from hclp.answer import Answer, Criterion, GivenUp
+    from hclp.highlighting import Token, is_complete
+    from hclp.listing import Hierarchy, Soft
+    from hclp.program import OPTIONS, Program, load, loads
+    from hclp.query import Progress, Query
+    from hclp.score import Score
+    from hclp.values import Compound, String, Value, Variable
 else:
+    # The interpreter is imported on first use, so that `hclp.houria` can be had without it.
+    _MODULES = {
+        "answer": ("Answer", "Criterion", "GivenUp"),
+        "highlighting": ("Token", "is_complete"),
+        "listing": ("Hierarchy", "Soft"),
+        "program": ("OPTIONS", "Program", "load", "loads"),
+        "query": ("Progress", "Query"),
+        "score": ("Score",),
+        "values": ("Compound", "String", "Value", "Variable"),
+    }
 
     def __getattr__(name):
-        # The interpreter is imported on first use, so that `hclp.houria` can be had without it.
-        if name not in __all__:
-            raise AttributeError(f"module 'hclp' has no attribute {name!r}")
-        from hclp import answer, program
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(f"hclp.{module}"), name)
+        raise AttributeError(f"module 'hclp' has no attribute {name!r}")
 
-        return getattr(answer if name in ("Answer", "GivenUp") else program, name)
+    def __dir__():
+        return __all__
 
 
 __all__ = [
+    "OPTIONS",
     "Answer",
+    "Compound",
+    "ConversionError",
+    "Criterion",
     "Error",
+    "ExplanationError",
     "GivenUp",
     "Halted",
+    "Hierarchy",
     "LoadError",
     "Program",
+    "Progress",
     "Query",
     "QueryError",
+    "Score",
+    "Soft",
+    "String",
+    "Token",
+    "Value",
+    "Variable",
     "is_complete",
     "load",
     "loads",

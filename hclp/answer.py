@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import count
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from hclp.engine.terms import Term, Var, is_ground, operands, subterms
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Number, Term, Var, is_ground, operands
 from hclp.library.environment import Environment
+from hclp.naming import variable_names
+from hclp.score import Score, score_of
+from hclp.serialisation import json_line
 from hclp.stores.snapshots import Snapshot
 from hclp.syntax.tokens import SYMBOL_CHARACTERS
-from hclp.syntax.writer import number_text, variable_name
+from hclp.syntax.writer import number_text
+from hclp.values import Value, value_of
 
 if TYPE_CHECKING:
     from hclp.hierarchy import hierarchy
@@ -43,20 +49,90 @@ class GivenUp:
 
 
 @dataclass(frozen=True)
-class Answer:
-    """`text` is the answer as `hclp run` prints it, such as ``A = 8, B = 4.``
+class Criterion:
+    """`order` is min, max, listed or partial. Less `rank` is better; a partial order gives none."""
 
-    An answer that is not `proven` is the best that was found before a time limit or an interrupt.
-    If `by_planner_alone`, it is best by what a solution graph enforces, in at least one part.
+    name: str
+    value: Value
+    order: str
+    rank: Number | None
+
+
+class Origin(NamedTuple):
+    """Where an answer came from. `names` has the query's variables, and `notes` a hierarchy each.
+
+    `comparator` and `levels` are those of the query, which may have no hierarchy.
+    """
+
+    machine: Machine
+    names: Mapping[Var, str]
+    notes: tuple[hierarchy.Notes, ...]
+    comparator: str
+    levels: tuple[str, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Answer:
+    """`text` is the answer as `hclp run` prints it, such as ``A = 8, B = 4.``; ``answer["A"]`` is 8.
+
+    `residual` holds the constraints that are left on its variables. An answer that is not `proven` is the
+    best that was found before a time limit or an interrupt. If `by_planner_alone`, it is best by what a
+    solution graph enforces, in at least one part.
     """
 
     text: str
+    residual: tuple[str, ...]
     given_up: tuple[GivenUp, ...]
     proven: bool
     by_planner_alone: bool
+    _terms: Mapping[str, Term] = field(compare=False)
+    _names: Mapping[Var, str] = field(compare=False)
+    _origin: Origin = field(compare=False)
 
     def __str__(self) -> str:
         return self.text
+
+    def __repr__(self) -> str:
+        return f"<Answer {self.text}>"
+
+    def __getitem__(self, name: str) -> Any:
+        """A variable's `Value`. It is made anew each time, so changing a list changes no answer."""
+        return value_of(self._terms[name], self._names)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._terms)
+
+    def keys(self) -> tuple[str, ...]:
+        """The names of the variables, in the query's order."""
+        return tuple(self._terms)
+
+    @property
+    def values(self) -> Mapping[str, Any]:
+        return MappingProxyType(dict(self))
+
+    @cached_property
+    def score(self) -> Score:
+        return score_of(self._origin.notes, self._origin.comparator, self._origin.levels)
+
+    @property
+    def criteria(self) -> tuple[Criterion, ...]:
+        """In the order in which the derivation stated them."""
+        return tuple(criterion for note in self._origin.notes for criterion in _criteria(note))
+
+    def to_json(self) -> str:
+        """One line, with no newline."""
+        members = {
+            "text": self.text,
+            "values": self.values,
+            "residual": self.residual,
+            "comparator": self.score.comparator,
+            "score": self.score,
+            "given_up": self.given_up,
+            "criteria": self.criteria,
+            "proven": self.proven,
+            "by_planner_alone": self.by_planner_alone,
+        }
+        return json_line(members)
 
     def report(self) -> str:
         """The lines that `hclp run` prints: the answer, then comments on it."""
@@ -71,40 +147,61 @@ class Answer:
         return "\n% ".join([self.text, *remarks]) + "\n"
 
 
-def variable_names(terms: Iterable[Term], known: Mapping[Var, str]) -> dict[Var, str]:
-    """`known`, with ``_`` for each other variable that occurs once and ``_A``, ``_B``... for the rest."""
-    names = dict(known)
-    fresh = ("_" + variable_name(number) for number in count())
-    for variable, times in Counter(part for part in subterms(("", *terms)) if isinstance(part, Var)).items():
-        if variable not in names:
-            names[variable] = "_" if times == 1 else next(fresh)
-    return names
-
-
-def answer_text(environment: Environment, shown: Sequence[str], valuations: Snapshot) -> str:
+def answer_of(origin: Origin, shown: Sequence[str], valuations: Snapshot, proven: bool) -> Answer:
     """`valuations.term` has the value of each of the variables `shown`."""
+    environment = origin.machine.shared(Environment)
     values = dict(zip(shown, valuations.term[1:], strict=True))
     known = {value: name for name, value in reversed(values.items()) if isinstance(value, Var)}
-    residual = valuations.residual_goals()
-    names = variable_names([*values.values(), *residual], known)
+    goals = valuations.residual_goals()
+    names = variable_names([*values.values(), *goals], known)
     plain, spaced = environment.writer(names=names), environment.writer(names=names, spaced=True)
-    parts = []
+    parts: list[str] = []
+    residual: list[str] = []
     for name, value in values.items():
         if not isinstance(value, Var):
             parts.append(f"{name} = {plain.text(value, 699)}")
         elif known[value] != name:
             parts.append(f"{known[value]} = {name}")
-    for goal in residual:
+    for goal in goals:
         if goal[0] == "{}":
-            parts.append("{" + ", ".join(spaced.text(part, 999) for part in operands(goal[1], ",")) + "}")
+            relations = [spaced.text(part, 999) for part in operands(goal[1], ",")]
+            parts.append("{" + ", ".join(relations) + "}")
+            residual += ("{" + relation + "}" for relation in relations)
         else:
             parts.append(spaced.text(goal, 999))
+            residual.append(parts[-1])
     text = ", ".join(parts) or "true"
-    # A full stop straight after a symbol would be read as part of it.
-    return text + (" ." if text[-1] in SYMBOL_CHARACTERS else ".")
+    return Answer(
+        # A full stop straight after a symbol would be read as part of it.
+        text + (" ." if text[-1] in SYMBOL_CHARACTERS else "."),
+        tuple(residual),
+        tuple(_given_up(environment, soft) for note in origin.notes for soft in note.given_up),
+        proven,
+        any(note.by_planner_alone for note in origin.notes),
+        values,
+        names,
+        origin,
+    )
 
 
-def given_up(environment: Environment, soft: hierarchy.GivenUp) -> GivenUp:
+def _criteria(note: hierarchy.Notes) -> Iterator[Criterion]:
+    from hclp.preferences import statements
+    from hclp.stores.expressions import is_arithmetic
+    from hclp.stores.rationals import number
+
+    for stated in note.hierarchy.trade_offs:
+        if isinstance(stated, statements.Criterion):
+            subjects, sign = note.instance(stated.subjects), stated.ranking.sign
+            value, rank = subjects[1], None
+            if stated.worse is None and is_ground(subjects) and (not sign or is_arithmetic(value)):
+                real = stated.ranking.rank(subjects).real
+                rank = real if isinstance(real, int | float) else number(real)
+                value = rank * sign if sign else value
+            order = "partial" if stated.worse is not None else {1: "min", -1: "max", 0: "listed"}[sign]
+            yield Criterion(stated.name, value_of(value, {}), order, rank)
+
+
+def _given_up(environment: Environment, soft: hierarchy.GivenUp) -> GivenUp:
     from hclp.stores.rationals import number
 
     instance = environment.writer(names=variable_names([soft.constraint], {}), spaced=True).text(

@@ -2,17 +2,51 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hclp.values import Value
+
 
 class Error(Exception):
-    """Anything that hclp raises. Its text is a message for the user, with the place where that is known."""
+    """Anything that hclp raises. Its text is a message for the user.
+
+    `term` is what a program would catch. It and the parts of the place are None where they are not known.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        *,
+        term: Value | None = None,
+        file: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.term, self.file, self.line, self.column = term, file, line, column
 
 
 class LoadError(Error):
-    """A program could not be loaded. The text lists every error, and nothing has changed."""
+    """A program could not be loaded or added to, and nothing has changed.
+
+    `errors` has each fault on its own. The place and the term are those of the first.
+    """
+
+    errors: Sequence[Error] = ()
 
 
 class QueryError(Error):
     """A query could not be read, or raised an exception that it did not catch."""
+
+
+class ConversionError(Error):
+    """A Python object has no term, or a term has no Python value."""
+
+
+class ExplanationError(Error):
+    """There is nothing of the kind to explain."""
 
 
 class Halted(Error):
@@ -21,3 +55,6 @@ class Halted(Error):
     def __init__(self, status: int) -> None:
         super().__init__(f"halted with status {status}")
         self.status = status
+
+    def __reduce__(self) -> tuple[type[Halted], tuple[int]]:
+        return Halted, (self.status,)

@@ -1,82 +1,119 @@
-"""Programs and queries.
+"""Programs.
 
 >>> import hclp
->>> program = hclp.loads("tea(Cups) :- required Cups =< 3, strong Cups = 5, weak Cups = 2.")
->>> [str(answer) for answer in program.query("tea(Cups)")]
-['Cups = 2.']
+>>> program = hclp.loads("tea(Most, Cups) :- required Cups =< Most, strong Cups = 5, weak Cups = 2.")
+>>> [answer["Cups"] for answer in program.query("tea(Most, Cups)", Most=3)]
+[2]
 """
 
 from __future__ import annotations
 
 import os
-import signal
-import time
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import asdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from itertools import count
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
 
-from hclp.answer import Answer, answer_text, given_up
-from hclp.engine.diagnosis import LIMITS, diagnosed
-from hclp.engine.errors import Halt, PrologError, Stopped
-from hclp.engine.machine import Machine, Proof, Task
-from hclp.engine.terms import is_compound
-from hclp.exceptions import Error, Halted, LoadError, QueryError
-from hclp.hierarchy.best import Searches
-from hclp.hierarchy.options import Options
+from hclp.engine.machine import Task
+from hclp.engine.terms import Var, make_list
+from hclp.exceptions import ConversionError, Error, LoadError, QueryError
+from hclp.hierarchy.options import CHOICES, Options
 from hclp.library import loading, new_machine
 from hclp.library.environment import Environment
-from hclp.messages import error_text, warning_text
-from hclp.stores.snapshots import snapshot
-from hclp.stores.suspensions import newest_first
-from hclp.syntax.reader import Reader
+from hclp.messages import warning_text
+from hclp.naming import variable_names
+from hclp.query import Query
+from hclp.question import Question, question_of, read_term
+from hclp.running import prepare, running
+from hclp.syntax.operators import REQUIRED
 from hclp.syntax.source import Source
-from hclp.syntax.tokens import tokenize
+from hclp.values import term_of, value_of
 
+if TYPE_CHECKING:
+    from hclp.highlighting import Token
+    from hclp.listing import Hierarchy
 
-@contextmanager
-def _running(machine: Machine, task: Task, failure: type[Error]) -> Iterator[None]:
-    """Run as `task`, turning the engine's exceptions into the public ones."""
-    outer = machine.switch(task)
-    try:
-        yield
-    except (PrologError, *LIMITS) as raised:
-        raise failure(error_text(machine, diagnosed(raised, (_running,)))) from None
-    except Halt as halt:
-        raise Halted(halt.status) from None
-    finally:
-        machine.switch(outer)
+# The options of a query and their values, the default first. A time limit is any number of seconds.
+OPTIONS: Mapping[str, tuple[str, ...]] = MappingProxyType({**CHOICES, "time_limit": ()})
 
 
 class Program:
     """Clauses and declarations, and the engine that runs them. Two programs share nothing.
 
-    `on_warning` is given each warning as text; by default it goes to `warnings.warn`.
+    `on_warning` is given each warning as text; by default it goes to `warnings.warn`. `argv` is the value
+    of the flag of that name.
     """
 
-    def __init__(self, *, on_warning: Callable[[str], object] = warnings.warn) -> None:
+    def __init__(
+        self, *, on_warning: Callable[[str], object] = warnings.warn, argv: Sequence[str] = ()
+    ) -> None:
         self._machine = machine = new_machine()
+        self._environment = machine.shared(Environment)
         self._texts = count(1)
+        prepare(machine)
 
         def warn(warning: object) -> None:
             on_warning(warning_text(machine, warning))
 
         machine.warn = warn
+        machine.flags["argv"] = make_list(map(str, argv))
+
+    def _working(self, failure: type[Error]) -> AbstractContextManager[None]:
+        return running(self._machine, Task(), failure)
 
     def load(self, path: str | os.PathLike[str]) -> None:
         """Add a file's clauses, in place of those it gave before. After a `LoadError` nothing has changed."""
-        with _running(self._machine, Task(), LoadError):
-            loading.load_file(self._machine, os.fspath(path))
+        with self._working(LoadError):
+            loading.load_file(self._machine, os.fsdecode(path))
 
     def loads(self, text: str, *, name: str = "text") -> None:
         """Add clauses from a text, which messages will call `name`."""
-        with _running(self._machine, Task(), LoadError):
+        with self._working(LoadError):
             loading.load(self._machine, Source(text, name), f"text {next(self._texts)}")
+
+    def add_facts(self, name: str, rows: Iterable[object], *, arity: int | None = None) -> None:
+        """Add a fact for each row to a dynamic predicate; after an error, none.
+
+        A row is an iterable, a mapping, a dataclass or a single value. With no rows, `arity` is needed.
+        """
+        from hclp import embedding
+
+        with self._working(LoadError):
+            embedding.add_facts(self._machine, _atom(name), rows, arity)
+
+    def add_predicate(
+        self,
+        name: str,
+        arity: int,
+        function: Callable[..., object],
+        *,
+        inputs: int | None = None,
+        pure: bool = False,
+    ) -> None:
+        """Define a predicate by a function, which is given its first arguments and returns the others.
+
+        There are as many `inputs` as the function has required parameters. It fails by returning None or,
+        if it has no outputs, anything false. A generator gives a solution for each item. A `pure`
+        function has no side effect, so a search may leave calls of it out.
+        """
+        from hclp import embedding
+
+        with self._working(LoadError):
+            embedding.add_predicate(self._machine, (_atom(name), arity), function, inputs, pure)
+
+    def add_method(self, head: str, outputs: Sequence[str], function: Callable[..., object]) -> None:
+        """As method/3: `function` is given the other arguments of `head`, and returns the `outputs`."""
+        from hclp import embedding
+
+        with self._working(LoadError):
+            embedding.add_method(self._machine, head, outputs, function)
 
     def query(
         self,
         goal: str,
+        /,
         *,
         comparator: str | None = None,
         solver: str | None = None,
@@ -86,11 +123,12 @@ class Program:
         time_limit: float | None = None,
         trace: Callable[[str], object] | None = None,
         catch_ctrl_c: bool = False,
+        **parameters: object,
     ) -> Query:
-        """The best answers of `goal`, found as they are asked for.
+        """The best answers of `goal`, found as they are asked for. `parameters` give its variables values.
 
-        `trace` is given each step as a line. With `catch_ctrl_c`, which only the main thread may ask
-        for, Ctrl-C during the search acts as `Query.interrupt`; a second one raises as usual.
+        `trace` is given each step as a line. With `catch_ctrl_c`, Ctrl-C during the search acts as
+        `Query.interrupt`; a second one raises as usual.
         """
         chosen = {
             "comparator": comparator,
@@ -100,126 +138,82 @@ class Program:
             "preferred": preferred,
             "time_limit": time_limit,
         }
-        task = Task()
-        with _running(self._machine, task, QueryError):
+        return Query(self._machine, self._question(goal, chosen, parameters), trace, catch_ctrl_c)
+
+    def hierarchies(
+        self, goal: str, /, *, time_limit: float | None = None, **parameters: object
+    ) -> Iterator[Hierarchy]:
+        """What each derivation of `goal` asks for, unsolved. Past the time limit it raises `QueryError`."""
+        from hclp.listing import hierarchies
+
+        return hierarchies(self._machine, self._question(goal, {"time_limit": time_limit}, parameters))
+
+    def _question(
+        self, goal: str, chosen: Mapping[str, object], parameters: Mapping[str, object]
+    ) -> Question:
+        with self._working(QueryError):
             options = Options()
             for name, value in chosen.items():
-                options = options if value is None else options.with_option((name, value))
-            return Query(self._machine, task, goal, options, trace, catch_ctrl_c)
+                options = options if value is None else options.with_option((name, term_of(value, {})))
+            return question_of(self._machine, goal, parameters, options)
+
+    def read(self, text: str) -> Any:
+        """The `Value` of the term in a text, under the program's operators and levels."""
+        with self._working(QueryError):
+            read = read_term(self._machine, text, "query")
+            return value_of(read.term, {variable: name for name, variable in read.variables.items()})
+
+    def write(self, value: object) -> str:
+        """A value as text that `read` gives back."""
+        variables: dict[str, Var] = {}
+        term = term_of(value, variables)
+        names = variable_names([term], {variable: name for name, variable in variables.items()})
+        return self._environment.writer(names=names, spaced=True, numbervars=False).text(term)
+
+    def tokens(self, text: str) -> list[Token]:
+        """The tokens and comments of any text, however faulty."""
+        from hclp.highlighting import tokens_of
+
+        return list(tokens_of(text, self._environment.operators))
+
+    def predicates(self, library: bool = True) -> list[tuple[str, int]]:
+        """The names and arities of the program's own predicates and, with `library`, of all it can call."""
+        database = self._machine.database
+        own = [indicator for indicator, predicate in list(database.program.items()) if predicate.defined]
+        every = {*own, *database.methods, *(database.exports() if library else ())}
+        return sorted(indicator for indicator in every if not indicator[0].startswith("$"))
+
+    def methods(self, name: str, arity: int) -> list[tuple[int, ...]]:
+        """For each method of a constraint, the positions of the arguments that it computes, from 1."""
+        return [declared.outputs for declared in self._machine.database.methods.get((name, arity), ())]
+
+    @property
+    def levels(self) -> tuple[str, ...]:
+        """Strongest first, from ``required``."""
+        return (REQUIRED, *self._environment.operators.levels)
+
+    @property
+    def options(self) -> Mapping[str, str | None]:
+        """What each of `OPTIONS` is in a query that does not give it."""
+        own = self._environment.options
+        return {name: getattr(own, name) or next(iter(values), None) for name, values in OPTIONS.items()}
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        """The absolute paths of the files that have been loaded."""
+        return tuple(sorted(filter(os.path.isabs, self._environment.loaded_files)))
 
     def fresh_line(self) -> None:
         """End the line on standard output, if the program has written part of one."""
-        sink = self._machine.shared(Environment).standard_output
+        sink = self._environment.standard_output
         if sink.column:
             sink.write("\n")
 
 
-class Query:
-    """An iterator over answers. Asking for one may raise `QueryError` or `Halted`.
-
-    `stopped` becomes "time_limit" or "interrupt" if a search was cut short, so that answers may be
-    missing; with no answers and `stopped` set, the goal is not known to be false.
-    """
-
-    def __init__(
-        self,
-        machine: Machine,
-        task: Task,
-        goal: str,
-        options: Options,
-        trace: Callable[[str], object] | None,
-        catch_ctrl_c: bool,
-    ) -> None:
-        self._machine, self._task = machine, task
-        self._catch_ctrl_c = catch_ctrl_c
-        self._has_answered = False
-        self._environment = environment = machine.shared(Environment)
-        read = Reader(Source(goal, "query"), environment.operators, machine.flags).read_only_term()
-        term = read.term[1] if is_compound(read.term, "?-", 1) else read.term
-        self._shown = [name for name in read.variables if not name.startswith("_")]
-        self._template = ("values", *(read.variables[name] for name in self._shown))
-        searches = machine.local(Searches)
-        searches.options = options
-        if trace is not None:
-            from hclp.tracing import WrittenTrace
-
-            searches.trace = WrittenTrace(environment, {v: name for name, v in read.variables.items()}, trace)
-        self._proof: Proof | None = Proof(machine, ("$query", term, self._template))
-        self._idle_since = time.monotonic()
-
-    @property
-    def stopped(self) -> str | None:
-        return self._task.limits.unproven
-
-    @property
-    def finished(self) -> bool:
-        """Whether it is known, without searching, that no answer is left."""
-        return self._proof is None
-
-    @property
-    def statistics(self) -> dict[str, float]:
-        """The ``nodes``, ``checks`` and ``seconds`` of the searches over finite domains so far."""
-        return asdict(self._task.limits.effort)
-
-    def interrupt(self) -> None:
-        """Stop soon, with the best answer so far. A signal handler or another thread may call it."""
-        self._task.limits.interrupted = True
-
-    def report(self) -> str:
-        """What `hclp run` prints after the last answer: ``false.``, why it stopped, or nothing."""
-        if self.stopped is not None:
-            cause = "the time limit" if self.stopped == "time_limit" else "an interrupt"
-            rest = (
-                "there may be other answers"
-                if self._has_answered
-                else "no answer was found, but there may be one"
-            )
-            return f"% stopped by {cause}; {rest}\n"
-        return "false.\n" if self.finished and not self._has_answered else ""
-
-    def _on_ctrl_c(self, *_: object) -> None:
-        if self._task.limits.interrupted:
-            raise KeyboardInterrupt
-        self.interrupt()
-
-    def __iter__(self) -> Query:
-        return self
-
-    def __next__(self) -> Answer:
-        proof, self._proof = self._proof, None
-        if proof is None:
-            raise StopIteration
-        limits = self._task.limits
-        limits.idle += time.monotonic() - self._idle_since
-        answer = None
-        with _running(self._machine, self._task, QueryError):
-            handler = signal.signal(signal.SIGINT, self._on_ctrl_c) if self._catch_ctrl_c else None
-            try:
-                if proof.advance():
-                    answer = self._answer()
-                    self._proof = proof if proof.may_have_more else None
-            except Stopped as stop:
-                limits.unproven = stop.reason
-            finally:
-                self._environment.output = self._environment.standard_output
-                if handler is not None:
-                    signal.signal(signal.SIGINT, handler)
-        self._idle_since = time.monotonic()
-        if answer is None:
-            raise StopIteration
-        self._has_answered = True
-        return answer
-
-    def _answer(self) -> Answer:
-        machine, environment = self._machine, self._environment
-        valuations = machine.local(Searches).answer or snapshot(self._template).projected(machine.poll)
-        notes = list(newest_first(machine.local(Searches).notes))[::-1]
-        return Answer(
-            answer_text(environment, self._shown, valuations),
-            tuple(given_up(environment, soft) for note in notes for soft in note.given_up),
-            self.stopped is None,
-            any(note.by_planner_alone for note in notes),
-        )
+def _atom(name: object) -> str:
+    if not isinstance(name, str):
+        raise ConversionError(f"expected a name in a str, found an object of type {type(name).__name__}")
+    return str.__str__(name)
 
 
 def load(path: str | os.PathLike[str]) -> Program:
@@ -234,9 +228,3 @@ def loads(text: str) -> Program:
     program = Program()
     program.loads(text)
     return program
-
-
-def is_complete(text: str) -> bool:
-    """Whether a text ends with a full stop that is outside quotes and comments, so that it can be read."""
-    tokens = list(tokenize(text))
-    return len(tokens) > 1 and tokens[-2].kind == "end"

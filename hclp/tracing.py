@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 
-from hclp.answer import variable_names
 from hclp.engine.terms import Term, Var, variables
 from hclp.hierarchy.comparators import Comparator, Score
-from hclp.hierarchy.hierarchy import Soft
+from hclp.hierarchy.hierarchy import Hierarchy, Soft
 from hclp.hierarchy.initialization import Initialized
 from hclp.hierarchy.trace import Trace
 from hclp.library.environment import Environment
+from hclp.naming import variable_names
 from hclp.solvers.metric.distances import NONE, Distance
 from hclp.stores.rationals import number
 from hclp.syntax.writer import Writer, number_text, variable_name
@@ -70,22 +70,22 @@ class WrittenTrace(Trace):
         self._say("abandon a derivation that has already lost")
 
     def _writer(self, candidate: Initialized) -> Writer:
-        hierarchy = candidate.hierarchy
-        values = zip(hierarchy.variables, hierarchy.required.term[1:], strict=True)
-        names = {
-            v: self._names[original]
-            for original, v in values
-            if original in self._names and isinstance(v, Var)
-        }
-        everything = ("", *(soft.constraint for soft in hierarchy.soft), *hierarchy.required.residual_goals())
-        others = (variable for variable in variables(everything) if variable not in names)
-        names |= {variable: "_" + variable_name(position) for position, variable in enumerate(others)}
-        return self._environment.writer(names=variable_names([hierarchy.required.term], names), spaced=True)
+        return hierarchy_writer(self._environment, candidate.hierarchy, self._names)
 
     @staticmethod
     def _soft(candidate: Initialized, soft: Soft, writer: Writer) -> str:
         level = candidate.hierarchy.levels[soft.level]
         return f"({level}, {number_text(number(soft.weight))}) {writer.text(soft.constraint, 900)}"
+
+
+def hierarchy_writer(environment: Environment, hierarchy: Hierarchy, of_query: Mapping[Var, str]) -> Writer:
+    """One that has a name for each of the hierarchy's variables: the query's, where there is one."""
+    values = list(zip(hierarchy.variables, hierarchy.required.term[1:], strict=True))
+    names = {v: of_query[own] for own, v in reversed(values) if own in of_query and isinstance(v, Var)}
+    everything = ("", *(soft.constraint for soft in hierarchy.soft), *hierarchy.required.residual_goals())
+    others = [variable for variable in variables(everything) if variable not in names]
+    names |= {variable: "_" + variable_name(position) for position, variable in enumerate(others)}
+    return environment.writer(names=variable_names([hierarchy.required.term], names), spaced=True)
 
 
 def _name(candidate: Initialized) -> str:

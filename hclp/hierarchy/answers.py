@@ -76,18 +76,22 @@ def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bo
         return substitute(term, values, lambda variable: variable)
 
     violated = {id(soft) for soft, _ in solved.initialized.check}
-    given_up = []
-    for soft in hierarchy.soft:
+    given_up = {}
+    for position, soft in enumerate(hierarchy.soft):
         if id(soft) not in met:
             constraint = instance(soft.constraint)
             if id(soft) in violated or not _holds_anyway(machine, soft._replace(constraint=constraint)):
-                given_up.append(GivenUp(constraint, hierarchy.levels[soft.level], soft.weight, soft.label))
+                level = hierarchy.levels[soft.level]
+                given_up[position] = GivenUp(constraint, level, soft.weight, soft.label)
     valuations = Snapshot(
         instance(hierarchy.required.term),
         tuple(linear for region in regions for linear in region.valuations.linear),
         tuple(waiting for region in regions for waiting in region.valuations.waiting),
     )
-    notes = Notes(tuple(given_up), any(part.optimum.by_planner_alone for part in solved.parts))
+    is_planned = any(part.optimum.by_planner_alone for part in solved.parts)
+    notes = Notes(
+        hierarchy, solved.score, values, regions, tuple(given_up), tuple(given_up.values()), is_planned
+    )
     return Answer(valuations.connected().projected(machine.poll), (*hierarchy.notes, notes), is_last)
 
 

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from hclp.hierarchy.answers import Answer
     from hclp.hierarchy.best_desirable import Competition
     from hclp.hierarchy.branch_and_bound import Bound
+    from hclp.hierarchy.comparators import Score
     from hclp.hierarchy.distinct import Distinct
     from hclp.hierarchy.solving import Solved
 
@@ -43,6 +44,9 @@ class Searches:
         # The query's own answer, if it was solved for: there is no need to post it and project it again.
         self.answer: Snapshot | None = None
         self.query: BestSearch | None = None
+        # For progress: the hierarchies of all the searches so far, and the search that met the latest.
+        self.hierarchies = 0
+        self.latest: BestSearch | None = None
 
 
 class BestSearch(Guard):
@@ -58,9 +62,9 @@ class BestSearch(Guard):
         continuation: Frame,
     ) -> None:
         super().__init__(machine)
-        self._goal, self._template, self._levels, self._continuation = goal, template, levels, continuation
-        self._comparator_name = options.comparator or "unsatisfied_weight"
-        self._options = options
+        self._goal, self._template, self.levels, self._continuation = goal, template, levels, continuation
+        self._comparator_name = options.comparator_name
+        self.options = options
         self._streams = not self._comparator_name.startswith("satisfied")
         self._searches = machine.local(Searches)
         self._suspensions = machine.local(Suspensions)
@@ -89,10 +93,15 @@ class BestSearch(Guard):
             from hclp.hierarchy.comparators import BY_NAME
 
             comparator = BY_NAME[self._comparator_name]
-            self._competition = Competition(self.machine, self._options, comparator, self._searches.trace)
+            self._competition = Competition(self.machine, self.options, comparator, self._searches.trace)
             if self._has_answered:
-                self._competition.concede_perfection(len(self._levels))
+                self._competition.concede_perfection(len(self.levels))
         return self._competition
+
+    @property
+    def best_score(self) -> Score | None:
+        """The best so far. Another thread may ask."""
+        return None if self._competition is None else self._competition.best
 
     @cached_property
     def bound(self) -> Bound | None:
@@ -100,9 +109,7 @@ class BestSearch(Guard):
 
         if not self._streams or self._comparator_name.startswith("locally"):
             return None
-        return Bound(
-            self.machine, self.competition, self._levels, self._goal, self._end, self._searches.trace
-        )
+        return Bound(self.machine, self.competition, self.levels, self._goal, self._end, self._searches.trace)
 
     @cached_property
     def _distinct(self) -> Distinct:
@@ -132,8 +139,10 @@ class BestSearch(Guard):
 
         notes = tuple(newest_first(self._searches.notes, self._outer_notes))[::-1]
         hierarchy = hierarchy_of(
-            machine, self._derivations, self._levels, self._template, self._outer_recorded, undecided, notes
+            machine, self._derivations, self.levels, self._template, self._outer_recorded, undecided, notes
         )
+        self._searches.hierarchies += 1
+        self._searches.latest = self
         unbeatable = self.competition.enter(hierarchy)
         if unbeatable is None:
             self._limits.stop_now()
@@ -147,7 +156,7 @@ class BestSearch(Guard):
         """A derivation with nothing to solve is its own answer, and may repeat another of its kind."""
         self._has_answered = True
         if self._competition is not None:
-            self._competition.concede_perfection(len(self._levels))
+            self._competition.concede_perfection(len(self.levels))
         machine = self.machine
         if self._has_given_soft:
             if not self._distinct.admits(snapshot(self._template).projected(machine.poll), is_plain=True):
@@ -178,7 +187,9 @@ class BestSearch(Guard):
                 if key not in own_keys and self._distinct.admits(answer.valuations, is_plain):
                     own_keys.add(key)
                     self._has_given_soft |= not is_plain
-                    yield answer._replace(is_last=answer.is_last and winner is last)
+                    *inner, own = answer.notes
+                    own = own._replace(options=self.options, is_inner=self is not self._searches.query)
+                    yield answer._replace(notes=(*inner, own), is_last=answer.is_last and winner is last)
 
     def give_next(self, answers: Iterator[Answer]) -> Frame:
         machine = self.machine

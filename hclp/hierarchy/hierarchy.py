@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from hclp.engine.copying import substitute
 from hclp.engine.terms import Label, Place, Term, Var
+from hclp.hierarchy.options import Options
 from hclp.preferences.statements import Statement
+from hclp.solvers.metric.distances import Distance
+from hclp.solvers.problem import Region
 from hclp.solvers.rankings import Ranking
 from hclp.stores.rationals import Rational
 from hclp.stores.snapshots import Snapshot
@@ -34,10 +39,29 @@ class GivenUp(NamedTuple):
 
 
 class Notes(NamedTuple):
-    """What an answer has to tell beyond its values."""
+    """What an answer has to tell of one hierarchy, beyond its values.
 
-    given_up: tuple[GivenUp, ...] = ()
-    by_planner_alone: bool = False
+    `values` are those of the hierarchy's variables, in the `regions` chosen for its parts. `unmet` has the
+    position among its soft constraints of each that is `given_up`. An inner one is that of a call of best/1.
+    """
+
+    hierarchy: Hierarchy
+    score: tuple[Distance, ...]
+    values: dict[Var, Term]
+    regions: Sequence[Region]
+    unmet: tuple[int, ...]
+    given_up: tuple[GivenUp, ...]
+    by_planner_alone: bool
+    options: Options = Options()
+    is_inner: bool = False
+
+    @property
+    def comparator(self) -> str:
+        return self.options.comparator_name
+
+    def instance(self, term: Term) -> Term:
+        """A term over the hierarchy's variables, with the answer's values in it."""
+        return substitute(term, self.values, lambda variable: variable)
 
 
 class Hierarchy(NamedTuple):

@@ -25,7 +25,8 @@ SOLVERS = ("auto", "houria")
 # Plain answers are remembered, up to this many, so that a later soft derivation does not repeat them.
 MOST_REMEMBERED = 1000
 
-_CHOICES = {
+# The first of each is the default.
+CHOICES = {
     "comparator": COMPARATORS,
     "solver": SOLVERS,
     "search": (
@@ -54,21 +55,25 @@ class Options:
     time_limit: float | None = None
     preferred: str | None = None
 
+    @property
+    def comparator_name(self) -> str:
+        return self.comparator or COMPARATORS[0]
+
     def with_option(self, option: Term) -> Options:
         option = deref(option)
         if not is_ground(option):
             raise instantiation_error()
-        if type(option) is not tuple or len(option) != 2 or option[0] not in (*_CHOICES, "time_limit"):
-            raise domain_error(("one_of", "option", make_list([*_CHOICES, "time_limit"])), option)
+        if type(option) is not tuple or len(option) != 2 or option[0] not in (*CHOICES, "time_limit"):
+            raise domain_error(("one_of", "option", make_list([*CHOICES, "time_limit"])), option)
         name, value = option[0], deref(option[1])
         if name == "time_limit":
             if not is_number(value) or not value > 0:
                 raise domain_error("time_limit", value)
             return replace(self, time_limit=float(value) if value < 1e9 else math.inf)
-        if type(value) is not str or value not in _CHOICES[name]:
-            raise domain_error(("one_of", name, make_list(_CHOICES[name])), value)
+        if type(value) is not str or value not in CHOICES[name]:
+            raise domain_error(("one_of", name, make_list(CHOICES[name])), value)
         return replace(self, **{name: value})  # type: ignore[arg-type]
 
     def over(self, other: Options) -> Options:
         """These options, with `other`'s choices where they make none. A time limit is not inherited."""
-        return replace(self, **{name: getattr(self, name) or getattr(other, name) for name in _CHOICES})
+        return replace(self, **{name: getattr(self, name) or getattr(other, name) for name in CHOICES})

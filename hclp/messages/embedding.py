@@ -4,9 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from hclp.engine.terms import Term
+from hclp.engine.terms import String, Term
 
 
 def sentence(formal: Term, text: Callable[[Term], str]) -> str | None:
     """The wording of `formal`, if it is of this subject. `text` writes a term."""
+    match formal:
+        case ("python_error", str(kind), String() as message):
+            return f"the Python function raised {kind}" + (f": {message.text}" if message.text else "")
+        case ("row_length", name, int(number), int(length), int(arity)):
+            return f"row {number} of {text(name)} has a length of {length}, but the facts have arity {arity}"
+        case ("row_keys", name, int(number)):
+            return f"row {number} of {text(name)} does not have the keys of the first row"
+        case ("no_rows", name):
+            return f"there are no rows to tell the arity of {text(name)}; give it as arity=N"
+        case ("too_many_inputs", indicator, int(inputs)):
+            return f"{text(indicator)} cannot have {inputs} inputs, which is what its function takes"
+        case ("unknown_inputs", indicator):
+            return f"the function for {text(indicator)} does not say how many inputs it takes; give inputs=N"
+        case ("method_head", String() as head):
+            return f"expected a head whose arguments are distinct variables, as in f(X, Y), found {head.text}"
+        case ("method_names", String() as head, String() as outputs):
+            return f"expected the names of one or more of the variables of {head.text}, found {outputs.text}"
     return None

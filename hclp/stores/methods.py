@@ -53,7 +53,8 @@ class Declared(NamedTuple):
     def run(self, machine: Machine, constraint: Term) -> bool | None:
         """Compute the outputs from ground inputs, and say whether the constraint's own agree with them.
 
-        None if the method fails or raises an error. Calling something undefined is still an error.
+        None if the method fails or raises an error. Calling something undefined is still an error, and so
+        is an exception in Python.
         """
         constraint = without_read_only(constraint)
         _, head, goal = copy(("", self.head, self.goal))
@@ -61,8 +62,9 @@ class Declared(NamedTuple):
         try:
             results = snapshot(self.outputs_of(head)) if proof.advance() else None
         except PrologError as error:
-            if is_compound(error.term, "error", 2) and is_compound(error.term[1], "existence_error", 2):
-                raise
+            match error.term:
+                case ("error", ("existence_error" | "python_error", _, _), _):
+                    raise
             results = None
         proof.close()
         if results is None:

@@ -1,0 +1,113 @@
+"""The hierarchies of a goal as they stand, unsolved."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from hclp.engine.errors import Stopped
+from hclp.engine.machine import Machine, Proof, Task
+from hclp.engine.terms import Number, Var, conjunction, operands
+from hclp.exceptions import QueryError
+from hclp.hierarchy import hierarchy
+from hclp.hierarchy.best import Searches
+from hclp.hierarchy.recording import closing_goals, hierarchy_of
+from hclp.library.environment import Environment
+from hclp.preferences.statements import Statement
+from hclp.question import Question
+from hclp.running import running
+from hclp.solvers.rankings import Ranking
+from hclp.solvers.trials import settled, trial
+from hclp.stores.rationals import number
+from hclp.stores.suspensions import Suspensions
+from hclp.syntax.writer import number_text
+from hclp.tracing import hierarchy_writer
+
+
+@dataclass(frozen=True)
+class Soft:
+    """`constraint` has the derivation's values in it. `file` and `line` are None if the program built it."""
+
+    level: str
+    weight: Number
+    constraint: str
+    file: str | None
+    line: int | None
+
+    def __str__(self) -> str:
+        weight = "" if self.weight == 1 else f" weight {number_text(self.weight)}"
+        place = "" if self.file is None else f" at {self.file}:{self.line}"
+        return f"{self.level} {self.constraint}{weight}{place}"
+
+
+@dataclass(frozen=True)
+class Hierarchy:
+    """What one derivation asks for. `required` has its bindings and then what is left in its store."""
+
+    number: int
+    required: tuple[str, ...]
+    soft: tuple[Soft, ...]
+    preferences: tuple[str, ...]
+
+    def __str__(self) -> str:
+        lines = [*(f"required {text}" for text in self.required), *map(str, self.soft), *self.preferences]
+        return "\n  ".join([f"hierarchy {self.number}:", *(lines or ["no constraints"])])
+
+
+def hierarchies(machine: Machine, question: Question) -> Iterator[Hierarchy]:
+    task, count = Task(), 0
+    with running(machine, task, QueryError):
+        machine.local(Searches).options = question.options
+        proof = Proof(machine, ("call", question.goal))
+    task.limits.deadline = task.limits.clock() + (question.options.time_limit or task.limits.deadline)
+    while True:
+        with running(machine, task, QueryError):
+            try:
+                if not proof.advance():
+                    return
+                found = _closed(machine, question, count + 1)
+                task.limits.stop_now()
+            except Stopped:
+                raise QueryError("error: the time limit ran out; there may be other hierarchies") from None
+        if found is not None:
+            count, idle_since = count + 1, time.monotonic()
+            yield found
+            task.limits.idle += time.monotonic() - idle_since
+
+
+def _closed(machine: Machine, question: Question, count: int) -> Hierarchy | None:
+    """The hierarchy of the derivation that has just succeeded, unless its last constraints fail."""
+    with trial(machine):
+        closing = conjunction(closing_goals(machine, None))
+        if not next(settled(machine, lambda: machine.schedule(closing)), False):
+            return None
+        levels = machine.shared(Environment).operators.levels
+        undecided = machine.local(Suspensions).undecided(None)
+        own = hierarchy_of(machine, count, levels, question.template, None, undecided, ())
+    return _written(machine, own, question.names)
+
+
+def _written(machine: Machine, own: hierarchy.Hierarchy, names: dict[Var, str]) -> Hierarchy:
+    writer = hierarchy_writer(machine.shared(Environment), own, names)
+    required = [
+        f"{names[variable]} = {text}"
+        for variable, value in zip(own.variables, own.required.term[1:], strict=True)
+        if (text := writer.text(value, 699)) != names[variable]
+    ]
+    for goal in own.required.residual_goals():
+        required += map(writer.text, operands(goal[1], ",") if goal[0] == "{}" else [goal])
+    soft = (
+        Soft(
+            own.levels[s.level], number(s.weight), writer.text(s.constraint, 900), *(s.place or (None, None))
+        )
+        for s in sorted(own.soft, key=lambda soft: soft.level)
+    )
+
+    def preference(stated: Ranking | Statement) -> str:
+        if stated.place is not None:
+            return f"{getattr(stated.place, 'text', 'a preference')} at {stated.place}"
+        return f"a preference on {', '.join(map(writer.text, stated.subjects[1:])) or 'the criteria'}"
+
+    preferences = dict.fromkeys(map(preference, (*own.rankings, *own.trade_offs)))
+    return Hierarchy(own.number, tuple(required), tuple(soft), tuple(preferences))

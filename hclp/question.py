@@ -1,0 +1,79 @@
+"""A goal as it was asked, which can be asked again."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from hclp.engine.copying import copy
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Term, Var, is_compound
+from hclp.exceptions import ConversionError, QueryError
+from hclp.hierarchy.options import CHOICES, Options
+from hclp.library.environment import Environment
+from hclp.syntax.reader import Reader, ReadTerm
+from hclp.syntax.source import Source
+from hclp.values import term_of
+
+
+class Question(NamedTuple):
+    """`variables` has the named ones that are not `parameters`. Only a `fresh` copy is ever run."""
+
+    goal: Term
+    variables: Mapping[str, Var]
+    parameters: Mapping[str, Term]
+    options: Options
+
+    @property
+    def shown(self) -> list[str]:
+        return [name for name in self.variables if not name.startswith("_")]
+
+    @property
+    def template(self) -> Term:
+        return ("values", *(self.variables[name] for name in self.shown))
+
+    @property
+    def names(self) -> dict[Var, str]:
+        return {variable: name for name, variable in self.variables.items()}
+
+    def fresh(self) -> Question:
+        renaming: dict[Var, Term] = {}
+        variables = {name: copy(variable, renaming) for name, variable in self.variables.items()}
+        return Question(copy(self.goal, renaming), variables, {}, self.options)
+
+
+def read_term(machine: Machine, text: str, name: str) -> ReadTerm:
+    """The one term in a text, under the program's operators and levels."""
+    if not isinstance(text, str):
+        raise ConversionError(f"expected Prolog text in a str, found an object of type {type(text).__name__}")
+    return Reader(Source(text, name), machine.shared(Environment).operators, machine.flags).read_only_term()
+
+
+def question_of(
+    machine: Machine,
+    text: str,
+    parameters: Mapping[str, object],
+    options: Options,
+    about: Question | None = None,
+) -> Question:
+    """A question `about` another shares its variables and parameters, by name."""
+    read = read_term(machine, text, "query" if about is None else "why not")
+    for name in parameters.keys() - read.variables.keys():
+        raise QueryError(
+            f"error: {name} is neither a variable of the goal ({', '.join(read.variables) or 'it has none'}) "
+            f"nor an option ({', '.join(CHOICES)}, time_limit)"
+        )
+    known = {**read.variables, **({} if about is None else about.variables)}
+    named = {name: variable for name, variable in known.items() if name not in parameters}
+    given = dict({} if about is None else about.parameters)
+    for name, value in parameters.items():
+        try:
+            given[name] = term_of(value, named)
+        except ConversionError as fault:
+            raise ConversionError(f"the parameter {name}: {fault}") from None
+    named = {name: variable for name, variable in named.items() if name not in given}
+    renaming = {
+        variable: (given if name in given else named)[name] for name, variable in read.variables.items()
+    }
+    goal = read.term[1] if is_compound(read.term, "?-", 1) else read.term
+    return Question(copy(goal, renaming), named, given, options)
