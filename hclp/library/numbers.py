@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from itertools import count
+from collections.abc import Callable
+from math import inf
 
 from hclp.engine.arithmetic import RELATIONS, evaluate, functions_of
-from hclp.engine.builtins import deterministic, nondeterministic
+from hclp.engine.builtins import control, deterministic
+from hclp.engine.codegen import Frame
 from hclp.engine.errors import instantiation_error
 from hclp.engine.machine import Machine
 from hclp.engine.numerics import at_least
-from hclp.engine.terms import Number, Term, deref
+from hclp.engine.terms import Number, Term, Var, deref
 from hclp.library.arguments import integer, is_unbound, optional_integer
 
 
@@ -30,13 +31,30 @@ def is_(machine: Machine, result: Term, expression: Term) -> bool:
     return machine.unify(result, evaluate(expression, functions_of(machine)))
 
 
-@nondeterministic("between")
-def between(machine: Machine, low: Term, high: Term, value: Term) -> Iterable[tuple[Term, ...]]:
-    first, last = integer(low), None if deref(high) in ("inf", "infinite") else integer(high)
+@control("between")
+def between(machine: Machine, low: Term, high: Term, value: Term, continuation: Frame) -> Frame:
+    first, last = integer(low), inf if deref(high) in ("inf", "infinite") else integer(high)
     given = optional_integer(value)
     if given is not None:
-        return [(low, high, given)] if first <= given and (last is None or given <= last) else []
-    return ((low, high, each) for each in (count(first) if last is None else range(first, last + 1)))
+        return continuation if first <= given <= last else machine.fail()
+    if first > last:
+        return machine.fail()
+    return _count((None, machine, first, last, deref(value), continuation))
+
+
+def _count(frame: Frame) -> Frame:
+    """Flat, because it drives most failure-driven loops."""
+    _, machine, number, last, variable, _ = frame
+    continuation: Frame = frame[5]
+    trail = machine.trail
+    if number < last:
+        machine.choices.append((len(trail), (_count, machine, number + 1, last, variable, continuation)))
+    if type(variable) is Var:
+        variable.ref = number
+        trail.append(variable)
+    else:
+        machine.bind(variable, number)
+    return continuation
 
 
 @deterministic("succ")

@@ -1,19 +1,60 @@
-:- module(aggregate, [aggregate_all/3]).
+:- module(aggregate, [
+    aggregate/3, aggregate/4, aggregate_all/3, aggregate_all/4, foreach/2, free_variables/4, '$instances'/3
+]).
+:- use_foreign_library(aggregates).
+:- meta_predicate
+    aggregate(?, ^, -), aggregate(?, ?, ^, -), aggregate_all(?, 0, -), aggregate_all(?, ?, 0, -), foreach(0, 0).
 
-aggregate_all(Operation, Goal, Result) :- must_be(callable, Operation), aggregated(Operation, Goal, Result).
+aggregate_all(Template, Goal, Result) :-
+    '$aggregate_template'(Template),
+    (   running_aggregate(Template, Name, Term)
+    ->  '$aggregate_running'(Name, Term, Goal, Result)
+    ;   findall(Template, Goal, Instances), '$aggregate_instances'(Template, Instances, Result)
+    ).
 
-aggregated(count, Goal, Count) :- !, findall(x, Goal, Found), length(Found, Count).
-aggregated(sum(Term), Goal, Sum) :- !, findall(Term, Goal, Found), sum_list(Found, Sum).
-aggregated(bag(Term), Goal, Bag) :- !, findall(Term, Goal, Bag).
-aggregated(set(Term), Goal, Set) :- !, findall(Term, Goal, Bag), sort(Bag, Set).
-aggregated(max(Term), Goal, Most) :- !, extreme(@>=, Term, x, Goal, Most, _).
-aggregated(min(Term), Goal, Least) :- !, extreme(@=<, Term, x, Goal, Least, _).
-aggregated(max(Term, Of), Goal, max(Most, Witness)) :- !, extreme(@>=, Term, Of, Goal, Most, Witness).
-aggregated(min(Term, Of), Goal, min(Least, Witness)) :- !, extreme(@=<, Term, Of, Goal, Least, Witness).
-aggregated(Operation, _, _) :- domain_error(aggregate_operation, Operation).
+running_aggregate(count, sum, 1).
+running_aggregate(sum(Term), sum, Term).
+running_aggregate(max(Term), max, Term).
+running_aggregate(min(Term), min, Term).
 
-% Expressions are compared by value, and anything else by the standard order.
-extreme(Order, Term, Of, Goal, Value, Witness) :-
-    findall(Term-Of, Goal, Found),
-    catch(findall(Number-Own, (system:member(Each-Own, Found), Number is Each), Pairs), error(type_error(_, _), _), Pairs = Found),
-    sort(1, Order, Pairs, [Value-Witness|_]).
+aggregate_all(Template, Discriminator, Goal, Result) :-
+    '$aggregate_template'(Template),
+    findall(Discriminator-Template, Goal, Found), sort(Found, Pairs), pairs_values(Pairs, Instances),
+    '$aggregate_instances'(Template, Instances, Result).
+
+aggregate(Template, Goal, Result) :-
+    '$aggregate_template'(Template),
+    bagof(Template, Goal, Instances),
+    '$aggregate_instances'(Template, Instances, Result).
+
+aggregate(Template, Discriminator, Goal, Result) :-
+    '$aggregate_template'(Template),
+    setof(Discriminator-Template, Goal, Pairs), pairs_values(Pairs, Instances),
+    '$aggregate_instances'(Template, Instances, Result).
+
+foreach(Generator, Goal) :- '$instances'(Generator, Goal, Goals), maplist(call, Goals).
+
+% A copy of Term for each solution of Generator. The variables that are not Generator's stay shared.
+'$instances'(Generator, Term, Copies) :-
+    term_variables(Generator, Own), term_variables(Own-Term, All), append(Own, Shared, All),
+    copy_term_nat(Own-Shared-Term, Values-Slots-Pattern),
+    findall(Slots-Pattern, (Generator, Values = Own), Found),
+    maplist(system:sharing(Shared), Found, Copies).
+
+sharing(Shared, Shared-Copy, Copy).
+
+free_variables(Goal, Bound, Known, Free) :- free_in(Goal, Bound, Known, Newest), reverse(Newest, Free).
+
+free_in(Term, Bound, Known, Free) :-
+    (   var(Term) -> ( sub_var(Term, Bound-Known) -> Free = Known ; Free = [Term|Known] )
+    ;   quantified(Term, Own, Inside) -> free_in(Inside, Own-Bound, Known, Free)
+    ;   Term =.. [_|Arguments], foldl(system:free_in_argument(Bound), Arguments, Known, Free)
+    ).
+
+free_in_argument(Bound, Term, Known, Free) :- free_in(Term, Bound, Known, Free).
+
+quantified(\+ _, [], true).
+quantified(not(_), [], true).
+quantified(Own^Goal, Own, Goal).
+quantified(setof(Own, Goal, Set), Own, Goal-Set).
+quantified(bagof(Own, Goal, Bag), Own, Goal-Bag).

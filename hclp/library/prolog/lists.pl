@@ -1,9 +1,13 @@
 :- module(lists, [
-    append/2, append/3, prefix/2, member/2, memberchk/2, select/3, select/4, selectchk/3, nextto/3,
-    delete/3, nth0/3, nth1/3, nth0/4, nth1/4, last/2, reverse/2, permutation/2, flatten/2,
-    same_length/2, sum_list/2, sumlist/2, max_list/2, min_list/2, max_member/2, min_member/2,
-    is_set/1, subtract/3, intersection/3, union/3, subset/2, clumped/2
+    append/2, append/3, prefix/2, member/2, memberchk/2, select/3, select/4, selectchk/3, selectchk/4,
+    nextto/3, delete/3, nth0/3, nth1/3, nth0/4, nth1/4, last/2, reverse/2, permutation/2, flatten/2,
+    same_length/2, proper_length/2, numlist/3, sum_list/2, sumlist/2, max_list/2, min_list/2,
+    max_member/2, min_member/2, max_member/3, min_member/3, list_to_set/2, is_set/1, subtract/3,
+    intersection/3, union/3, subset/2, clumped/2,
+    '$first_member'/2, '$numbered_member'/4, '$item_after'/3, '$open_reverse'/2
 ]).
+:- use_foreign_library(list_access).
+:- meta_predicate max_member(2, -, +), min_member(2, -, +).
 
 append([], Back, Back).
 append([Item|Front], Back, [Item|Whole]) :- append(Front, Back, Whole).
@@ -21,7 +25,7 @@ member(Item, [First|Rest]) :- among(Rest, First, Item).
 among(_, Item, Item).
 among([Next|Rest], _, Item) :- among(Rest, Next, Item).
 
-memberchk(Item, [First|Rest]) :- ( Item = First -> true ; memberchk(Item, Rest) ).
+'$first_member'(Item, [First|Rest]) :- ( Item = First -> true ; memberchk(Item, Rest) ).
 
 select(Item, [First|Rest], Others) :- pick(Rest, First, Item, Others).
 
@@ -32,6 +36,7 @@ select(Old, [Old|Rest], New, [New|Rest]).
 select(Old, [Kept|Olds], New, [Kept|News]) :- select(Old, Olds, New, News).
 
 selectchk(Item, List, Others) :- select(Item, List, Found), !, Others = Found.
+selectchk(Old, Olds, New, News) :- select(Old, Olds, New, News), !.
 
 nextto(Left, Right, List) :- append(_, [Left, Right|_], List).
 
@@ -40,51 +45,54 @@ delete([Item|Items], Pattern, Kept) :-
     ( Item \= Pattern -> Kept = [Item|Rest] ; Kept = Rest ),
     delete(Items, Pattern, Rest).
 
-nth0(Index, List, Item) :- nth(0, Index, List, Item).
-nth1(Index, List, Item) :- nth(1, Index, List, Item).
-
-nth(Base, Index, [First|Rest], Item) :- var(Index), !, numbered(Rest, First, Base, Index, Item).
-nth(Base, Index, List, Item) :- nonvar(Index), must_be(nonneg, Index), Skip is Index - Base, item_after(Skip, List, Item).
+'$numbered_member'(Base, Index, [First|Rest], Item) :- numbered(Rest, First, Base, Index, Item).
 
 numbered(_, Item, Index, Index, Item).
-numbered([Next|Rest], _, Count, Index, Item) :- Following is Count + 1, numbered(Rest, Next, Following, Index, Item).
+numbered([Next|Rest], _, Count, Index, Item) :-
+    Following is Count + 1, numbered(Rest, Next, Following, Index, Item).
 
-item_after(Skip, [First|Rest], Item) :-
-    ( Skip =:= 0 -> Item = First ; Skip > 0, Fewer is Skip - 1, item_after(Fewer, Rest, Item) ).
+'$item_after'(Skip, [First|Rest], Item) :-
+    ( Skip =:= 0 -> Item = First ; Fewer is Skip - 1, '$item_after'(Fewer, Rest, Item) ).
 
-nth0(Index, List, Item, Others) :- nth(0, Index, List, Item, Others).
-nth1(Index, List, Item, Others) :- nth(1, Index, List, Item, Others).
+nth0(Index, List, Item, Others) :- nth_removed(0, nonneg, Index, List, Item, Others).
+nth1(Index, List, Item, Others) :- nth_removed(1, positive_integer, Index, List, Item, Others).
 
-nth(Base, Index, List, Item, Others) :-
+nth_removed(Base, Type, Index, List, Item, Others) :-
     (   var(Index)
     ->  removal(List, Base, Index, Item, Others)
-    ;   must_be(nonneg, Index), Skip is Index - Base, Skip >= 0, length(Front, Skip),
-        append(Front, [Item|Back], List), append(Front, Back, Others)
+    ;   must_be(Type, Index), Skip is Index - Base, removed_after(Skip, List, Item, Others)
     ).
 
 removal([Item|Others], Index, Index, Item, Others).
 removal([Kept|List], Count, Index, Item, [Kept|Others]) :-
     Following is Count + 1, removal(List, Following, Index, Item, Others).
 
+removed_after(Skip, [First|Rest], Item, Others) :-
+    (   Skip =:= 0
+    ->  Item = First, Others = Rest
+    ;   Fewer is Skip - 1, Others = [First|More], removed_after(Fewer, Rest, Item, More)
+    ).
+
 last([First|Rest], Last) :- final(Rest, First, Last).
 
 final([], Last, Last).
 final([Next|Rest], _, Last) :- final(Rest, Next, Last).
 
-reverse(List, Reversed) :- ( is_list(List) -> true ; same_length(List, Reversed) ), stack(List, [], Reversed).
-
-stack([], Stack, Stack).
-stack([Item|Items], Below, Stack) :- stack(Items, [Item|Below], Stack).
+'$open_reverse'(List, Reversed) :- same_length(List, Reversed), reverse(List, Reversed).
 
 same_length(List, Other) :- ( is_list(Other) -> pair_off(Other, List) ; pair_off(List, Other) ).
 
 pair_off([], []).
 pair_off([_|Items], [_|Others]) :- pair_off(Items, Others).
 
-permutation(List, Permuted) :- same_length(List, Permuted), arrangement(Permuted, List).
+proper_length(List, Length) :- is_list(List), length(List, Length).
+
+permutation(List, Permuted) :-
+    must_be(list_or_partial_list, List), must_be(list_or_partial_list, Permuted),
+    same_length(List, Permuted), arrangement(Permuted, List).
 
 arrangement([], []).
-arrangement([Item|Items], List) :- select(Item, List, Others), arrangement(Items, Others).
+arrangement([Item|Items], [First|Rest]) :- pick(Rest, First, Item, Others), arrangement(Items, Others).
 
 flatten(Nested, Flat) :- leaves(Nested, Found, []), Flat = Found.
 
@@ -95,31 +103,28 @@ leaves(Term, Leaves, Rest) :-
     ;   Leaves = [Term|Rest]
     ).
 
-sum_list(Numbers, Sum) :- total(Numbers, 0, Sum).
-sumlist(Numbers, Sum) :- total(Numbers, 0, Sum).
-
-total([], Sum, Sum).
-total([Number|Numbers], Before, Sum) :- After is Before + Number, total(Numbers, After, Sum).
-
-max_list([First|Rest], Most) :- most(Rest, First, Most).
-
-most([], Most, Most).
-most([Number|Numbers], Before, Most) :- After is max(Before, Number), most(Numbers, After, Most).
-
-min_list([First|Rest], Least) :- least(Rest, First, Least).
-
-least([], Least, Least).
-least([Number|Numbers], Before, Least) :- After is min(Before, Number), least(Numbers, After, Least).
+sumlist(Numbers, Sum) :- sum_list(Numbers, Sum).
 
 max_member(Greatest, List) :- sort(0, @>=, List, [Greatest|_]).
 min_member(Smallest, List) :- msort(List, [Smallest|_]).
 
-is_set(List) :- is_list(List), sort(List, Distinct), same_length(List, Distinct).
+max_member(AtMost, Greatest, [First|Rest]) :- greatest_by(Rest, AtMost, First, Greatest).
+min_member(AtMost, Smallest, [First|Rest]) :- smallest_by(Rest, AtMost, First, Smallest).
 
-subtract(List, Removed, Kept) :- divide(List, Removed, _, Kept).
-intersection(List, Other, Common) :- divide(List, Other, Common, _).
-union(List, Other, All) :- divide(List, Other, _, Own), append(Own, Other, All).
-subset(List, Other) :- divide(List, Other, _, []).
+greatest_by([], _, Best, Best).
+greatest_by([Item|Items], AtMost, Held, Best) :-
+    ( call(AtMost, Item, Held) -> Next = Held ; Next = Item ), greatest_by(Items, AtMost, Next, Best).
+
+smallest_by([], _, Best, Best).
+smallest_by([Item|Items], AtMost, Held, Best) :-
+    ( call(AtMost, Held, Item) -> Next = Held ; Next = Item ), smallest_by(Items, AtMost, Next, Best).
+
+is_set(List) :- is_list(List), sort(List, Distinct), length(List, Length), length(Distinct, Length).
+
+subtract(List, Removed, Kept) :- must_be(list, List), divide(List, Removed, _, Found), Kept = Found.
+intersection(List, Other, Common) :- must_be(list, List), divide(List, Other, Found, _), Common = Found.
+union(List, Other, All) :- subtract(List, Other, Own), append(Own, Other, All).
+subset(List, Other) :- must_be(list, List), divide(List, Other, _, []).
 
 divide([], _, [], []).
 divide([Item|Items], Other, Common, Own) :-
@@ -129,7 +134,8 @@ divide([Item|Items], Other, Common, Own) :-
     ).
 
 clumped([], []).
-clumped([Item|Items], [Item-Count|Runs]) :- run(Items, Item, 1, Count, Rest), clumped(Rest, Runs).
+clumped([Item|Items], [Item-Count|Runs]) :- clump(Items, Item, 1, Count, Rest), clumped(Rest, Runs).
 
-run([Next|Items], Item, Before, Count, Rest) :- Next == Item, !, After is Before + 1, run(Items, Item, After, Count, Rest).
-run(Rest, _, Count, Count, Rest).
+clump([Next|Items], Item, Before, Count, Rest) :-
+    Next == Item, !, After is Before + 1, clump(Items, Item, After, Count, Rest).
+clump(Rest, _, Count, Count, Rest).
