@@ -48,6 +48,6 @@ class Environment:
         self.loaded_files: set[str] = set()
 
     def writer(
-        self, *, quoted: bool = True, names: Mapping[Var, str] | None = None, **options: bool
+        self, *, quoted: bool = True, names: Mapping[Var, str] | None = None, **options: Any
     ) -> Writer:
         return Writer(self.operators, quoted=quoted, names=names or {}, **options)

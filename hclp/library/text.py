@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import islice
 
 from hclp.engine.builtins import deterministic, nondeterministic
 from hclp.engine.errors import domain_error, error, instantiation_error, type_error
@@ -24,7 +23,7 @@ from hclp.library.arguments import (
 from hclp.library.environment import Environment
 from hclp.syntax.reader import Reader, ReadTerm
 from hclp.syntax.source import Source
-from hclp.syntax.tokens import tokenize
+from hclp.syntax.tokens import parse_number
 
 _Maker = Callable[[str], Term]
 _converts = partial(deterministic, makes_atoms=True)
@@ -36,15 +35,6 @@ def codes(written: str) -> Term:
 
 def chars(written: str) -> Term:
     return make_list(list(written))
-
-
-def parse_number(written: str) -> Number | None:
-    tokens = list(islice(tokenize(written), 3))
-    sign = tokens.pop(0).value if tokens[0].kind == "name" and tokens[0].value in ("-", "+") else None
-    if tokens[0].kind != "number" or tokens[0].end != len(written) or (sign and tokens[0].spaced):
-        return None
-    value: Number = tokens[0].value
-    return -value if sign == "-" else value
 
 
 def _number(written: str) -> Number:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 REQUIRED = "required"
+LABEL_PRIORITY = 900
 DEFAULT_LEVELS = ("strong", "medium", "weak", "very_weak")
 
 SPECIFIERS = {
@@ -73,12 +74,12 @@ class SavedOperators(NamedTuple):
 
 
 class Operators:
-    """`levels` holds the soft levels, strongest first. They are not operators: see `Reader`.
+    """`levels` holds the soft levels, strongest first. They are not operators: see `Parser`.
 
     The three tables are replaced and never changed, so that saving them copies nothing.
 
-    The finite-domain operators can always be read, but are `dormant` until the program has used one:
-    a program that knows nothing of them expects write/1 to print ``in(box,room)``.
+    The finite-domain relations and ``..`` can always be read, but are `dormant` until the program has
+    used one: a program that knows nothing of them expects write/1 to print ``in(box,room)``.
     """
 
     def __init__(self) -> None:
@@ -88,7 +89,9 @@ class Operators:
         self.levels: tuple[str, ...] = DEFAULT_LEVELS
         # The table of char_conversion/2, in the form that `str.translate` takes.
         self.conversions: dict[int, str] = {}
-        self.dormant = frozenset(name for _, _, names in _FINITE_DOMAIN for name in names.split())
+        self.dormant = frozenset(
+            name for _, kind, names in _FINITE_DOMAIN if kind == "xfx" for name in names.split()
+        )
         for priority, specifier, names in (*_STANDARD, *_FINITE_DOMAIN):
             table = getattr(self, SPECIFIERS[specifier])
             table.update(dict.fromkeys(names.split(), Operator(priority, specifier)))

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import codecs
 import re
-from bisect import bisect_right
-from functools import cached_property
 
 from hclp.engine.errors import PrologError
-from hclp.engine.terms import Place, String
+from hclp.engine.terms import Place, String, Term
 
 # The four-byte marks come first: UTF-32's begins with UTF-16's.
 _MARKS = (
@@ -36,24 +34,47 @@ def encoding_of(data: bytes) -> str:
     return "latin-1"
 
 
-class Source:
-    def __init__(self, text: str, name: str, first_line: int = 1) -> None:
-        text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
-        self.text = re.sub(r"\A#![^\n]*", "", text)
-        self.name = name
-        self._first_line = first_line
+class SyntaxFault(PrologError):
+    """A syntax error. Its term says what is wrong in words; `kind` is SWI-Prolog's name for it."""
 
-    @cached_property
-    def _line_starts(self) -> list[int]:
-        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+    def __init__(self, term: Term, place: Place, kind: Term) -> None:
+        super().__init__(term, place)
+        self.kind = kind
+
+    def as_caught(self) -> PrologError:
+        """The error as a program expects it from read/1, with the words moved to the context."""
+        _, (_, complaint), position = self.term
+        return PrologError(("error", ("syntax_error", self.kind), (*position, complaint)))
+
+
+class Source:
+    """Unless it is `verbatim`, the text is a file's, and loses what editors and shells add to one."""
+
+    def __init__(self, text: str, name: str, first_line: int = 1, *, verbatim: bool = False) -> None:
+        if not verbatim:
+            text = text.removeprefix("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+            text = re.sub(r"\A#![^\n]*", "", text) if text.startswith("#!") else text
+        self.text = text
+        self.name = name
+        # Lines are counted from the offset that was last asked about, which is nearly always close by.
+        self._offset, self._line = 0, first_line
+        self._quoted_line = (0, -1, String(""))
 
     def place(self, offset: int) -> Place:
-        return Place(self.name, bisect_right(self._line_starts, offset) + self._first_line - 1)
+        if offset >= self._offset:
+            self._line += self.text.count("\n", self._offset, offset)
+        else:
+            self._line -= self.text.count("\n", offset, self._offset)
+        self._offset = offset
+        return tuple.__new__(Place, (self.name, self._line))
 
-    def syntax_error(self, offset: int, complaint: str) -> PrologError:
+    def syntax_error(self, offset: int, complaint: str, kind: Term) -> SyntaxFault:
+        start, end, line = self._quoted_line
+        if not start <= offset <= end:
+            start, end = self.text.rfind("\n", 0, offset) + 1, self.text.find("\n", offset)
+            end = len(self.text) if end < 0 else end
+            line = String(self.text[start:end])
+            self._quoted_line = (start, end, line)
         place = self.place(offset)
-        start = self._line_starts[place.line - self._first_line]
-        end = self.text.find("\n", start)
-        line = self.text[start : end if end >= 0 else None]
-        position = ("position", self.name, place.line, offset - start + 1, String(line))
-        return PrologError(("error", ("syntax_error", complaint), position), place)
+        position = ("position", self.name, place.line, offset - start + 1, line)
+        return SyntaxFault(("error", ("syntax_error", complaint), position), place, kind)

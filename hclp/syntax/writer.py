@@ -2,85 +2,64 @@
 
 from __future__ import annotations
 
-import math
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from fractions import Fraction
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from hclp.engine.copying import resolve
+from hclp.engine.cycles import factorized, is_cyclic
 from hclp.engine.order import serial
 from hclp.engine.terms import (
     CONS,
     CYCLE_SUSPICION,
     NIL,
     Label,
-    Number,
     String,
     Term,
     Var,
     deref,
     is_compound,
+    make_list,
     split_list,
 )
-from hclp.syntax.operators import Operators
-from hclp.syntax.reader import LABEL_PRIORITY
-from hclp.syntax.tokens import SYMBOL_CHARACTERS
+from hclp.syntax.operators import LABEL_PRIORITY, Operator, Operators
+from hclp.syntax.spelling import (
+    atom_text,
+    integer_text,
+    number_text,
+    quote,
+    spells_variable,
+    variable_name,
+    would_fuse,
+)
 
-_WORD = re.compile(r"[^\W\d]\w*")
-_ESCAPES = dict(zip("\a\b\f\n\r\t\v\\", ("\\" + letter for letter in "abfnrtv\\"), strict=True))
-# Marks an argument, where an operator may stand bare, among the priorities.
-_ARGUMENT = 999
+__all__ = ["ARGUMENT", "Writer", "integer_text", "number_text", "variable_name"]
 
-
-def integer_text(value: int) -> str:
-    """Python refuses to convert more than a few thousand digits; GMP does not."""
-    if value.bit_length() < 2000:
-        return str(value)
-    import gmpy2
-
-    return str(gmpy2.mpz(value))
-
-
-def number_text(value: Number) -> str:
-    if isinstance(value, Fraction):
-        return f"{integer_text(value.numerator)}r{integer_text(value.denominator)}"
-    if isinstance(value, int):
-        return integer_text(value)
-    if not math.isfinite(value):
-        return "1.5NaN" if math.isnan(value) else "1.0Inf" if value > 0 else "-1.0Inf"
-    text = f"{value:.15g}"
-    mantissa, mark, exponent = (text if float(text) == value else repr(value)).partition("e")
-    return mantissa + ("" if "." in mantissa else ".0") + (f"e{int(exponent):+}" if mark else "")
+ARGUMENT = 999
+# Added to a priority where an operator may stand bare, as it may when it is an argument.
+_BARE = 0.5
+_ELLIPSIS = "..."
 
 
-def quote(text: str, mark: str) -> str:
-    def escaped(character: str) -> str:
-        if character in _ESCAPES or character == mark:
-            return _ESCAPES.get(character, "\\" + mark)
-        return character if character.isprintable() else f"\\x{ord(character):X}\\"
-
-    return mark + "".join(map(escaped, text)) + mark
+class _Infix(str):
+    """An operator, which gets a space after it if it needs one before it."""
 
 
-def atom_text(atom: str) -> str:
-    """The atom, in quotes if it needs them."""
-    if _WORD.fullmatch(atom):
-        bare = atom[0] != "_" and not atom[0].isupper()
-    else:
-        symbolic = not atom.strip(SYMBOL_CHARACTERS) and atom not in ("", ".") and not atom.startswith("/*")
-        bare = symbolic or atom in (NIL, "{}", "!", ";")
-    return atom if bare else quote(atom, "'")
+class _Prefix(str):
+    """An operator, which must not seem to be a functor or a sign."""
 
 
-def variable_name(number: int) -> str:
-    return chr(ord("A") + number % 26) + (str(number // 26) if number >= 26 else "")
+class _Verbatim(str):
+    """Text that is no token, and gets no space before it."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Writer:
-    """`spaced` puts a space after each comma and around operators of priority 700 and above."""
+    """The options are those of write_term/2, and these:
+
+    `spaced` is the style of constraints in answers and messages: a space after each comma, and around
+    operators that are words or have priority 700 and above. `comma_space` is ``spacing(next_argument)``.
+    `portray` gives the text of a subterm, or None to have it written as usual.
+    """
 
     operators: Operators
     quoted: bool = False
@@ -88,107 +67,146 @@ class Writer:
     numbervars: bool = True
     spaced: bool = False
     names: Mapping[Var, str] = field(default_factory=dict)
+    comma_space: bool = False
+    max_depth: int = 0
+    brace_terms: bool = True
+    list_functor: str | None = None
+    unicode_escapes: bool = False
+    portray: Callable[[Term], str | None] | None = None
+    poll: Callable[[], None] = lambda: None
 
     def text(self, term: Term, priority: int = 1200) -> str:
+        """Below the priority of an argument, the term is an operand, so an operator is put in brackets."""
+        may_be_cyclic = not self.max_depth
+        if may_be_cyclic and self.portray and is_cyclic(term):
+            return self._cyclic(term)
         pieces: list[str] = []
-        last = ""
+        last = " "
         after_prefix = False
-        # The stack holds text to write, (term, priority) pairs, and None just after a prefix operator.
-        stack: list[Any] = [(term, priority)]
+        check_at = CYCLE_SUSPICION
+        # The stack holds text to write, and (term, priority, depth) for what is still to be taken apart.
+        stack: list[Any] = [(term, priority + _BARE * (priority >= ARGUMENT), 1)]
         while stack:
             item = stack.pop()
-            if type(item) is tuple:
-                stack += reversed(self._parts(deref(item[0]), item[1]))
-                if term is not None and len(stack) + len(pieces) > CYCLE_SUSPICION:
-                    resolve(term)  # raises if the term is cyclic
-                    term = None
-            elif item is None:
-                after_prefix = True
+            kind = type(item)
+            if kind is tuple:
+                stack += reversed(self._parts(deref(item[0]), item[1], item[2]))
+                if len(stack) + len(pieces) > check_at:
+                    if may_be_cyclic and is_cyclic(term):
+                        return self._cyclic(term)
+                    may_be_cyclic, check_at = False, len(stack) + len(pieces) + CYCLE_SUSPICION
+                    self.poll()
             elif item:
                 first = item[0]
-                if _would_fuse(last, first) or (
-                    after_prefix and (first in "({" or (last == "-" and first.isdigit()))
+                if kind is not _Verbatim and (
+                    would_fuse(last, first)
+                    or (after_prefix and (first in "({" or (pieces[-1] == "-" and first.isdigit())))
                 ):
-                    pieces.append(" ")
-                pieces.append(item)
-                last, after_prefix = item[-1], False
+                    item = f" {item} " if kind is _Infix else " " + item
+                    pieces += (" ", item[1:])
+                else:
+                    pieces.append(item)
+                last, after_prefix = item[-1], kind is _Prefix
         return "".join(pieces)
 
-    def _atom(self, atom: str) -> str:
-        return atom_text(atom) if self.quoted else str(atom)
+    def _cyclic(self, term: Term) -> str:
+        template, substitutions = factorized(term)
+        names = {variable: f"S_{number}" for number, (variable, _) in enumerate(substitutions, 1)}
+        writer = replace(self, names={**self.names, **names}) if self.numbervars else self
+        return writer.text(("@", template, make_list([("=", *pair) for pair in substitutions])))
 
-    def _parts(self, term: Term, priority: int) -> list[Any]:
-        if type(term) is str:
-            is_operand = priority < _ARGUMENT and term in self.operators
-            return ["(", self._atom(term), ")"] if is_operand else [self._atom(term)]
-        if type(term) is String:
-            return [quote(term.text, '"') if self.quoted else term.text]
+    def atom(self, atom: str) -> str:
+        return atom_text(atom, self.unicode_escapes) if self.quoted else str(atom)
+
+    def is_operator(self, name: str) -> bool:
+        return name in self.operators and (self.spaced or name not in self.operators.dormant)
+
+    def operator(self, term: Term) -> Operator | None:
+        """The operator that a compound is written with, if any."""
+        name, operators = term[0], self.operators
+        if len(term) == 3:
+            return operators.infix.get(name) if self.spaced or name not in operators.dormant else None
+        return (operators.prefix.get(name) or operators.postfix.get(name)) if len(term) == 2 else None
+
+    def _parts(self, term: Term, priority: float, depth: int) -> list[Any]:
+        if 0 < self.max_depth < depth:
+            return [_ELLIPSIS]
         if isinstance(term, Var):
-            return [self.names.get(term) or f"_G{serial(term)}"]
+            return [self.names.get(term) or f"_{serial(term)}"]
+        if self.portray and (shown := self.portray(term)) is not None:
+            return [_Verbatim(shown)]
+        if type(term) is str:
+            is_operand = not priority % 1 and self.is_operator(term)
+            return ["(", self.atom(term), ")"] if is_operand else [self.atom(term)]
+        if type(term) is String:
+            return [quote(term.text, '"', self.unicode_escapes) if self.quoted else _Verbatim(term.text)]
         if type(term) is not tuple:
             return [number_text(term)]
-        if is_compound(term, CONS, 2):
-            items, tail = split_list(term)
-            return ["[", *self._arguments(items), *(() if tail == NIL else ("|", (tail, _ARGUMENT))), "]"]
-        if (
-            self.numbervars
-            and is_compound(term, "$VAR", 1)
-            and type(number := deref(term[1])) is int
-            and number >= 0
-        ):
-            return [variable_name(number)]
-        if not self.ignore_ops:
-            if is_compound(term, "{}", 1):
-                return ["{", (term[1], 1200), "}"]
-            found = self._labelled(term) or self._operation(term)
-            if found is not None:
-                parts, own = found
-                return parts if own <= priority else ["(", *parts, ")"]
-        return [self._atom(term[0]) + "(", *self._arguments(term[1:]), ")"]
+        name, depth = term[0], depth + 1
+        if name == CONS and len(term) == 3:
+            if self.list_functor is None:
+                return self._list(term, depth)
+            name = self.list_functor
+        elif name == "$VAR" and self.numbervars and len(term) == 2 and (named := _numbered(deref(term[1]))):
+            return [named]
+        elif name == "{}" and self.brace_terms and len(term) == 2:
+            return ["{", (term[1], 1200 + _BARE, depth), "}"]
+        elif not self.ignore_ops and (found := self._labelled(term, depth) or self._operation(term, depth)):
+            parts, own = found
+            return parts if own <= priority else ["(", *parts, ")"]
+        comma = ", " if self.spaced or self.comma_space else ","
+        parts = [self.atom(name) + "("]
+        for argument in term[1:]:
+            parts += ((argument, ARGUMENT + _BARE, depth), comma)
+        return [*parts[: -1 if len(term) > 1 else None], ")"]
 
-    def _arguments(self, terms: Any) -> list[Any]:
-        parts: list[Any] = []
-        for term in terms:
-            parts += (", " if self.spaced else ",", (term, _ARGUMENT))
-        return parts[1:]
+    def _list(self, term: Term, depth: int) -> list[Any]:
+        items, tail = split_list(term)
+        comma = ", " if self.spaced or self.comma_space else ","
+        room = max(self.max_depth - depth + 1, 1) if self.max_depth else len(items) + 1
+        parts: list[Any] = ["["]
+        for offset, item in enumerate(items[:room]):
+            parts += ((item, ARGUMENT + _BARE, depth + offset), comma)
+        if tail == NIL and len(items) <= room:
+            parts[-1] = "]"
+        else:
+            rest = _ELLIPSIS if len(items) >= room else (tail, ARGUMENT + _BARE, depth + len(items) - 1)
+            parts[-1:] = ("|", rest, "]")
+        return parts
 
-    def _labelled(self, term: Term) -> tuple[list[Any], int] | None:
+    def _labelled(self, term: Term, depth: int) -> tuple[list[Any], int] | None:
         if type(term[0]) is not Label or not term[0].prefix or len(term) > 3:
             return None
-        weight = [" weight ", (term[2], 699)] if len(term) == 3 else []
-        return [self._atom(term[0]), " ", (term[1], LABEL_PRIORITY), *weight], LABEL_PRIORITY
+        weight = [" weight ", (term[2], 699, depth)] if len(term) == 3 else []
+        return [self.atom(term[0]), " ", (term[1], LABEL_PRIORITY, depth), *weight], LABEL_PRIORITY
 
-    def _operation(self, term: Term) -> tuple[list[Any], int] | None:
-        name = term[0]
-        text = self._atom(name)
-        if len(term) == 3 and (operator := self.operators.infix.get(name)):
-            if name == ",":
-                text = ", " if self.spaced else ","
-            elif name == "|":
-                text = "|"
-            elif text[:1].isalnum() or text[:1] == "'" or (self.spaced and operator.priority >= 700):
-                text = f" {text} "
-            return [
-                self._operand(term[1], operator.left),
-                text,
-                self._operand(term[2], operator.right),
-            ], operator.priority
-        if len(term) == 2 and (operator := self.operators.prefix.get(name)):
-            return [text, None, self._operand(term[1], operator.right)], operator.priority
-        if len(term) == 2 and (operator := self.operators.postfix.get(name)):
-            return [self._operand(term[1], operator.left), text], operator.priority
-        return None
+    def _operation(self, term: Term, depth: int) -> tuple[list[Any], int] | None:
+        operator = self.operator(term)
+        if operator is None:
+            return None
+        name, text = term[0], self.atom(term[0])
+        if operator.specifier[0] == "f":
+            return [_Prefix(text), (term[1], operator.right, depth)], operator.priority
+        left = (term[1], self._left_priority(deref(term[1]), operator), depth)
+        if len(term) == 2:
+            return [left, text], operator.priority
+        if name == "," or name == "|":
+            text = f"{name} " if self.comma_space or (self.spaced and name == ",") else str(name)
+        elif self.spaced and (text[:1].isalnum() or text[:1] == "'" or operator.priority >= 700):
+            text = f" {text} "
+        else:
+            text = _Infix(text)
+        return [left, text, (term[2], operator.right, depth)], operator.priority
 
-    @staticmethod
-    def _operand(term: Term, priority: int) -> tuple[Term, int]:
-        return term, min(priority, _ARGUMENT - 1) if type(deref(term)) is str else priority
+    def _left_priority(self, left: Term, operator: Operator) -> int:
+        """An operand that is open to the right at the same priority would take the operator into itself."""
+        inner = self.operator(left) if type(left) is tuple and not is_compound(left, CONS, 2) else None
+        is_open = inner is not None and inner.specifier[-1] == "y"
+        return min(operator.left, operator.priority - is_open)
 
 
-def _would_fuse(last: str, first: str) -> bool:
-    if not last:
-        return False
-    if last in SYMBOL_CHARACTERS:
-        return first in SYMBOL_CHARACTERS
-    if last.isalnum() or last == "_":
-        return first.isalnum() or first == "_" or (first == "'" and last.isdigit())
-    return last == first == "'"
+def _numbered(number: Term) -> str | None:
+    """The name that ``'$VAR'(Number)`` stands for."""
+    if type(number) is int:
+        return variable_name(number) if number >= 0 else f"S_{number_text(-number)}"
+    return number if type(number) is str and spells_variable(number) else None

@@ -1,25 +1,25 @@
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hclp.engine.machine import DEFAULT_FLAGS
 from hclp.engine.order import variant_key
 from hclp.engine.terms import CONS, String, make_list, new_var
-from hclp.syntax.operators import Operators
+from hclp.syntax.operators import SPECIFIERS, Operators
 from hclp.syntax.reader import Reader
 from hclp.syntax.source import Source
 from hclp.syntax.writer import Writer
 from tests.asking import answers, error_of, program_of
 
 
-def read(text):
-    return Reader(Source(text, "test"), Operators(), DEFAULT_FLAGS).read_only_term().term
+def read(text, operators=None):
+    return Reader(Source(text, "test"), operators or Operators(), DEFAULT_FLAGS).read_only_term().term
 
 
 def canonical(text):
-    return Writer(Operators(), quoted=True, ignore_ops=True).text(read(text))
+    return Writer(Operators(), quoted=True, ignore_ops=True, brace_terms=False).text(read(text))
 
 
 @pytest.mark.parametrize(
@@ -46,6 +46,18 @@ def canonical(text):
         ('["s", `ab`]', '["s",[97,98]]'),
         ("a /* b */ + % c\n d", "+(a,d)"),
         ("été", "été"),
+        ("[1 000 000, 1_\n 000, 0x1_F, 0'', 0'\\s, 0'\\e]", "[1000000,1000,31,39,32,27]"),
+        (
+            "[1.0Inf, -1.0Inf, 1.5NaN, 1.0e15, 1234567890123456.0]",
+            "[1.0Inf,-1.0Inf,1.5NaN,1.0e+15,1.234567890123456e+15]",
+        ),
+        ("f('a\nb', \"c\\\n   d\")", "f('a\\nb',\"cd\")"),
+        ("f()", "f()"),
+        ("'-'-1", "-(-,1)"),
+        ("dynamic in/2, is/3", "dynamic(','(/(in,2),/(is,3)))"),
+        ("- * 2", "*(-,2)"),
+        ("(a,b)mod(c,d)", "mod(','(a,b),','(c,d))"),
+        ("[¬, →→, e\u0301, 日本語]", "[¬,→→,e\u0301,日本語]"),
         # Labels.
         ("strong a = 1", "strong(=(a,1))"),
         ("weak a > 1 weight 2 + 3", "weak(>(a,1),+(2,3))"),
@@ -75,42 +87,39 @@ def test_reading(text, expected):
 @pytest.mark.parametrize(
     "text",
     ["a:-b,c;d->e", "1-(2-3)", "1- -1", "- 1", "- -a", "a=(\\+)", "f(;,'a b',[],{})", "a mod (b+c)", "[a,b|c]", "\\+ (a,b)",
-     "1.0e+22", "1.0e-7", "0.1", "-1r3", "{a,b}", "f((a,b))", "medium-2", "weight(box,4)", "weak a=1 weight 2", '"a\\nb"'],
+     "1.0e+22", "1.0e-7", "0.1", "-1r3", "{a,b}", "f((a,b))", "medium-2", "weight(box,4)", "weak a=1 weight 2", '"a\\nb"',
+     "(a,b)is[c]", "f(x)is-1", "a is -1", "- {a}", "(- 2)^2", "-2^2", "- (-)", "f((a:-b))", "'A'mod b", "$a", "in(a,b)", "in-out", "f()"],
 )  # fmt: skip
 def test_writing(text):
     assert Writer(Operators(), quoted=True).text(read(text)) == text
 
 
-ATOMS = st.sampled_from(
-    [
-        "a",
-        "-",
-        "+",
-        "\\+",
-        "=",
-        ",",
-        "|",
-        ";",
-        ":-",
-        "mod",
-        "dynamic",
-        "[]",
-        "{}",
-        "^",
-        "**",
-        "weak",
-        "weight",
-        ">=",
-        "A",
-        "",
-        "#\\",
-        "..",
-    ]
-) | st.text(max_size=3).filter(lambda name: name not in (".", "$VAR"))
+NAMES = [
+    "a",
+    "-",
+    "+",
+    "\\+",
+    "=",
+    ",",
+    "|",
+    ";",
+    ":-",
+    "mod",
+    "dynamic",
+    "[]",
+    "{}",
+    "^",
+    "**",
+    "weak",
+    "weight",
+]
+NAMES += [">=", "A", "", "#\\", "..", "in", "#==>", "#<==", "$", "!", "/*", "e", "my op", "∧", "é"]
+ATOMS = st.sampled_from(NAMES) | st.text(max_size=3).filter(lambda name: name not in (".", "$VAR"))
 LEAVES = st.one_of(
     ATOMS,
     st.integers(),
-    st.floats(allow_nan=False),
+    st.integers(-2, 2).map(lambda n: n * 10**700),
+    st.floats(),
     st.builds(Fraction, st.integers(-5, 5).map(lambda n: 2 * n + 1), st.just(4)),
     st.builds(String, st.text(max_size=3)),
     st.sampled_from([new_var(), new_var()]),
@@ -118,7 +127,9 @@ LEAVES = st.one_of(
 TERMS = st.recursive(
     LEAVES,
     lambda inner: (
-        st.tuples(ATOMS, inner)
+        st.tuples(ATOMS)
+        | st.tuples(ATOMS, inner)
+        | st.tuples(ATOMS, inner, inner, inner)
         | st.tuples(ATOMS | st.just(CONS), inner, inner)
         | st.lists(inner).map(make_list)
     ),
@@ -126,9 +137,28 @@ TERMS = st.recursive(
 )
 
 
-@given(TERMS, st.booleans())
-def test_what_is_written_reads_back(term, spaced):
-    assert variant_key(read(Writer(Operators(), quoted=True, spaced=spaced).text(term))) == variant_key(term)
+DEFINITIONS = st.lists(
+    st.tuples(
+        st.sampled_from([1, 200, 200, 500, 700, 999, 1000, 1200]),
+        st.sampled_from(sorted(SPECIFIERS)),
+        st.sampled_from(["a", "-", "A", "!", "e", "my op", "∧", "mod", "weight"]),
+    ),
+    max_size=4,
+)
+
+
+@settings(max_examples=max(400, settings().max_examples))
+@given(
+    TERMS, DEFINITIONS, st.sampled_from(["quoted", "spaced", "comma_space", "ignore_ops", "unicode_escapes"])
+)
+def test_what_is_written_reads_back(term, definitions, option):
+    operators = Operators()
+    for priority, specifier, name in definitions:
+        rivals = {"infix": operators.postfix, "postfix": operators.infix}.get(SPECIFIERS[specifier], ())
+        if name not in rivals:
+            operators.define(priority, specifier, name)
+    text = Writer(operators, **{"quoted": True, option: True}).text(term)
+    assert variant_key(read(text, operators)) == variant_key(term)
 
 
 def test_deep_and_long_terms():

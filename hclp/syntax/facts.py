@@ -1,0 +1,107 @@
+"""A short cut past the grammar for plain facts, of which a data file may hold millions.
+
+A fact is plain if it has no variables, operators, escapes or comments. Whatever is not recognised
+here is left to the grammar, so this need only never be wrong.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from operator import call
+from sys import intern
+from typing import Any
+
+from hclp.engine.terms import NIL, String, Term, make_list
+from hclp.syntax.marks import MARKED_ANYWHERE, MARKED_INSIDE
+from hclp.syntax.operators import Operators
+from hclp.syntax.tokens import END, LAYOUT
+
+_GAP = r"[ \t\r\n]*+"
+_NAME = r"[a-z][a-zA-Z0-9_]*+"
+# For each kind of constant: the quote around it, its text, and what makes the term of that text.
+_CONSTANTS: tuple[tuple[str, str, Callable[[str], Term]], ...] = (
+    ("", _NAME, intern),
+    ("", r"-?[0-9]{1,99}+\.[0-9]++(?:[eE][+-]?[0-9]{1,2}+)?", float),
+    ("", r"-?[0-9]{1,99}+", int),
+    ("'", r"[^'\\\n]*+", intern),
+    ('"', r'[^"\\\n]*+', String),
+)
+_CONSTANT = "|".join(f"{quote}{text}{quote}" for quote, text, _ in _CONSTANTS)
+_GROUPS = [f"{quote}({text}){quote}" for quote, text, _ in _CONSTANTS]
+_FACT = re.compile(
+    rf"{LAYOUT}({_NAME})\("
+    rf"((?:{_GAP}(?:(?:{_NAME}\(|\[(?!\])){_GAP})*+(?:{_CONSTANT}|\[\])(?:{_GAP}[)\]])*+{_GAP}(?:,|(?=\.)))++)"
+    rf"(?<=\)){END}"
+)
+_PART = re.compile("|".join([rf"({_NAME})\(", *_GROUPS, r"(\[\]|[\[\])])"]))
+_FIRST_CONSTANT = 2
+# A shape gets a pattern of its own after this many facts in a row, which pays for compiling it.
+_RUN = 64
+_WIDEST_SHAPE = 40
+
+
+@lru_cache(maxsize=64)
+def _pattern(name: str, kinds: tuple[int, ...]) -> re.Pattern[str]:
+    arguments = f"{_GAP},{_GAP}".join(_GROUPS[kind] for kind in kinds)
+    return re.compile(rf"\s*+({name})\({arguments}\){END}")
+
+
+class PlainFacts:
+    """The facts of one text. A name that the parser might mark is never read here."""
+
+    def __init__(self, text: str, operators: Operators) -> None:
+        self._text = text
+        self._operators = operators
+        self._shape: tuple[str, tuple[int, ...]] = ("", ())
+        self._run = 0
+        self._table: tuple[str, re.Pattern[str], list[Callable[[str], Term]]] | None = None
+
+    def at(self, position: int) -> tuple[Term, int, int] | None:
+        """The fact that comes next, if it is plain, with the offsets of its start and end."""
+        if self._table is not None:
+            name, pattern, makers = self._table
+            match = pattern.match(self._text, position)
+            if match is not None and name not in self._operators.levels:
+                return tuple(map(call, makers, match.groups())), match.start(1), match.end()
+        match = _FACT.match(self._text, position)
+        term = match and self._built(match.start(1), match.end())
+        return (term, match.start(1), match.end()) if match and term else None
+
+    def _built(self, start: int, end: int) -> Term | None:
+        # An open list begins with None, and an open compound with its name.
+        outer: list[list[Any]] = []
+        parts: list[Any] = []
+        kinds = []
+        for match in _PART.finditer(self._text, start, end):
+            group: int = match.lastindex or 0
+            text = match[group]
+            kinds.append(group - _FIRST_CONSTANT)
+            if not outer and parts:
+                return None
+            if group == 1 or (text == "[" and group == _PART.groups):
+                if text in (MARKED_INSIDE if outer else MARKED_ANYWHERE) or text in self._operators.levels:
+                    return None
+                outer.append(parts)
+                parts = [intern(text) if group == 1 else None]
+            elif group < _PART.groups:
+                parts.append(_CONSTANTS[group - _FIRST_CONSTANT][2](text))
+            elif text == NIL:
+                parts.append(NIL)
+            elif (text == "]") == (parts[0] is None):
+                term = make_list(parts[1:]) if text == "]" else tuple(parts)
+                parts = outer.pop()
+                parts.append(term)
+            else:
+                return None
+        if outer:
+            return None
+        self._note((parts[0][0], tuple(kinds[1:-1])))
+        return parts[0]
+
+    def _note(self, shape: tuple[str, tuple[int, ...]]) -> None:
+        self._run = self._run + 1 if shape == self._shape else 1
+        self._shape = name, kinds = shape
+        if self._run == _RUN and len(kinds) <= _WIDEST_SHAPE and max(kinds) < len(_CONSTANTS):
+            self._table = name, _pattern(name, kinds), [intern, *(_CONSTANTS[kind][2] for kind in kinds)]

@@ -1,0 +1,120 @@
+"""What to type instead: advice for a clause that cannot be read, from the mistakes that people make."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Sequence
+
+from hclp.syntax.operators import REQUIRED, Operators
+from hclp.syntax.source import Source
+from hclp.syntax.tokens import Token
+
+_TYPESET = str.maketrans(
+    {
+        **dict.fromkeys("≤⩽≦", "=<"),
+        **dict.fromkeys("≥⩾≧", ">="),
+        **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"),
+        **dict.fromkeys("\u00d7\u00b7\u22c5\u2217", "*"),
+        **dict.fromkeys("\u2018\u2019\u201a\u2032\u00b4", "'"),
+        **dict.fromkeys("“”„«»", '"'),
+        **dict.fromkeys("←⟵", ":-"),
+        **dict.fromkeys("→⟶", "->"),
+        "≠": "\\=",
+        "÷": "/",
+        "¬": "\\+",
+        "∧": ",",
+        "\u2228": ";",
+        "∈": "in",
+        "…": "..",
+        "≪": "<<",
+        "²": "^2",
+        "³": "^3",
+        "½": "1/2",
+        "¼": "1/4",
+        "¾": "3/4",
+        "∞": "inf",
+        "。": ".",
+    }
+)
+_MISTAKEN_OPERATORS = {
+    "<=": "=<",
+    "#<=": "#=<",
+    "=>": ">=",
+    "!": "\\= for !=",
+    "<>": "\\=",
+    "/=": "\\=",
+    "=/=": "\\=",
+    "&&": "a comma",
+    "&": "a comma",
+    "and": "a comma",
+    "or": "a semicolon",
+    "<-": ":-",
+}
+
+
+def typeset_hint(source: Source, tokens: Sequence[Token], operators: Operators) -> str:
+    """The keyboard's spelling of the first sign that a word processor has put in, if there is one."""
+    for token in tokens:
+        if token.kind in ("name", "error"):
+            text = source.text[token.start : token.end]
+            if token.kind == "error" and len(text) > 1:
+                continue
+            if not text.isascii() and not text.isidentifier() and text not in operators:
+                typed = unicodedata.normalize("NFKC", text.translate(_TYPESET))
+                if typed.isascii():
+                    return f"; type {typed} instead of {text}"
+    return ""
+
+
+def hint(source: Source, tokens: Sequence[Token], at: int, operators: Operators) -> str:
+    """For the token at `at`, which comes where an operator or a closer was expected."""
+    previous, token, following = tokens[at - 1 : at + 2]
+    if tokens[0].kind == "name" and tokens[0].value in ("//", "#", "--"):
+        return "; a comment begins with %"
+    if (
+        token.kind == "name"
+        and token.value in _MISTAKEN_OPERATORS
+        and not _on_new_line(source, previous, token)
+    ):
+        return f"; write {_MISTAKEN_OPERATORS[token.value]}"
+    if token.kind == "name" and token.value == "." and not following.spaced:
+        return "; a full stop needs a space or a new line after it"
+    if token.kind == "eof":
+        return "; is a full stop or a bracket missing at the end?"
+    if token.kind == "end" or (token.kind == "punctuation" and token.value not in "([{"):
+        return ""
+    if _on_new_line(source, previous, token):
+        line = source.place(previous.start).line
+        return f"; is a full stop or a comma missing at the end of line {line}?"
+    if token.kind == "name" and token.value in operators:
+        return ""
+    if previous.kind == "number" and not token.spaced:
+        return "; write * for a product"
+    if previous.kind in ("name", "variable") and previous.value.isidentifier():
+        if token.value == "(" and previous.kind == "variable" and not token.spaced:
+            return f"; a name begins with a small letter, and call({previous.value}, ...) calls a variable"
+        if token.value == "(" and previous.kind == "name":
+            return f"; no space may come between {previous.value} and its arguments"
+        if token.value == "{" and not token.spaced:
+            return "; there are no dicts"
+        if previous.value == "not":
+            return "; write \\+ for not"
+        written = previous.value
+        if token.kind == "name" and operators.is_level(f"{written}_{token.value}".lower()):
+            written += f" {token.value}"
+        if previous.kind == "name" or operators.is_level(written.lower().replace(" ", "_")):
+            return f"; {not_a_level(written, operators)}"
+    return ""
+
+
+def not_a_level(written: str, operators: Operators) -> str:
+    from difflib import get_close_matches
+
+    levels = (REQUIRED, *operators.levels)
+    guess = get_close_matches(written[:40].lower(), levels, n=1, cutoff=0.7)
+    advice = f"; write {guess[0]}" if guess else ""
+    return f"{written[:40]} is not a level (the levels are {', '.join(levels)}){advice}"
+
+
+def _on_new_line(source: Source, previous: Token, token: Token) -> bool:
+    return source.text.find("\n", previous.end, token.start) >= 0

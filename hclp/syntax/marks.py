@@ -1,0 +1,23 @@
+"""The goals, besides labels, that the parser marks with where and how they were written."""
+
+from __future__ import annotations
+
+from hclp.syntax.operators import REQUIRED
+
+PREFERENCES = frozenset(
+    {("lexicographic", 1), ("criterion", 3), ("prefer", 2), ("balance", 1)}
+    | {("attribute", 2), ("activate", 2), ("incompatible", 1), ("utility", 2)}
+)
+FINITE_OPERATORS = frozenset(
+    {"in", "ins", "#=", "#\\=", "#<", "#=<", "#>", "#>=", "#<==>", "#==>", "#<==", "#\\/", "#/\\", "#\\"}
+)
+# These are not marked at the head of a clause, where the program is defining a predicate of its own.
+FINITE_CONSTRAINTS = frozenset(
+    {("all_different", 1), ("all_distinct", 1), ("automaton", 3), ("chain", 2), ("circuit", 1)}
+    | {("cumulative", 1), ("cumulative", 2), ("disjoint2", 1), ("element", 3), ("global_cardinality", 2)}
+    | {("global_cardinality", 3), ("lex_chain", 1), ("scalar_product", 4), ("serialized", 2), ("sum", 3)}
+    | {("tuples_in", 2), ("zcompare", 3)}
+)
+
+MARKED_ANYWHERE = frozenset({REQUIRED, "soft", *(name for name, _ in PREFERENCES)})
+MARKED_INSIDE = MARKED_ANYWHERE | {name for name, _ in FINITE_CONSTRAINTS}
