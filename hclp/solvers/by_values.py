@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 
@@ -35,6 +36,7 @@ class _Solving:
         self._best: Leaf | None = None
         self._doubt: Leaf | None = None
         self._ceiling = self._search.total
+        self._last_proposed = math.inf
 
     @cached_property
     def _formulas(self) -> Formulas | None:
@@ -86,6 +88,9 @@ class _Solving:
         self._stop_if_late()
         if self._explore(self._ceiling, visit) is None:
             self._proposer().optimise(self._verify)
+            # z3 is taken at its word on what is best, unless the stores have seen better.
+            if self._best is not None and self._last_proposed > self._best.loss:
+                raise resource_error("solver")
 
     def _stop_if_late(self) -> None:
         if self._best is not None:
@@ -106,6 +111,7 @@ class _Solving:
     def _verify(self, options: Sequence[Option]) -> None:
         def take(leaf: Leaf) -> bool:
             self._note(leaf)
+            self._last_proposed = leaf.loss
             return False
 
         if self._search.explore_set(options, take):

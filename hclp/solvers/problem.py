@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hclp.engine.errors import PrologError, error
+from hclp.engine.errors import PrologError, error, resource_error
 from hclp.engine.terms import Place, Term
 from hclp.solvers.metric.distances import Distance
 from hclp.solvers.rankings import Ranking
@@ -39,11 +39,23 @@ class Problem(NamedTuple):
         return self.required.term if self.telling is None else self.required.term[: self.telling + 1]
 
 
+class Step(NamedTuple):
+    """A constraint in a solution graph: the variables that its method computes, and what they came to."""
+
+    constraint: Term
+    outputs: tuple[Term, ...]
+    values: tuple[Term, ...]
+
+
 class Region(NamedTuple):
-    """Best valuations: an instance of `required.term`, and the positions of the demands that they meet."""
+    """Best valuations: an instance of `required.term`, and the positions of the demands that they meet.
+
+    `steps` are the graph's, if the planner alone found them.
+    """
 
     valuations: Snapshot
     met: frozenset[int]
+    steps: tuple[Step, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -64,8 +76,14 @@ class Optimum:
     key: Sequence[Distance] | None = None
 
 
-class Unsupported(Exception):
-    """A faster solver cannot express the problem, which goes to a more general one."""
+class Unsupported(PrologError):
+    """A faster solver cannot take the problem, which goes to a more general one.
+
+    Where it is too late for that, it is the error that no answer could be proven.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(resource_error("solver").term)
 
 
 def no_best() -> PrologError:

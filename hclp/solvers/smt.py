@@ -116,8 +116,10 @@ class Proposer:
             if chosen is not None:
                 improved([self._options[position] for position in chosen])
             return
-        for weights in self._ranks or [{}]:
+        for number, weights in enumerate(self._ranks or [{}]):
             chosen = self._check(self._optimiser([weights]))
+            if chosen is None and number:
+                raise resource_error("solver")
             if chosen is None:
                 return
             improved([self._options[position] for position in chosen])
@@ -156,7 +158,11 @@ class Proposer:
         limits.stop_now()
         solver.set("ctrl_c", False)
         solver.set("rlimit", effort)
-        verdict = run_interruptibly(limits, solver.check, self._context.interrupt)
+        try:
+            verdict = run_interruptibly(limits, solver.check, self._context.interrupt)
+        except z3.Z3Exception:
+            # It throws when memory runs out, and at some of the places where a limit is reached.
+            verdict = z3.unknown
         if verdict == z3.unknown or limits.reached():
             limits.stop_now()
             raise OutOfEffort if effort else resource_error("solver")

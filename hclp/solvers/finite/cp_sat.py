@@ -75,6 +75,9 @@ class CpSat:
             # The general solver meets the same fault where it matters, and words it.
             raise Unsupported from None
         model.mention_all()
+        # Found now, an invalid model can still go to another solver. The domains' sizes must sum in 64 bits.
+        if not model.can_presolve and model.cp.validate():
+            raise Unsupported
         shown = variables(problem.shown())
         self._telling = shown if all(variable in space.domains for variable in shown) else list(space.domains)
         self._best: Valuation | None = None
@@ -164,9 +167,13 @@ class CpSat:
     def cap(self, rank: int, most: Distance) -> None:
         """Keep each weighted distance of a level within `most`."""
         for demand, real, slight in self._levels().get(rank, ()):
-            room = Form({}, most.real).minus(real.times(demand.weight))
+            # `most` may come from another part and be of any size, so it is brought to this one's scale.
+            cost = real.times(demand.weight)
+            grain = denominator(cost) * ONE
+            limit = min(math.floor(most.real * grain) / grain, self._model.bounds(cost)[1] + 1)
+            room = Form({}, limit).minus(cost)
             self._model.relate(room, AT_LEAST)
-            if slight != Form({}) and demand.weight > most.slight:
+            if slight != Form({}) and demand.weight > most.slight and limit == most.real:
                 is_inside = self._model.flag()
                 self._model.relate(room, ABOVE, [is_inside])
                 self._model.relate(slight, EQUAL, [~is_inside])
@@ -175,11 +182,14 @@ class CpSat:
         """Values that make the objectives least, in turn. Unless asked to `keep` them so, it forgets them."""
         model = self._model
         wholes = [form.times(denominator(form) * ONE) for form in objectives if form.terms]
-        for objective in [model.expression(whole) for whole in wholes] or [None]:
+        for number, objective in enumerate([model.expression(whole) for whole in wholes] or [None]):
             if objective is not None:
                 model.cp.minimize(objective)
             solver = self._solve()
             model.cp.clear_objective()
+            if solver is None and number:
+                # The last objective's solution is one, so this verdict is wrong.
+                raise Unsupported
             if solver is None:
                 return None
             if objective is not None and keep:
@@ -192,6 +202,7 @@ class CpSat:
         solver.parameters.interleave_search = workers > 1
         if workers == 1:
             solver.parameters.linearization_level = 2
+        solver.parameters.cp_model_presolve = self._model.can_presolve
         solver.parameters.catch_sigint_signal = False
         return solver
 

@@ -26,6 +26,8 @@ Enforcement: TypeAlias = Sequence[Literal]
 
 _FEW_VALUES = 64
 _LARGEST = 2**53
+# CP-SAT 9.15's presolve adds coefficients in 32 bits in one of its rules, and then loses solutions.
+_LARGEST_PRESOLVED = 2**30
 
 
 class Model:
@@ -34,6 +36,7 @@ class Model:
     def __init__(self, space: Space) -> None:
         self.space = space
         self.cp: Any = cp_model.CpModel()
+        self.can_presolve = True
         self.true = self.flag()
         self.clause([self.true])
         self._integers: list[tuple[Any, int, int]] = []
@@ -110,6 +113,7 @@ class Model:
         runs = [[int(first), int(last)] for first, last in intervals]
         if max(-runs[0][0], runs[-1][1]) > _LARGEST:
             raise Unsupported
+        self.can_presolve &= max(-runs[0][0], runs[-1][1]) < _LARGEST_PRESOLVED
         integer = self.cp.new_int_var_from_domain(cp_model.Domain.from_intervals(runs), "")
         self._integers.append((integer, runs[0][0], runs[-1][1]))
         return Form({len(self._integers) - 1: ONE})
@@ -150,6 +154,7 @@ class Model:
         )
         if size > _LARGEST or any(abs(k) > _LARGEST for k in form.terms.values()) or denominator(form) != 1:
             raise Unsupported
+        self.can_presolve &= bool(size < _LARGEST_PRESOLVED)
         integers = [self._integers[unknown][0] for unknown in form.terms]
         return cp_model.LinearExpr.weighted_sum(integers, list(map(int, form.terms.values()))) + int(
             form.constant
