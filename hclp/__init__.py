@@ -17,12 +17,21 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from hclp.exceptions import ConversionError, Error, ExplanationError, Halted, LoadError, QueryError
+from hclp.exceptions import (
+    ConversionError,
+    Error,
+    ExplanationError,
+    Halted,
+    LoadError,
+    PictureError,
+    QueryError,
+)
 
 if TYPE_CHECKING:
     from hclp.answer import Answer, Criterion, GivenUp
     from hclp.highlighting import Token, is_complete
     from hclp.listing import Hierarchy, Soft
+    from hclp.pictures import Picture, draw_front, draw_graph
     from hclp.program import OPTIONS, Program, load, loads
     from hclp.query import Progress, Query
     from hclp.score import Score
@@ -33,6 +42,7 @@ else:
         "answer": ("Answer", "Criterion", "GivenUp"),
         "highlighting": ("Token", "is_complete"),
         "listing": ("Hierarchy", "Soft"),
+        "pictures": ("Picture", "draw_front", "draw_graph"),
         "program": ("OPTIONS", "Program", "load", "loads"),
         "query": ("Progress", "Query"),
         "score": ("Score",),
@@ -61,6 +71,8 @@ __all__ = [
     "Halted",
     "Hierarchy",
     "LoadError",
+    "Picture",
+    "PictureError",
     "Program",
     "Progress",
     "Query",
@@ -71,6 +83,8 @@ __all__ = [
     "Token",
     "Value",
     "Variable",
+    "draw_front",
+    "draw_graph",
     "is_complete",
     "load",
     "loads",

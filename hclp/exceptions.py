@@ -49,6 +49,10 @@ class ExplanationError(Error):
     """There is nothing of the kind to explain."""
 
 
+class PictureError(Error):
+    """There is nothing of the kind to draw, or the picture cannot be made or saved."""
+
+
 class Halted(Error):
     """The program called halt/0,1."""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from enum import IntEnum
 from fractions import Fraction
 from math import isfinite
@@ -175,17 +176,30 @@ class Constraint(rules.Rule):
     def enforced(self) -> bool:
         return self._method is not None
 
-    def __repr__(self) -> str:
+    def _label(self) -> str:
         strength = self.strength
-        label = strength.name.lower() if isinstance(strength, Strength) else f"level {strength}"
+        return strength.name.lower() if isinstance(strength, Strength) else f"level {strength}"
+
+    def _text(self) -> str:
         name, first = self._name, self.methods[0]
         if name is None and isinstance(first, _Isolating):
-            name = describe(first._solutions.shape, first.variables, first._constants)
-        elif name is None:
-            name = " | ".join(repr(method)[1:-1] for method in self.methods)
-        elif isinstance(first, Holding):
-            name = f"{name} {self.variables[0]}"
-        return f"<{label} {name}{'' if self.weight == 1 else f' weight {self.weight}'}>"
+            return describe(first._solutions.shape, first.variables, first._constants)
+        if name is None:
+            return " | ".join(repr(method)[1:-1] for method in self.methods)
+        return f"{name} {self.variables[0]}" if isinstance(first, Holding) else str(name)
+
+    def _is_true_equation(self) -> bool:
+        """Whether one of an equation's methods would change nothing. A user's own methods are not run."""
+        for method in self.methods:
+            if isinstance(method, _Isolating) and (recipe := method._how()) is not None:
+                with suppress(ArithmeticError, TypeError, ValueError):
+                    [value] = recipe.function(*method._constants, *[each.value for each in method.inputs])
+                    if value == method.outputs[0].value:
+                        return True
+        return False
+
+    def __repr__(self) -> str:
+        return f"<{self._label()} {self._text()}{'' if self.weight == 1 else f' weight {self.weight}'}>"
 
 
 def _exact(weight: Any) -> Any:

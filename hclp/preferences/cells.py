@@ -79,10 +79,10 @@ class Cell:
     """
 
     def __init__(
-        self, machine: Machine, state: Snapshot, met: frozenset[int], vector: Vector, subjects: Term
+        self, machine: Machine, state: Snapshot, region: Region, vector: Vector, subjects: Term
     ) -> None:
         self.vector, self.subjects = vector, subjects
-        self._machine, self._state, self._met = machine, state, met
+        self._machine, self._state, self._region = machine, state, region
 
     def _within(self, bounds: Bounds) -> list[Snapshot]:
         relations = [
@@ -115,7 +115,10 @@ class Cell:
         return Least(tuple(values), tuple(math.inf if value is None else value for value in vector))
 
     def regions(self, bounds: Bounds, values: Assignment) -> Iterator[Region]:
-        return (Region(state._replace(term=state.term[1]), self._met) for state in self._within(bounds))
+        return (
+            self._region._replace(valuations=state._replace(term=state.term[1]))
+            for state in self._within(bounds)
+        )
 
     def narrowing(self, bounds: Bounds, variables: Sequence[Var]) -> Any:
         return nullcontext(lambda *_: {} if self._within(bounds) else None)
@@ -146,7 +149,7 @@ def cells_of(
             for case in where(machine, state, given)
         ]
     for state in states:
-        yield Cell(machine, state._replace(term=state.term[1]), region.met, tuple(vector), state.term[3][1])
+        yield Cell(machine, state._replace(term=state.term[1]), region, tuple(vector), state.term[3][1])
 
 
 def _defined(objective: Objective, ranks: Sequence[Var]) -> tuple[Term, list[Term]]:

@@ -42,7 +42,7 @@ def refined(machine: Machine, problem: Problem, optimum: Optimum) -> Optimum:
             if best is None or key < best:
                 best, kept = key, []
             if key == best:
-                kept += (Region(each, region.met) for each in valuations)
+                kept += (region._replace(valuations=each) for each in valuations)
             if kept:
                 machine.task.limits.stop_now()
     except Stopped as stop:

@@ -27,7 +27,7 @@ from hclp.houria.planning import (
 )
 from hclp.solvers.goals import NeedsValues, SoftGoal
 from hclp.solvers.options import linear_of, prices
-from hclp.solvers.problem import Optimum, Problem, Region
+from hclp.solvers.problem import Optimum, Problem, Region, Step
 from hclp.solvers.trials import in_batches, settled, trial
 from hclp.stores.combinations import conjuncts
 from hclp.stores.deciding import completing_goal, deciding_goal, still_open
@@ -110,7 +110,7 @@ class _Planning:
                 for outputs in _subsets([v for v in goal.shared if v not in fixed])
             ]
         elif not methods:
-            methods = [_method(every, outputs) for outputs in _outputs_of(constraint) or [[]]]
+            methods = [_method(every, outputs) for outputs in outputs_of(constraint) or [[]]]
         self._sources[Rule(tuple(methods), level, weight)] = source
 
     def optimum(self) -> Optimum | None:
@@ -193,9 +193,13 @@ class _Planning:
                             partial(machine.schedule, completing_goal(machine, since, self._stored.term)),
                         )
                     )
-                elif self._is_sound(steps, since) and not visit(Region(snapshot(self._stored.term), met)):
+                elif self._is_sound(steps, since) and not visit(self._region(steps, met)):
                     return False
         return True
+
+    def _region(self, steps: list[_Step], met: frozenset[int]) -> Region:
+        done = (Step(self._sources[r].constraint, m.outputs, copy(("", *m.outputs))[1:]) for r, m in steps)
+        return Region(snapshot(self._stored.term), met, tuple(done))
 
     def _is_sound(self, steps: list[_Step], since: Term) -> bool:
         """Whether the methods that could not run may be left in the answer."""
@@ -245,7 +249,7 @@ def _subsets(bindable: list[Var]) -> list[list[Var]]:
     return [list(compress(bindable, chosen)) for chosen in product((True, False), repeat=len(bindable))]
 
 
-def _outputs_of(constraint: Term) -> list[list[Var]]:
+def outputs_of(constraint: Term) -> list[list[Var]]:
     """Each set of variables that an equation can compute from its others."""
     if not is_relation(constraint) or constraint[0] not in ("=", "=:="):
         return []

@@ -26,7 +26,7 @@ from hclp.solvers.metric.cases import (
 from hclp.solvers.metric.distances import NONE, UNKNOWN, Distance, Wish
 from hclp.solvers.metric.levels import LevelSolver
 from hclp.solvers.options import price_within
-from hclp.solvers.problem import Demand, Optimum, Problem, Region, no_best
+from hclp.solvers.problem import Demand, Optimum, Problem, Region, Step, no_best
 from hclp.solvers.search import Leaf, Search, region_of
 from hclp.solvers.trials import in_batches
 from hclp.stores.deciding import undecidable
@@ -46,6 +46,7 @@ class Outcome(NamedTuple):
     valuations: Snapshot | None
     met: frozenset[int]
     doubt: PrologError | None = None
+    steps: tuple[Step, ...] = ()
 
 
 class _Relaxation(NamedTuple):
@@ -294,7 +295,7 @@ def optimum_of(
 ) -> Optimum:
     doubt = next((outcome.doubt for outcome in outcomes if outcome.doubt is not None), None)
     regions = [
-        Region(outcome.valuations._replace(term=outcome.valuations.term[1]), outcome.met)
+        Region(outcome.valuations._replace(term=outcome.valuations.term[1]), outcome.met, outcome.steps)
         for outcome in outcomes
         if outcome.valuations is not None
     ]

@@ -242,6 +242,6 @@ class PlannedPart(ExactPart):
     def _outcomes(self, caps: Caps, rank: int | None, threshold: Rational) -> list[Outcome]:
         regions = regions_enforcing(self._machine, self._problem, set(self._heavy(caps, rank, threshold)))
         return [
-            Outcome({}, valuations._replace(term=("", valuations.term)), met)
-            for valuations, met in (regions if rank is None else islice(regions, 1))
+            Outcome({}, valuations._replace(term=("", valuations.term)), met, steps=steps)
+            for valuations, met, steps in (regions if rank is None else islice(regions, 1))
         ]
