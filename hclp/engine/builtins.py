@@ -31,6 +31,7 @@ class Builtin:
 
     `goals` lists the arguments that are called as they stand, counted from 0, or is `COMPUTED_GOALS`.
     One that `makes_atoms` can bring in a name that is nowhere in the program.
+    `scoped` lists any other arguments that name predicates: from a module, they come as ``Module:Term``.
     """
 
     indicator: Indicator
@@ -40,6 +41,7 @@ class Builtin:
     effect: bool
     goals: tuple[int, ...]
     makes_atoms: bool
+    scoped: tuple[int, ...] = ()
 
 
 COMPUTED_GOALS = (-1,)
@@ -54,12 +56,13 @@ def _declarer(kind: Kind) -> Callable[..., Callable[[Function], Function]]:
         effect: bool = False,
         goals: tuple[int, ...] = (),
         makes_atoms: bool = False,
+        scoped: tuple[int, ...] = (),
     ) -> Callable[[Function], Function]:
         def register(function: Function) -> Function:
             own = function.__code__.co_argcount - (2 if kind is Kind.CONTROL else 1)
             for arity in arities or (own,):
                 BUILTINS[name, arity] = Builtin(
-                    (name, arity), function, kind, iso, effect, goals, makes_atoms
+                    (name, arity), function, kind, iso, effect, goals, makes_atoms, scoped
                 )
             return function
 

@@ -14,14 +14,21 @@ NEVER = sys.maxsize
 _WORTH_INDEXING = 8
 # A clause with a variable in the indexed argument joins every chain; too many make the index useless.
 _MOST_UNKEYED = 16
+_LONGEST_DEEP_KEY = 256
 
 
 class Clause:
-    """`head` and `body` share variables with nothing else. `erased` is the generation of its removal."""
+    """`head` and `body` share variables with nothing else. `erased` is the generation of its removal.
 
-    __slots__ = ("body", "code", "erased", "ground", "head", "place")
+    `source` is the load that brought it. `code` runs it, where it is a rule of a table.
+    """
 
-    def __init__(self, head: Term, body: Term, ground: bool, place: Place | None) -> None:
+    __slots__ = ("body", "code", "erased", "ground", "head", "place", "source")
+
+    def __init__(
+        self, head: Term, body: Term, ground: bool, place: Place | None, source: str | None = None
+    ) -> None:
+        self.source = source
         self.head = head
         self.body = body
         self.ground = ground
@@ -38,6 +45,24 @@ def index_key(term: Term) -> Hashable:
         return (term[0], len(term))
     key: Hashable = None if type(term) is Var or type(term) is AttVar else term
     return key
+
+
+def _deep_key(term: Term) -> Hashable:
+    """As `index_key`, from the first symbols of a term and not its functor alone."""
+    key: list[Term] = []
+    stack = [term]
+    while stack and len(key) < _LONGEST_DEEP_KEY:
+        term = stack.pop()
+        while type(term) is Var and term.ref is not None:
+            term = term.ref
+        if type(term) is tuple:
+            key.append(len(term))
+            stack += term[::-1]
+        elif isinstance(term, Var):
+            return None
+        else:
+            key.append(term)
+    return tuple(key)
 
 
 class _Chain:
@@ -89,14 +114,15 @@ class _Chain:
 class _Index:
     """The chains of one argument position, by key. `unkeyed` answers for a key that no clause has."""
 
-    def __init__(self, position: int) -> None:
+    def __init__(self, position: int, key_of: Callable[[Term], Hashable]) -> None:
         self.position = position
+        self.key_of = key_of
         self.chains: dict[Hashable, _Chain] = {}
         self.unkeyed = _Chain()
 
     def add(self, clause: Clause, first: bool) -> bool:
         """False when the index is no longer worth keeping."""
-        key = index_key(clause.head[self.position + 1])
+        key = self.key_of(clause.head[self.position + 1])
         if key is None:
             for chain in (self.unkeyed, *self.chains.values()):
                 chain.add(clause, first)
@@ -107,7 +133,7 @@ class _Index:
         return True
 
     def note_erased(self, clause: Clause) -> None:
-        key = index_key(clause.head[self.position + 1])
+        key = self.key_of(clause.head[self.position + 1])
         for chain in (self.unkeyed, *self.chains.values()) if key is None else (self.chains[key],):
             chain.note_erased()
         if key is not None and not self.chains[key].live:
@@ -115,12 +141,13 @@ class _Index:
 
 
 class ClauseTable:
-    """The clauses of one predicate."""
+    """The clauses of one predicate. The deep index of an argument is kept under ``~position``."""
 
     def __init__(self) -> None:
         self._all = _Chain()
         self._indexes: dict[int, _Index | None] = {}
         self._generation = 0
+        self.has_code = False
 
     def __len__(self) -> int:
         return self._all.live
@@ -133,6 +160,12 @@ class ClauseTable:
         for position, index in self._indexes.items():
             if index is not None and not index.add(clause, first):
                 self._indexes[position] = None
+
+    def drop_code(self) -> None:
+        if self.has_code:
+            self.has_code = False
+            for clause in self:
+                clause.code = None
 
     def erase(self, clause: Clause) -> None:
         if clause.erased == NEVER:
@@ -152,6 +185,8 @@ class ClauseTable:
             key = index_key(argument)
             if key is not None and (index := self._index(position)) is not None:
                 chain = index.chains.get(key, index.unkeyed)
+                if type(key) is tuple and chain.live >= _WORTH_INDEXING:
+                    chain = self._deep_chain(position, argument) or chain
                 if chain.live < best.live:
                     best = chain
         return best.visible(self._generation)
@@ -159,9 +194,14 @@ class ClauseTable:
     def matching(self, head: Term) -> Iterator[Clause]:
         return self.candidates(arguments_of(head))
 
+    def _deep_chain(self, position: int, argument: Term) -> _Chain | None:
+        key = _deep_key(argument)
+        index = None if key is None else self._index(~position)
+        return None if index is None else index.chains.get(key, index.unkeyed)
+
     def _index(self, position: int) -> _Index | None:
         if position not in self._indexes:
-            index = _Index(position)
+            index = _Index(position, index_key) if position >= 0 else _Index(~position, _deep_key)
             useful = all(index.add(clause, False) for clause in self._all.visible(self._generation))
             self._indexes[position] = index if useful else None
         return self._indexes[position]

@@ -13,6 +13,7 @@ from itertools import count
 from types import TracebackType
 from typing import Any, NamedTuple, TypeAlias
 
+from hclp.engine.modules import Module
 from hclp.engine.terms import Place, Term
 
 # What the machine runs: `frame[0](frame)` does one step and returns the next frame.
@@ -29,7 +30,7 @@ class Site:
 
     place: Place | None
     goals: Callable[[], list[Term]]
-    in_library: bool
+    module: Module
 
 
 def site_of(step: Step) -> Site | None:

@@ -1,4 +1,4 @@
-"""Clauses compiled to Python functions from frame to frame.
+"""A clause compiled to Python functions from frame to frame. `indexing` chooses between clauses.
 
 ``app([H|T], L, [H|R]) :- app(T, L, R)`` becomes a loop that unpacks its first argument and binds its
 third. The goals after a call become a function of their own, whose frame holds the variables that
@@ -8,200 +8,175 @@ they need. Each function is compiled when it is first run.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 
+from hclp.engine.arithmetic import Functions
 from hclp.engine.builtins import Kind
-from hclp.engine.clauses import Clause, index_key
-from hclp.engine.codegen import Code, Site, Step, Unit
-from hclp.engine.database import Database, Predicate
+from hclp.engine.clauses import Clause
+from hclp.engine.codegen import Code, Site, Unit
+from hclp.engine.database import Database
 from hclp.engine.goals import Branch, Call, Cut, Goals, Transparent, called_terms, goal_variables, goals_of
 from hclp.engine.inline import Inliner, Path, is_test
+from hclp.engine.modules import Predicate
+from hclp.engine.scopes import library_arguments, needs_scope
 from hclp.engine.terms import Term, Var, arguments_of, indicator_of, is_compound, new_var, subterms
 
 # The name of a barrier for as long as no choice point has been pushed since it was set.
-_HEIGHT = "len(choices)"
+HEIGHT = "len(choices)"
 _MOST_NESTING = 15
 # Built-ins that the compiler itself adds to a body; they bind no constrained variable.
 _BOOKKEEPING = ("$recorded", "$undoing")
 
 
-def fresh_call(predicate: Predicate) -> Site:
-    """The site of a predicate's entry."""
-    name, arity = predicate.indicator
-    goal = (name, *(new_var() for _ in range(arity))) if arity else name
-    return Site(None, lambda: [goal], predicate.in_library)
-
-
-class PredicateCompiler:
-    """Compiles clauses, each given with its `open_parts`, that are tried in order."""
+class Target:
+    """The predicate that is being compiled, and where its code goes."""
 
     def __init__(
         self,
         database: Database,
-        runtime: Mapping[str, object],
+        unit: Unit,
         predicate: Predicate,
-        clauses: Sequence[tuple[Clause, set[int]]],
+        flags: Mapping[str, Term],
+        functions: Functions,
     ) -> None:
+        self.functions = functions
         self.database = database
+        self.unit = unit
         self.predicate = predicate
-        self.unit = Unit(runtime)
+        self.flags = flags
         self.arguments = [f"a{position}" for position in range(predicate.indicator[1])]
         self.frame_items = ", ".join([*self.arguments, "k"])
-        self._clauses = [_ClauseCompiler(self, clause, parts) for clause, parts in clauses]
-        self._chains: dict[tuple[tuple[_ClauseCompiler, ...], bool], str] = {}
-        self._loops = any(clause.calls_itself() for clause in self._clauses)
-
-    def entry(self) -> Step:
-        return self.unit.function(self._write_entry, fresh_call(self.predicate))
-
-    def lone_clause(self) -> Step:
-        """A step for one clause of a table, whose frame has the table's barrier after the arguments."""
-
-        def write(code: Code) -> None:
-            code.emit(f"{', '.join(['_', *self.arguments])}, barrier, k = frame")
-            self._clauses[0].write(code, Path(), known=False, loops=False, barrier="barrier")
-
-        return self.unit.function(write, fresh_call(self.predicate))
-
-    def _write_entry(self, code: Code) -> None:
-        code.emit(f"_, {self.frame_items} = frame")
-        if self._loops:
-            # Bounded, so that the machine gets its turn to look at the clock.
-            with code.block("for _ in BURST"):
-                self._write_dispatch(code)
-            code.emit(f"return (frame[0], {self.frame_items})")
-        else:
-            self._write_dispatch(code)
-
-    def _write_dispatch(self, code: Code) -> None:
-        keyed: dict[Hashable, Term] = {c.key: c.first for c in self._clauses if c.key is not None}
-        if len(self._clauses) < 2 or not keyed:
-            self._write_chain(code, self._clauses, known=False, loops=self._loops)
-            return
-        code.emit("while type(a0) is Var and a0.ref is not None: a0 = a0.ref")
-        for key, first in sorted(keyed.items(), key=lambda item: type(item[1]) is not tuple):
-            with code.block(f"if {self._has_key(first)}"):
-                chain = [clause for clause in self._clauses if clause.key in (None, key)]
-                self._write_chain(code, chain, known=True, loops=self._loops)
-        every = self._chain(self._clauses, known=False)
-        code.emit(f"if isinstance(a0, Var): return {every}((None, {self.frame_items}))")
-        unkeyed = [clause for clause in self._clauses if clause.key is None]
-        self._write_chain(code, unkeyed, known=False, loops=self._loops)
-
-    def _has_key(self, first: Term) -> str:
-        constant = self.unit.constant
-        if type(first) is tuple:
-            return f"type(a0) is tuple and a0[0] == {constant(first[0])} and len(a0) == {len(first)}"
-        same = f"a0 == {constant(first)}"
-        return same if type(first) is str else f"type(a0) is {constant(type(first))} and {same}"
-
-    def _write_chain(self, code: Code, chain: Sequence[_ClauseCompiler], known: bool, loops: bool) -> None:
-        """Try the clauses of `chain`. If `known`, the first argument has the key of those that have one."""
-        if not chain:
-            code.emit("return fail()")
-            return
-        path = Path()
-        if len(chain) > 1:
-            path.alternative = f"({self._chain(chain[1:], known)}, {self.frame_items})"
-            path.mark = "mark"
-            code.emit("mark = len(trail)")
-        chain[0].write(code, path, known, loops)
-
-    def _chain(self, chain: Sequence[_ClauseCompiler], known: bool) -> str:
-        def write(code: Code) -> None:
-            code.emit(f"_, {self.frame_items} = frame")
-            self._write_chain(code, chain, known, loops=False)
-
-        key = (tuple(chain), known)
-        if key not in self._chains:
-            self._chains[key] = self.unit.lazy_function(write, fresh_call(self.predicate))
-        return self._chains[key]
 
 
-class _ClauseCompiler:
-    def __init__(self, owner: PredicateCompiler, clause: Clause, open_parts: set[int]) -> None:
-        self._owner = owner
-        self._unit = owner.unit
+class ClauseCompiler:
+    """`open_parts` is as `goals.open_parts` gives it.
+
+    Where a method takes `loop`, that is the statement which starts the predicate again on new arguments,
+    or None if the code is not inside the predicate's loop.
+    """
+
+    def __init__(self, target: Target, clause: Clause, open_parts: set[int]) -> None:
+        self._target = target
+        self._unit = target.unit
+        self._module = target.predicate.module
         self._clause = clause
         self._barrier = new_var()
-        self._goals = goals_of(clause.body, self._barrier)
+        self.patterns = arguments_of(clause.head)
+        self.goals = goals_of(clause.body, self._barrier)
         occurrences = Counter(part for part in subterms(("", clause.head, clause.body)) if type(part) is Var)
-        self._inliner = Inliner(owner.unit, open_parts, occurrences)
+        self._inliner = Inliner(target.unit, open_parts, occurrences, target.flags, target.functions)
         self._open = open_parts
-        self.first: Term = next(iter(arguments_of(clause.head)), new_var())
-        key = index_key(self.first)
-        # The type keeps 1 and 1.0 apart.
-        self.key: Hashable | None = None if key is None else (type(self.first).__name__, key)
 
     def calls_itself(self) -> bool:
-        return any(
-            indicator_of(term) == self._owner.predicate.indicator for term in called_terms(self._goals)
+        predicate = self._target.predicate
+        return predicate.wrapper is None and any(
+            indicator_of(term) == predicate.indicator for term in called_terms(self.goals)
         )
 
-    def write(self, code: Code, path: Path, known: bool, loops: bool, barrier: str = _HEIGHT) -> None:
+    def commits_early(self) -> bool:
+        """Whether a cut comes before anything that would need a choice point."""
+        for goal in self.goals:
+            if not (isinstance(goal, Call) and (is_test(goal.term) or is_compound(goal.term, "=", 2))):
+                return isinstance(goal, Cut)
+        return False
+
+    def write(
+        self, code: Code, path: Path, known: int | None, loop: str | None, barrier: str = HEIGHT
+    ) -> None:
+        """The argument at `known` has the key of the clause's own, if that is not a variable."""
         code.place = self._clause.place
         path.names[self._barrier] = barrier
-        for name, pattern in zip(self._owner.arguments, arguments_of(self._clause.head), strict=True):
-            if not (known and name == "a0" and self.key is not None):
+        for position, (name, pattern) in enumerate(zip(self._target.arguments, self.patterns, strict=True)):
+            if position != known or type(pattern) is Var:
                 self._inliner.match(code, path, pattern, name)
             elif id(pattern) in self._open:
                 self._inliner.match_arguments(code, path, pattern, name)
             elif type(pattern) is tuple:
                 self._inliner.match(code, path, pattern, name)
-        self._write_goals(code, path, self._goals, loops)
+        self._write_goals(code, path, self.goals, loop)
 
-    def _write_goals(self, code: Code, path: Path, goals: Goals, loops: bool) -> None:
+    def _write_goals(self, code: Code, path: Path, goals: Goals, loop: str | None) -> None:
         """Every path through the code that this writes leaves the function or goes round its loop."""
         for position, goal in enumerate(goals):
             rest = goals[position + 1 :]
             if isinstance(goal, Cut):
                 self._write_wake_check(code, path, goals[position:])
                 path.alternative = None
-                if path.names[goal.barrier] != _HEIGHT:
+                if path.names[goal.barrier] != HEIGHT:
                     code.emit(f"del choices[{path.names[goal.barrier]}:]")
+                    path.may_wake = True  # It may have set off a cleanup.
             elif isinstance(goal, Branch):
                 self._write_wake_check(code, path, goals[position:])
-                self._write_branch(code, path, goal, rest, loops)
+                self._write_branch(code, path, goal, rest, loop)
                 return
             elif isinstance(goal, Transparent):
-                term = self._inliner.build(code, path, goal.term)
+                term = self._inliner.build(code, path, self._own(goal.term))
                 self._push_alternative(code, path, goals[position:])
                 after = self._frame(path, rest)
-                code.emit(f"return (run_body, machine, {term}, {path.names[goal.barrier]}, {after})")
+                module, barrier = self._unit.constant(self._module), path.names[goal.barrier]
+                code.emit(f"return (run_body, machine, {term}, {module}, {barrier}, {after})")
                 return
-            elif not self._write_call(code, path, goals[position:], goal.term, loops):
+            elif not self._write_call(code, path, goals[position:], goal.term, loop):
                 return
         self._push_alternative(code, path, ())
         code.emit(f"return {path.continuation}")
 
-    def _write_call(self, code: Code, path: Path, goals: Goals, term: Term, loops: bool) -> bool:
+    def _write_call(self, code: Code, path: Path, goals: Goals, term: Term, loop: str | None) -> bool:
         """Write the first of `goals`; say whether control stays in this function."""
         inliner = self._inliner
         if is_compound(term, "=", 2):
             inliner.unification(code, path, term[1], term[2])
             return True
-        predicate, arguments = self._owner.database.resolve_goal(term, self._owner.predicate.in_library)
+        predicate, arguments = self._target.database.resolve_goal(self._own(term), self._module)
         builtin = predicate.builtin
+        if is_compound(term, "\\=", 2):
+            self._write_wake_check(code, path, goals)
+            self._write_difference(code, path, predicate, term, goals[1:])
+            return True
         if builtin is None or builtin.kind is not Kind.DETERMINISTIC:
-            self._write_jump(code, path, predicate, arguments, goals[1:], loops)
+            self._write_jump(code, path, predicate, arguments, goals[1:], loop)
             return False
         self._write_wake_check(code, path, goals)
         if term == "fail" or term == "false":
             code.emit(path.failure())
             return False
         if is_compound(term, "is", 2):
-            inliner.assign(code, path, term[1], inliner.number(code, path, term[2]))
+            inliner.assign(code, path, term[1], inliner.number(code, path, term[2]), is_number=True)
         elif is_test(term):
             code.emit(f"if not ({inliner.test(code, path, term)}): {path.failure()}")
         elif is_compound(term, "$recorded", 1):
             inliner.assign(code, path, term[1], "[machine.recorded]")
         else:
-            values = "".join(f", {inliner.build(code, path, argument)}" for argument in arguments)
+            values = "".join(f", {value}" for value in self._values(code, path, predicate, arguments))
             if builtin.indicator[0] not in _BOOKKEEPING:
                 path.note_binding()
             code.emit(f"if not {self._unit.constant(builtin.function)}(machine{values}): {path.failure()}")
         return True
+
+    def _own(self, goal: Term) -> Term:
+        """A goal as it is to be built."""
+        if not self._target.predicate.in_library:
+            return goal
+        return self._inliner.admit(library_arguments(self._target.database, goal))
+
+    def _values(self, code: Code, path: Path, predicate: Predicate, arguments: Sequence[Term]) -> list[str]:
+        values = [self._inliner.build(code, path, argument) for argument in arguments]
+        if needs_scope(self._module, predicate):
+            constant = self._unit.constant
+            for position, kind in predicate.meta.items():
+                values[position] = f"scoped({constant(self._module)}, {constant(kind)}, {values[position]})"
+        return values
+
+    def _write_difference(
+        self, code: Code, path: Path, predicate: Predicate, goal: Term, rest: Goals
+    ) -> None:
+        """``Left \\= Right``, which is a plain test unless it wakes a constraint."""
+        left, right = (self._inliner.build(code, path, side) for side in goal[1:])
+        code.emit(f"unifies = machine.unifies({left}, {right})")
+        with code.block("if unifies is None"):
+            self._write_jump(code, path.fork(), predicate, goal[1:], rest, None)
+        code.emit(f"if unifies: {path.failure()}")
 
     def _write_jump(
         self,
@@ -210,24 +185,24 @@ class _ClauseCompiler:
         predicate: Predicate,
         arguments: Sequence[Term],
         rest: Goals,
-        loops: bool,
+        loop: str | None,
     ) -> None:
         callee = self._unit.constant(predicate)
-        values = [self._inliner.build(code, path, argument) for argument in arguments]
+        values = self._values(code, path, predicate, arguments)
         self._push_alternative(code, path, rest)
         items = ", ".join([*values, self._frame(path, rest)])
         if not predicate.defined:
             # Asked here, so that the error has this clause as its place.
             code.emit(f"if not {callee}.defined and not pending: machine.undefined({callee})")
-        if loops and predicate is self._owner.predicate:
+        if loop is not None and predicate is self._target.predicate:
             if path.may_wake:
                 code.emit(f"if pending: return ({callee}.entry, {items})")
-            code.emit(f"{self._owner.frame_items} = {items}")
-            code.emit("continue")
+            code.emit(f"{self._target.frame_items} = {items}")
+            code.emit(loop)
         else:
             code.emit(f"return ({callee}.entry, {items})")
 
-    def _write_branch(self, code: Code, path: Path, branch: Branch, rest: Goals, loops: bool) -> None:
+    def _write_branch(self, code: Code, path: Path, branch: Branch, rest: Goals, loop: str | None) -> None:
         self._push_alternative(code, path, (branch, *rest))
         if rest:
             inside = goal_variables((branch,))
@@ -241,14 +216,15 @@ class _ClauseCompiler:
         if tests and code.depth < _MOST_NESTING:
             self._write_tests(code, path, tests)
             with code.block("if holds"):
-                self._write_goals(code, path.fork(), branch.first[len(tests) + 1 :], loops)
-            self._write_goals(code, path, branch.second, loops)
+                self._write_goals(code, path.fork(), branch.first[len(tests) + 1 :], loop)
+            self._write_goals(code, path, branch.second, loop)
             return
         path.alternative = self._frame(path, branch.second)
         path.mark, path.has_bound = self._unit.fresh("mark"), False
-        path.names[branch.barrier] = _HEIGHT
+        path.is_needed, path.falls_through = None, False
+        path.names[branch.barrier] = HEIGHT
         code.emit(f"{path.mark} = len(trail)")
-        self._write_goals(code, path, branch.first, loops)
+        self._write_goals(code, path, branch.first, loop)
 
     @staticmethod
     def _leading_tests(branch: Branch) -> list[Term]:
@@ -268,7 +244,7 @@ class _ClauseCompiler:
         code.emit(f"holds = {self._inliner.test(code, path, tests[0])}")
         for test in tests[1:]:
             with code.block("if holds"):
-                code.emit(f"holds = {self._inliner.test(code, path, test)}")
+                code.emit(f"holds = {self._inliner.test(code, path.fork(), test)}")
 
     def _write_wake_check(self, code: Code, path: Path, goals: Goals) -> None:
         """Leave for the machine, which wakes constraints, and come back at `goals`."""
@@ -283,10 +259,11 @@ class _ClauseCompiler:
         if path.alternative is None:
             return
         for variable in goal_variables(goals):
-            if path.names.get(variable) == _HEIGHT:
+            if path.names.get(variable) == HEIGHT:
                 path.names[variable] = self._inliner.local(variable)
-                code.emit(f"{path.names[variable]} = {_HEIGHT}")
-        code.emit(f"push(({path.mark}, {path.alternative}))")
+                code.emit(f"{path.names[variable]} = {HEIGHT}")
+        push = f"push(({path.mark}, {path.alternative}))"
+        code.emit(push if path.is_needed is None else f"if {path.is_needed}: {push}")
         path.alternative = None
 
     def _frame(self, path: Path, goals: Goals) -> str:
@@ -299,8 +276,8 @@ class _ClauseCompiler:
             code.place = self._clause.place
             names = {variable: self._inliner.local(variable) for variable in live}
             code.emit(f"{', '.join(['_', *names.values()])}, k = frame")
-            self._write_goals(code, Path(names), goals, loops=False)
+            self._write_goals(code, Path(names), goals, loop=None)
 
-        site = Site(self._clause.place, cache(lambda: called_terms(goals)), self._owner.predicate.in_library)
+        site = Site(self._clause.place, cache(lambda: called_terms(goals)), self._module)
         items = [self._unit.lazy_function(write, site), *(path.names[v] for v in live), path.continuation]
         return f"({', '.join(items)})"

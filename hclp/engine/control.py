@@ -10,13 +10,16 @@ from typing import TYPE_CHECKING
 
 from hclp.engine.builtins import control, deterministic
 from hclp.engine.codegen import Frame
-from hclp.engine.copying import copy
+from hclp.engine.copying import copy, resolve
 from hclp.engine.database import CONNECTIVES, as_body, callable_term
 from hclp.engine.errors import PrologError, instantiation_error, type_error
+from hclp.engine.scopes import scoped_arguments
 from hclp.engine.terms import Term, Var, deref, is_compound
 
 if TYPE_CHECKING:
     from hclp.engine.machine import Machine
+
+_TAKEN_APART = CONNECTIVES | {":"}
 
 
 class Guard:
@@ -62,34 +65,53 @@ def leave_guard(frame: Frame) -> Frame:
 
 
 def run_body(frame: Frame) -> Frame:
-    """Run a body that `as_body` has checked; its cuts go back to `barrier`."""
-    _, machine, goal, barrier, _ = frame
-    continuation: Frame = frame[4]
-    choices = machine.choices
+    """Run a body that `as_body` has checked, in a module; its cuts go back to `barrier`."""
+    _, machine, goal, module, barrier, _ = frame
+    continuation: Frame = frame[5]
+    choices, database = machine.choices, machine.database
     while True:
-        goal = deref(goal)
-        if type(goal) is tuple and len(goal) == 3 and goal[0] in CONNECTIVES:
+        while type(goal) is Var:
+            goal = goal.ref
+        if type(goal) is tuple and len(goal) == 3 and goal[0] in _TAKEN_APART:
             name, left, right = goal
             left = deref(left)
             if name == ",":
-                goal, continuation = left, (run_body, machine, right, barrier, continuation)
+                goal, continuation = left, (run_body, machine, right, module, barrier, continuation)
+                continue
+            if name == ":":
+                module, goal = database.stripped(goal, module)
+                if is_compound(goal, ":", 2):
+                    raise (
+                        instantiation_error()
+                        if isinstance(deref(goal[1]), Var)
+                        else type_error("module", goal[1])
+                    )
+                goal = _checked(goal)
                 continue
             height = len(choices)
-            otherwise = right if name == ";" else "fail"
-            choices.append((len(machine.trail), (run_body, machine, otherwise, barrier, continuation)))
+            otherwise = (run_body, machine, right if name == ";" else "fail", module, barrier, continuation)
+            choices.append((len(machine.trail), otherwise))
             if name == ";" and not (is_compound(left, "->", 2) or is_compound(left, "*->", 2)):
                 goal = left
                 continue
             name, goal, then = left if name == ";" else goal
-            then_frame = (run_body, machine, then, barrier, continuation)
+            then_frame = (run_body, machine, then, module, barrier, continuation)
             continuation = (cut_to if name == "->" else _soft_cut, machine, height, then_frame)
             barrier = height + 1
         elif goal == "!":
             del choices[barrier:]
             return continuation
         else:
-            predicate, arguments = machine.database.resolve_goal(goal)
+            predicate, arguments = database.resolve_goal(goal, module)
+            if predicate.meta:
+                arguments = scoped_arguments(database, module, predicate, arguments)
             return (predicate.entry, *arguments, continuation)
+
+
+def _checked(goal: Term) -> Term:
+    if isinstance(goal, Var):
+        raise instantiation_error()
+    return as_body(goal)
 
 
 def cut_to(frame: Frame) -> Frame:
@@ -116,10 +138,11 @@ def retry(frame: Frame) -> Frame:
 
 def call_goal(machine: Machine, goal: Term, continuation: Frame) -> Frame:
     """The frame that calls `goal`, opaque to cut."""
-    goal = deref(goal)
-    if isinstance(goal, Var):
-        raise instantiation_error()
-    return run_body((None, machine, as_body(goal), len(machine.choices), continuation))
+    while type(goal) is Var and goal.ref is not None:
+        goal = goal.ref
+    if type(goal) is not tuple or goal[0] in CONNECTIVES:
+        goal = _checked(goal)
+    return run_body((None, machine, goal, machine.database.user, len(machine.choices), continuation))
 
 
 def call_later(frame: Frame) -> Frame:
@@ -130,13 +153,23 @@ def call_later(frame: Frame) -> Frame:
 def extended(closure: Term, extra: tuple[Term, ...]) -> Term:
     closure = deref(closure)
     if is_compound(closure, ":", 2):
-        return (":", closure[1], extended(callable_term(closure[2]), extra))
+        while is_compound(inner := deref(closure[2]), ":", 2) and inner is not closure:
+            closure = resolve(inner)
+        return (":", closure[1], extended(callable_term(inner), extra))
     closure = callable_term(closure)
     return (closure, *extra) if type(closure) is str else (str(closure[0]), *closure[1:], *extra)
 
 
 @control("call", *range(1, 12), iso=True, goals=(0,))
 def call_n(machine: Machine, closure: Term, *rest: Term) -> Frame:
+    """A closure for a plain predicate that has been called before goes straight to it."""
+    while type(closure) is Var and closure.ref is not None:
+        closure = closure.ref
+    goal = closure if type(closure) is tuple else (closure,)
+    if type(goal[0]) is str and goal[0] != ":":
+        predicate = machine.database.user.reached.get((goal[0], len(goal) + len(rest) - 2))
+        if predicate is not None and not predicate.meta:
+            return (predicate.entry, *goal[1:], *rest)
     return call_goal(machine, extended(closure, rest[:-1]) if len(rest) > 1 else closure, rest[-1])
 
 
@@ -150,16 +183,9 @@ for _name in sorted(CONNECTIVES):
     _declare_connective(_name)
 
 
-@control(":", goals=(1,))
+@control(":", iso=True, goals=(1,))
 def qualified(machine: Machine, module: Term, goal: Term, continuation: Frame) -> Frame:
-    """``system:Goal`` calls the library's predicate even if the program has one of that name."""
-    module = deref(module)
-    if type(module) is not str:
-        raise instantiation_error() if isinstance(module, Var) else type_error("module", module)
-    if module != "system":
-        return call_goal(machine, goal, continuation)
-    predicate, arguments = machine.database.resolve_goal(callable_term(goal), in_library=True)
-    return (predicate.entry, *arguments, continuation)
+    return call_goal(machine, (":", module, goal), continuation)
 
 
 @deterministic("true", iso=True)

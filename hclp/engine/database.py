@@ -1,15 +1,18 @@
-"""The predicates of one program, and the library behind them."""
+"""The modules of one program, and the library behind them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from hclp.engine.builtins import BUILTINS, Builtin
+from hclp.engine.builtins import BUILTINS
 from hclp.engine.clauses import Clause, ClauseTable
-from hclp.engine.copying import finite_copy
+from hclp.engine.copying import finite_copy, resolve
 from hclp.engine.errors import indicator_term, instantiation_error, permission_error, type_error
+from hclp.engine.modules import SYSTEM, USER, Module, Predicate
+from hclp.engine.scopes import meta_of_builtin
 from hclp.engine.terms import (
+    CYCLE_SUSPICION,
     Indicator,
     Label,
     Place,
@@ -21,156 +24,216 @@ from hclp.engine.terms import (
     is_compound,
 )
 
+__all__ = ["Predicate"]
+
 # The built-in that receives a labelled goal whole.
 LABELLED: Indicator = ("$labelled", 1)
 
 CONNECTIVES = frozenset({",", ";", "->", "*->"})
-
-
-class Predicate:
-    """`entry` runs a call frame ``(entry, argument, ..., continuation)``."""
-
-    __slots__ = ("builtin", "clauses", "defined", "dynamic", "entry", "in_library", "indicator", "source")
-    entry: Callable[[Any], Any]
-
-    def __init__(self, indicator: Indicator, in_library: bool, builtin: Builtin | None = None) -> None:
-        self.indicator = indicator
-        self.in_library = in_library
-        self.builtin = builtin
-        self.clauses = ClauseTable()
-        self.defined = builtin is not None
-        self.dynamic = False
-        self.source: str | None = None
+_ATOMIC = frozenset({str, int, float})
 
 
 class Database:
-    """A program sees its own predicates first; the library sees only its own.
+    """A module sees its own predicates, then the user module's, then the library's. The library, which is
+    the module `system`, sees only its own. Where a method takes a module, the default is `user`.
 
     `unlinked` makes the entry that compiles a predicate on its first call. `autoload` is asked to
     define a library predicate that is missing, and says whether programs may call it; `exports` lists those.
+    `changes` counts what has been added or redefined, and `erasures` the clauses retracted.
     """
 
     def __init__(self, unlinked: Callable[[Predicate], Callable[[Any], Any]]) -> None:
-        self.program: dict[Indicator, Predicate] = {}
-        self.library: dict[Indicator, Predicate] = {}
+        self.system = Module(SYSTEM)
+        self.user = Module(USER, self.system)
+        self.modules = {USER: self.user}
+        self.program = self.user.predicates
         # What method/3 has declared, by constraint; see `hclp.stores.methods`.
         self.methods: dict[Indicator, list[Any]] = {}
         self.autoload: Callable[[Indicator], bool] = lambda indicator: False
         self.exports: Callable[[], Iterable[Indicator]] = BUILTINS.keys
-        self.changes = 0
+        self.is_library_name: Callable[[str], bool] = lambda name: False
+        self.changes = self.erasures = 0
         self._unlinked = unlinked
-        self._borrowed: dict[Indicator, Predicate] = {}
 
-    def resolve(self, indicator: Indicator, in_library: bool = False) -> Predicate:
+    def module(self, name: str) -> Module:
+        """``lists:append(...)`` is the library's even if the program has an append/3."""
+        if name == SYSTEM:
+            return self.system
+        if name not in self.modules:
+            parents = (self.user, self.system)
+            self.modules[name] = Module(name, *(parents[::-1] if self.is_library_name(name) else parents))
+        return self.modules[name]
+
+    def predicates(self) -> Iterator[Predicate]:
+        """Those of every module of the program, defined or not."""
+        return (predicate for module in self.modules.values() for predicate in module.predicates.values())
+
+    def stripped(self, term: Term, module: Module | None = None) -> tuple[Module, Term]:
+        """The innermost module that qualifies `term`, and the term without any."""
+        term, steps = deref(term), 0
+        while type(term) is tuple and len(term) == 3 and term[0] == ":" and type(deref(term[1])) is str:
+            module, term, steps = self.module(deref(term[1])), deref(term[2]), steps + 1
+            if steps == CYCLE_SUSPICION:
+                resolve(term)  # raises if the term is cyclic
+        return module or self.user, term
+
+    def clause_in(self, term: Term, module: Module | None = None) -> tuple[Module, Term]:
+        """The module that a clause is for, and the clause as it is to be stored there."""
+        module, term = self.stripped(term, module)
+        if type(term) is not tuple or term[0] != ":-" or len(term) != 3:
+            return module, term
+        owner, head = self.stripped(term[1], module)
+        is_same = owner is module or deref(term[2]) == "true"
+        return owner, (":-", head, term[2] if is_same else (":", module.name, term[2]))
+
+    def resolve(self, indicator: Indicator, module: Module | None = None) -> Predicate:
         """The predicate that a call reaches, which may not be defined yet."""
-        if not in_library:
-            found = self._borrowed.get(indicator) or self.program.get(indicator)
-            if found is not None and found.defined:
-                return found
-        if indicator in BUILTINS or self.autoload(indicator) or in_library:
-            found = self._entry(indicator, in_library=True)
-            if not in_library:
-                self._borrowed[indicator] = found
-            return found
-        return self._entry(indicator, in_library=False)
+        module = module or self.user
+        found = module.reached.get(indicator)
+        if found is None:
+            found = self.visible(indicator, module)
+            if found is None:
+                return self.entry(indicator, module)
+            module.reached[indicator] = found
+        return found
 
-    def resolve_goal(self, goal: Term, in_library: bool = False) -> tuple[Predicate, tuple[Term, ...]]:
+    def visible(self, indicator: Indicator, module: Module | None = None) -> Predicate | None:
+        module = module or self.user
+        for place in (module, *module.parents):
+            if place is self.system and (indicator in BUILTINS or self.autoload(indicator)):
+                return self.entry(indicator, place)
+            if (place is module or place is not self.system) and (found := place.own(indicator)):
+                return found
+        return None
+
+    def resolve_goal(self, goal: Term, module: Module | None = None) -> tuple[Predicate, tuple[Term, ...]]:
         if type(goal) is str:
-            return self.resolve((goal, 0), in_library), ()
+            return self.resolve((goal, 0), module), ()
         name = goal[0]
         if type(name) is str:
-            return self.resolve((name, len(goal) - 1), in_library), goal[1:]
-        predicate = self.resolve(indicator_of(goal), in_library)
+            return self.resolve((name, len(goal) - 1), module), goal[1:]
+        predicate = self.resolve(indicator_of(goal), module)
         if name.prefix or predicate.in_library:
-            return self.resolve(LABELLED, in_library=True), (goal,)
+            return self.resolve(LABELLED, self.system), (goal,)
         return predicate, goal[1:]
 
     def is_overridden(self, goal: Term) -> bool:
         """Whether the program has a predicate of its own for this goal."""
-        predicate = self.program.get(indicator_of(goal))
-        return predicate is not None and predicate.defined
+        return self.user.own(indicator_of(goal)) is not None
 
-    def _entry(self, indicator: Indicator, in_library: bool) -> Predicate:
-        table = self.library if in_library else self.program
-        if indicator not in table:
-            predicate = Predicate(indicator, in_library, BUILTINS.get(indicator) if in_library else None)
+    def entry(self, indicator: Indicator, module: Module) -> Predicate:
+        """The module's own predicate of this name, defined or not."""
+        predicate = module.predicates.get(indicator)
+        if predicate is None:
+            predicate = module.predicates[indicator] = Predicate(indicator, module)
             predicate.entry = self._unlinked(predicate)
-            table[indicator] = predicate
-        return table[indicator]
+        if module is self.system and not predicate.defined and indicator in BUILTINS:
+            predicate.builtin, predicate.defined = BUILTINS[indicator], True
+            predicate.meta = predicate.meta or meta_of_builtin(predicate.builtin)
+        return predicate
 
-    def define(self, indicator: Indicator, in_library: bool = False) -> Predicate:
+    def define(self, indicator: Indicator, module: Module | None = None) -> Predicate:
         """The predicate that clauses for `indicator` go to."""
         builtin = BUILTINS.get(indicator)
         if builtin is not None and builtin.iso:
             raise permission_error("modify", "static_procedure", indicator_term(indicator))
-        predicate = self._entry(indicator, in_library)
+        predicate = self.entry(indicator, module or self.user)
         if not predicate.defined:
             predicate.defined = True
-            if not in_library and indicator in self._borrowed:
-                self.relink()
+            if not predicate.in_library:
+                self.note_shadowing(indicator)
         return predicate
 
-    def define_dynamic(self, indicator: Indicator) -> Predicate:
+    def note_shadowing(self, indicator: Indicator) -> None:
+        """The name has a new meaning in some module."""
+        self.changes += 1
+        if any(indicator in module.reached for module in self.modules.values()):
+            self.relink()
+
+    def define_dynamic(self, indicator: Indicator, module: Module | None = None) -> Predicate:
         """The predicate that assert and retract may change."""
-        predicate = self.program.get(indicator)
+        module = module or self.user
+        predicate = module.predicates.get(indicator)
+        if predicate is not None and predicate.dynamic:
+            return predicate
+        predicate = module.own(indicator)
+        if predicate is None and module is not self.system:
+            return self.make_dynamic(indicator, module)
         if predicate is None or not predicate.dynamic:
-            if predicate is not None and predicate.defined:
-                raise permission_error("modify", "static_procedure", indicator_term(indicator))
-            predicate = self.make_dynamic(indicator)
+            culprit = indicator_term(indicator) if predicate is None else predicate.culprit
+            raise permission_error("modify", "static_procedure", culprit)
         return predicate
 
-    def make_dynamic(self, indicator: Indicator) -> Predicate:
-        predicate = self.define(indicator)
+    def make_dynamic(self, indicator: Indicator, module: Module | None = None) -> Predicate:
+        predicate = self.define(indicator, module)
         predicate.dynamic = True
-        predicate.entry = self._unlinked(predicate)
+        self.unlink(predicate)
         return predicate
 
     def add(self, predicate: Predicate, clause: Clause, first: bool = False) -> None:
         predicate.clauses.add(clause, first)
         self.changes += 1
-        if not predicate.dynamic:
-            predicate.entry = self._unlinked(predicate)
+        if predicate.is_linked and not predicate.dynamic:
+            self.unlink(predicate)
+
+    def erase(self, predicate: Predicate, clause: Clause) -> None:
+        predicate.clauses.erase(clause)
+        self.erasures += 1
+        if predicate.is_linked and not predicate.dynamic:
+            self.unlink(predicate)
+
+    def unlink(self, predicate: Predicate) -> None:
+        """Have the predicate compiled again on its next call."""
+        predicate.entry, predicate.is_linked = self._unlinked(predicate), False
 
     def forget(self, predicates: Iterable[Predicate]) -> None:
         """Make predicates undefined. Calls under way go on with the clauses that they saw."""
         for predicate in predicates:
-            predicate.clauses = ClauseTable()
-            predicate.defined = predicate.dynamic = False
-            predicate.source = None
+            predicate.clear()
         self.relink()
 
     def checkpoint(self) -> Callable[[], None]:
-        """A function that puts the program's predicates back as they are now."""
-        saved = [(p, list(p.clauses), p.defined, p.dynamic, p.source) for p in self.program.values()]
+        """A function that puts the program's modules and methods back as they are now."""
+        modules = [(m, dict(vars(m)), dict(m.imports)) for m in self.modules.values()]
+        predicates = [(p, dict(vars(p)), list(p.clauses)) for p in self.predicates()]
+        methods = dict(self.methods)
 
         def restore() -> None:
-            self.forget(self.program.values())
-            for predicate, clauses, defined, dynamic, source in saved:
-                predicate.defined, predicate.dynamic, predicate.source = defined, dynamic, source
-                for clause in clauses:
-                    predicate.clauses.add(Clause(clause.head, clause.body, clause.ground, clause.place))
+            self.forget(self.predicates())
+            self.methods, self.modules = methods, {module.name: module for module, _, _ in modules}
+            for module, fields, imports in modules:
+                vars(module).update(fields, imports=imports)
+            for predicate, fields, clauses in predicates:
+                vars(predicate).update(fields, clauses=ClauseTable())
+                for old in clauses:
+                    predicate.clauses.add(Clause(old.head, old.body, old.ground, old.place, old.source))
+            self.relink()
 
         return restore
 
-    def relink(self) -> None:
+    def relink(self, library_too: bool = False) -> None:
         """Drop the program's compiled code, which has what each name meant built in."""
         self.changes += 1
-        self._borrowed.clear()
-        for predicate in self.program.values():
-            predicate.entry = self._unlinked(predicate)
-            for clause in predicate.clauses:
-                clause.code = None
+        for module in (*self.modules.values(), *([self.system] if library_too else [])):
+            module.reached.clear()
+            for predicate in module.predicates.values():
+                if predicate.is_linked:
+                    self.unlink(predicate)
+                predicate.clauses.drop_code()
 
 
 def check_body(body: Term) -> bool:
     """Raise unless every goal is callable or a variable; say whether any is a variable."""
     has_variable = False
-    stack = [body]
+    stack, steps = [body], 0
     while stack:
         goal = deref(stack.pop())
         if type(goal) is tuple:
             if len(goal) == 3 and goal[0] in CONNECTIVES:
                 stack += goal[1:]
+                steps += 1
+                if steps == CYCLE_SUSPICION:
+                    resolve(body)  # raises if the term is cyclic
         elif isinstance(goal, Var):
             has_variable = True
         elif type(goal) is not str:
@@ -197,9 +260,11 @@ def as_body(body: Term) -> Term:
 
 def unqualified(term: Term) -> Term:
     """`term` without any ``Module:`` before it."""
-    term = deref(term)
+    term, steps = deref(term), 0
     while is_compound(term, ":", 2) and type(deref(term[1])) is str:
-        term = deref(term[2])
+        term, steps = deref(term[2]), steps + 1
+        if steps == CYCLE_SUSPICION:
+            resolve(term)  # raises if the term is cyclic
     return term
 
 
@@ -220,6 +285,11 @@ def make_clause(term: Term, place: Place | None = None) -> Clause:
     head, body = head_and_body(term)
     if type(head) is tuple and type(head[0]) is Label and head[0].prefix:
         raise permission_error("define", "label", head)
+    if body == "true" and type(head) is tuple:
+        # A fact with atomic arguments, the commonest kind, needs no walk.
+        flat = tuple([part if type(part) is not Var else part.ref for part in head])
+        if _ATOMIC.issuperset(map(type, flat)):
+            return Clause(flat, "true", True, place)
     renaming: dict[Var, Term] = {}
     head = finite_copy(head, renaming)
     if type(body) is not str:

@@ -68,7 +68,7 @@ def _goals(term: Term, barrier: Var) -> Goals:
         return (Branch(goals_of(term[1], barrier), goals_of(term[2], barrier), new_var()),)
     if is_compound(term, "->", 2):
         return _conditional(term[1], goals_of(term[2], barrier), (Call("fail"),))
-    if is_compound(term, "*->", 2):
+    if is_compound(term, "*->", 2) or is_compound(term, ":", 2):
         return (Transparent(term, barrier),)
     if is_compound(term, "once", 1):
         return _conditional(term[1], (), (Call("fail"),))
@@ -89,6 +89,8 @@ def _is_plain(body: Term) -> bool:
     """Whether a body can be compiled in place of a call to it: no cut, and nothing unknown."""
     if type(body) is tuple and len(body) == 3 and body[0] in CONNECTIVES:
         return _is_plain(body[1]) and _is_plain(body[2])
+    if is_compound(body, ":", 2):
+        return _is_plain(body[2])
     return is_callable(body) and body != "!"
 
 
@@ -129,7 +131,7 @@ def open_parts(clause: Clause) -> set[int] | None:
         while path:
             for part in path[-1][1]:
                 if type(part) is tuple:
-                    if len(path) > most_depth and part[0] in (*CONNECTIVES, "\\+", "once"):
+                    if len(path) > most_depth and part[0] in (*CONNECTIVES, "\\+", "once", ":"):
                         return None
                     path.append((part, iter(part[1:])))
                     break

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from hclp.engine.arithmetic import FUNCTIONS
+from hclp.engine.arithmetic import RELATIONS, Functions
 from hclp.engine.codegen import Code, Unit
-from hclp.engine.terms import Term, Var, variables
+from hclp.engine.terms import Term, Var, is_ground, subterms, variables
 
 COMPARISONS = {"<": "<", ">": ">", "=<": "<=", ">=": ">=", "=:=": "==", "=\\=": "!="}
 _NATIVE = {"+": "+", "-": "-", "*": "*"}
-_NATIVE_ON_POSITIVE_INTEGERS = {"mod": "%", "div": "//", "//": "//", "rem": "%"}
-_TYPE_TESTS = {
+_NATIVE_ON_INTEGERS = {"/\\": "&", "\\/": "|", "xor": "^"}
+_NATIVE_ON_POSITIVE_INTEGERS = {"mod": "%", "div": "//", "//": "//", "rem": "%", ">>": ">>"}
+# A product with a larger factor goes to the function, which refuses what would be too large to hold.
+_LARGEST_NATIVE_FACTOR = 10**30
+TYPE_TESTS = {
     "var": "isinstance({0}, Var)",
     "nonvar": "not isinstance({0}, Var)",
     "atom": "type({0}) is str",
@@ -32,6 +36,10 @@ class Path:
     `alternative` is the frame of a choice point that has not been pushed, because a cut or a failure
     may come before anything needs it; `mark` names the length that the trail had then.
     `has_bound` says that something may have been bound since; `may_wake`, since wake-ups were checked.
+    The choice point is pushed only if the condition `is_needed` holds. If `falls_through`, the
+    alternative's code comes next, and ``continue`` goes there.
+
+    `settled` has the locals that are dereferenced, and `numbers` those that hold a number.
     """
 
     names: dict[Var, str] = field(default_factory=dict)
@@ -40,19 +48,23 @@ class Path:
     mark: str = ""
     has_bound: bool = False
     may_wake: bool = False
+    is_needed: str | None = None
+    falls_through: bool = False
+    settled: frozenset[str] = frozenset()
+    numbers: frozenset[str] = frozenset()
 
     def fork(self) -> Path:
         return replace(self, names=dict(self.names))
 
     def note_binding(self) -> None:
         self.has_bound = self.may_wake = True
+        self.settled = self.numbers
 
     def failure(self) -> str:
         if self.alternative is None:
             return "return fail()"
-        if self.has_bound:
-            return f"undo({self.mark}); return {self.alternative}"
-        return f"return {self.alternative}"
+        leave = "continue" if self.falls_through else f"return {self.alternative}"
+        return f"len(trail) > {self.mark} and undo({self.mark}); {leave}" if self.has_bound else leave
 
 
 def is_test(goal: Term) -> bool:
@@ -60,14 +72,24 @@ def is_test(goal: Term) -> bool:
     if type(goal) is not tuple:
         return False
     if len(goal) == 2:
-        return goal[0] in _TYPE_TESTS
+        return goal[0] in TYPE_TESTS
     return len(goal) == 3 and (goal[0] in COMPARISONS or goal[0] in ("==", "\\=="))
 
 
 class Inliner:
     """`open_parts` holds the ids of the clause's compounds that are not ground."""
 
-    def __init__(self, unit: Unit, open_parts: set[int], occurrences: Counter[Var]) -> None:
+    def __init__(
+        self,
+        unit: Unit,
+        open_parts: set[int],
+        occurrences: Counter[Var],
+        flags: Mapping[str, Term],
+        functions: Functions,
+    ) -> None:
+        self._checks_occurs = flags.get("occurs_check", "false") != "false"
+        self._functions = functions
+        self._admitted: list[Term] = []
         self.unit = unit
         self._open = open_parts
         self._occurrences = occurrences
@@ -78,6 +100,12 @@ class Inliner:
         if variable not in self._locals:
             self._locals[variable] = self.unit.fresh("v")
         return self._locals[variable]
+
+    def admit(self, term: Term) -> Term:
+        """Allow a term that was made from the clause's parts to be built."""
+        self._admitted.append(term)  # An id is its own only while it lives.
+        self._open.update(id(part) for part in subterms(term) if not is_ground(part) and type(part) is tuple)
+        return term
 
     def build(self, code: Code, path: Path, term: Term) -> str:
         """An expression for `term`, after creating the variables that do not exist yet."""
@@ -90,7 +118,9 @@ class Inliner:
             return self.unit.constant(term)
         return "(" + "".join(f"{self.build(code, path, part)}, " for part in term) + ")"
 
-    def dereferenced(self, code: Code, value: str) -> str:
+    def dereferenced(self, code: Code, path: Path, value: str) -> str:
+        if value in path.settled:
+            return value
         # Into a new name: the old one may be in the frame of an alternative, where the binding is undone.
         name = self.unit.fresh("t")
         code.emit(f"{name} = {value}")
@@ -102,13 +132,22 @@ class Inliner:
         if type(pattern) is Var and pattern not in path.names:
             path.names[pattern] = value
         elif type(pattern) is not Var and type(pattern) is not tuple:
-            self._match_constant(code, path, pattern, self.dereferenced(code, value))
-        elif id(pattern) in self._open and code.depth < _MOST_NESTING:
-            self._match_compound(code, path, pattern, self.dereferenced(code, value))
+            self._match_constant(code, path, pattern, self.dereferenced(code, path, value))
+        elif id(pattern) in self._open and code.depth < _MOST_NESTING and not self._checks_occurs:
+            self._match_compound(code, path, pattern, self.dereferenced(code, path, value))
         else:
             built = self.build(code, path, pattern)
+            is_plain = value in path.numbers
             path.note_binding()
-            code.emit(f"if not unify({built}, {value}): {path.failure()}")
+            if self._checks_occurs or not built.isidentifier():
+                code.emit(f"if not unify({built}, {value}): {path.failure()}")
+                return
+            # The commonest case, a result going to an unbound variable, is worth saving the call.
+            target, source = (built, value) if is_plain else (value, built)
+            check = "" if is_plain or type(pattern) is not Var else f" and type({source}) is not Var"
+            binding = f"{target}.ref = {source}; record({target})"
+            code.emit(f"if type({target}) is Var and {target}.ref is None{check}: {binding}")
+            code.emit(f"elif not unify({built}, {value}): {path.failure()}")
 
     def _match_constant(self, code: Code, path: Path, pattern: Term, value: str) -> None:
         constant = self.unit.constant(pattern)
@@ -160,48 +199,72 @@ class Inliner:
             code.emit(f"{value} = {self.build(code, path, left)}")
             self.match(code, path, right, value)
 
-    def assign(self, code: Code, path: Path, target: Term, expression: str) -> None:
+    def assign(self, code: Code, path: Path, target: Term, expression: str, is_number: bool = False) -> None:
         """Unify `target` with the value of an expression."""
         name = self.local(target) if type(target) is Var and target not in path.names else None
         name = name or self.unit.fresh("t")
         code.emit(f"{name} = {expression}")
+        if is_number:
+            path.numbers, path.settled = path.numbers | {name}, path.settled | {name}
         self.match(code, path, target, name)
 
     def number(self, code: Code, path: Path, term: Term) -> str:
         """The name of the value of an arithmetic expression."""
         if type(term) is int or type(term) is float:
             return self.unit.constant(term)
-        result = self.unit.fresh("t")
-        function = FUNCTIONS.get((term[0], len(term) - 1)) if id(term) in self._open else None
+        function = self._functions.get((term[0], len(term) - 1)) if id(term) in self._open else None
         if function is None:
-            code.emit(f"{result} = {self.build(code, path, term)}")
-            code.emit(f"if type({result}) is not int: {result} = evaluate({result})")
-            return result
+            return self._leaf(code, path, term)
+        result = self.unit.fresh("t")
         values = [self.number(code, path, part) for part in term[1:]]
         general = f"{self.unit.constant(function)}({', '.join(values)})"
-        integers = [
-            f"type({v}) is int" for v, part in zip(values, term[1:], strict=True) if type(part) is not int
-        ]
-        if len(values) == 2 and term[0] in _NATIVE:
-            native = f" {_NATIVE[term[0]]} ".join(values)
-        elif len(values) == 2 and term[0] in _NATIVE_ON_POSITIVE_INTEGERS:
-            native = f" {_NATIVE_ON_POSITIVE_INTEGERS[term[0]]} ".join(values)
-            integers += [f"{values[0]} >= 0", f"{values[1]} > 0"]
+        name = term[0] if len(values) == 2 else None
+        unknown = [value for value, part in zip(values, term[1:], strict=True) if type(part) is not int]
+        integers = [f"type({value}) is int" for value in unknown]
+        if name in _NATIVE:
+            native = f" {_NATIVE[name]} ".join(values)
+            if name == "*" and len(unknown) == 2:
+                native += f" if {-_LARGEST_NATIVE_FACTOR} < {values[0]} < {_LARGEST_NATIVE_FACTOR} else None"
+            code.emit(f"{result} = {native}")
+            # A float less itself is 0 unless it has overflowed.
+            is_odd = f"type({result}) is not int and (type({result}) is not float or {result} - {result})"
+            code.emit(f"if {is_odd}: {result} = {general}")
+        elif name in _NATIVE_ON_INTEGERS or name in _NATIVE_ON_POSITIVE_INTEGERS:
+            if name in _NATIVE_ON_POSITIVE_INTEGERS:
+                integers += [f"{values[0]} >= 0", f"{values[1]} > 0"]
+            native = f" {(_NATIVE_ON_INTEGERS | _NATIVE_ON_POSITIVE_INTEGERS)[name]} ".join(values)
+            code.emit(f"{result} = {native} if {' and '.join(integers)} else {general}")
         else:
             code.emit(f"{result} = {general}")
+        return result
+
+    def _leaf(self, code: Code, path: Path, term: Term) -> str:
+        value = self.build(code, path, term)
+        if value in path.numbers:
+            return value
+        result = self.unit.fresh("t")
+        if type(term) is not Var:
+            code.emit(f"{result} = evaluate({value}, functions)")
             return result
-        code.emit(f"{result} = {native} if {' and '.join(integers)} else {general}")
+        is_bound = f"type({value}) is Var and type({value}.ref) is int"
+        bound = f"{value}.ref if {is_bound} else evaluate({value}, functions)"
+        code.emit(f"{result} = {value} if type({value}) is int else {bound}")
         return result
 
     def test(self, code: Code, path: Path, goal: Term) -> str:
         """A Python condition for a goal that binds nothing."""
         if len(goal) == 2:
-            return _TYPE_TESTS[goal[0]].format(self.dereferenced(code, self.build(code, path, goal[1])))
+            return TYPE_TESTS[goal[0]].format(self.dereferenced(code, path, self.build(code, path, goal[1])))
         name, left, right = goal
         if name in COMPARISONS:
-            return f"{self.number(code, path, left)} {COMPARISONS[name]} {self.number(code, path, right)}"
+            first, second = self.number(code, path, left), self.number(code, path, right)
+            native = f"{first} {COMPARISONS[name]} {second}"
+            if any(type(side) is int and abs(side) < 2**53 for side in (left, right)):
+                return native
+            mixed = f"{self.unit.constant(RELATIONS[name])}({first}, {second})"
+            return f"{native} if type({first}) is type({second}) else {mixed}"
         if type(right) is str:
-            value = self.dereferenced(code, self.build(code, path, left))
+            value = self.dereferenced(code, path, self.build(code, path, left))
             same = f"{value} == {self.unit.constant(right)}"
         else:
             same = f"identical({self.build(code, path, left)}, {self.build(code, path, right)})"

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
-from hclp.engine.arithmetic import evaluate
+from hclp.engine.arithmetic import evaluate, functions_of
 from hclp.engine.builtins import Builtin, Kind
 from hclp.engine.clauses import Clause
-from hclp.engine.codegen import Frame, Step, with_site
-from hclp.engine.compiler import PredicateCompiler, fresh_call
+from hclp.engine.codegen import Frame, Step, Unit, with_site
+from hclp.engine.compiler import Target
 from hclp.engine.control import run_body
 from hclp.engine.copying import copy
-from hclp.engine.database import Predicate
 from hclp.engine.goals import open_parts
+from hclp.engine.indexing import PredicateCompiler, fresh_call
+from hclp.engine.modules import Predicate
 from hclp.engine.order import identical
+from hclp.engine.scopes import scoped, scoped_arguments
 from hclp.engine.terms import NUMBER_TYPES, AttVar, Var, arguments_of
 
 if TYPE_CHECKING:
@@ -23,13 +26,17 @@ if TYPE_CHECKING:
 # Longer predicates stay data, where indexes serve them better than a chain of tests.
 _MOST_COMPILED_CLAUSES = 48
 _MOST_COMPILED_FACTS = 8
+_RUNS_BEFORE_COMPILING = 30
 
 
 class Linker:
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
-        # The names that generated code may use.
-        self._runtime: dict[str, object] = {
+
+    def _runtime(self) -> dict[str, object]:
+        """The names that generated code may use."""
+        machine = self._machine
+        return {
             "machine": machine,
             "trail": machine.trail,
             "record": machine.trail.append,
@@ -41,7 +48,9 @@ class Linker:
             "unify": machine.unify,
             "bind": machine.bind,
             "run_body": run_body,
+            "scoped": partial(scoped, machine.database),
             "evaluate": evaluate,
+            "functions": functions_of(machine),
             "identical": identical,
             "Var": Var,
             "AttVar": AttVar,
@@ -55,16 +64,21 @@ class Linker:
         def stub(frame: Frame) -> Frame:
             if not predicate.defined:
                 return self._call_by_name(predicate, frame)
-            if predicate.entry is stub:
-                predicate.entry = with_site(self._link(predicate), fresh_call(predicate))
+            if not predicate.is_linked:
+                step = with_site(self._link(predicate), fresh_call(predicate))
+                predicate.entry = step if predicate.wrapper is None else predicate.wrapper(step)
+                predicate.is_linked = True
             return (predicate.entry, *frame[1:])
 
         return stub
 
     def _call_by_name(self, predicate: Predicate, frame: Frame) -> Frame:
+        database = self._machine.database
         self._machine.undefined(predicate)
-        found = self._machine.database.resolve(predicate.indicator, predicate.in_library)
-        return (found.entry, *frame[1:]) if found.defined else self._machine.fail()
+        found = database.resolve(predicate.indicator, predicate.module)
+        if not found.defined:
+            return self._machine.fail()
+        return (found.entry, *scoped_arguments(database, predicate.module, found, frame[1:-1]), frame[-1])
 
     def _link(self, predicate: Predicate) -> Step:
         if predicate.builtin is not None:
@@ -81,7 +95,11 @@ class Linker:
         measured = [(clause, parts) for clause in clauses if (parts := open_parts(clause)) is not None]
         if len(measured) < len(clauses):
             return None
-        return PredicateCompiler(self._machine.database, self._runtime, predicate, measured)
+        machine = self._machine
+        target = Target(
+            machine.database, Unit(self._runtime()), predicate, machine.flags, functions_of(machine)
+        )
+        return PredicateCompiler(target, measured)
 
     def _builtin_entry(self, builtin: Builtin) -> Step:
         machine, function = self._machine, builtin.function
@@ -102,44 +120,67 @@ class Linker:
 
     def _table_entry(self, predicate: Predicate) -> Step:
         machine = self._machine
-        choices, trail, unify = machine.choices, machine.trail, machine.unify
+        choices, trail, unify, undo = machine.choices, machine.trail, machine.unify, machine.undo
+        positions = range(1, predicate.indicator[1] + 1)
 
         def entry(frame: Frame) -> Frame:
             candidates = predicate.clauses.candidates(frame[1:-1])
-            clause = next(candidates, None)
-            return machine.fail() if clause is None else attempt((None, frame, clause, candidates))
+            return attempt((None, frame, next(candidates, None), candidates))
 
         def attempt(state: Frame) -> Frame:
+            """Facts that do not match are passed over here, with no choice point."""
             call: Frame
-            clause: Clause
+            clause: Clause | None
             candidates: Iterator[Clause]
             _, call, clause, candidates = state
-            barrier = len(choices)
-            following = next(candidates, None)
-            if following is not None:
-                choices.append((len(trail), (attempt, call, following, candidates)))
-            if clause.body != "true":
-                if clause.code is None:
-                    compiler = self._compiler(predicate, [clause])
-                    clause.code = self._as_data(clause) if compiler is None else compiler.lone_clause()
-                return (clause.code, *call[1:-1], barrier, call[-1])
-            head = clause.head if clause.ground else copy(clause.head)
-            for position in range(1, len(call) - 1):
-                if not unify(call[position], head[position]):
-                    return machine.fail()
-            continuation: Frame = call[-1]
-            return continuation
+            mark = len(trail)
+            while clause is not None:
+                following = next(candidates, None)
+                if clause.body != "true":
+                    barrier = len(choices)
+                    if following is not None:
+                        choices.append((mark, (attempt, call, following, candidates)))
+                    return (clause.code or self._rule(predicate, clause), *call[1:-1], barrier, call[-1])
+                head = clause.head if clause.ground else copy(clause.head)
+                for position in positions:
+                    given = call[position]
+                    if type(given) is Var and given.ref is None and clause.ground:
+                        given.ref = head[position]
+                        trail.append(given)
+                    elif given is not head[position] and not unify(given, head[position]):
+                        undo(mark)
+                        break
+                else:
+                    if following is not None:
+                        choices.append((mark, (attempt, call, following, candidates)))
+                    continuation: Frame = call[-1]
+                    return continuation
+                clause = following
+            return machine.fail()
 
         return entry
 
-    def _as_data(self, clause: Clause) -> Step:
-        """Run a rule that is too large for Python's compiler by copying it and calling its body."""
+    def _rule(self, predicate: Predicate, clause: Clause) -> Step:
+        """A rule of a table is copied and called, until it has run often enough to repay compiling."""
         machine = self._machine
+        runs = 0
 
         def run(frame: Frame) -> Frame:
+            nonlocal runs
+            runs += 1
+            if runs == _RUNS_BEFORE_COMPILING and (compiler := self._compiler(predicate, [clause])):
+                clause.code = compiler.lone_clause()
             _, head, body = copy(("", clause.head, clause.body))
             if all(map(machine.unify, frame[1:-2], arguments_of(head))):
-                return (run_body, machine, body, *frame[-2:])
+                return (run_body, machine, body, predicate.module, *frame[-2:])
             return machine.fail()
 
-        return run
+        predicate.clauses.has_code = True
+        # A loaded rule is compiled at once, so that its errors have its place.
+        compiler = (
+            None
+            if clause.source is None and not predicate.in_library
+            else self._compiler(predicate, [clause])
+        )
+        clause.code = run if compiler is None else compiler.lone_clause()
+        return clause.code

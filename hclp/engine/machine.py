@@ -12,7 +12,7 @@ from hclp.engine.codegen import Frame
 from hclp.engine.control import call_later, guard_failed, retry
 from hclp.engine.database import Database, Predicate
 from hclp.engine.diagnosis import LIMITS, diagnosed
-from hclp.engine.errors import PrologError, Stopped, existence_error, indicator_term, resource_error
+from hclp.engine.errors import PrologError, Stopped, existence_error, resource_error
 from hclp.engine.limits import Limits
 from hclp.engine.linker import Linker
 from hclp.engine.terms import Term, Var
@@ -48,6 +48,8 @@ class Task:
     limits: Limits = field(default_factory=Limits)
     warnings: set[str] = field(default_factory=set)
     blocks_at_start: int | None = None
+    # What an explanation is made from, while one is being recorded.
+    journal: Any = None
 
 
 class _Outcome(Exception):
@@ -66,7 +68,8 @@ class Machine(Trail):
     """One program's engine.
 
     `choices` holds choice points ``(trail mark, frame to run instead)``. `woken` holds goals that a
-    pending call wants run. `recorded` is the newest soft constraint of the derivation; the engine
+    pending call wants run, and `cleanups` those owed because a choice point was cut.
+    `recorded` is the newest soft constraint of the derivation; the engine
     only needs to know when it changes.
     """
 
@@ -74,14 +77,24 @@ class Machine(Trail):
         super().__init__()
         self.choices: list[tuple[int, Frame]] = []
         self.woken: list[Term] = []
+        self.cleanups: list[Term] = []
         self.recorded: Any = None
         self.task = Task()
         self.flags = dict(DEFAULT_FLAGS)
         self.warn: Callable[[Term], None] = lambda warning: None
         self.database = Database(Linker(self).unlinked)
+        self._occurs_check = "false"
         self._services: dict[Any, Any] = {}
         self._tidy_at = _SHORT_TRAIL
         self._memory_checked = 0.0
+
+    def reconfigure(self) -> None:
+        """The flags may have changed, and compiled code has occurs_check built in."""
+        setting = self.flags.get("occurs_check", "false")
+        if setting != self._occurs_check:
+            self._occurs_check = setting
+            self.check_occurs(setting)
+            self.database.relink(library_too=True)
 
     def shared(self, service: Callable[[Machine], Service]) -> Service:
         """The program's one instance of `service`."""
@@ -112,8 +125,15 @@ class Machine(Trail):
         return previous
 
     def fail(self) -> Frame:
+        """`undo` is written out here, which saves a call on every backtrack."""
         mark, frame = self.choices.pop()
-        self.undo(mark)
+        trail = self.trail
+        while len(trail) > mark:
+            entry = trail.pop()
+            if type(entry) is Var:
+                entry.ref = None
+            else:
+                entry[0](*entry[1:])
         return frame
 
     def alternatives(self, targets: tuple[Term, ...], rows: Iterator[Any], continuation: Frame) -> Frame:
@@ -122,17 +142,21 @@ class Machine(Trail):
         return self.fail() if row is None else self._next_row((None, targets, row, rows, continuation))
 
     def _next_row(self, frame: Frame) -> Frame:
-        continuation: Frame
-        _, targets, row, rows, continuation = frame
+        _, targets, row, rows, _ = frame
+        continuation: Frame = frame[4]
         following = next(rows, None)
         if following is not None:
             self.choices.append((len(self.trail), (self._next_row, targets, following, rows, continuation)))
-        return continuation if all(map(self.unify, targets, row)) else self.fail()
+        unify = self.unify
+        for target, value in zip(targets, row):  # noqa: B905
+            if target is not value and not unify(target, value):
+                return self.fail()
+        return continuation
 
     def undefined(self, predicate: Predicate) -> None:
         """Raise for a call to `predicate`, unless the name has gained a meaning or such calls just fail."""
-        if not self.database.resolve(predicate.indicator, predicate.in_library).defined:
-            culprit = indicator_term(predicate.indicator)
+        if not self.database.resolve(predicate.indicator, predicate.module).defined:
+            culprit = predicate.culprit
             if self.flags["unknown"] == "error":
                 raise PrologError(("error", existence_error("procedure", culprit).term[1], culprit))
             if self.flags["unknown"] == "warning":
@@ -162,6 +186,11 @@ class Machine(Trail):
         self.woken.append(goal)
         return True
 
+    def run_cleanups(self) -> bool:
+        while self.cleanups:
+            provable(self, self.cleanups.pop(0))
+        return True
+
     def settle(self) -> bool:
         """Make the pending calls. Goals that they wake are left in `woken`."""
         pending = self.pending
@@ -170,6 +199,8 @@ class Machine(Trail):
             pending.clear()
             for call in calls:
                 if not call[0](*call[1:]):
+                    if self.task.journal is not None:
+                        self.task.journal.failed()
                     pending.clear()
                     self.woken.clear()
                     return False
@@ -211,6 +242,7 @@ class Machine(Trail):
                 if recovery is not None:
                     return recovery
         self.undo(mark)
+        self.run_cleanups()
         raise raised from None
 
     def _housekeeping(self, base: int) -> None:
@@ -268,9 +300,14 @@ class Proof:
     def may_have_more(self) -> bool:
         return len(self._machine.choices) > self._base + 1
 
+    def commit(self) -> None:
+        """Keep the solution that has been found, and give up the others."""
+        del self._machine.choices[self._base :]
+        self._machine.run_cleanups()
+
     def close(self) -> None:
         """Undo the proof."""
-        del self._machine.choices[self._base :]
+        self.commit()
         self._machine.undo(self._mark)
 
 

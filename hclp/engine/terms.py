@@ -25,6 +25,7 @@ Indicator: TypeAlias = tuple[str, int]
 
 CONS = "[|]"
 NIL = "[]"
+MAX_ARITY = 1 << 24
 NUMBER_TYPES = (int, float, Fraction)
 
 # A walk this long starts to look out for cycles; shorter ones do not pay for it.

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+from hclp.engine.copying import copy
+from hclp.engine.errors import error
 from hclp.engine.order import met_before
-from hclp.engine.terms import CYCLE_SUSPICION, AttVar, Term, Var
+from hclp.engine.terms import CYCLE_SUSPICION, AttVar, Term, Var, subterms
 
 
 class Trail:
@@ -108,6 +111,40 @@ class Trail:
             if not stack:
                 return True
             left, right = stack.pop()
+
+    def unify_finite(self, left: Term, right: Term, complain: bool = False) -> bool:
+        """Unify with the occurs check. If `complain`, making a cycle is an error and not a failure."""
+        mark = len(self.trail)
+        if not Trail.unify(self, left, right):
+            return False
+        for position in range(mark, len(self.trail)):
+            variable = self.trail[position]
+            if type(variable) is Var and type(variable.ref) is tuple:
+                value, variable.ref = variable.ref, None
+                occurs = any(part is variable for part in subterms(value))
+                if occurs and complain:
+                    raise error(copy(("occurs_check", variable, value)))
+                variable.ref = value
+                if occurs:
+                    return False
+        return True
+
+    def check_occurs(self, setting: str) -> None:
+        """Make `unify` follow the occurs_check flag."""
+        if setting != "false":
+            self.unify = partial(self.unify_finite, complain=setting == "error")  # type: ignore[method-assign]
+        elif type(self.unify) is partial:
+            del self.unify
+
+    def unifies(self, left: Term, right: Term) -> bool | None:
+        """Whether two terms could be unified; None if that is for the constraints on them to say."""
+        mark = len(self.trail)
+        unifies = self.unify(left, right)
+        if len(self.trail) == mark:
+            return unifies
+        is_constrained = bool(self.pending)
+        self.undo(mark)
+        return None if unifies and is_constrained else unifies
 
     def unifier(self, left: Term, right: Term) -> list[tuple[Var, Term]] | None:
         """The bindings that unification would make, constraints aside; None if it would fail."""

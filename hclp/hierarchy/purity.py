@@ -7,12 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from enum import IntEnum
+from itertools import starmap
 
 from hclp.engine.builtins import COMPUTED_GOALS
 from hclp.engine.codegen import Frame, Site, site_of
 from hclp.engine.control import call_later, extended, run_body
-from hclp.engine.database import CONNECTIVES, LABELLED, Predicate
+from hclp.engine.database import CONNECTIVES, LABELLED, unqualified
 from hclp.engine.machine import Machine
+from hclp.engine.modules import Module, Predicate
 from hclp.engine.terms import CONS, Indicator, Term, Var, deref, is_callable, is_compound, new_var, subterms
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import is_relation
@@ -46,27 +48,25 @@ class Purity:
             risk, frame, depth = max(risk, self._frame_risk(frame)), frame[-1], depth + 1
         if risk == Risk.COMPUTED:
             if self._harmless_goal is None or self._harmless_goal[0] is not goal:
-                self._harmless_goal = (goal, self._names_are_harmless(goal))
+                self._harmless_goal = (goal, self.is_harmless(goal))
             return self._harmless_goal[1], depth
         return risk == Risk.NONE, depth
 
     def _frame_risk(self, frame: Frame) -> Risk:
         if frame[0] is run_body or frame[0] is call_later:
-            return (
-                Risk.VISIBLE
-                if frame[0] is run_body and _has_cut([frame[2]])
-                else self._risk([frame[2]], False)
-            )
+            if frame[0] is call_later:
+                return self._risk([frame[2]], self._database.user)
+            return Risk.VISIBLE if _has_cut([frame[2]]) else self._risk([frame[2]], frame[3])
         site = site_of(frame[0])
         if site is None:
             return Risk.VISIBLE
         if site not in self._risks:
             goals = site.goals()
-            self._risks[site] = Risk.VISIBLE if _has_cut(goals) else self._risk(goals, site.in_library)
+            self._risks[site] = Risk.VISIBLE if _has_cut(goals) else self._risk(goals, site.module)
         return self._risks[site]
 
-    def _risk(self, goals: Iterable[Term], in_library: bool) -> Risk:
-        risk, callees = self._direct_risk(goals, in_library)
+    def _risk(self, goals: Iterable[Term], module: Module) -> Risk:
+        risk, callees = self._direct_risk(goals, module)
         return max([risk, *map(self._predicate_risk, callees)])
 
     def _predicate_risk(self, predicate: Predicate) -> Risk:
@@ -74,42 +74,46 @@ class Purity:
             risk, reached, unread = Risk.NONE, {predicate}, [predicate]
             while unread and risk < Risk.VISIBLE:
                 callee = unread.pop()
-                own, callees = self._direct_risk(
-                    (clause.body for clause in callee.clauses), callee.in_library
-                )
+                own, callees = self._direct_risk((clause.body for clause in callee.clauses), callee.module)
                 risk = max(risk, own)
                 unread += callees - reached
                 reached |= callees
             self._risks[predicate] = risk
         return self._risks[predicate]
 
-    def _direct_risk(self, goals: Iterable[Term], in_library: bool) -> tuple[Risk, set[Predicate]]:
+    def _direct_risk(self, goals: Iterable[Term], module: Module) -> tuple[Risk, set[Predicate]]:
         """The risk in the built-ins that `goals` call, and the other predicates that they call."""
         risk, callees = Risk.NONE, set[Predicate]()
-        stack = list(goals)
+        stack = [(":", module.name, goal) for goal in goals]
         while stack:
-            goal = deref(stack.pop())
-            if isinstance(goal, Var):
+            module, goal = self._database.stripped(stack.pop())
+            if isinstance(goal, Var) or is_compound(goal, ":", 2):
                 risk = Risk.COMPUTED
                 continue
             if not is_callable(goal):
                 return Risk.VISIBLE, callees
-            predicate, arguments = self._database.resolve_goal(goal, in_library)
+            predicate, arguments = self._database.resolve_goal(goal, module)
             builtin = predicate.builtin
-            if in_library and predicate.indicator == ("throw", 1):
+            if module is self._database.system and predicate.indicator == ("throw", 1):
                 continue  # The library's argument errors count no more than those of the built-ins.
             if not predicate.defined or (builtin is not None and builtin.effect):
                 return Risk.VISIBLE, callees
+            called: list[Term] = []
             if builtin is None:
                 callees.add(predicate)
             elif builtin.indicator == LABELLED:
-                stack += self._goals_in_label(goal)
+                called = self._goals_in_label(goal)
             elif builtin.goals == COMPUTED_GOALS:
                 risk = Risk.COMPUTED
-            elif builtin.indicator[0] == "call" and len(arguments) > 1 and is_callable(deref(arguments[0])):
-                stack.append(extended(arguments[0], arguments[1:]))
+            elif (
+                builtin.indicator[0] == "call"
+                and len(arguments) > 1
+                and is_callable(unqualified(arguments[0]))
+            ):
+                called = [extended(arguments[0], arguments[1:])]
             else:
-                stack += (arguments[position] for position in builtin.goals)
+                called = [arguments[position] for position in builtin.goals]
+            stack += ((":", module.name, each) for each in called)
         return risk, callees
 
     def _goals_in_label(self, goal: Term) -> list[Term]:
@@ -125,18 +129,21 @@ class Purity:
         goals = [part for part in conjuncts(constraint) if not is_relation(part)]
         return [new_var() if methods_of(self._machine, part) else part for part in goals]
 
-    def _names_are_harmless(self, goal: Term) -> bool:
+    def is_harmless(self, goal: Term) -> bool:
         """Whether no atom that `goal` can reach, through the clauses that its atoms name, names an effect."""
         database = self._database
-        by_name: dict[str, list[Indicator]] = {}
-        for indicator in {*database.exports(), *database.program}:
-            by_name.setdefault(indicator[0], []).append(indicator)
+        by_name: dict[str, list[tuple[Indicator, Module]]] = {}
+        for indicator in database.exports():
+            by_name.setdefault(indicator[0], []).append((indicator, database.user))
+        for module in database.modules.values():
+            for indicator in (*module.predicates, *module.imports):
+                by_name.setdefault(indicator[0], []).append((indicator, module))
         del by_name[CONS]  # A list is data, although one can be called to load files.
         unread = [goal, *(method.goal for declared in database.methods.values() for method in declared)]
         while unread:
             for part in subterms(unread.pop()):
                 name = part[0] if type(part) is tuple else part
-                for predicate in map(
+                for predicate in starmap(
                     database.resolve, by_name.pop(name, ()) if isinstance(name, str) else ()
                 ):
                     if predicate.builtin is not None:
@@ -155,6 +162,6 @@ def _has_cut(goals: Iterable[Term]) -> bool:
         goal = deref(stack.pop())
         if goal == "!":
             return True
-        if any(is_compound(goal, name, 2) for name in CONNECTIVES):
+        if any(is_compound(goal, name, 2) for name in (*CONNECTIVES, ":")):
             stack += goal[1:]
     return False

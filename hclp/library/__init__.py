@@ -8,6 +8,8 @@ from hclp.library import (  # noqa: F401
     characters,
     clauses,
     closures,
+    consulting,
+    declarations,
     formatting,
     lists,
     loading,
@@ -26,4 +28,5 @@ def new_machine() -> Machine:
     machine = Machine()
     loader = Autoloader(machine)
     machine.database.autoload, machine.database.exports = loader.load, loader.exports
+    machine.database.is_library_name = loader.is_library_name
     return machine

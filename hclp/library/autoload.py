@@ -11,7 +11,8 @@ from importlib import import_module
 from hclp.engine.builtins import BUILTINS
 from hclp.engine.database import make_clause
 from hclp.engine.machine import DEFAULT_FLAGS, Machine
-from hclp.engine.terms import Indicator, Term, indicator_of, is_compound, new_var
+from hclp.engine.scopes import CONSTRAINT, meta_of_declaration
+from hclp.engine.terms import Indicator, Term, indicator_of, is_compound, new_var, operands
 from hclp.library.environment import Environment
 from hclp.stores.finite.vocabulary import CONSTRAINTS
 from hclp.syntax.grammar_rules import translate_rule
@@ -69,18 +70,32 @@ _PYTHON_LIBRARY = {
 }
 
 
+# Libraries that programs name, whose predicates are here under another name or in Python.
+_OTHER_LIBRARIES = ("clpq", "clpr", "dif", "when", "yall", "strings", "statistics", "system", "readutil")
+
+
 @cache
 def _prolog_library() -> dict[Indicator, str]:
-    """The text of the file that exports each predicate. A file's first clause lists its exports."""
-    texts = {}
+    """The name of the file that exports each predicate. A file's first clause lists its exports."""
+    names = {}
     for name in sorted(os.listdir(_FOLDER)):
-        with open(os.path.join(_FOLDER, name), encoding="utf-8") as file:
-            text = file.read()
-        for predicate, slashes, arity in re.findall(
-            r"([\w$]+)'?(//?)(\d+)", text[text.index(":- module(") : text.index("]).")]
-        ):
-            texts[predicate, int(arity) + 2 * (slashes == "//")] = text
-    return texts
+        text = _text(name)
+        exports = text[text.index(":- module(") : text.index("]).")]
+        for predicate, slashes, arity in re.findall(r"([\w$]+|(?<=\()[^\w\s()]+)['\)]?(//?)(\d+)", exports):
+            names[predicate, int(arity) + 2 * (slashes == "//")] = name
+    return names
+
+
+def _text(name: str) -> str:
+    with open(os.path.join(_FOLDER, name), encoding="utf-8") as file:
+        return file.read()
+
+
+@cache
+def _terms(name: str) -> list[Term]:
+    """Nothing binds the variables of these, so every program can make its clauses from them."""
+    reader = Reader(Source(_text(name), "library"), Operators(), DEFAULT_FLAGS)
+    return [read.term for read in iter(reader.read, None)]
 
 
 class Autoloader:
@@ -91,35 +106,40 @@ class Autoloader:
     def exports(self) -> Iterable[Indicator]:
         return [*BUILTINS, *_PYTHON_LIBRARY, *_prolog_library()]
 
+    def is_library_name(self, name: str) -> bool:
+        return name in _OTHER_LIBRARIES or f"{name}.pl" in _prolog_library().values()
+
     def load(self, indicator: Indicator) -> bool:
         """Define a library predicate if there is one of this name."""
         name, arity = indicator
+        system = self._machine.database.system
         if indicator in _PYTHON_LIBRARY:
             import_module(_PYTHON_LIBRARY[indicator])
         elif arity in (1, 2) and self._machine.shared(Environment).operators.is_level(name):
-            if not self._is_defined(indicator):
+            if system.own(indicator) is None:
                 constraint, weight = new_var(), new_var() if arity == 2 else 1
                 self._add((":-", (name, constraint, weight)[: arity + 1], ("soft", name, weight, constraint)))
+                system.predicates[indicator].meta = {0: CONSTRAINT}
         elif indicator in _prolog_library():
-            self._load_text(_prolog_library()[indicator])
+            self._load_file(_prolog_library()[indicator])
         else:
             return False
         return True
 
-    def _is_defined(self, indicator: Indicator) -> bool:
-        predicate = self._machine.database.library.get(indicator)
-        return predicate is not None and predicate.defined
-
-    def _load_text(self, text: str) -> None:
-        if text not in self._loaded:
-            reader = Reader(Source(text, "library"), Operators(), DEFAULT_FLAGS)
-            for clause in [read.term for read in iter(reader.read, None)]:
-                if not is_compound(clause, ":-", 1):
-                    self._add(translate_rule(*clause[1:]) if is_compound(clause, "-->", 2) else clause)
-                elif is_compound(clause[1], "use_foreign_library", 1):
-                    import_module(f"hclp.library.{clause[1][1]}")
-            self._loaded.add(text)
+    def _load_file(self, name: str) -> None:
+        if name in self._loaded:
+            return
+        database = self._machine.database
+        for term in _terms(name):
+            if not is_compound(term, ":-", 1):
+                self._add(translate_rule(*term[1:]) if is_compound(term, "-->", 2) else term)
+            elif is_compound(term[1], "use_foreign_library", 1):
+                import_module(f"hclp.library.{term[1][1]}")
+            elif is_compound(term[1], "meta_predicate", 1):
+                for head in operands(term[1][1], ","):
+                    database.entry(indicator_of(head), database.system).meta = meta_of_declaration(head)
+        self._loaded.add(name)
 
     def _add(self, term: Term) -> None:
         database, clause = self._machine.database, make_clause(term)
-        database.add(database.define(indicator_of(clause.head), in_library=True), clause)
+        database.add(database.define(indicator_of(clause.head), database.system), clause)

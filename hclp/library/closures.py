@@ -15,7 +15,7 @@ from hclp.stores.snapshots import snapshot
 from hclp.syntax.grammar_rules import translate_body, translate_rule
 
 
-@control(">>", *range(2, 10), goals=COMPUTED_GOALS)
+@control(">>", *range(2, 10), goals=COMPUTED_GOALS, scoped=(1,))
 def apply_lambda(machine: Machine, parameters: Term, body: Term, *rest: Term) -> Frame:
     """``Free/Parameters>>Body``: every variable but those in Free is new for each call."""
     *arguments, continuation = rest
@@ -33,30 +33,27 @@ def apply_lambda(machine: Machine, parameters: Term, body: Term, *rest: Term) ->
     return (call_later, machine, extended(body, extra) if extra else body, continuation)
 
 
-@control("apply", goals=COMPUTED_GOALS)
+@control("apply", goals=COMPUTED_GOALS, scoped=(0,))
 def apply(machine: Machine, closure: Term, arguments: Term, continuation: Frame) -> Frame:
     extra = tuple(proper_list(arguments))
     return call_goal(machine, extended(closure, extra) if extra else closure, continuation)
 
 
-@control("phrase", goals=COMPUTED_GOALS)
+@control("phrase", goals=COMPUTED_GOALS, scoped=(0,))
 def phrase(machine: Machine, body: Term, tokens: Term, continuation: Frame) -> Frame:
     return phrase_with_rest(machine, body, tokens, NIL, continuation)
 
 
-@control("phrase", goals=COMPUTED_GOALS)
+@control("phrase", goals=COMPUTED_GOALS, scoped=(0,))
 def phrase_with_rest(machine: Machine, body: Term, tokens: Term, rest: Term, continuation: Frame) -> Frame:
+    module, body = machine.database.stripped(body)
     if is_unbound(body):
         raise instantiation_error()
     for sequence in map(deref, (tokens, rest)):
         if not (is_unbound(sequence) or sequence == NIL or is_compound(sequence, CONS, 2)):
             raise type_error("list", sequence)
-    body = deref(body)
-    return call_goal(
-        machine,
-        translate_body(body if type(body) is String else callable_term(body), tokens, rest),
-        continuation,
-    )
+    goal = translate_body(body if type(body) is String else callable_term(body), tokens, rest)
+    return call_goal(machine, (":", module.name, goal), continuation)
 
 
 @deterministic("dcg_translate_rule")

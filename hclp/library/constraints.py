@@ -66,7 +66,7 @@ def labelled(machine: Machine, goal: Term) -> bool:
 
 def _finite(machine: Machine, goal: Term) -> bool:
     """An unlabelled finite-domain constraint. It goes through its built-in, which errors then name."""
-    builtin = machine.database.resolve(indicator_of(goal), in_library=True).builtin
+    builtin = machine.database.resolve(indicator_of(goal), machine.database.system).builtin
     assert builtin is not None
     return bool(builtin.function(machine, *goal[1:]))
 

@@ -3,119 +3,136 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
-from copy import deepcopy
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from hclp.engine.builtins import deterministic
+from hclp.engine.clauses import Clause
 from hclp.engine.copying import copy
-from hclp.engine.database import Predicate, make_clause
+from hclp.engine.database import make_clause
 from hclp.engine.diagnosis import LIMITS, diagnosed
-from hclp.engine.errors import PrologError, error, existence_error, indicator_term
-from hclp.engine.lists import proper_list
+from hclp.engine.errors import Halt, PrologError, error, indicator_term, permission_error
 from hclp.engine.machine import Machine, Proof, Task
-from hclp.engine.terms import (
-    CONS,
-    Indicator,
-    Place,
-    String,
-    Term,
-    deref,
-    indicator_of,
-    is_compound,
-    make_list,
-)
-from hclp.library.arguments import atomic_text
+from hclp.engine.modules import Module, Predicate
+from hclp.engine.terms import Indicator, Place, Term, indicator_of, is_compound, is_ground, make_list
+from hclp.library.conditionals import Conditionals
 from hclp.library.environment import Environment
+from hclp.library.expansion import expanded, has_hooks, no_matching_rule
+from hclp.library.modules import declare_module, import_from
+from hclp.library.sources import Sources, read_bytes, read_file, source_path
 from hclp.stores.suspensions import Suspensions
-from hclp.syntax.grammar_rules import translate_rule
 from hclp.syntax.reader import Reader, ReadTerm
-from hclp.syntax.source import Source, encoding_of
+from hclp.syntax.source import Source
 
-_EXTENSIONS = ("", ".hclp", ".pl")
+__all__ = ["read_bytes", "read_file", "source_path"]
 
-
-def read_file(path: str) -> Source:
-    try:
-        with open(path, "rb") as file:
-            data = file.read()
-        return Source(data.decode(encoding_of(data)), path)
-    except FileNotFoundError:
-        raise existence_error("source_sink", path) from None
-    except (OSError, ValueError) as fault:
-        reason = (
-            fault.strerror if isinstance(fault, OSError) else "it is not text in any encoding that is known"
-        )
-        raise error(("unreadable_file", path, String(reason or str(fault)))) from None
+# A term with any other name is a fact.
+_NECKS = frozenset([":-", "?-", "-->", "=>", ":", "[|]", "end_of_file"])
 
 
-def load_file(machine: Machine, path: str) -> None:
+def load_file(machine: Machine, path: str, into: Module | None = None, imports: Term = "all") -> None:
     """Load a file, in place of what it defined before. Raises ``load_errors(List)`` if anything is wrong."""
-    load(machine, read_file(path), os.path.realpath(path))
+    load(machine, read_file(path), os.path.realpath(path), into, imports)
 
 
-def load(machine: Machine, source: Source, source_key: str) -> None:
+def load(
+    machine: Machine, source: Source, source_key: str, into: Module | None = None, imports: Term = "all"
+) -> None:
+    """Add a source to the module `into`; or, if it declares its own, import `imports` from that."""
     environment = machine.shared(Environment)
     if any(outer.source_key == source_key for outer in environment.loading):
         return
     restore = _checkpoint(machine)
-    loading = _Loading(machine, source, source_key)
+    loading = Loading(machine, source_key, into or machine.database.user)
     environment.loading.append(loading)
     try:
-        loading.run()
+        loading.run(source, imports)
     except BaseException:
         restore()
         raise
     finally:
         environment.loading.pop()
     environment.loaded_files.add(source_key)
+    if loading.main is not None:
+        raise Halt(0 if loading.run_goal(loading.main) else 1)
+
+
+def define_facts(
+    machine: Machine, indicator: Indicator, rows: Iterable[tuple[int, Sequence[Term]]], path: str
+) -> None:
+    """Add ground facts, each with its line in `path`, in place of those that the same file gave before."""
+    database, loads = machine.database, machine.shared(Environment).loading
+    origin = loads[-1].source_key if loads else None
+    clauses = [Clause((indicator[0], *row), "true", True, Place(path, line), origin) for line, row in rows]
+    predicate = database.define(indicator, loads[-1].module if loads else None)
+    files = {clause.place.file for clause in predicate.clauses if clause.place is not None}
+    stale = {file for file in files if os.path.realpath(file) == os.path.realpath(path)}
+    for clause in predicate.clauses if stale else ():
+        if clause.place is not None and clause.place.file in stale:
+            database.erase(predicate, clause)
+    for clause in clauses:
+        database.add(predicate, clause)
+    if loads:
+        predicate.source = predicate.source or origin
+        loads[-1].note_own(predicate)
+        machine.shared(Sources).depend(loads[-1].source_key, path)
+
+
+def _is_ground(read: ReadTerm) -> bool:
+    return is_ground(read.term)
 
 
 def _checkpoint(machine: Machine) -> Callable[[], None]:
-    environment = machine.shared(Environment)
-    restore_predicates = machine.database.checkpoint()
-    operators, options, flags = (
-        deepcopy(vars(environment.operators)),
-        environment.options,
-        dict(machine.flags),
-    )
-    methods, files = dict(machine.database.methods), set(environment.loaded_files)
-    magnitudes = environment.magnitudes
+    environment, sources = machine.shared(Environment), machine.shared(Sources)
+    restore_database = machine.database.checkpoint()
+    operators, flags, files = dict(vars(environment.operators)), dict(machine.flags), dict(sources.files)
+    settings = environment.options, set(environment.loaded_files), environment.magnitudes
 
     def restore() -> None:
-        restore_predicates()
+        restore_database()
         vars(environment.operators).update(operators)
-        environment.options, environment.loaded_files = options, files
-        machine.database.methods, environment.magnitudes = methods, magnitudes
+        environment.options, environment.loaded_files, environment.magnitudes = settings
+        sources.files = files
         machine.flags.update(flags)
+        machine.reconfigure()
 
     return restore
 
 
-class _Loading:
-    def __init__(self, machine: Machine, source: Source, source_key: str) -> None:
-        self.source_key = source_key
-        self.folder = os.path.dirname(source.name)
-        self.postponed: list[tuple[Term, Place | None]] = []
-        self.place: Place | None = None
-        self._machine = machine
-        self._environment = machine.shared(Environment)
-        self._source = source
-        self._errors: list[PrologError] = []
-        self._previous: Indicator | None = None
-        self._seen: set[Indicator] = set()
+class Loading:
+    """One load. `module` is where clauses go, and `files` has the file being read and those that include it.
 
-    def run(self) -> None:
-        database = self._machine.database
-        database.forget([p for p in database.program.values() if p.source == self.source_key])
-        kept = {
-            key: [m for m in declared if m.source != self.source_key]
-            for key, declared in database.methods.items()
-        }
-        database.methods = {key: declared for key, declared in kept.items() if declared}
-        reader = Reader(self._source, self._environment.operators, self._machine.flags)
-        while self._guarded(lambda: self._take(reader.read())) is not False:
-            self._machine.poll()
+    `postponed` are the goals of initialization/1, and `main` the one that ends the program.
+    """
+
+    def __init__(self, machine: Machine, source_key: str, into: Module) -> None:
+        self.source_key = source_key
+        self.module = self._into = into
+        self.files: list[str] = []
+        self.place: Place | None = None
+        self.postponed: list[tuple[Term, Place | None]] = []
+        self.main: Term = None
+        self.unchecked: set[str] = set()
+        self._machine = machine
+        self._database = machine.database
+        self._environment = machine.shared(Environment)
+        self._conditionals = Conditionals(lambda goal: self.run_goal(self.qualified(goal)))
+        self._errors: list[PrologError] = []
+        self._previous: Predicate | None = None
+        self._seen: set[Predicate] = set()
+        self._matching: dict[Predicate, None] = {}
+        self._is_first = True
+
+    def run(self, source: Source, imports: Term) -> None:
+        machine, operators = self._machine, self._environment.operators
+        self._unload()
+        machine.shared(Sources).begin(self.source_key, source.name, self._into, copy(imports))
+        syntax, quotes = operators.saved(), machine.flags["double_quotes"]
+        self._read(source)
+        self._guarded(self._finish)
+        if self.module is not self._into:
+            operators.restore(syntax)
+            machine.flags["double_quotes"] = quotes
+            self._guarded(partial(import_from, machine, self.module, self._into, imports))
         for goal, place in self.postponed:
             if not self._errors:
                 self.place = place
@@ -124,105 +141,173 @@ class _Loading:
             entries = [("at", e.term, *(e.place or ("", 0))) for e in self._errors]
             raise error(("load_errors", make_list(entries)))
 
-    def _guarded(self, action: Callable[[], bool | None]) -> bool | None:
+    def _read(self, source: Source) -> None:
+        """Take every clause of the file itself, or of one that it includes."""
+        reader = Reader(source, self._environment.operators, self._machine.flags)
+        self.files.append(source.name)
+        while self._guarded(partial(self._take_all, reader)) is None:
+            self._machine.poll()
+        self.files.pop()
+
+    def qualified(self, goal: Term) -> Term:
+        return goal if self.module is self._database.user else (":", self.module.name, goal)
+
+    def note_own(self, predicate: Predicate) -> None:
+        self._seen.add(predicate)
+
+    def _unload(self) -> None:
+        database, key = self._database, self.source_key
+        if key not in self._machine.shared(Sources).files:
+            return
+        for predicate in list(database.predicates()):
+            if predicate.source == key and not predicate.multifile:
+                predicate.clear()
+            for clause in predicate.clauses:
+                if clause.source == key:
+                    database.erase(predicate, clause)
+        database.relink()
+        kept = {name: [m for m in declared if m.source != key] for name, declared in database.methods.items()}
+        database.methods = {name: declared for name, declared in kept.items() if declared}
+
+    def _guarded(self, action: Callable[[], object]) -> object:
         try:
             return action()
         except (PrologError, *LIMITS) as raised:
             fault = diagnosed(raised, (action,))
-            self._errors.append(PrologError(fault.term, fault.place or self.place))
+            if self._conditionals.is_on or not (
+                is_compound(fault.term, "error", 2) and is_compound(fault.term[1], "syntax_error", 1)
+            ):
+                self._errors.append(PrologError(fault.term, fault.place or self.place))
             return None
 
-    def _take(self, read: ReadTerm | None) -> bool:
-        """False at the end of the source."""
-        if read is None or read.term == "end_of_file":
-            return False
-        term, self.place = read.term, read.place
-        if is_compound(term, ":-", 1) or is_compound(term, "?-", 1):
-            return self._run_directive(term[1])
-        if read.singletons:
-            self._warn(("singletons", make_list(read.singletons)))
-        clause = make_clause(translate_rule(*term[1:]) if is_compound(term, "-->", 2) else term, read.place)
-        self._machine.database.add(self._predicate(indicator_of(clause.head)), clause)
+    def _take_all(self, reader: Reader) -> bool:
+        """A run of ground facts of one predicate takes the short way, since tables of them can be long."""
+        add, poll, key = self._database.add, self._machine.poll, self.source_key
+        name = size = predicate = None
+        for count, read in enumerate(iter(reader.read, None)):
+            term = read.term
+            if type(term) is tuple and term[0] == name and len(term) == size and _is_ground(read):
+                add(predicate, Clause(term, "true", True, read.place, key))  # type: ignore[arg-type]
+            elif term == "end_of_file":
+                break
+            else:
+                name = None
+                self._take(read)
+                is_fact = type(term) is tuple and type(term[0]) is str and term[0] not in _NECKS
+                if is_fact and self._conditionals.is_on and not has_hooks(self._machine, self.module):
+                    name, size, predicate = term[0], len(term), self._previous
+            if not count & 1023:
+                poll()
         return True
 
-    def _predicate(self, indicator: Indicator) -> Predicate:
-        database, environment = self._machine.database, self._environment
-        predicate = database.define(indicator)
-        if indicator != self._previous:
-            is_shared = predicate.dynamic or indicator in environment.multifile
-            if indicator in self._seen and not is_shared and indicator not in environment.discontiguous:
-                self._warn(("discontiguous", indicator_term(indicator)))
-            if predicate.source not in (None, self.source_key) and not is_shared:
-                self._warn(("redefined", indicator_term(indicator), str(next(iter(predicate.clauses)).place)))
-                database.forget([predicate])
-                database.define(indicator)
-            predicate.source = predicate.source or self.source_key
-            self._seen.add(indicator)
-            self._previous = indicator
+    def _take(self, read: ReadTerm) -> None:
+        term, self.place = read.term, read.place
+        is_directive = is_compound(term, ":-", 1) or is_compound(term, "?-", 1)
+        if (is_directive and self._conditionals.take(term[1], read.place)) or not self._conditionals.is_on:
+            return
+        if read.singletons and not is_directive and "singleton" not in self.unchecked:
+            self.warn(("singletons", make_list(read.singletons)))
+        self._take_term(term)
+
+    def _take_term(self, term: Term) -> None:
+        for each in expanded(self._machine, self.module, term):
+            if is_compound(each, ":-", 1) or is_compound(each, "?-", 1):
+                self._directive(each[1])
+            elif each != "end_of_file":
+                self._add(each)
+                self._is_first = False
+
+    def _directive(self, goal: Term) -> None:
+        if is_compound(goal, "module", 2):
+            if not self._is_first:
+                raise error("late_module")
+            self.module = declare_module(self._machine, goal[1], goal[2], self.source_key)
+        elif is_compound(goal, "include", 1):
+            self._include(source_path(self._machine, goal[1]))
+        else:
+            self._run_directive(self.qualified(goal))
+        self._is_first &= self.module is self._into
+
+    def _include(self, path: str) -> None:
+        if os.path.realpath(path) in map(os.path.realpath, self.files):
+            raise error(("includes_itself", path))
+        self._machine.shared(Sources).depend(self.source_key, path)
+        self._read(read_file(path))
+
+    def _add(self, term: Term) -> None:
+        is_matching = is_compound(term, "=>", 1)
+        module, term = self._database.clause_in(term[1] if is_matching else term, self.module)
+        clause = make_clause(term, self.place)
+        clause.source = self.source_key
+        own = self._database.user if module is self._database.system else module
+        predicate = self._predicate(indicator_of(clause.head), own)
+        self._database.add(predicate, clause)
+        if is_matching:
+            self._matching[predicate] = None
+
+    def _predicate(self, indicator: Indicator, module: Module) -> Predicate:
+        database, imported = self._database, module.own(indicator)
+        if imported is not None and imported.module is not module:
+            if imported.multifile:
+                module = imported.module
+            else:
+                self.warn(("hides_import", indicator_term(indicator), imported.module.name))
+        predicate = database.define(indicator, module)
+        if predicate is self._previous:
+            return predicate
+        is_shared = (
+            predicate.dynamic or predicate.multifile or indicator[0] in ("term_expansion", "goal_expansion")
+        )
+        if predicate in self._seen and not (
+            is_shared or predicate.discontiguous or "discontiguous" in self.unchecked
+        ):
+            self.warn(("discontiguous", predicate.culprit))
+        if predicate.source not in (None, self.source_key) and not is_shared:
+            for first in list(predicate.clauses)[:1]:
+                self.warn(("redefined", predicate.culprit, str(first.place)))
+            database.forget([predicate])
+            database.define(indicator, module)
+        elif predicate.builtin is not None:
+            raise permission_error("modify", "static_procedure", predicate.culprit)
+        predicate.source = predicate.source or self.source_key
+        self._seen.add(predicate)
+        self._previous = predicate
         return predicate
 
-    def _run_directive(self, goal: Term) -> bool:
+    def _finish(self) -> None:
+        self._conditionals.finish()
+        if has_hooks(self._machine, self.module):
+            self._take_term("end_of_file")
+        for predicate in self._matching:
+            clause = make_clause(no_matching_rule(predicate.indicator))
+            clause.source = self.source_key
+            self._database.add(predicate, clause)
+        self.place = None
+        for indicator in self.module.exports if self.module is not self._into else ():
+            if self._database.visible(indicator, self.module) is None:
+                self.place = Place(self._machine.shared(Sources).files[self.source_key].path, 1)
+                self.warn(("undefined_export", indicator_term(indicator)))
+
+    def _run_directive(self, goal: Term) -> None:
+        if not self.run_goal(goal):
+            self.warn(("directive_failed", goal))
+
+    def run_goal(self, goal: Term) -> bool:
         """A directive is a goal that is run once, not a query: it has no implicit best/1."""
         machine = self._machine
         outer = machine.switch(Task(limits=machine.task.limits))
         try:
-            if not Proof(machine, goal).advance():
-                raise error(("directive_failed", goal))
+            proof = Proof(machine, goal)
+            if not proof.advance():
+                return False
             if machine.recorded is not None:
-                self._warn(("soft_constraints_undone", "a directive", machine.recorded.description()))
+                self.warn(("soft_constraints_undone", "a directive", machine.recorded.description()))
             elif machine.local(Suspensions).undecided(None):
-                self._warn("undecided_directive")
+                self.warn("undecided_directive")
+            proof.commit()
+            return True
         finally:
             machine.switch(outer)
-        return True
 
-    def _warn(self, warning: Term) -> None:
+    def warn(self, warning: Term) -> None:
         self._machine.warn(warning if self.place is None else ("at", warning, *self.place))
-
-
-def _path(machine: Machine, name: Term) -> str:
-    loading = machine.shared(Environment).loading
-    path = os.path.join(loading[-1].folder if loading else "", os.path.expanduser(_spelled(name)))
-    return next((path + extension for extension in _EXTENSIONS if os.path.isfile(path + extension)), path)
-
-
-def _spelled(name: Term) -> str:
-    name = deref(name)
-    return f"{_spelled(name[1])}/{atomic_text(name[2])}" if is_compound(name, "/", 2) else atomic_text(name)
-
-
-def _each(names: Term) -> list[Term]:
-    return proper_list(names) if is_compound(deref(names), CONS, 2) else [deref(names)]
-
-
-@deterministic("consult", effect=True)
-def consult(machine: Machine, names: Term) -> bool:
-    for name in _each(names):
-        load_file(machine, _path(machine, name))
-    return True
-
-
-@deterministic(CONS, effect=True)
-def consult_list(machine: Machine, first: Term, rest: Term) -> bool:
-    return consult(machine, (CONS, first, rest))
-
-
-@deterministic("ensure_loaded", effect=True)
-@deterministic("use_module", 1, 2, effect=True)
-def ensure_loaded(machine: Machine, names: Term, *imports: Term) -> bool:
-    """Libraries are always there, so naming one does nothing."""
-    for name in _each(names):
-        if not is_compound(name, "library", 1):
-            path = _path(machine, name)
-            if os.path.realpath(path) not in machine.shared(Environment).loaded_files:
-                load_file(machine, path)
-    return True
-
-
-@deterministic("initialization", effect=True)
-def initialization(machine: Machine, goal: Term) -> bool:
-    loading = machine.shared(Environment).loading
-    if not loading:
-        return machine.schedule(("once", goal))
-    loading[-1].postponed.append((copy(goal), loading[-1].place))
-    return True

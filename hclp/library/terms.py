@@ -16,6 +16,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.order import compare, identical, variant_key
 from hclp.engine.terms import (
     CONS,
+    MAX_ARITY,
     NIL,
     String,
     Term,
@@ -34,8 +35,6 @@ from hclp.engine.terms import (
 from hclp.library.arguments import atom, check_partial_list, integer, is_unbound, wrong
 from hclp.stores.snapshots import snapshot
 from hclp.stores.suspensions import Different, Frozen, Suspensions
-
-MAX_ARITY = 1 << 24
 
 _ISO_TYPES: dict[str, Callable[[Term], bool]] = {
     "var": lambda term: isinstance(term, Var),
@@ -233,6 +232,8 @@ def numbervars(machine: Machine, term: Term, start: Term, end: Term) -> bool:
 
 @deterministic("dif")
 def dif(machine: Machine, left: Term, right: Term) -> bool:
+    if machine.task.journal is not None:
+        machine.task.journal.required(("dif", left, right), None)
     return machine.local(Suspensions).post(Different(("dif", left, right)))
 
 

@@ -6,7 +6,7 @@ from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, String, Term, is_compound, operands, split_list, variables
 from hclp.library.environment import Environment
-from hclp.messages import catalogues, embedding, input_output, libraries
+from hclp.messages import catalogues, embedding, input_output, libraries, prolog
 from hclp.syntax.writer import variable_name
 
 _LONGEST_TERM = 300
@@ -156,7 +156,7 @@ class _Wording:
 
     def _sentence(self, formal: Term) -> str:
         text = self._text
-        for subject in (input_output, catalogues, libraries, embedding):
+        for subject in (prolog, input_output, catalogues, libraries, embedding):
             sentence: str | None = subject.sentence(formal, text)
             if sentence is not None:
                 return sentence
@@ -175,6 +175,12 @@ class _Wording:
                 return f"expected {self._expected(expected)}, found {text(found)} ({kind.replace('_', ' ')})"
             case ("existence_error", "procedure", ("/", str(name), int(arity)) as culprit):
                 return f"unknown procedure {text(culprit)}{self._near_misses(name, arity)}"
+            case (
+                "existence_error",
+                "procedure",
+                (":", str(module), ("/", str(name), int(arity))) as culprit,
+            ):
+                return f"unknown procedure {text(culprit)}{self._near_misses(name, arity, module)}"
             case ("existence_error", "source_sink", str(path)):
                 return f"the file {path} does not exist"
             case ("existence_error", kind, missing):
@@ -192,7 +198,7 @@ class _Wording:
             case ("resource_error", str(resource)) if resource in _RESOURCES:
                 return f"{_RESOURCES[resource]} (resource error)"
             case ("representation_error", "cyclic_term"):
-                return "a term is cyclic, as after X = f(X), and cannot be copied or written"
+                return "a term is cyclic, as after X = f(X), and cannot be used here"
             case ("syntax_error", "illegal_number"):
                 return "the text is not a number (syntax error)"
             case ("format", str(complaint)):
@@ -281,7 +287,7 @@ class _Wording:
             else self._text(culprit)
         )
 
-    def _near_misses(self, name: str, arity: int) -> str:
+    def _near_misses(self, name: str, arity: int, module: str = "user") -> str:
         from difflib import get_close_matches
 
         database = self._machine.database
@@ -289,9 +295,17 @@ class _Wording:
             return "; clauses belong in a file, or in assertz/1"
         if (name, arity) in database.methods:
             return "; it is a method constraint, so give it a label such as required"
-        known = [key for key, predicate in database.program.items() if predicate.defined] + list(
-            database.exports()
-        )
+        for owner in database.modules.values():
+            if (name, arity) in owner.predicates and owner.own((name, arity)):
+                how = (
+                    "use_module/1 has not imported it"
+                    if (name, arity) in owner.exports
+                    else "is not exported"
+                )
+                return f"; it is in the module {self._text(owner.name)}, and {how}"
+        places = (database.module(module), database.user)
+        known = [key for place in places for key in (*place.predicates, *place.imports) if place.own(key)]
+        known += database.exports()
         names = get_close_matches(
             name, {own for own, _ in known if not own.startswith("$")}, n=2, cutoff=0.75
         )

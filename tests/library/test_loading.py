@@ -48,7 +48,7 @@ def test_files_load_files_beside_them(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("a.\n:- fail.", "text:2: error: the directive fail failed"),
+        ("a.\n:- atom_length(_, _).", "text:2: error: atom_length/2: a variable has no value"),
         (":- ensure_loaded(nowhere).", "text:1: error: the file nowhere does not exist"),
         ("weak _ = 1.", "belongs in the body of a rule"),
         (":- levels([law, required]).", "required first"),

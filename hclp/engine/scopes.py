@@ -1,0 +1,112 @@
+"""How an argument that names predicates keeps its meaning when it leaves its module.
+
+A goal with no ``Module:`` before it is the user module's. So a module qualifies the goals that it
+passes on, and the user module need not when it calls the library. The library cannot tell its own
+goals from its caller's once it runs, so it qualifies its own when it is compiled.
+
+The kinds of argument are those of meta_predicate/1 (a number of further arguments, ``^``, ``//``
+and ``:``), and `CONSTRAINT`, in which only the parts that are goals are qualified.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from hclp.engine.builtins import COMPUTED_GOALS, Builtin
+from hclp.engine.copying import resolve
+from hclp.engine.modules import SYSTEM, USER, Module, Predicate
+from hclp.engine.terms import Indicator, Label, Term, deref, indicator_of, is_callable, is_compound, operands
+
+if TYPE_CHECKING:
+    from hclp.engine.database import Database
+
+CONSTRAINT = "constraint"
+_LABELLED = "labelled"
+_CONSTRAINT_ARGUMENTS: dict[Indicator, dict[int, Term]] = {
+    ("$labelled", 1): {0: _LABELLED},
+    ("{}", 1): {0: CONSTRAINT},
+    ("soft", 3): {2: CONSTRAINT},
+    ("method", 3): {2: ":"},
+}
+
+
+def meta_of_builtin(builtin: Builtin) -> dict[int, Term]:
+    name, arity = builtin.indicator
+    if builtin.indicator in _CONSTRAINT_ARGUMENTS:
+        return _CONSTRAINT_ARGUMENTS[builtin.indicator]
+    goals = () if builtin.goals == COMPUTED_GOALS or name == ":" else builtin.goals
+    meta: dict[int, Term] = dict.fromkeys(goals, arity - 1 if name == "call" else 0)
+    return meta | dict.fromkeys(builtin.scoped, "//" if name == "phrase" else ":")
+
+
+def meta_of_declaration(head: Term) -> dict[int, Term]:
+    """From an argument of meta_predicate/1."""
+    kinds = enumerate(map(deref, head[1:]) if type(head) is tuple else ())
+    return {position: kind for position, kind in kinds if type(kind) is int or kind in (":", "^", "//")}
+
+
+def needs_scope(caller: Module, predicate: Predicate) -> bool:
+    """Whether a call from `caller` has to qualify arguments as it runs."""
+    if not predicate.meta or caller.name == SYSTEM:
+        return False
+    return caller.name != USER or not predicate.in_library
+
+
+def scoped(database: Database, caller: Module, kind: Term, argument: Term) -> Term:
+    argument = deref(argument)
+    if kind == CONSTRAINT:
+        return _scoped_constraint(database, caller, resolve(argument))
+    if kind == _LABELLED:
+        label: Label = argument[0]
+        if label.is_preference:
+            return argument
+        at = 3 if label == "soft" and len(argument) == 4 else 1
+        return (*argument[:at], scoped(database, caller, CONSTRAINT, argument[at]), *argument[at + 1 :])
+    return argument if is_compound(argument, ":", 2) else (":", caller.name, argument)
+
+
+def scoped_arguments(
+    database: Database, caller: Module, predicate: Predicate, arguments: tuple[Term, ...]
+) -> tuple[Term, ...]:
+    if not needs_scope(caller, predicate):
+        return arguments
+    meta = predicate.meta
+    return tuple(
+        scoped(database, caller, meta[position], argument) if position in meta else argument
+        for position, argument in enumerate(arguments)
+    )
+
+
+def _scoped_constraint(database: Database, caller: Module, constraint: Term) -> Term:
+    if is_compound(constraint, ",", 2) or is_compound(constraint, ";", 2):
+        parts = operands(constraint, constraint[0])
+        if not any(is_compound(part, "->", 2) or is_compound(part, "*->", 2) for part in parts):
+            *others, joined = (_scoped_constraint(database, caller, part) for part in parts)
+            for other in reversed(others):
+                joined = (constraint[0], other, joined)
+            return joined
+    if not is_callable(constraint) or indicator_of(constraint) in database.methods:
+        return constraint
+    predicate = database.resolve(indicator_of(constraint), caller)
+    return constraint if predicate.in_library and not predicate.meta else (":", caller.name, constraint)
+
+
+def library_arguments(database: Database, goal: Term) -> Term:
+    """A goal of a library clause, with the library's own goals qualified in its arguments."""
+    if type(goal) is not tuple or type(goal[0]) is Label:
+        return goal
+    meta = database.resolve(indicator_of(goal), database.system).meta
+    if not meta:
+        return goal
+    return (goal[0], *(_library_goal(database, part, meta.get(at)) for at, part in enumerate(goal[1:])))
+
+
+def _library_goal(database: Database, goal: Term, kind: Term) -> Term:
+    extra = 0 if kind == "^" else 2 if kind == "//" else kind
+    if type(extra) is not int or not is_callable(goal) or is_compound(goal, ":", 2):
+        return goal
+    name, arity = indicator_of(goal)
+    predicate = database.resolve((name, arity + extra), database.system)
+    goal = goal if extra else library_arguments(database, goal)
+    is_fixed = predicate.builtin is not None and (predicate.builtin.iso or name in ("^", "*->"))
+    return (":", SYSTEM, goal) if predicate.defined and not is_fixed else goal

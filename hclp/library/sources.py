@@ -1,0 +1,94 @@
+"""Source files: finding them, reading them, and remembering which have been loaded."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
+
+from hclp.engine.errors import error, existence_error
+from hclp.engine.machine import Machine
+from hclp.engine.modules import Module
+from hclp.engine.terms import String, Term, deref, is_compound
+from hclp.library.arguments import atomic_text
+from hclp.library.environment import Environment
+from hclp.syntax.source import Source, encoding_of
+
+_EXTENSIONS = ("", ".hclp", ".pl")
+LARGEST_FILE = 1 << 28
+_BLOCK = 1 << 18
+
+
+def read_bytes(path: str) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            # In blocks, since a device or a pipe has no size to look at first.
+            data = b"".join(islice(iter(partial(file.read, _BLOCK), b""), LARGEST_FILE // _BLOCK + 1))
+    except FileNotFoundError:
+        raise existence_error("source_sink", path) from None
+    except (OSError, ValueError) as fault:
+        reason = fault.strerror if isinstance(fault, OSError) else None
+        raise error(("unreadable_file", path, String(reason or str(fault)))) from None
+    if len(data) > LARGEST_FILE:
+        raise error(("unreadable_file", path, String(f"it is larger than {LARGEST_FILE >> 20} MiB")))
+    return data
+
+
+def read_file(path: str) -> Source:
+    data = read_bytes(path)
+    try:
+        return Source(data.decode(encoding_of(data)), path)
+    except ValueError:
+        raise error(
+            ("unreadable_file", path, String("it is not text in any encoding that is known"))
+        ) from None
+
+
+def source_path(machine: Machine, name: Term) -> str:
+    """The file that a program means by `name`, which is relative to the file being loaded."""
+    loading = machine.shared(Environment).loading
+    folder = os.path.dirname(loading[-1].files[-1]) if loading and loading[-1].files else ""
+    path = os.path.join(folder, os.path.expanduser(spelled(name)))
+    return next((path + extension for extension in _EXTENSIONS if os.path.isfile(path + extension)), path)
+
+
+def spelled(name: Term) -> str:
+    name = deref(name)
+    return f"{spelled(name[1])}/{atomic_text(name[2])}" if is_compound(name, "/", 2) else atomic_text(name)
+
+
+def _stamp(path: str) -> tuple[int, int] | None:
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+@dataclass
+class LoadedFile:
+    """It was loaded `into` a module, which took `imports`. `stamps` covers every file that it read."""
+
+    path: str
+    into: Module
+    imports: Term
+    stamps: dict[str, tuple[int, int] | None] = field(default_factory=dict)
+
+    def has_changed(self) -> bool:
+        return any(_stamp(path) != stamp for path, stamp in self.stamps.items())
+
+
+class Sources:
+    """`files` is keyed by a file's real path; a text that came from Python has a key of another kind."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.files: dict[str, LoadedFile] = {}
+
+    def begin(self, key: str, path: str, into: Module, imports: Term) -> None:
+        self.files[key] = LoadedFile(path, into, imports)
+        if os.path.isabs(key):
+            self.depend(key, key)
+
+    def depend(self, key: str, path: str) -> None:
+        self.files[key].stamps[os.path.realpath(path)] = _stamp(path)
