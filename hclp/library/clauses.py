@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from hclp.engine.builtins import BUILTINS, control, deterministic
 from hclp.engine.clauses import NEVER, Clause
 from hclp.engine.codegen import Frame
