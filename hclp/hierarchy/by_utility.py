@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
@@ -63,9 +64,15 @@ class ByUtility:
 
         def searched(most_nodes: float) -> Iterator[tuple[Counts, Subproblem, Assignment]]:
             with subproblem.narrowing(bounds, list(problem.domains)) as narrowed:
-                for utility, values in best_first(
-                    self._machine, problem, narrowed, options.consistency, rivals, most_nodes
-                ):
+                found = best_first(self._machine, problem, narrowed, options.consistency, rivals, most_nodes)
+                while True:
+                    started = time.perf_counter()
+                    try:
+                        utility, values = next(found)
+                    except StopIteration:
+                        return
+                    finally:
+                        self._machine.task.limits.effort.seconds += time.perf_counter() - started
                     yield utility, subproblem, values
 
         if source.model is not None and options.search != "best_first":

@@ -23,7 +23,7 @@ from hclp.preferences.orders import check_declared, ranking_of
 from hclp.preferences.statements import INACTIVE, Statement, strict_order
 from hclp.solvers.rankings import Ranking, value_key
 from hclp.stores.expressions import Linearizer, Undefined, is_arithmetic
-from hclp.stores.finite.store import post_finite
+from hclp.stores.finite.store import FiniteStore, post_finite
 from hclp.stores.rationals import number
 
 
@@ -89,6 +89,17 @@ def attribute(machine: Machine, subject: Term, values: Term, place: Place | None
     )
 
 
+def _check_value(machine: Machine, subject: Term, value: Term) -> None:
+    """As `check_declared`, but also for a variable that has been bound, which keeps its attributes."""
+    check_declared(machine, deref(subject), value, "unknown_value")
+    while isinstance(subject, Var) and not isinstance(deref(subject), Var):
+        cell = getattr(subject, "attributes", {}).get(machine.local(FiniteStore))
+        declared = None if cell is None else cell.declared
+        if declared is not None and (type(value) is tuple or declared.member_for(value) is None):
+            raise error(("unknown_value", value, declared.term()))
+        subject = subject.ref
+
+
 def _conditions(machine: Machine, conditions: Term) -> tuple[list[Term], list[Term]]:
     subjects, values = [], []
     for condition in map(deref, proper_list(conditions)):
@@ -98,7 +109,7 @@ def _conditions(machine: Machine, conditions: Term) -> tuple[list[Term], list[Te
             )
         subjects.append(identity(condition[1]))
         values.append(_constant(condition[2]))
-        check_declared(machine, deref(condition[1]), values[-1], "unknown_value")
+        _check_value(machine, condition[1], values[-1])
     return subjects, values
 
 
@@ -152,7 +163,7 @@ def utility(machine: Machine, subject: Term, entries: Term, place: Place | None 
             total = ("+", total, part)
         if value_key(value) in worth:
             raise error(("listed_twice", value, entries))
-        check_declared(machine, deref(subject), value, "unknown_value")
+        _check_value(machine, subject, value)
         worth[value_key(value)] = _worth(total, relations)
         listed.append(value)
     return _record(machine, "utility/2", statements.Utility(("", subject), worth, listed, relations), place)
