@@ -29,6 +29,7 @@ from hclp.exceptions import (
 
 if TYPE_CHECKING:
     from hclp.answer import Answer, Criterion, GivenUp
+    from hclp.explanation.results import Explanation, Failure, Reason, RunnerUp, Sacrifice, WhyNot
     from hclp.highlighting import Token, is_complete
     from hclp.listing import Hierarchy, Soft
     from hclp.pictures import Picture, draw_front, draw_graph
@@ -40,6 +41,7 @@ else:
     # The interpreter is imported on first use, so that `hclp.houria` can be had without it.
     _MODULES = {
         "answer": ("Answer", "Criterion", "GivenUp"),
+        "explanation.results": ("Explanation", "Failure", "Reason", "RunnerUp", "Sacrifice", "WhyNot"),
         "highlighting": ("Token", "is_complete"),
         "listing": ("Hierarchy", "Soft"),
         "pictures": ("Picture", "draw_front", "draw_graph"),
@@ -66,7 +68,9 @@ __all__ = [
     "ConversionError",
     "Criterion",
     "Error",
+    "Explanation",
     "ExplanationError",
+    "Failure",
     "GivenUp",
     "Halted",
     "Hierarchy",
@@ -77,12 +81,16 @@ __all__ = [
     "Progress",
     "Query",
     "QueryError",
+    "Reason",
+    "RunnerUp",
+    "Sacrifice",
     "Score",
     "Soft",
     "String",
     "Token",
     "Value",
     "Variable",
+    "WhyNot",
     "draw_front",
     "draw_graph",
     "is_complete",

@@ -16,12 +16,15 @@ from hclp.naming import variable_names
 from hclp.score import Score, score_of
 from hclp.serialisation import json_line
 from hclp.stores.snapshots import Snapshot
+from hclp.syntax.spelling import number_text
 from hclp.syntax.tokens import SYMBOL_CHARACTERS
-from hclp.syntax.writer import number_text
 from hclp.values import Value, value_of
 
 if TYPE_CHECKING:
+    from hclp.explanation.results import Explanation, WhyNot
     from hclp.hierarchy import hierarchy
+    from hclp.hierarchy.standings import Standings
+    from hclp.query import Inquiry
 
 _MOST_REPORTED = 50
 
@@ -41,11 +44,17 @@ class GivenUp:
     line: int | None
 
     def __str__(self) -> str:
-        place = "" if self.file is None else f" at {self.file}:{self.line}"
-        is_news = self.instance is not None and "".join(self.instance.split()) not in "".join(
-            self.text.split()
-        )
-        return self.text + place + (f" ({self.instance})" if is_news else "")
+        is_shown = self.instance is not None and is_news(self.instance, self.text)
+        return with_place(self.text, self.file, self.line) + (f" ({self.instance})" if is_shown else "")
+
+
+def with_place(text: str, file: str | None, line: int | None) -> str:
+    return text if file is None else f"{text} at {file}:{line}"
+
+
+def is_news(instance: str, text: str) -> bool:
+    """Whether an instance of a constraint says more than its text does."""
+    return "".join(instance.split()) not in "".join(text.split())
 
 
 @dataclass(frozen=True)
@@ -61,7 +70,8 @@ class Criterion:
 class Origin(NamedTuple):
     """Where an answer came from. `names` has the query's variables, and `notes` a hierarchy each.
 
-    `comparator` and `levels` are those of the query, which may have no hierarchy.
+    `comparator` and `levels` are those of the query, which may have no hierarchy; so are the `standings`,
+    if it had a journal.
     """
 
     machine: Machine
@@ -69,6 +79,8 @@ class Origin(NamedTuple):
     notes: tuple[hierarchy.Notes, ...]
     comparator: str
     levels: tuple[str, ...]
+    inquiry: Inquiry
+    standings: Standings | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -119,9 +131,26 @@ class Answer:
         """In the order in which the derivation stated them."""
         return tuple(criterion for note in self._origin.notes for criterion in _criteria(note))
 
-    def to_json(self) -> str:
+    def explain(self, *, time_limit: float | None = 10, catch_ctrl_c: bool = False) -> Explanation:
+        """Why each constraint was given up, and which alternative came second.
+
+        Unless the query was asked with ``explain=True``, this runs it again. What is not proven when
+        `time_limit` has gone by in one stage of the work is marked so.
+        """
+        return self._origin.inquiry.why(self, time_limit, catch_ctrl_c)
+
+    def why_not(
+        self, goal: str, /, *, time_limit: float | None = 10, catch_ctrl_c: bool = False, **parameters: object
+    ) -> WhyNot:
+        """What it would cost for a goal about the query's variables to hold. This runs the query again."""
+        return self._origin.inquiry.why_not(self, goal, parameters, time_limit, catch_ctrl_c)
+
+    def to_json(self, explanation: Explanation | None = None) -> str:
         """One line, with no newline."""
-        members = {
+        return json_line(self._members() | ({} if explanation is None else {"explanation": explanation}))
+
+    def _members(self) -> dict[str, object]:
+        return {
             "text": self.text,
             "values": self.values,
             "residual": self.residual,
@@ -132,7 +161,6 @@ class Answer:
             "proven": self.proven,
             "by_planner_alone": self.by_planner_alone,
         }
-        return json_line(members)
 
     def report(self) -> str:
         """The lines that `hclp run` prints: the answer, then comments on it."""
@@ -192,6 +220,8 @@ def _criteria(note: hierarchy.Notes) -> Iterator[Criterion]:
     for stated in note.hierarchy.trade_offs:
         if isinstance(stated, statements.Criterion):
             subjects, sign = note.instance(stated.subjects), stated.ranking.sign
+            if sign and not is_ground(subjects) and is_arithmetic(subjects[1]):
+                subjects = ("", _determined(note, subjects[1]), *subjects[2:])
             value, rank = subjects[1], None
             if stated.worse is None and is_ground(subjects) and (not sign or is_arithmetic(value)):
                 real = stated.ranking.rank(subjects).real
@@ -199,6 +229,20 @@ def _criteria(note: hierarchy.Notes) -> Iterator[Criterion]:
                 value = rank * sign if sign else value
             order = "partial" if stated.worse is not None else {1: "min", -1: "max", 0: "listed"}[sign]
             yield Criterion(stated.name, value_of(value, {}), order, rank)
+
+
+def _determined(note: hierarchy.Notes, expression: Term) -> Term:
+    """An expression may have a value while its variables have none, as X + Y does under X + Y = 1."""
+    from hclp.stores.expressions import Linearizer, NotLinear, Undefined
+    from hclp.stores.polyhedra import Polyhedron
+    from hclp.stores.rationals import number
+
+    space = Polyhedron((c for region in note.regions for c in region.valuations.linear), lambda: None)
+    try:
+        form = space.reduced(Linearizer().form(expression))
+    except (NotLinear, Undefined):
+        return expression
+    return expression if form.terms else number(form.constant)
 
 
 def _given_up(environment: Environment, soft: hierarchy.GivenUp) -> GivenUp:

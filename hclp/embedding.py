@@ -37,6 +37,8 @@ class _Functions(list[_Function]):
 
 def add_facts(machine: Machine, name: str, rows: Iterable[object], arity: int | None) -> None:
     """Every row is converted before any is added."""
+    if isinstance(rows, str | bytes | Mapping) or not isinstance(rows, Iterable):
+        raise ConversionError(f"expected an iterable of rows, found an object of type {type(rows).__name__}")
     heads, keys = [], None
     for number, row in enumerate(rows, 1):
         if isinstance(row, Mapping):
@@ -71,6 +73,11 @@ def add_predicate(
 ) -> None:
     """It replaces what the program had of that name and arity."""
     name, arity = indicator
+    if not callable(function):
+        raise _not_callable(function)
+    for number in (arity, inputs or 0):
+        if type(number) is not int:
+            raise ConversionError(f"expected an integer, found {number!r}")
     inputs = _parameters_of(function, indicator) if inputs is None else inputs
     if not 0 <= inputs <= arity:
         raise error(("too_many_inputs", indicator_term(indicator), inputs))
@@ -86,6 +93,10 @@ def add_predicate(
     database.add(predicate, clause)
 
 
+def _not_callable(found: object) -> ConversionError:
+    return ConversionError(f"expected a function, found an object of type {type(found).__name__}")
+
+
 def _parameters_of(function: Callable[..., object], indicator: Indicator) -> int:
     try:
         parameters = inspect.signature(function).parameters.values()
@@ -97,6 +108,8 @@ def _parameters_of(function: Callable[..., object], indicator: Indicator) -> int
 
 
 def add_method(machine: Machine, head: str, outputs: Sequence[str], function: Callable[..., object]) -> None:
+    if not callable(function):
+        raise _not_callable(function)
     read = read_term(machine, head, "method")
     term, names = read.term, [outputs] if isinstance(outputs, str) else list(outputs)
     is_general = type(term) is tuple and all(isinstance(argument, Var) for argument in term[1:])
@@ -113,8 +126,6 @@ def add_method(machine: Machine, head: str, outputs: Sequence[str], function: Ca
 def _calling(
     machine: Machine, function: _Function, inputs: Sequence[Var], outputs: Sequence[Var], is_pure: bool
 ) -> Term:
-    if not callable(function.call):
-        raise ConversionError(f"expected a function, found an object of type {type(function.call).__name__}")
     functions = machine.shared(_Functions)
     functions.append(function)
     return ("$pure_python" if is_pure else "$python", len(functions) - 1, ("in", *inputs), ("out", *outputs))

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from hclp.answer import with_place
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine, Proof, Task
 from hclp.engine.terms import Number, Var, conjunction, operands
@@ -21,7 +22,7 @@ from hclp.solvers.rankings import Ranking
 from hclp.solvers.trials import settled, trial
 from hclp.stores.rationals import number
 from hclp.stores.suspensions import Suspensions
-from hclp.syntax.writer import number_text
+from hclp.syntax.spelling import number_text
 from hclp.tracing import hierarchy_writer
 
 
@@ -37,8 +38,7 @@ class Soft:
 
     def __str__(self) -> str:
         weight = "" if self.weight == 1 else f" weight {number_text(self.weight)}"
-        place = "" if self.file is None else f" at {self.file}:{self.line}"
-        return f"{self.level} {self.constraint}{weight}{place}"
+        return with_place(f"{self.level} {self.constraint}{weight}", self.file, self.line)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from itertools import count
 
 from hclp.engine.terms import Term, Var, subterms
-from hclp.syntax.writer import variable_name
+from hclp.syntax.spelling import variable_name
 
 
 def variable_names(terms: Iterable[Term], known: Mapping[Var, str]) -> dict[Var, str]:

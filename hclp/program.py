@@ -8,19 +8,22 @@
 
 from __future__ import annotations
 
+import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from itertools import count
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
+from hclp.engine.errors import Stopped, error
 from hclp.engine.machine import Task
 from hclp.engine.terms import Var, make_list
 from hclp.exceptions import ConversionError, Error, LoadError, QueryError
 from hclp.hierarchy.options import CHOICES, Options
 from hclp.library import loading, new_machine
+from hclp.library.best import LoadOptions
 from hclp.library.environment import Environment
 from hclp.messages import warning_text
 from hclp.naming import variable_names
@@ -63,15 +66,34 @@ class Program:
     def _working(self, failure: type[Error]) -> AbstractContextManager[None]:
         return running(self._machine, Task(), failure)
 
-    def load(self, path: str | os.PathLike[str]) -> None:
-        """Add a file's clauses, in place of those it gave before. After a `LoadError` nothing has changed."""
-        with self._working(LoadError):
+    def load(self, path: str | os.PathLike[str], /, **options: str | float | None) -> None:
+        """Add a file's clauses, in place of those it gave before. After a `LoadError` nothing has changed.
+
+        `options` are those of `query`, for the calls of best/1 in directives. A time limit is for the whole.
+        """
+        with self._loading(options):
             loading.load_file(self._machine, os.fsdecode(path))
 
-    def loads(self, text: str, *, name: str = "text") -> None:
-        """Add clauses from a text, which messages will call `name`."""
-        with self._working(LoadError):
+    def loads(self, text: str, /, *, name: str = "text", **options: str | float | None) -> None:
+        """As `load`, from a text that messages will call `name`."""
+        with self._loading(options):
             loading.load(self._machine, Source(text, name), f"text {next(self._texts)}")
+
+    @contextmanager
+    def _loading(self, chosen: Mapping[str, object]) -> Iterator[None]:
+        machine = self._machine
+        with self._working(LoadError):
+            given, limits = machine.shared(LoadOptions), machine.task.limits
+            outer, given.options = given.options, _options(chosen)
+            limits.deadline = limits.clock() + (given.options.time_limit or math.inf)
+            try:
+                yield
+            except Stopped:
+                raise error("load_time_limit") from None
+            finally:
+                given.options = outer
+            if limits.unproven is not None:
+                machine.warn("load_not_proven")
 
     def add_facts(self, name: str, rows: Iterable[object], *, arity: int | None = None) -> None:
         """Add a fact for each row to a dynamic predicate; after an error, none.
@@ -123,12 +145,14 @@ class Program:
         time_limit: float | None = None,
         trace: Callable[[str], object] | None = None,
         catch_ctrl_c: bool = False,
+        explain: bool = False,
         **parameters: object,
     ) -> Query:
         """The best answers of `goal`, found as they are asked for. `parameters` give its variables values.
 
         `trace` is given each step as a line. With `catch_ctrl_c`, Ctrl-C during the search acts as
-        `Query.interrupt`; a second one raises as usual.
+        `Query.interrupt`; a second one raises as usual. With `explain` the reasons are recorded during
+        the search, so that explaining an answer or a failure repeats no side effect.
         """
         chosen = {
             "comparator": comparator,
@@ -138,7 +162,7 @@ class Program:
             "preferred": preferred,
             "time_limit": time_limit,
         }
-        return Query(self._machine, self._question(goal, chosen, parameters), trace, catch_ctrl_c)
+        return Query(self._machine, self._question(goal, chosen, parameters), trace, catch_ctrl_c, explain)
 
     def hierarchies(
         self, goal: str, /, *, time_limit: float | None = None, **parameters: object
@@ -152,10 +176,7 @@ class Program:
         self, goal: str, chosen: Mapping[str, object], parameters: Mapping[str, object]
     ) -> Question:
         with self._working(QueryError):
-            options = Options()
-            for name, value in chosen.items():
-                options = options if value is None else options.with_option((name, term_of(value, {})))
-            return question_of(self._machine, goal, parameters, options)
+            return question_of(self._machine, goal, parameters, _options(chosen))
 
     def read(self, text: str) -> Any:
         """The `Value` of the term in a text, under the program's operators and levels."""
@@ -208,6 +229,13 @@ class Program:
         sink = self._environment.standard_output
         if sink.column:
             sink.write("\n")
+
+
+def _options(chosen: Mapping[str, object]) -> Options:
+    options = Options()
+    for name, value in chosen.items():
+        options = options if value is None else options.with_option((name, term_of(value, {})))
+    return options
 
 
 def _atom(name: object) -> str:

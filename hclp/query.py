@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING
 
 from hclp.answer import Answer, Origin, answer_of
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine, Proof, Task
-from hclp.exceptions import QueryError
+from hclp.exceptions import ExplanationError, QueryError
 from hclp.hierarchy.best import Searches
 from hclp.library.environment import Environment
 from hclp.question import Question
@@ -17,6 +18,11 @@ from hclp.running import ctrl_c_interrupts, running
 from hclp.score import Score, public_score
 from hclp.stores.snapshots import snapshot
 from hclp.stores.suspensions import newest_first
+
+if TYPE_CHECKING:
+    from hclp.explanation.results import Explanation, Failure, WhyNot
+    from hclp.explanation.session import Rerun
+    from hclp.hierarchy.journal import Journal
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,41 @@ class Progress:
         return ", ".join(parts) + ("" if self.best is None else f"; best so far: {self.best}")
 
 
+class Inquiry:
+    """What the answers of one query keep of it, in order to be explained. `seconds` is how long it has taken.
+
+    The explanations are imported only when one is asked for.
+    """
+
+    def __init__(self, machine: Machine, question: Question) -> None:
+        self.machine, self.question = machine, question
+        self.seconds = self.ranking_seconds = 0.0
+        self.reruns: dict[str, Rerun] = {}
+
+    def ask(self, question: Question, ranks_all: bool) -> tuple[Query, Journal]:
+        query = Query(self.machine, question)
+        # Its answers are explained with the time that the user allows then, not with that of this run.
+        query._inquiry.question = question._replace(options=self.question.options)
+        return query, query._keep_journal(ranks_all)
+
+    def why(self, answer: Answer, time_limit: float | None, catch_ctrl_c: bool) -> Explanation:
+        from hclp.explanation import session, why
+
+        return why.explanation_of(session.Session(self, time_limit, catch_ctrl_c), answer)
+
+    def why_not(
+        self,
+        answer: Answer,
+        goal: str,
+        parameters: Mapping[str, object],
+        time_limit: float | None,
+        catch_ctrl_c: bool,
+    ) -> WhyNot:
+        from hclp.explanation import session, why_not
+
+        return why_not.why_not(session.Session(self, time_limit, catch_ctrl_c), answer, goal, parameters)
+
+
 class Query:
     """An iterator over answers. Asking for one may raise `QueryError` or `Halted`, which ends the query.
 
@@ -47,7 +88,9 @@ class Query:
         question: Question,
         trace: Callable[[str], object] | None = None,
         catch_ctrl_c: bool = False,
+        explain: bool = False,
     ) -> None:
+        self._inquiry = Inquiry(machine, question)
         self._machine, self._task = machine, Task()
         self._catch_ctrl_c = catch_ctrl_c
         self._asked = asked = question.fresh()
@@ -65,6 +108,14 @@ class Query:
         self._started = time.monotonic()
         # None while an answer is being sought.
         self._idle_since: float | None = self._started
+        if explain:
+            self._keep_journal(ranks_all=False)
+
+    def _keep_journal(self, ranks_all: bool) -> Journal:
+        from hclp.hierarchy.journal import Journal
+
+        self._task.journal = journal = Journal(self._machine, self._asked.variables, ranks_all)
+        return journal
 
     @property
     def stopped(self) -> str | None:
@@ -121,10 +172,32 @@ class Query:
             return f"% stopped by {cause}; {rest}\n"
         return "false.\n" if self._is_exhausted and not self._has_answered else ""
 
+    def explain_failure(self, *, time_limit: float | None = 10, catch_ctrl_c: bool = False) -> Failure:
+        """The minimal conflicts among required constraints that left the query without an answer.
+
+        Unless it was asked with ``explain=True``, this runs it again.
+        """
+        from hclp.explanation import conflicts, session
+
+        if self._has_answered or (not self.finished and self._next(catch_ctrl_c) is not None):
+            raise ExplanationError("error: the query has an answer, so there is no failure to explain")
+        if not self._is_exhausted or self.stopped is not None:
+            raise ExplanationError("error: the query ended before it was known to have no answer")
+        work = session.Session(self._inquiry, time_limit, catch_ctrl_c)
+        if (journal := self._task.journal or work.journal_of_failure()) is None:
+            raise ExplanationError("error: the query did not fail when it was run again")
+        with work.working():
+            return conflicts.failure_of(self._machine, journal)
+
     def __iter__(self) -> Query:
         return self
 
     def __next__(self) -> Answer:
+        if (answer := self._next(self._catch_ctrl_c)) is None:
+            raise StopIteration
+        return answer
+
+    def _next(self, catch_ctrl_c: bool) -> Answer | None:
         limits, answer = self._task.limits, None
         with running(self._machine, self._task, QueryError):
             self._refuse_if_busy()
@@ -132,7 +205,7 @@ class Query:
                 try:
                     limits.idle += time.monotonic() - (self._idle_since or 0)
                     self._idle_since = None
-                    with ctrl_c_interrupts(limits, self._catch_ctrl_c):
+                    with ctrl_c_interrupts(limits, catch_ctrl_c):
                         answer = self._advance(self._proof)
                 except Stopped as stop:
                     limits.unproven = stop.reason
@@ -142,11 +215,10 @@ class Query:
                 finally:
                     self._environment.output = self._environment.standard_output
                     self._idle_since = time.monotonic()
+                    self._inquiry.seconds = self._idle_since - self._started - limits.idle
                     if answer is None:
                         self._proof = None
-        if answer is None:
-            raise StopIteration
-        self._has_answered = True
+        self._has_answered |= answer is not None
         return answer
 
     def _refuse_if_busy(self) -> None:
@@ -162,7 +234,13 @@ class Query:
         valuations = searches.answer or snapshot(self._template).projected(machine.poll)
         notes = tuple(newest_first(searches.notes))[::-1]
         origin = Origin(
-            machine, self._names, notes, searches.query.options.comparator_name, searches.query.levels
+            machine,
+            self._names,
+            notes,
+            searches.query.options.comparator_name,
+            searches.query.levels,
+            self._inquiry,
+            searches.query.standings,
         )
         answer = answer_of(origin, self._shown, valuations, self.stopped is None)
         self._is_exhausted = not proof.may_have_more

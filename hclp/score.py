@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from hclp.engine.terms import Number
-from hclp.syntax.writer import number_text
+from hclp.syntax.spelling import number_text
 
 if TYPE_CHECKING:
     from hclp.hierarchy import comparators

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from hclp.engine.terms import CONS
-from hclp.syntax.writer import integer_text
+from hclp.syntax.spelling import integer_text
 from hclp.values import Compound, Layout, String, Variable, nested_text
 
 # Many readers hold every number as a double.

@@ -14,7 +14,8 @@ from hclp.library.environment import Environment
 from hclp.naming import variable_names
 from hclp.solvers.metric.distances import NONE, Distance
 from hclp.stores.rationals import number
-from hclp.syntax.writer import Writer, number_text, variable_name
+from hclp.syntax.spelling import number_text, variable_name
+from hclp.syntax.writer import Writer
 
 
 class WrittenTrace(Trace):

@@ -6,15 +6,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from hclp.engine.copying import substitute
-from hclp.engine.errors import PrologError
+from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_ground
 from hclp.hierarchy.hierarchy import GivenUp, Notes, Soft
 from hclp.hierarchy.solving import Solved
 from hclp.solvers.metric.distances import NONE
 from hclp.solvers.problem import Region
-from hclp.stores.posting import holds
+from hclp.stores.combinations import conjuncts
+from hclp.stores.posting import Unequal, holds, is_primitive
 from hclp.stores.snapshots import Snapshot
+
+# Constraints in a hierarchy.
+_SMALL = 20
 
 
 class Answer(NamedTuple):
@@ -64,6 +68,30 @@ def answers_of(machine: Machine, solved: Solved) -> Iterator[Answer]:
                 break
 
 
+def are_small(winners: Sequence[Solved]) -> bool:
+    """Whether finding a further answer runs none of the program, and is likely to take next to no time."""
+    hierarchies = [winner.initialized.hierarchy for winner in winners[: _SMALL**2 + 1]]
+    return len(hierarchies) <= _SMALL**2 and all(
+        len(own.soft) + len(own.required.linear) + len(own.required.waiting) <= _SMALL
+        and all(is_primitive(part) for soft in own.soft for part in conjuncts(soft.constraint))
+        and all(waiting.kind.needs_search or waiting.kind is Unequal for waiting in own.required.waiting)
+        for own in hierarchies
+    )
+
+
+def with_last_marked(answers: Iterator[Answer]) -> Iterator[Answer]:
+    """What goes wrong in looking ahead is raised only when that answer is asked for."""
+    answer = next(answers, None)
+    while answer is not None:
+        try:
+            following = None if answer.is_last else next(answers, None)
+        except (PrologError, Stopped):
+            yield answer
+            raise
+        yield answer._replace(is_last=following is None)
+        answer = following
+
+
 def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bool) -> Answer:
     hierarchy = solved.initialized.hierarchy
     values: dict[Var, Term] = {}
@@ -90,7 +118,14 @@ def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bo
     )
     is_planned = any(part.optimum.by_planner_alone for part in solved.parts)
     notes = Notes(
-        hierarchy, solved.score, values, regions, tuple(given_up), tuple(given_up.values()), is_planned
+        hierarchy,
+        solved.score,
+        solved.key,
+        values,
+        regions,
+        tuple(given_up),
+        tuple(given_up.values()),
+        is_planned,
     )
     return Answer(valuations.connected().projected(machine.poll), (*hierarchy.notes, notes), is_last)
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -28,9 +29,12 @@ if TYPE_CHECKING:
     from hclp.hierarchy.branch_and_bound import Bound
     from hclp.hierarchy.comparators import Score
     from hclp.hierarchy.distinct import Distinct
+    from hclp.hierarchy.journal import Journal
     from hclp.hierarchy.solving import Solved
+    from hclp.hierarchy.standings import Standings
 
 _LARGEST_REMEMBERED = 200
+_UNRECORDED = nullcontext()
 
 
 class Searches:
@@ -80,6 +84,19 @@ class BestSearch(Guard):
         self._has_answered = self._is_concluding = False
         self._plain_keys: set[Hashable] = set()
         self._has_given_soft = False
+        self._journal: Journal | None = machine.task.journal
+        self.standings: Standings | None = None
+        if self._journal is not None:
+            from hclp.hierarchy import standings
+
+            self.standings = standings.Standings(options, goal, template)
+
+    def _solving(self) -> AbstractContextManager[None]:
+        return _UNRECORDED if self._journal is None else self._journal.paused()
+
+    @property
+    def _ranks_all(self) -> bool:
+        return self._journal is not None and self._journal.ranks_all
 
     def start(self) -> Frame:
         self.machine.assign(self._searches, "current", self)
@@ -93,7 +110,9 @@ class BestSearch(Guard):
             from hclp.hierarchy.comparators import BY_NAME
 
             comparator = BY_NAME[self._comparator_name]
-            self._competition = Competition(self.machine, self.options, comparator, self._searches.trace)
+            self._competition = Competition(
+                self.machine, self.options, comparator, self._searches.trace, self.standings
+            )
             if self._has_answered:
                 self._competition.concede_perfection(len(self.levels))
         return self._competition
@@ -109,7 +128,15 @@ class BestSearch(Guard):
 
         if not self._streams or self._comparator_name.startswith("locally"):
             return None
-        return Bound(self.machine, self.competition, self.levels, self._goal, self._end, self._searches.trace)
+        return Bound(
+            self.machine,
+            self.competition,
+            self.levels,
+            self._goal,
+            self._end,
+            self._searches.trace,
+            self._ranks_all,
+        )
 
     @cached_property
     def _distinct(self) -> Distinct:
@@ -143,18 +170,29 @@ class BestSearch(Guard):
         )
         self._searches.hierarchies += 1
         self._searches.latest = self
-        unbeatable = self.competition.enter(hierarchy)
+        with self._solving():
+            unbeatable = self.competition.enter(hierarchy)
+            if self.standings is not None and self._ranks_all:
+                self.standings.solve_waiting(machine)
         if unbeatable is None:
             self._limits.stop_now()
             return machine.fail()
+        self._note_if_last()
         # The answers carry what became of these.
         for suspension in undecided:
             machine.assign(suspension, "done", True)
-        return self.give_next(self._answers([unbeatable]))
+        return self.give_next(self._best_answers([unbeatable]))
+
+    def _note_if_last(self) -> None:
+        if self.standings is not None and len(self.machine.choices) == self.height + 1:
+            self.standings.is_concluded = True
 
     def _give_plain(self) -> Frame:
         """A derivation with nothing to solve is its own answer, and may repeat another of its kind."""
         self._has_answered = True
+        if self.standings is not None:
+            self.standings.add_plain()
+            self._note_if_last()
         if self._competition is not None:
             self._competition.concede_perfection(len(self.levels))
         machine = self.machine
@@ -180,6 +218,8 @@ class BestSearch(Guard):
         is_compared = any(winner.initialized.hierarchy.trade_offs for winner in winners)
         last = winners[-1] if winners and not is_compared else None
         for winner in self.competition.chosen(winners, is_hurried):
+            if self.standings is not None and is_compared:
+                self.standings.chosen.add(winner.initialized.hierarchy.number)
             is_plain = winner.initialized.hierarchy.is_plain
             own_keys: set[Hashable] = set()
             for answer in answers_of(self.machine, winner):
@@ -188,12 +228,23 @@ class BestSearch(Guard):
                     own_keys.add(key)
                     self._has_given_soft |= not is_plain
                     *inner, own = answer.notes
-                    own = own._replace(options=self.options, is_inner=self is not self._searches.query)
+                    is_inner = self is not self._searches.query
+                    own = own._replace(options=self.options, is_inner=is_inner, standings=self.standings)
                     yield answer._replace(notes=(*inner, own), is_last=answer.is_last and winner is last)
+        if self.standings is not None and is_compared and not is_hurried:
+            self.standings.has_chosen = True
+
+    def _best_answers(self, winners: list[Solved]) -> Iterator[Answer]:
+        """For a small problem the query looks one answer ahead, so that the last is known to be the last."""
+        from hclp.hierarchy.answers import are_small, with_last_marked
+
+        answers = self._answers(winners)
+        return with_last_marked(answers) if self is self._searches.query and are_small(winners) else answers
 
     def give_next(self, answers: Iterator[Answer]) -> Frame:
         machine = self.machine
-        answer = next(answers, None)
+        with self._solving():
+            answer = next(answers, None)
         if answer is None:
             return machine.fail()
         self._has_answered = True
@@ -207,10 +258,20 @@ class BestSearch(Guard):
         if self is self._searches.query:
             machine.assign(self._searches, "answer", answer.valuations)
             return self._continuation
-        valuations = answer.valuations.renamed()
-        if machine.unify(self._template, valuations.term) and valuations.impose(machine):
-            return self._continuation
-        return machine.fail()
+        return self._continuation if self._take(answer.valuations.renamed()) else machine.fail()
+
+    def _take(self, valuations: Snapshot) -> bool:
+        """Give the goal's variables the values and the constraints of an answer."""
+        journal = self._journal
+        if journal is not None:
+            journal.watch(self._template)
+        if not self.machine.unify(self._template, valuations.term):
+            return False
+        if journal is not None:
+            journal.note_values("chosen value")
+            for goal in valuations.residual_goals():
+                journal.required(goal, None, "chosen")
+        return valuations.impose(self.machine)
 
     def _leave(self) -> None:
         machine = self.machine
@@ -224,6 +285,8 @@ class BestSearch(Guard):
 
     def on_failure(self) -> Frame:
         """Every derivation has been seen."""
+        if self.standings is not None and self._competition is None:
+            self.standings.is_concluded = True
         if self._competition is None or self._is_concluding:
             return self.machine.fail()
         return self._concluding((_conclude, self))
@@ -237,13 +300,16 @@ class BestSearch(Guard):
     def conclude(self) -> Frame:
         competition = self.competition
         self.machine.assign(self._limits, "deadline", self._deadline)
-        competition.best_desirable_solution()
+        with self._solving():
+            competition.best_desirable_solution()
         if competition.stopped is not None:
             raise Stopped(competition.stopped)
+        if self.standings is not None:
+            self.standings.is_concluded = True
         for winner in competition.winners:
             if winner.doubt is not None:
                 raise winner.doubt
-        return self.give_next(self._answers(competition.winners))
+        return self.give_next(self._best_answers(competition.winners))
 
     def recover(self, raised: Exception) -> Frame | None:
         """When told to stop, give the best answer so far."""
@@ -253,7 +319,8 @@ class BestSearch(Guard):
         is_own_limit = self._outer is None or limits.reached() is None
         if not is_own_limit and limits.out_of_grace():
             return None
-        answers = [] if self._has_answered else self._best_so_far(is_own_limit)
+        with self._solving():
+            answers = [] if self._has_answered else self._best_so_far(is_own_limit)
         if not answers and (self._outer is None or not (is_own_limit and self._has_answered)):
             return None
         limits.unproven = raised.reason

@@ -20,10 +20,13 @@ from hclp.solvers.metric.distances import NONE
 from hclp.solvers.rankings import LAST
 
 if TYPE_CHECKING:
+    from hclp.hierarchy.standings import Standings
     from hclp.hierarchy.trade_offs import TradeOffs
 
 # Hierarchies gathered before they are compared, so that memory does not grow with the beaten ones.
 BATCH = 128
+# Derivations that tie for best are all held, since any later one may beat them.
+MOST_HELD = 100_000
 
 
 class Competition:
@@ -33,10 +36,19 @@ class Competition:
     and otherwise gives a bound to cut later derivations with: the paper's branch and bound.
 
     `best` is the best score that is sure; `winners` reach it, or may do so if they have a doubt.
+    `standings` is told what becomes of each hierarchy, and changes nothing.
     """
 
-    def __init__(self, machine: Machine, options: Options, comparator: Comparator, trace: Trace) -> None:
+    def __init__(
+        self,
+        machine: Machine,
+        options: Options,
+        comparator: Comparator,
+        trace: Trace,
+        standings: Standings | None = None,
+    ) -> None:
         self.comparator = comparator
+        self.standings = standings
         self.best: Score | None = None
         self.winners: list[Solved] = []
         self.stopped: str | None = None
@@ -105,6 +117,7 @@ class Competition:
         for candidate in self._unsolved:
             if bound is not None and candidate.potential_label_weight > bound:
                 self._trace.eliminated(candidate, bound)
+                self._note_beaten([candidate])
             else:
                 ordered.append(candidate)
         ordered.sort(key=lambda candidate: candidate.potential_label_weight)
@@ -115,6 +128,7 @@ class Competition:
         while ordered:
             if self.best is not None and ordered[0].potential_label_weight > self.best:
                 self._trace.stopped_early(ordered)
+                self._note_beaten(ordered)
                 break
             if self.winners and (reason := self._machine.task.limits.reached()) is not None:
                 self.stopped = reason
@@ -123,22 +137,29 @@ class Competition:
             del ordered[0]
         ordered.clear()
 
+    def _note_beaten(self, candidates: list[Initialized]) -> None:
+        if self.standings is not None:
+            for candidate in candidates:
+                self.standings.add_unsolved(candidate)
+
     def _note(self, candidate: Initialized, solved: Solved | None) -> None:
         self._trace.solved(candidate, None if solved is None else solved.score)
         if solved is None:
             return
+        if self.standings is not None:
+            self.standings.add(solved)
         self.stopped = self.stopped or solved.stopped
         if self.best is None or solved.score <= self.best:
             if solved.doubt is None:
                 self.concede(solved.score)
-            if not (self._leader and _outranks(self._leader, solved)):
+            if not (self._leader and outranks(self._leader, solved)):
                 if (
                     solved.key
                     and solved.doubt is None
                     and (self._leader is None or not _ties(self._leader, solved))
                 ):
                     self._leader = solved
-                    self.winners = [winner for winner in self.winners if not _outranks(solved, winner)]
+                    self.winners = [winner for winner in self.winners if not outranks(solved, winner)]
                 self._admit(solved)
 
     def _admit(self, solved: Solved) -> None:
@@ -147,13 +168,15 @@ class Competition:
             self._sieve.admit(solved, self.winners)
         else:
             self.winners.append(solved)
+        if len(self.winners) > MOST_HELD:
+            raise error(("resource_error", ("tied_derivations", MOST_HELD)))
 
 
 def _ties(first: Solved, second: Solved) -> bool:
-    return first.score == second.score and not _outranks(first, second) and not _outranks(second, first)
+    return first.score == second.score and not outranks(first, second) and not outranks(second, first)
 
 
-def _outranks(first: Solved, second: Solved) -> bool:
+def outranks(first: Solved, second: Solved) -> bool:
     """Preferences choose only between equal scores, and only between hierarchies that both have some."""
     if first.score != second.score or not second.key:
         return False

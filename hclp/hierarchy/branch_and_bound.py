@@ -34,6 +34,7 @@ class Bound:
         goal: Term,
         end: Frame,
         trace: Trace,
+        keeps_second: bool,
     ) -> None:
         self.violated: Score = (NONE,) * len(levels)
         self._machine = machine
@@ -41,6 +42,7 @@ class Bound:
         self._levels = levels
         self._goal, self._end = goal, end
         self._trace = trace
+        self._keeps_second = keeps_second
         # After a look that found skipping unsafe, some chances are let go, so that looking stays cheap.
         self._chances_to_skip = 0
 
@@ -56,7 +58,9 @@ class Bound:
             return
         soft = Soft(entry.constraint, self._levels.index(entry.level), weight_of(entry.weight), None)
         self._machine.assign(self, "violated", comparator.score(self.violated, [(soft, gap)]))
-        best = self._competition.best
+        best, standings = self._competition.best, self._competition.standings
+        if standings is not None and self._keeps_second:
+            best = standings.cutoff
         if best is not None and self.violated > best:
             self._machine.schedule(("$abandon", self))
 
@@ -67,6 +71,8 @@ class Bound:
         safe, depth = self._machine.shared(Purity).can_skip(continuation, self._end, self._goal)
         if safe:
             self._trace.abandoned()
+            if self._competition.standings is not None:
+                self._competition.standings.pass_over(self.violated)
         else:
             self._chances_to_skip = depth // 16
         return safe

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from hclp.engine.copying import substitute
 from hclp.engine.terms import Label, Place, Term, Var
@@ -14,6 +14,10 @@ from hclp.solvers.problem import Region
 from hclp.solvers.rankings import Ranking
 from hclp.stores.rationals import Rational
 from hclp.stores.snapshots import Snapshot
+
+if TYPE_CHECKING:
+    from hclp.hierarchy.journal import Evidence
+    from hclp.hierarchy.standings import Standings
 
 
 class Soft(NamedTuple):
@@ -47,6 +51,7 @@ class Notes(NamedTuple):
 
     hierarchy: Hierarchy
     score: tuple[Distance, ...]
+    key: tuple[Distance, ...]
     values: dict[Var, Term]
     regions: Sequence[Region]
     unmet: tuple[int, ...]
@@ -54,6 +59,7 @@ class Notes(NamedTuple):
     by_planner_alone: bool
     options: Options = Options()
     is_inner: bool = False
+    standings: Standings | None = None
 
     @property
     def comparator(self) -> str:
@@ -67,7 +73,7 @@ class Notes(NamedTuple):
 class Hierarchy(NamedTuple):
     """`required.term` holds the values of the goal's `variables`, which serve only to look up their names.
 
-    `notes` come from inner calls of best/1.
+    `notes` come from inner calls of best/1. There is `evidence` only if the query is to be explained.
     """
 
     number: int
@@ -78,6 +84,7 @@ class Hierarchy(NamedTuple):
     rankings: tuple[Ranking, ...]
     notes: tuple[Notes, ...] = ()
     trade_offs: tuple[Statement, ...] = ()
+    evidence: Evidence | None = None
 
     @property
     def is_plain(self) -> bool:

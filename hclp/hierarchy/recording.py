@@ -10,7 +10,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Label, String, Term, Var, deref, is_callable, is_ground, make_list, variables
 from hclp.hierarchy.hierarchy import Hierarchy, Notes, Soft
 from hclp.preferences.activity import activity_constraints
-from hclp.preferences.statements import Statement
+from hclp.preferences.statements import Incompatibility, Statement
 from hclp.solvers.rankings import Ranking
 from hclp.stores.expressions import Linearizer, NotLinear, Undefined
 from hclp.stores.rationals import Rational
@@ -58,7 +58,9 @@ class RecordedTradeOff(NamedTuple):
     older: Any
 
     def on_undoing(self, machine: Machine, construct: str) -> None:
-        machine.warn_once(("soft_constraints_undone", construct, self.description()))
+        # An incompatibility is posted as a constraint too, so undoing it loses no preference.
+        if not isinstance(self.statement, Incompatibility):
+            machine.warn_once(("soft_constraints_undone", construct, self.description()))
 
     def description(self) -> Term:
         place = self.statement.place
@@ -145,6 +147,10 @@ def hierarchy_of(
             )
         except PrologError as error:
             raise PrologError(error.term, None if entry.label is None else entry.label.place) from None
+    evidence = None
+    if machine.task.journal is not None:
+        copies = dict(zip(variables(terms), variables(copied.term), strict=False))
+        evidence = machine.task.journal.evidence(terms[3:], copies)
     return Hierarchy(
         number,
         levels,
@@ -154,4 +160,5 @@ def hierarchy_of(
         rankings,
         notes,
         trade_offs,
+        evidence,
     )

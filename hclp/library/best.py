@@ -15,11 +15,19 @@ from hclp.library.environment import Environment
 from hclp.syntax.operators import REQUIRED
 
 
+class LoadOptions:
+    """Those that were given with the load under way. They are to its directives as a query's are to it."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.options = Options()
+
+
 def _search(
     machine: Machine, goal: Term, template: Term, options: Options, continuation: Frame
 ) -> BestSearch:
     environment = machine.shared(Environment)
-    options = options.over(machine.local(Searches).options).over(environment.options)
+    for weaker in (machine.local(Searches), machine.shared(LoadOptions), environment):
+        options = options.over(weaker.options)
     return BestSearch(machine, goal, template, options, environment.operators.levels, continuation)
 
 

@@ -56,7 +56,7 @@ def labelled(machine: Machine, goal: Term) -> bool:
         if label.is_preference:
             return _preference(machine, goal, label.place)
         if label == "{}":
-            return post(machine, goal[1], label.place)
+            return _require(machine, goal[1], label)
         if label == "soft" and len(goal) == 4:
             return _constrain(machine, deref(goal[1]), goal[2], goal[3], label)
         return _constrain(machine, str(label), goal[2] if len(goal) == 3 else 1, goal[1], label)
@@ -68,7 +68,11 @@ def _finite(machine: Machine, goal: Term) -> bool:
     """An unlabelled finite-domain constraint. It goes through its built-in, which errors then name."""
     builtin = machine.database.resolve(indicator_of(goal), machine.database.system).builtin
     assert builtin is not None
-    return bool(builtin.function(machine, *goal[1:]))
+    if (journal := machine.task.journal) is None:
+        return bool(builtin.function(machine, *goal[1:]))
+    journal.required(goal, goal[0])
+    with journal.paused():
+        return bool(builtin.function(machine, *goal[1:]))
 
 
 def _preference(machine: Machine, goal: Term, place: Place) -> bool:
@@ -81,7 +85,13 @@ def _preference(machine: Machine, goal: Term, place: Place) -> bool:
 
 @deterministic("{}", goals=COMPUTED_GOALS)
 def required(machine: Machine, constraint: Term) -> bool:
-    return post(machine, constraint)
+    return _require(machine, constraint, None)
+
+
+def _require(machine: Machine, constraint: Term, label: Label | None) -> bool:
+    if machine.task.journal is not None:
+        machine.task.journal.required(constraint, label)
+    return post(machine, constraint, None if label is None else label.place)
 
 
 @deterministic("soft", goals=COMPUTED_GOALS)
@@ -93,9 +103,11 @@ def _constrain(machine: Machine, level: Term, weight: Term, constraint: Term, la
     if level == REQUIRED:
         if weight != 1:
             weight_of(weight)
-        return post(machine, constraint, None if label is None else label.place)
+        return _require(machine, constraint, label)
     level_number(level, machine.shared(Environment).operators.levels)
     entry = record(machine, level, weight, constraint, label)
+    if machine.task.journal is not None:
+        machine.task.journal.watch(constraint)
     search = machine.local(Searches).current
     if search is not None and search.bound is not None:
         search.bound.watch(entry)

@@ -26,4 +26,17 @@ def sentence(formal: Term, text: Callable[[Term], str]) -> str | None:
             return f"expected a head whose arguments are distinct variables, as in f(X, Y), found {head.text}"
         case ("method_names", String() as head, String() as outputs):
             return f"expected the names of one or more of the variables of {head.text}, found {outputs.text}"
+        case ("resource_error", ("tied_derivations", int(most))):
+            return (
+                f"more than {most:,} derivations tie for best, which is too many to hold (resource error); "
+                "add a preference that tells them apart, or leave the choice to finite-domain variables"
+            )
+        case "load_time_limit":
+            return "the time limit ran out during the load"
+        case "load_not_proven":
+            return "the time limit stopped a call of best/1 in a directive, so its answer is not proven best"
+        case "query_runs_again":
+            return "explaining runs the query again, which repeats its side effects; its output is discarded"
+        case "soft_goals_run_again":
+            return "explaining calls soft goals again, which repeats their side effects"
     return None

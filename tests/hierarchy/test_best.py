@@ -201,3 +201,20 @@ def test_a_part_that_is_interrupted_in_z3_gives_its_best_so_far(monkeypatch):
     query = program_of(program).query("length(_Xs, 150), foldl(box, _Xs, 0-1, End-_), {End = 7000}")
     interrupt_during(monkeypatch, smt, query)
     assert [(str(answer), answer.proven) for answer in query] == [("End = 7000.", False)]
+
+
+def test_a_soft_incompatibility_gives_no_warning():
+    warnings = []
+    query = program_of("", warnings).query("[X, Y] ins 1..2, weak incompatible([X = 1, Y = 1]), medium X = 1")
+    assert ([str(answer) for answer in query], warnings) == (["X = 1, Y = 2."], [])
+
+
+@pytest.mark.parametrize("goal", ["utility(X, [rde-1])", "incompatible([X = rde])"])
+def test_a_misspelt_value_is_caught_after_its_variable_is_bound(goal):
+    assert "rde is outside the domain" in error_of(f"X in [red, green], X = green, {goal}")
+
+
+def test_best_first_search_is_timed():
+    query = program_of().query("X in 1..3, utility(X, [2-1])", search="best_first")
+    assert [str(answer) for answer in query] == ["X = 2."]
+    assert query.statistics["seconds"] > 0

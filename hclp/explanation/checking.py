@@ -1,0 +1,227 @@
+"""Whether a set of members can hold together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice, product
+
+from hclp.engine.copying import copy
+from hclp.engine.errors import PrologError, Stopped
+from hclp.engine.machine import Machine, Proof, Task
+from hclp.engine.terms import Label, Place, Term, Var, conjunction, is_compound, is_number, new_var, subterms
+from hclp.explanation.members import Member
+from hclp.hierarchy.best import Searches
+from hclp.hierarchy.options import Options
+from hclp.library.environment import Environment
+from hclp.solvers.goals import SoftGoal, with_private
+from hclp.solvers.trials import trial
+from hclp.stores.combinations import conjuncts, is_disjunction
+from hclp.stores.expressions import is_relation
+from hclp.stores.finite.vocabulary import is_finite_constraint
+from hclp.stores.methods import methods_of, read_only_variables
+from hclp.stores.posting import is_primitive, post, posting_goal
+from hclp.stores.rationals import canonical
+from hclp.stores.suspensions import Suspensions, newest_first
+
+# Seconds for labelling in the store before CP-SAT takes over, and for a set with a goal that may not end.
+_LABELLING_SECONDS = 0.3
+_GOAL_SECONDS = 1.0
+_WITNESSES = (0, 1, 2, 3, -1, 4, 5, 6, 7, 8, 9, 10, 12, 100, -100, 10_000)
+_MOST_WITNESSES = 80
+
+_SOFT = Label("soft", Place("explanation", 1), "", prefix=True)
+_OUT_OF_TIME = object()
+
+
+def is_planned(machine: Machine, member: Member) -> bool:
+    """Whether it has a direction, which only the planner knows of."""
+    parts = conjuncts(member.term)
+    return any(methods_of(machine, part) for part in parts) or bool(read_only_variables(member.term))
+
+
+def goals_in(machine: Machine, member: Member) -> list[Term]:
+    """Its parts that run clauses of the program, other than as methods."""
+    goals, unread = [], [] if member.is_binding else conjuncts(member.demand)
+    while unread:
+        part = unread.pop()
+        if is_disjunction(part):
+            unread += (*conjuncts(part[1]), *conjuncts(part[2]))
+        elif not (is_primitive(part) or is_compound(part, "dif", 2) or methods_of(machine, part)):
+            goals.append(part)
+    return goals
+
+
+class Checker:
+    """Members are assumed in nested blocks. A verdict is None where satisfiability cannot be decided.
+
+    Relations are posted as they are assumed, on copies of their variables, so that sets which share
+    members share the work. That settles any set of linear and term constraints; another is put to the
+    solvers as a query. `by_planner` has the soft members enforced by a solution graph.
+    """
+
+    def __init__(self, machine: Machine, by_planner: bool = False) -> None:
+        self.assumed: list[Member] = []
+        # Whether each verdict so far has been True or False, and true of supersets or subsets as well.
+        self.is_monotone = not by_planner
+        self._machine = machine
+        self._by_planner = by_planner
+        self._levels = machine.shared(Environment).operators.levels
+        self._copies: dict[Var, Term] = {}
+        self._posted: dict[Member, Term] = {}
+        self._has_failed = False
+        self._unposted = 0
+        self._is_hard_to_label = False
+
+    @contextmanager
+    def assuming(self, members: Sequence[Member]) -> Iterator[None]:
+        saved = len(self.assumed), self._has_failed, self._unposted
+        try:
+            with trial(self._machine):
+                self.assumed += members
+                for member in members:
+                    self._machine.poll()
+                    outcome = self._has_failed or self._post(member)
+                    self._has_failed |= outcome is False
+                    self._unposted += outcome is None
+                yield
+        finally:
+            del self.assumed[saved[0] :]
+            self._has_failed, self._unposted = saved[1:]
+
+    def _post(self, member: Member) -> bool | None:
+        """None if it is left to the solvers."""
+        machine = self._machine
+        if member not in self._posted:
+            self._posted[member] = copy(member.demand, self._copies) if self._is_simple(member) else None
+        if (term := self._posted[member]) is None:
+            return None
+        mark = len(machine.trail)
+        try:
+            if member.is_binding:
+                return machine.unify(term[1], canonical(term[2])) and machine.settle()
+            return post(machine, term, trial=True) and machine.settle()
+        except PrologError:
+            machine.undo(mark)
+            return None
+
+    def _is_simple(self, member: Member) -> bool:
+        """Whether it means the same whenever it is posted. An expression as a value does not."""
+        if member.is_binding:
+            return type(member.term[2]) is not tuple
+        is_enforced = self._by_planner and member.level is not None
+        relations = all(map(is_relation, conjuncts(member.demand)))
+        return relations and not is_enforced and not read_only_variables(member.demand)
+
+    def verdict_on(self, members: Sequence[Member]) -> bool | None:
+        with self.assuming(members):
+            return self.verdict()
+
+    def verdict(self) -> bool | None:
+        """Whether the members that are assumed can all hold. Raises `Stopped`."""
+        self._machine.task.limits.stop_now()
+        if self._has_failed:
+            return False
+        if not self._unposted and not self._machine.local(Suspensions).undecided(None):
+            return True
+        verdict = self._by_solvers()
+        self.is_monotone &= verdict is not None
+        return verdict
+
+    def _by_solvers(self) -> bool | None:
+        machine, members = self._machine, self.assumed
+        soft = [m for m in members if goals_in(machine, m) or (self._by_planner and m.level is not None)]
+        soft = soft if self._levels else []
+        seconds = _GOAL_SECONDS if any(goals_in(machine, member) for member in members) else None
+        finite = [
+            m for m in members if not m.is_binding and any(map(is_finite_constraint, conjuncts(m.demand)))
+        ]
+        outcome: object = _OUT_OF_TIME
+        if soft or not finite or not self._levels:
+            outcome = self._asked([], soft, seconds)
+        else:
+            if not self._is_hard_to_label:
+                outcome = self._asked([], [], _LABELLING_SECONDS)
+            if outcome is _OUT_OF_TIME:
+                # A soft constraint is what brings a large part to CP-SAT.
+                self._is_hard_to_label = True
+                chosen = next((m for m in finite if m.term[0] not in ("in", "ins")), finite[0])
+                outcome = self._asked([], [chosen], None)
+        if outcome is None and soft and not self._by_planner:
+            # A solver wants values for a soft goal, which may well be able to give them itself.
+            outcome = self._asked([], [], seconds)
+            if outcome is False and not all(
+                _is_logical(machine, g) for m in soft for g in goals_in(machine, m)
+            ):
+                outcome = None
+        if outcome is None and any(self._asked(v, soft, _GOAL_SECONDS) is True for v in self._guesses()):
+            return True
+        return outcome if isinstance(outcome, bool) else None
+
+    def _guesses(self) -> Iterator[list[Term]]:
+        """Values that may show a set to be satisfiable when, like ``even(X)``, it cannot be solved."""
+        open_ones = [m for m in self.assumed if not m.is_binding]
+        unknowns = list({variable: None for member in open_ones for variable in member.variables})
+        written = {part for member in open_ones for part in subterms(member.term) if is_number(part)}
+        values = list(
+            dict.fromkeys([*_WITNESSES, *(n + step for n in sorted(written) for step in (0, 1, -1))])
+        )
+
+        def guesses() -> Iterator[list[Term]]:
+            for value in values:
+                yield [("=", variable, value) for variable in unknowns]
+                if len(unknowns) > 1:
+                    yield from ([("=", variable, value)] for variable in unknowns[:3])
+            if len(unknowns) == 2:
+                for pair in product(values[:4], repeat=2):
+                    yield [("=", variable, value) for variable, value in zip(unknowns, pair, strict=True)]
+
+        return islice(guesses(), _MOST_WITNESSES)
+
+    def _asked(self, first: list[Term], soft: Sequence[Member], seconds: float | None) -> object:
+        """Whether a query for the assumed members has an answer that gives up none of the `soft` ones."""
+        machine, limits = self._machine, self._machine.task.limits
+        # Values and domains go first, since they say what kind of thing a variable is.
+        ordered = sorted(
+            self.assumed, key=lambda m: (not m.is_binding, not _is_domain(m.term), bool(goals_in(machine, m)))
+        )
+        goals = [*first, *(self._goal(member, member in soft) for member in ordered)]
+        solver = "houria" if self._by_planner else "auto"
+        outer = machine.switch(Task(limits=limits))
+        try:
+            searches = machine.local(Searches)
+            searches.options = Options("unsatisfied_count", solver, "auto", "arc", seconds)
+            proof = Proof(machine, ("$query", copy(conjunction(goals)), ("values",)))
+            holds = proof.advance() and not any(note.given_up for note in newest_first(searches.notes))
+            proof.close()
+            if limits.unproven is not None and not holds:
+                raise Stopped(limits.unproven)
+            return holds
+        except Stopped as stop:
+            limits.interrupted |= stop.reason == "interrupt"
+            return _OUT_OF_TIME
+        except PrologError:
+            return None
+        finally:
+            machine.switch(outer)
+            limits.unproven = limits.grace_ends = None
+            limits.stop_now()
+
+    def _goal(self, member: Member, is_soft: bool) -> Term:
+        if member.is_binding or is_compound(member.term, "dif", 2):
+            return (":", "system", member.term)
+        return (_SOFT, self._levels[0], 1, member.demand) if is_soft else posting_goal(member.demand)
+
+
+def _is_logical(machine: Machine, goal: Term) -> bool:
+    """Whether its failing on variables shows that it fails on all their values: no cut, no negation."""
+    has_negation = with_private(machine, goal, [new_var()]) is not goal
+    return (
+        machine.database.is_overridden(goal)
+        and not has_negation
+        and not SoftGoal(machine, goal, None).commits
+    )
+
+
+def _is_domain(term: Term) -> bool:
+    return is_compound(term, "in", 2) or is_compound(term, "ins", 2)

@@ -1,0 +1,90 @@
+"""The minimal conflicts on which the derivations of a query failed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from hclp.engine.errors import Stopped
+from hclp.engine.machine import Machine
+from hclp.explanation.cores import CoreSearch
+from hclp.explanation.linear_cores import LinearCores
+from hclp.explanation.members import Member, Transcript, Web
+from hclp.explanation.results import Failure, Reason
+from hclp.explanation.sacrifices import in_order, without_effects
+from hclp.explanation.sources import Sources
+from hclp.explanation.wording import Wording
+from hclp.hierarchy.journal import Evidence, Journal
+
+_MOST_CONFLICTS = 5
+
+
+def failure_of(machine: Machine, journal: Journal) -> Failure:
+    search = _Conflicts(machine, not journal.left_out)
+    try:
+        for dead_end in journal.dead_ends:
+            if len(search.found) > _MOST_CONFLICTS:
+                break
+            search.examine(dead_end)
+    except Stopped:
+        search.is_complete = False
+    shown = list(search.found.items())[:_MOST_CONFLICTS]
+    return Failure(
+        tuple(conflict for conflict, _ in shown),
+        all(is_minimal for _, is_minimal in shown),
+        search.is_complete and len(shown) == len(search.found),
+    )
+
+
+class _Conflicts:
+    """`found` says of each conflict whether it is proven minimal."""
+
+    def __init__(self, machine: Machine, is_complete: bool) -> None:
+        self.found: dict[tuple[Reason, ...], bool] = {}
+        self.is_complete = is_complete
+        self._machine = machine
+        self._transcript, self._sources = Transcript(), Sources(machine)
+        self._linear = LinearCores(machine)
+        self._cores: list[set[Member]] = []
+        self._harmless: set[tuple[Member, ...]] = set()
+
+    def examine(self, dead_end: Evidence) -> None:
+        self._machine.task.limits.stop_now()
+        members = without_effects(self._machine, self._transcript.up_to(dead_end.newest))
+        if any(map(set(members).issuperset, self._cores)):
+            return
+        is_undecided = False
+        for part in _parts(members):
+            if tuple(part) not in self._harmless:
+                search = self._searched(part, dead_end)
+                if search.is_ruled_out:
+                    return
+                is_undecided |= search.is_ruled_out is None
+                self._harmless.add(tuple(part))
+        self.is_complete &= not is_undecided
+
+    def _searched(self, part: list[Member], dead_end: Evidence) -> CoreSearch:
+        search = CoreSearch(self._machine, self._linear, None)
+        constraints = [member for member in part if member.kind in ("required", "asked")]
+        values = [member for member in part if member.kind not in ("required", "asked")]
+        with suppress(Stopped):
+            search.run([constraints, constraints + values] if values else [constraints])
+        if search.is_ruled_out:
+            self._cores.append(set(search.members))
+            wording = Wording(self._machine, self._sources, dead_end.named)
+            with suppress(Stopped):
+                search.blame_values(wording)
+            self.found[wording.reasons(in_order(search.members))] = search.is_minimal
+        elif not search.is_finished:
+            self._machine.task.limits.stop_now()
+        return search
+
+
+def _parts(members: list[Member]) -> Iterator[list[Member]]:
+    """The sets that share no variable. That of the newest member, on which the derivation ended, is first."""
+    web, seen = Web(members), set[Member]()
+    for member in reversed(members):
+        if member not in seen:
+            part = web.connected(member.variables) or [member]
+            seen.update(part)
+            yield part

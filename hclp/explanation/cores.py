@@ -1,0 +1,89 @@
+"""The search for the members that rule a constraint out, or that cannot hold together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from hclp.engine.machine import Machine
+from hclp.explanation.checking import Checker
+from hclp.explanation.linear_cores import LinearCores
+from hclp.explanation.members import Member
+from hclp.explanation.quickxplain import Narrowing
+from hclp.explanation.wording import Wording
+
+
+class CoreSearch:
+    """What is known of one core, at whatever point the work is stopped.
+
+    `is_ruled_out` is None until it is known. The `subject`, if there is one, is not among the `members`.
+    """
+
+    def __init__(
+        self, machine: Machine, linear: LinearCores, subject: Member | None, by_planner: bool = False
+    ) -> None:
+        self._linear = None if by_planner else linear
+        self.subject = subject
+        self.is_ruled_out: bool | None = None
+        self.is_finished = False
+        self._checker = Checker(machine, by_planner)
+        self._narrowing: Narrowing | None = None
+
+    @property
+    def members(self) -> list[Member]:
+        return [] if self._narrowing is None else self._narrowing.core
+
+    @property
+    def is_minimal(self) -> bool:
+        return self._narrowing is not None and self._narrowing.is_minimal
+
+    def run(self, attempts: Iterable[Sequence[Member]]) -> None:
+        """Narrow the first of the `attempts` that will do; each holds those before it. Raises `Stopped`.
+
+        If it is run again, it goes on from the core that it has.
+        """
+        checker, verdict = self._checker, None
+        with checker.assuming([] if self.subject is None else [self.subject]):
+            for attempt in attempts if self._narrowing is None else [self.members]:
+                verdict, candidates = (False, attempt) if self.is_ruled_out else self._tried(attempt)
+                if verdict is False:
+                    self.is_ruled_out, self._narrowing = True, Narrowing(checker, candidates)
+                    whole = [*checker.assumed, *candidates]
+                    if self._linear and self._linear.takes(whole) and self._linear.is_circuit(whole):
+                        self._narrowing.is_minimal = True
+                    else:
+                        self._narrowing.run()
+                    break
+        self.is_ruled_out, self.is_finished = None if verdict is None else not verdict, True
+
+    def _tried(self, attempt: Sequence[Member]) -> tuple[bool | None, Sequence[Member]]:
+        """The verdict on an attempt and, if that is False, those of its members that are worth narrowing."""
+        checker, linear = self._checker, self._linear
+        if linear is not None and linear.takes(whole := [*checker.assumed, *attempt]):
+            if (core := linear.core(whole)) is None:
+                return True, attempt
+            # z3 would blame a value as readily as the constraints that implied it.
+            fewer = [member for member in core if member is not self.subject]
+            if (
+                all(m.kind in ("required", "asked", "kept", "near") for m in fewer)
+                and checker.verdict_on(fewer) is False
+            ):
+                return False, fewer
+        was_monotone = checker.is_monotone
+        verdict = checker.verdict_on(attempt)
+        checker.is_monotone = was_monotone
+        return verdict, attempt
+
+    def blame_values(self, wording: Wording) -> None:
+        """``P =< 10`` is not impossible alone, though it is with the 18 that it was given for P."""
+        alone = self.members if self.subject is None else [self.subject, *self.members]
+        if not self.is_ruled_out or len(alone) != 1 or (found := wording.generalised(alone[0])) is None:
+            return
+        general, values = found
+        checker = self._checker
+        if self.subject is None:
+            self._narrowing = Narrowing(checker, [general, *values])
+            self._narrowing.run()
+        else:
+            with checker.assuming([general]):
+                self.subject, self._narrowing = general, Narrowing(checker, values)
+                self._narrowing.run()

@@ -1,0 +1,109 @@
+"""The derivation that came second, and where it lost."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import zip_longest
+
+from hclp.answer import Answer, answer_of
+from hclp.engine.copying import substitute
+from hclp.engine.errors import PrologError, Stopped
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Term
+from hclp.explanation.results import RunnerUp
+from hclp.hierarchy import answers
+from hclp.hierarchy.best_desirable import Competition
+from hclp.hierarchy.comparators import BY_NAME, Score
+from hclp.hierarchy.hierarchy import Notes
+from hclp.hierarchy.solving import Solved
+from hclp.hierarchy.standings import Standings
+from hclp.hierarchy.trace import Trace
+from hclp.library.environment import Environment
+from hclp.naming import variable_names
+from hclp.preferences.criteria import criteria_of
+from hclp.score import public_score
+from hclp.solvers.metric.distances import NONE
+from hclp.solvers.rankings import LAST
+from hclp.stores.snapshots import Snapshot
+
+
+def first_difference(
+    levels: Sequence[str], one: tuple[Score, Score], other: tuple[Score, Score]
+) -> tuple[str, bool] | None:
+    """The first level or entry at which two scores with their keys differ, and whether `one` is worse."""
+    names = [*levels, *(f"lexicographic entry {n}" for n in range(1, max(len(one[1]), len(other[1])) + 1))]
+    keys = zip_longest(one[1], other[1], fillvalue=LAST) if one[1] and other[1] else ()
+    for name, (own, theirs) in zip(names, (*zip(one[0], other[0], strict=True), *keys), strict=False):
+        if own != theirs:
+            return name, own > theirs
+    return None
+
+
+def lost_on_trade_offs(loser: Answer, winner: Answer) -> str:
+    """Utilities choose only among answers that the criteria leave."""
+    ranks = [
+        {c.name: c.value if c.rank is None else c.rank for c in each.criteria} for each in (loser, winner)
+    ]
+    return "criteria" if ranks[0] != ranks[1] else "utilities"
+
+
+def runner_up_of(
+    answer: Answer, shown: Sequence[str], standings: Standings, note: Notes | None
+) -> RunnerUp | None:
+    """`note` is that of the answer's own hierarchy in the search, unless its derivation was plain."""
+    machine, second = answer._origin.machine, standings.runner_up
+    if second is None:
+        return None
+    levels, comparator = second.initialized.hierarchy.levels, standings.options.comparator_name
+    own = ((NONE,) * len(levels), ()) if note is None else (note.score, note.key)
+    difference = first_difference(levels, (second.score, second.key), own)
+    if difference is not None and not difference[1]:
+        # Only an answer that is not proven can turn out not to have been first.
+        return None
+    found = _first_answer(machine, standings, second)
+    is_inner = note is not None and note.is_inner
+    origin = answer._origin._replace(notes=() if found is None else found.notes, standings=None)
+    valuations = second.initialized.hierarchy.required if found is None else found.valuations
+    if is_inner:
+        loser = answer_of(origin, [], Snapshot(("values",)), True)
+    else:
+        loser = answer_of(
+            origin, shown, valuations.projected(lambda: None) if found else Snapshot(valuations.term), True
+        )
+    if difference is not None:
+        lost_at = difference[0]
+    else:
+        has_criteria = bool(criteria_of(second.initialized.hierarchy.trade_offs))
+        lost_at = lost_on_trade_offs(loser, answer) if has_criteria else "utilities"
+    within = None
+    if note is not None and is_inner:
+        within = _goal_text(machine, standings, note.instance(note.hierarchy.required.term))
+    return RunnerUp(
+        _goal_text(machine, standings, valuations.term) if is_inner else loser.text,
+        public_score(comparator, levels, second.score),
+        public_score(comparator, levels, own[0]),
+        lost_at,
+        loser.given_up,
+        within,
+        standings.is_complete and found is not None,
+    )
+
+
+def _first_answer(machine: Machine, standings: Standings, solved: Solved) -> answers.Answer | None:
+    """The hierarchy is solved again, since a search keeps no more of a loser than its score."""
+    options = standings.options
+    competition = Competition(machine, options, BY_NAME[options.comparator_name], Trace())
+    with suppress(PrologError, Stopped):
+        unbeatable = competition.enter(solved.initialized.hierarchy)
+        competition.best_desirable_solution()
+        for winner in competition.chosen(competition.winners if unbeatable is None else [unbeatable], False):
+            for found in answers.answers_of(machine, winner):
+                return found
+    return None
+
+
+def _goal_text(machine: Machine, standings: Standings, values: Term) -> str:
+    _, goal, template = standings.pattern
+    goal = substitute(goal, dict(zip(template[1:], values[1:], strict=True)), lambda variable: variable)
+    return machine.shared(Environment).writer(names=variable_names([goal], {}), spaced=True).text(goal, 999)

@@ -1,0 +1,171 @@
+"""The work on one explanation: its time, its silence, and the further runs of the query that it needs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from hclp.answer import Answer
+from hclp.engine.codegen import Frame
+from hclp.engine.control import call_later
+from hclp.engine.machine import Machine, Task
+from hclp.engine.terms import Term
+from hclp.exceptions import Halted, QueryError
+from hclp.hierarchy.journal import Journal
+from hclp.hierarchy.options import Options
+from hclp.hierarchy.purity import Purity
+from hclp.library.environment import Environment, Sink
+from hclp.question import Question
+from hclp.running import ctrl_c_interrupts, running
+from hclp.values import term_of
+
+if TYPE_CHECKING:
+    from hclp.query import Inquiry
+
+# Answers of a further run that are kept, since the next explanation is likely to be of one of them.
+_MOST_KEPT = 1000
+
+
+def has_effects(machine: Machine, goal: Term) -> bool:
+    """Whether it may have; a goal is skipped by branch and bound on the same grounds."""
+    end: Frame = (None,)
+    return not machine.shared(Purity).can_skip((call_later, machine, goal, end), end, goal)[0]
+
+
+@contextmanager
+def _muted(environment: Environment) -> Iterator[None]:
+    saved = environment.standard_output, environment.output, environment.standard_error
+    environment.standard_output = environment.output = environment.standard_error = Sink(lambda text: None)
+    try:
+        yield
+    finally:
+        environment.standard_output, environment.output, environment.standard_error = saved
+
+
+def _key(answer: Answer) -> Hashable:
+    return answer.text, answer.given_up, tuple(answer.score.items())
+
+
+class Rerun:
+    """A further run of a query, with a journal. After an `error` it gives no more answers."""
+
+    def __init__(self, inquiry: Inquiry, question: Question, seconds: float, ranks_all: bool) -> None:
+        asked = question._replace(options=replace(question.options, time_limit=seconds))
+        self.query, self.journal = inquiry.ask(asked, ranks_all)
+        self.error: QueryError | Halted | None = None
+        self.answers: dict[Hashable, Answer] = {}
+
+    @property
+    def is_cut_short(self) -> bool:
+        return self.query.stopped is not None or self.error is not None
+
+
+class Session:
+    """`seconds` is allowed for each stage of the work. After an interrupt, no stage gets any."""
+
+    def __init__(self, inquiry: Inquiry, time_limit: float | None, catch_ctrl_c: bool) -> None:
+        self.inquiry, self.machine = inquiry, inquiry.machine
+        self._catch_ctrl_c = catch_ctrl_c
+        self._is_interrupted = False
+        with running(self.machine, Task(), QueryError):
+            limit = math.inf if time_limit is None else term_of(time_limit, {})
+            self.seconds = Options().with_option(("time_limit", limit)).time_limit or math.inf
+
+    @cached_property
+    def has_effects(self) -> bool:
+        with running(self.machine, Task(), QueryError):
+            return has_effects(self.machine, self.inquiry.question.goal)
+
+    def warn(self, warning: str) -> None:
+        with running(self.machine, Task(), QueryError):
+            self.machine.warn(warning)
+
+    def announce(self) -> None:
+        if self.has_effects:
+            self.warn("query_runs_again")
+
+    @contextmanager
+    def _silently(self, task: Task) -> Iterator[None]:
+        """The user has had the program's output and warnings once."""
+        machine = self.machine
+        with running(machine, task, QueryError), _muted(machine.shared(Environment)):
+            warn, machine.warn = machine.warn, lambda warning: None
+            try:
+                yield
+            finally:
+                machine.warn = warn
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """One stage of work on the stores."""
+        task = Task()
+        task.limits.deadline = task.limits.clock() + self.seconds
+        task.limits.interrupted = self._is_interrupted
+        with self._silently(task), ctrl_c_interrupts(task.limits, self._catch_ctrl_c):
+            try:
+                yield
+            finally:
+                self.machine.undo(0)
+        self._is_interrupted |= task.limits.interrupted
+
+    def rerun(self, question: Question) -> Rerun:
+        """It has as long as the query took, twice over, besides the time for a stage."""
+        return Rerun(self.inquiry, question, self.seconds + 2 * self.inquiry.seconds, ranks_all=False)
+
+    def next_of(self, rerun: Rerun) -> Answer | None:
+        if self._is_interrupted:
+            rerun.query.interrupt()
+        try:
+            with self._silently(Task()):
+                return rerun.query._next(self._catch_ctrl_c)
+        except (QueryError, Halted) as error:
+            rerun.error = error
+            return None
+        finally:
+            self._is_interrupted |= rerun.query.stopped == "interrupt"
+
+    def _found_again(self, name: str, answer: Answer, is_enough: Callable[[Answer], bool]) -> Answer | None:
+        rerun, key = self.inquiry.reruns[name], _key(answer)
+        found = rerun.answers.get(key)
+        while (found is None or not is_enough(found)) and (following := self.next_of(rerun)) is not None:
+            own = _key(following)
+            found = following if found is None and own == key else found
+            if len(rerun.answers) < _MOST_KEPT:
+                rerun.answers.setdefault(own, following)
+        if self._is_interrupted:
+            del self.inquiry.reruns[name]
+        return found
+
+    def recorded(self, answer: Answer) -> Answer | None:
+        """The same answer from a run with a journal, if it comes again."""
+        if not answer.proven:
+            return None
+        kept = self.inquiry.reruns.get("recorded")
+        if kept is None or (len(kept.answers) == _MOST_KEPT and _key(answer) not in kept.answers):
+            self.announce()
+            self.inquiry.reruns["recorded"] = self.rerun(self.inquiry.question)
+        return self._found_again("recorded", answer, lambda found: True)
+
+    def ranked(self, answer: Answer, seconds: float, is_ranked: Callable[[Answer], bool]) -> Answer | None:
+        """The same answer from a run that goes on to rank the other derivations."""
+        kept = self.inquiry.reruns.get("ranked")
+        if kept is None or (kept.query.stopped and seconds > self.inquiry.ranking_seconds):
+            self.inquiry.ranking_seconds = seconds
+            longest = seconds + 2 * self.inquiry.seconds
+            self.inquiry.reruns["ranked"] = Rerun(
+                self.inquiry, self.inquiry.question, longest, ranks_all=True
+            )
+        return self._found_again("ranked", answer, is_ranked)
+
+    def journal_of_failure(self) -> Journal | None:
+        """None if the query does not fail again."""
+        self.announce()
+        rerun = self.rerun(self.inquiry.question)
+        if self.next_of(rerun) is not None or rerun.error is not None:
+            return None
+        rerun.journal.left_out |= rerun.is_cut_short
+        return rerun.journal

@@ -1,0 +1,105 @@
+"""The explanation of one answer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from hclp.answer import Answer
+from hclp.engine.errors import Stopped
+from hclp.engine.machine import Machine
+from hclp.explanation import reports
+from hclp.explanation.checking import goals_in
+from hclp.explanation.members import Transcript
+from hclp.explanation.results import Explanation, RunnerUp, Sacrifice
+from hclp.explanation.runners_up import runner_up_of
+from hclp.explanation.sacrifices import Sacrifices
+from hclp.explanation.session import Session, has_effects
+from hclp.hierarchy.hierarchy import Notes
+from hclp.hierarchy.standings import Standings
+
+# An answer that nothing can beat may come from an endless generator, so the wait for its second is short.
+_SECONDS_IF_ENDLESS = 1.0
+
+
+def explanation_of(session: Session, answer: Answer) -> Explanation:
+    is_recorded = answer._origin.standings is not None
+    recorded = answer if is_recorded else session.recorded(answer) or answer
+    sacrifices = _sacrifices(session, recorded)
+    ranked, runners_up = recorded, _runners_up(session, recorded)
+    may_repeat = answer.proven and not session.has_effects
+    if not _is_ranked(ranked) and may_repeat:
+        seconds = session.seconds if _own_standings(ranked).is_concluded else _SECONDS_IF_ENDLESS
+        ranked = session.ranked(answer, min(seconds, session.seconds), _is_ranked) or ranked
+        runners_up = _runners_up(session, ranked)
+    is_ranked, own = _is_ranked(ranked), _own_standings(ranked)
+    is_local = answer.score.comparator.startswith("locally")
+    remarks = {
+        reports.NO_JOURNAL: recorded._origin.standings is None and bool(sacrifices),
+        reports.NOT_PROVEN: not answer.proven and bool(sacrifices),
+        reports.BY_PLANNER: answer.by_planner_alone and bool(sacrifices),
+        reports.INCOMPARABLE: is_local and own.winners > 1 and not runners_up,
+        reports.NOT_REPEATED if answer.proven and session.has_effects else reports.NOT_RANKED: not is_ranked,
+    }
+    ties = max(own.winners - 1, 0)
+    remarked = tuple(remark for remark, applies in remarks.items() if applies)
+    return Explanation(answer.score, sacrifices, runners_up, ties, is_ranked, remarked)
+
+
+def _own_standings(answer: Answer) -> Standings:
+    """Empty ones if the answer was not recorded."""
+    return answer._origin.standings or Standings(answer._origin.inquiry.question.options, "true", ("values",))
+
+
+def _searches(answer: Answer) -> list[tuple[Standings, Notes | None]]:
+    """Each call of best/1 that the answer rests on, and last the query's own search."""
+    notes = answer._origin.notes
+    inner = [(note.standings, note) for note in notes if note.is_inner and note.standings is not None]
+    return [*inner, (_own_standings(answer), notes[-1] if notes and not notes[-1].is_inner else None)]
+
+
+def _is_ranked(answer: Answer) -> bool:
+    return all(standings.is_complete for standings, _ in _searches(answer))
+
+
+def _runners_up(session: Session, answer: Answer) -> tuple[RunnerUp, ...]:
+    found = []
+    with session.working():
+        for standings, note in _searches(answer):
+            with suppress(Stopped):
+                standings.solve_waiting(session.machine)
+            found.append(runner_up_of(answer, session.inquiry.question.shown, standings, note))
+    return tuple(filter(None, found))
+
+
+def _sacrifices(session: Session, answer: Answer) -> tuple[Sacrifice, ...]:
+    machine, origin, transcript = session.machine, answer._origin, Transcript()
+    cases = [
+        (Sacrifices(machine, note, origin.names, transcript), note) for note in origin.notes if note.unmet
+    ]
+    with session.working():
+        goals = (goal for case, _ in cases for member in case.soft for goal in goals_in(machine, member))
+        has_goals_with_effects = any(has_effects(machine, goal) for goal in goals)
+        for case, _ in cases:
+            case.measure()
+    if has_goals_with_effects:
+        session.warn("soft_goals_run_again")
+    work = [(case, position) for case, note in cases for position in note.unmet]
+    with session.working():
+        _share_time(machine, work)
+        return tuple(
+            case.result(position, soft) for (case, position), soft in zip(work, answer.given_up, strict=True)
+        )
+
+
+def _share_time(machine: Machine, work: Sequence[tuple[Sacrifices, int]]) -> None:
+    """First each has a share, so that a hard one does not starve the easy; then the rest goes in turn."""
+    limits = machine.task.limits
+    deadline = limits.deadline
+    for share in (max((deadline - limits.clock()) / max(2 * len(work), 1), 0.05), deadline):
+        for case, position in work:
+            limits.deadline, limits.grace_ends = min(deadline, limits.clock() + share), None
+            if not case.is_finished(position) and limits.reached() is None:
+                with suppress(Stopped):
+                    case.search(position)
+    limits.deadline = deadline

@@ -1,0 +1,90 @@
+"""Members as reasons: their source text, and one name for each variable."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import count
+
+from hclp.engine.copying import substitute
+from hclp.engine.machine import Machine
+from hclp.engine.terms import CONS, Term, Var, is_compound, new_var, split_list, variables
+from hclp.explanation.members import Member
+from hclp.explanation.results import Reason
+from hclp.explanation.sources import Sources
+from hclp.hierarchy.journal import of_same_kind
+from hclp.library.environment import Environment
+from hclp.stores.rationals import number
+
+
+class Wording:
+    """A variable has the query's name for it, such as ``X`` or, in a list, ``Xs[2]``; or else its source's.
+
+    Where source names clash, as they do in a recursion, later ones are numbered.
+    """
+
+    def __init__(self, machine: Machine, sources: Sources, named: Mapping[str, Term]) -> None:
+        self._sources = sources
+        self._names: dict[Var, str] = {}
+        self._taken = set(named)
+        self._numbers: dict[str, count[int]] = {}
+        self._environment = machine.shared(Environment)
+        unread = list(named.items())
+        for name, term in unread:
+            if isinstance(term, Var):
+                self._names.setdefault(term, name)
+            elif is_compound(term, CONS, 2):
+                unread += ((f"{name}[{n}]", item) for n, item in enumerate(split_list(term)[0], 1))
+
+    def learn(self, member: Member) -> None:
+        """Take names from its source for the variables that have none yet."""
+        if (written := self._sources.of(member)) is not None:
+            for own, term in written.bindings(member.term).items():
+                if isinstance(term, Var) and own in written.names:
+                    self._name(term, written.names[own])
+
+    def _name(self, variable: Var, wish: str) -> None:
+        if variable not in self._names:
+            name = wish
+            while name in self._taken:
+                name = f"{wish}_{next(self._numbers.setdefault(wish, count(2)))}"
+            self._names[variable] = name
+            self._taken.add(name)
+
+    def instance(self, member: Member) -> str:
+        self.learn(member)
+        for variable in member.variables:
+            self._name(variable, "V")
+        names = {variable: self._names[variable] for variable in member.variables}
+        return self._environment.writer(names=names, spaced=True).text(member.term, 999)
+
+    def reasons(self, members: list[Member]) -> tuple[Reason, ...]:
+        for member in members:
+            self.learn(member)
+        return tuple(map(self._reason, members))
+
+    def _reason(self, member: Member) -> Reason:
+        instance, written, label = self.instance(member), self._sources.of(member), member.label
+        kind = "chosen" if member.kind == "chosen value" else member.kind
+        miss = None if member.miss is None else number(member.miss)
+        if written is None or label is None:
+            return Reason(kind, member.prefix + instance, instance, miss=miss)
+        if kind == "asked":
+            return Reason(kind, written.text[1:-1] if member.parts == 1 else written.text, instance)
+        text = member.prefix + instance if member.prefix else written.text
+        return Reason(kind, text, instance, label.place.file, written.line, miss)
+
+    def generalised(self, member: Member) -> tuple[Member, list[Member]] | None:
+        """The constraint as its source has it, and the values that make it this instance, if any do."""
+        written = self._sources.of(member)
+        bindings = {} if written is None or member.prefix else written.bindings(member.term)
+        given = {own: term for own, term in bindings.items() if not variables(term)}
+        if written is None or not given or not given.keys() <= written.names.keys():
+            return None
+        replacements = {own: new_var() if own in given else term for own, term in bindings.items()}
+        general = substitute(written.term, replacements, lambda variable: variable)
+        general = of_same_kind(general, member.demand)
+        for own in given:
+            # They appear beside no other constraint, so they can have the source's names.
+            self._names[replacements[own]] = written.names[own]
+        values = [Member("value", ("=", replacements[own], term)) for own, term in given.items()]
+        return Member(member.kind, general, member.label, member.part, member.parts, member.level), values
