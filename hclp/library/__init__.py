@@ -5,6 +5,7 @@ from __future__ import annotations
 from hclp.engine.machine import Machine
 from hclp.library import (  # noqa: F401
     best,
+    character_io,
     characters,
     clauses,
     closures,
@@ -17,6 +18,9 @@ from hclp.library import (  # noqa: F401
     output,
     settings,
     solutions,
+    stream_control,
+    substrings,
+    term_input,
     terms,
     text,
 )

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from hclp.engine.errors import PrologError, instantiation_error, representation_error, type_error
-from hclp.engine.lists import proper_list
+from hclp.engine.machine import Machine
 from hclp.engine.terms import (
-    CONS,
     NIL,
     Indicator,
     String,
@@ -14,11 +13,16 @@ from hclp.engine.terms import (
     deref,
     is_compound,
     is_number,
+    make_list,
     split_list,
 )
-from hclp.syntax.writer import number_text
+from hclp.syntax.spelling import number_text
 
 _LAST_CHARACTER = 0x10FFFF
+
+
+def is_iso(machine: Machine) -> bool:
+    return bool(machine.flags.get("iso") == "true")
 
 
 def is_unbound(term: Term) -> bool:
@@ -67,20 +71,45 @@ def indicator(term: Term) -> Indicator:
     return atom(term[1]), natural(term[2]) + (2 if term[0] == "//" else 0)
 
 
+def is_code(term: Term) -> bool:
+    return type(term) is int and 0 <= term <= _LAST_CHARACTER and not 0xD800 <= term <= 0xDFFF
+
+
 def character(term: Term) -> str:
-    """A character, given as itself or as its code."""
+    """A character, given as itself, as its code, or as a text that holds only it."""
     term = deref(term)
-    if type(term) is int:
-        if not 0 <= term <= _LAST_CHARACTER or 0xD800 <= term <= 0xDFFF:
-            raise representation_error("character_code")
-        return chr(term)
-    written = term.text if type(term) is String else term
-    if type(written) is not str or len(written) != 1:
+    if type(term) is str and len(term) == 1:
+        return term
+    if type(term) is int and term >= 0:
+        return character_code(term)
+    written = text_or_none(term)
+    if written is None or len(written) != 1:
         raise wrong("character", term)
     return written
 
 
-def atomic_text(term: Term) -> str:
+def strict_character(term: Term) -> str:
+    term = deref(term)
+    if type(term) is not str or len(term) != 1:
+        raise wrong("character", term)
+    return term
+
+
+def character_code(term: Term) -> str:
+    if not is_code(code := integer(term)):
+        raise representation_error("character_code")
+    return chr(code)
+
+
+def codes(written: str, tail: Term = NIL) -> Term:
+    return make_list(list(map(ord, written)), tail)
+
+
+def chars(written: str, tail: Term = NIL) -> Term:
+    return make_list(list(written), tail)
+
+
+def atomic_text(term: Term, expected: str = "atomic") -> str:
     term = deref(term)
     if type(term) is str:
         return term
@@ -88,12 +117,38 @@ def atomic_text(term: Term) -> str:
         return term.text
     if is_number(term):
         return number_text(term)
-    raise wrong("atomic", term)
+    raise wrong(expected, term)
+
+
+def listed_text(term: Term, expected: str = "list") -> str | None:
+    """The text of a list of codes or of characters; None if it is well formed but not yet all there."""
+    items, tail = split_list(term)
+    are_codes = bool(items) and type(items[0]) is not str
+    for item in items:
+        if isinstance(item, Var):
+            return None
+        if not (is_code(item) if are_codes else type(item) is str and len(item) == 1):
+            if are_codes and type(item) is int and item >= 0:
+                raise representation_error("character_code")
+            raise type_error("character_code" if are_codes or item is items[0] else "character", item)
+    if tail != NIL and not isinstance(tail, Var):
+        raise type_error(expected, term)
+    return "".join(map(chr, items) if are_codes else items) if tail == NIL else None
 
 
 def text(term: Term) -> str:
     """Any text: something atomic, or a list of codes or characters."""
     term = deref(term)
-    if term == NIL or is_compound(term, CONS, 2):
-        return "".join(map(character, proper_list(term)))
-    return atomic_text(term)
+    if type(term) is not tuple and term != NIL:
+        return atomic_text(term)
+    if (written := listed_text(term, "text")) is None:
+        raise instantiation_error()
+    return written
+
+
+def text_or_none(term: Term) -> str | None:
+    """The text of an atom, a string or a list, and None for anything else."""
+    try:
+        return None if is_number(deref(term)) else text(term)
+    except PrologError:
+        return None

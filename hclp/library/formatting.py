@@ -5,167 +5,244 @@ from __future__ import annotations
 import math
 import re
 from fractions import Fraction
+from functools import lru_cache
 
-from hclp.engine.arithmetic import evaluate
+from hclp.engine.arithmetic import evaluate, functions_of
 from hclp.engine.builtins import deterministic
-from hclp.engine.errors import PrologError, error
+from hclp.engine.errors import PrologError, domain_error, error, existence_error, type_error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import NIL, Number, Term, deref, split_list
-from hclp.library.arguments import atomic_text, character, integer, natural, text
-from hclp.library.environment import Environment, column_after
-from hclp.library.output import TEXT_FORMS, is_text_target, sink_named
-from hclp.syntax.writer import integer_text, number_text
+from hclp.engine.terms import NIL, Number, String, Term, deref, is_number, split_list
+from hclp.library.arguments import atomic_text, is_code, text_or_none, wrong
+from hclp.library.output import (
+    canonical,
+    deliver,
+    is_text_target,
+    output_of,
+    plain,
+    printed,
+    quoted,
+    written_with,
+)
+from hclp.library.stream_table import Streams, is_stream_term
+from hclp.library.streams import check_length, column_after
+from hclp.syntax.spelling import integer_text
+from hclp.syntax.tokens import parse_integer
 
-_DIRECTIVE = re.compile(r"~(\d+|\*|`.)?(.?)", re.DOTALL)
-_DIGITS = "0123456789abcdefghijklmnopqrstuvwxyz"
+_DIRECTIVE = re.compile(r"~([0-9]+|\*|`.?)?:?(.?)", re.DOTALL)
 _COLUMN_WIDTH = 8
+_WRITERS = {"w": plain, "p": printed, "q": quoted, "k": canonical}
 
 
 def _format_error(complaint: str) -> PrologError:
     return error(("format", complaint))
 
 
+@lru_cache(maxsize=1024)
+def _parsed(template: str) -> list[str]:
+    """Literal text, and then for each directive its argument, its letter, and the text after it."""
+    return _DIRECTIVE.split(template)
+
+
 class _Formatter:
-    """`_cell` holds the text since the last column stop; a list in it is a fill point, with its character."""
+    """`_pieces` is the text so far. `_fills` are the places in it of each ``~t`` since the last column stop.
 
-    def __init__(self, environment: Environment, arguments: Term, column: int) -> None:
+    The column is worked out only when a directive needs it; `_measured` pieces have been counted in it.
+    """
+
+    def __init__(self, machine: Machine, arguments: Term, column: int) -> None:
         found, tail = split_list(arguments)
-        self._arguments = (found if tail == NIL else [arguments])[::-1]
-        self._environment = environment
-        self._done: list[str] = []
-        self._cell: list[str | list[str]] = []
-        self._column = column
+        self._arguments = (found if tail == NIL else [deref(arguments)])[::-1]
+        self._machine = machine
+        self._pieces: list[str] = []
+        self._fills: list[tuple[int, str]] = []
+        self._column, self._measured = column, 0
         self._last_stop = 0
+        self._holds = True
 
-    def text(self, template: str) -> str:
-        position = 0
-        for match in _DIRECTIVE.finditer(template):
-            self._put(template[position : match.start()])
-            given, letter = match.groups()
-            if given is None:
-                self._directive(letter, None)
-            else:
-                count = (
-                    natural(self._next())
-                    if given == "*"
-                    else ord(given[1])
-                    if given[0] == "`"
-                    else int(given)
-                )
-                self._directive(letter, count)
-            position = match.end()
-        self._put(template[position:])
+    def text(self) -> str:
+        return "".join(self._pieces)
+
+    def run(self, template: Term) -> bool:
+        """False if the goal of a ``~@`` failed."""
+        written = text_or_none(template)
+        if written is None:
+            raise wrong("text", template)
+        parts = _parsed(written)
+        self._pieces.append(parts[0])
+        for at in range(1, len(parts), 3):
+            given, letter, literal = parts[at : at + 3]
+            self._directive(letter, None if given is None else self._count(given))
+            self._pieces.append(literal)
+            if not self._holds:
+                return False
         if self._arguments:
             raise _format_error("too many arguments")
-        self._end_cell(0)
-        return "".join(self._done)
+        return True
 
     def _next(self) -> Term:
         if not self._arguments:
             raise _format_error("not enough arguments")
-        return self._arguments.pop()
+        return deref(self._arguments.pop())
 
-    def _put(self, piece: str) -> None:
-        self._cell.append(piece)
-        self._column = column_after(self._column, piece)
-        if "\n" in piece:
-            self._end_cell(0)
-            self._last_stop = 0
+    def _count(self, given: str) -> int:
+        if given[0] == "`":
+            return ord(given[-1])
+        count = self._next() if given == "*" else parse_integer(given)
+        if type(count) is not int or count < 0:
+            raise _format_error("no or negative integer for `*' argument")
+        check_length(count)
+        return count
+
+    def _here(self) -> int:
+        self._column = column_after(self._column, "".join(self._pieces[self._measured :]))
+        self._measured = len(self._pieces)
+        return self._column
 
     def _directive(self, letter: str, count: int | None) -> None:
-        if letter == "t":
-            self._cell.append([" " if count is None else character(count)])
-        elif letter in ("|", "+"):
-            if letter == "+":
-                stop = self._last_stop + (_COLUMN_WIDTH if count is None else count)
-            else:
-                stop = self._column if count is None else count
-            self._end_cell(max(stop - self._column, 0))
-            self._last_stop = self._column = max(stop, self._column)
-        elif letter == "i":
-            self._next()
+        if letter in _WRITERS:
+            self._pieces.append(_WRITERS[letter](self._machine, self._next()))
+        elif letter == "t":
+            self._fills.append((len(self._pieces), " " if count is None else _character("t", count)))
+            self._pieces.append("")
+        elif letter == "|":
+            self._stop_at(self._here() if count is None else count)
+        elif letter == "+":
+            self._stop_at(self._last_stop + (_COLUMN_WIDTH if count is None else count))
         else:
-            self._put(self._piece(letter, count))
+            self._pieces.append(self._piece(letter, count))
 
-    def _end_cell(self, padding: int) -> None:
-        if not any(isinstance(piece, list) for piece in self._cell):
-            self._cell.append([" "])
-        fills = [piece for piece in self._cell if isinstance(piece, list)]
-        share, extra = divmod(padding, len(fills))
-        for position, fill in enumerate(reversed(fills)):
-            fill[0] *= share + (position < extra)
-        self._done += (piece[0] if isinstance(piece, list) else piece for piece in self._cell)
-        self._cell = []
+    def _stop_at(self, stop: int) -> None:
+        if not self._fills:
+            self._directive("t", None)
+        padding = max(stop - self._here(), 0)
+        share, extra = divmod(padding, len(self._fills))
+        middle = len(self._fills) // 2
+        # What does not divide evenly goes to the fills nearest the middle.
+        order = sorted(range(len(self._fills)), key=lambda index: (abs(index - middle), -index))
+        for rank, index in enumerate(order):
+            at, character = self._fills[index]
+            self._pieces[at] = character * (share + (rank < extra))
+        self._last_stop = self._column = self._column + padding
+        self._fills = []
+
+    def _number(self) -> Number:
+        return evaluate(self._next(), functions_of(self._machine))
+
+    def _integer(self, letter: str) -> int:
+        value = self._number()
+        if type(value) is not int:
+            raise error(("format_argument_type", letter, value))
+        return value
 
     def _piece(self, letter: str, count: int | None) -> str:
         match letter:
-            case "w" | "p" | "q":
-                return self._environment.writer(quoted=letter != "w").text(self._next())
-            case "a":
-                return atomic_text(self._next())
-            case "s":
-                return text(self._next())
-            case "c":
-                return character(integer(self._next())) * (1 if count is None else count)
-            case "d" | "D":
-                return _decimal(integer(self._next()), count or 0, grouped=letter == "D")
-            case "f":
-                return _fixed(evaluate(self._next()), 6 if count is None else count)
-            case "e" | "g":
-                return f"{float(evaluate(self._next())):.{6 if count is None else count}{letter}}"
-            case "r" | "R":
-                digits = _in_radix(integer(self._next()), count)
-                return digits.upper() if letter == "R" else digits
             case "n":
                 return "\n" * (1 if count is None else count)
+            case "a":
+                argument = self._next()
+                if type(argument) not in (str, String) and not is_number(argument):
+                    raise error(("format_argument_type", letter, argument))
+                return atomic_text(argument)
+            case "d" | "D":
+                return _decimal(self._integer(letter), count or 0, "," * (letter == "D"))
+            case "I":
+                return _decimal(self._integer(letter), 0, "_", count or 3)
+            case "f":
+                return _fixed(self._number(), 6 if count is None else count)
+            case "e" | "g":
+                return _scientific(self._number(), 6 if count is None else count, letter)
+            case "r" | "R":
+                digits = _in_radix(self._integer(letter), 8 if count is None else count)
+                return digits.upper() if letter == "R" else digits
+            case "s":
+                argument = self._next()
+                if (written := text_or_none(argument)) is None:
+                    raise error(("format_argument_type", letter, argument))
+                return written[:count]
+            case "c":
+                return _character(letter, self._next()) * (1 if count is None else count)
+            case "W":
+                return written_with(self._machine, self._next(), self._next())
+            case "@":
+                self._holds, written = output_of(self._machine, self._next(), self._here())
+                return written
+            case "i":
+                self._next()
+                return ""
             case "N":
-                return "\n" if self._column else ""
+                return "\n" if self._here() else ""
             case "~":
                 return "~"
-        raise _format_error(f"~{letter} is not a directive")
+        raise existence_error("format_character", letter or "\0")
 
 
-def _decimal(value: int, places: int, grouped: bool = False) -> str:
+def _character(letter: str, code: Term) -> str:
+    if not is_code(code):
+        raise error(("format_argument_type", letter, code))
+    return chr(code)
+
+
+def _decimal(value: int, places: int, separator: str = "", group: int = 3) -> str:
     """`value` with its last `places` digits after a point."""
     digits = integer_text(abs(value)).rjust(places + 1, "0")
     whole, fraction = digits[: len(digits) - places], digits[len(digits) - places :]
-    if grouped:
-        whole = re.sub(r"(?<=\d)(?=(\d{3})+$)", ",", whole)
+    if separator:
+        whole = separator.join(whole[max(end - group, 0) : end] for end in range(len(whole), 0, -group)[::-1])
     return "-" * (value < 0) + whole + ("." + fraction if places else "")
 
 
 def _fixed(value: Number, places: int) -> str:
     if isinstance(value, float):
-        return f"{value:.{places}f}" if math.isfinite(value) else number_text(value)
+        return f"{value:.{places}f}"
     scaled = math.floor(abs(Fraction(value)) * 10**places + Fraction(1, 2))
     return _decimal(scaled if value >= 0 else -scaled, places)
 
 
-def _in_radix(value: int, radix: int | None) -> str:
-    if radix is None or not 2 <= radix <= len(_DIGITS):
-        raise _format_error("~r needs a radix from 2 to 36")
-    digits, rest = list[str](), abs(value)
-    while rest or not digits:
-        rest, digit = divmod(rest, radix)
-        digits.append(_DIGITS[digit])
-    return "-" * (value < 0) + "".join(reversed(digits))
+def _scientific(value: Number, places: int, letter: str) -> str:
+    """An integer or a rational keeps all its digits, however large it is."""
+    if isinstance(value, float) or letter == "g" or not value:
+        return f"{float(value):.{places}{letter}}"
+    size = abs(Fraction(value))
+    exponent = len(integer_text(size.numerator)) - len(integer_text(size.denominator))
+    exponent -= size < Fraction(10) ** exponent
+    if (mantissa := _fixed(size / Fraction(10) ** exponent, places)).startswith("10"):
+        mantissa, exponent = _fixed(1, places), exponent + 1
+    return f"{'-' * (value < 0)}{mantissa}e{exponent:+03}"
+
+
+def _in_radix(value: int, radix: int) -> str:
+    if not 2 <= radix <= 36:
+        raise domain_error("radix", radix)
+    if radix in (2, 8, 16):
+        return format(value, {2: "b", 8: "o", 16: "x"}[radix])
+    import gmpy2
+
+    return str(gmpy2.mpz(value).digits(radix))
 
 
 @deterministic("format", 1, 2, effect=True)
 def format_to_output(machine: Machine, template: Term, arguments: Term = NIL) -> bool:
-    environment = machine.shared(Environment)
-    environment.output.write(
-        _Formatter(environment, arguments, environment.output.column).text(text(template))
-    )
-    return True
+    return _format_to_stream(machine, None, template, arguments)
 
 
-@deterministic("format", effect=True)
+@deterministic("format", effect=True, makes_atoms=True)
 def format_to(machine: Machine, target: Term, template: Term, arguments: Term) -> bool:
-    environment, target = machine.shared(Environment), deref(target)
+    target = deref(target)
     if is_text_target(target):
-        written = _Formatter(environment, arguments, 0).text(text(template))
-        return machine.unify(target[1], TEXT_FORMS[target[0]](written))
-    sink = sink_named(machine, target)
-    sink.write(_Formatter(environment, arguments, sink.column).text(text(template)))
-    return True
+        formatter = _Formatter(machine, arguments, 0)
+        holds = formatter.run(template)
+        check_length(len(written := formatter.text()))
+        return holds and deliver(machine, target, written)
+    if type(target) is tuple and not is_stream_term(target):
+        raise type_error("output", target)
+    return _format_to_stream(machine, target, template, arguments)
+
+
+def _format_to_stream(machine: Machine, stream: Term, template: Term, arguments: Term) -> bool:
+    """What comes before an error is written."""
+    sink = machine.shared(Streams).sink(stream, "text")
+    formatter = _Formatter(machine, arguments, sink.column)
+    try:
+        return formatter.run(template)
+    finally:
+        sink.write(formatter.text())

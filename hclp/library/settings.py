@@ -1,67 +1,64 @@
-"""Operators, flags, global variables, and halting."""
+"""Operators, global variables, and halting."""
 
 from __future__ import annotations
 
 from hclp.engine.builtins import deterministic, nondeterministic
 from hclp.engine.copying import copy
-from hclp.engine.errors import Halt, domain_error, existence_error, permission_error
+from hclp.engine.database import unqualified
+from hclp.engine.errors import Halt, domain_error, existence_error, instantiation_error, permission_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
-from hclp.engine.terms import CONS, NIL, Term, deref, is_compound
-from hclp.library.arguments import atom, integer, is_unbound, wrong
+from hclp.engine.terms import NIL, Term, deref
+from hclp.library.arguments import atom, integer, is_iso, is_unbound
 from hclp.library.environment import Environment
 from hclp.syntax.operators import SPECIFIERS
 
-_FLAG_VALUES = {
-    "double_quotes": ("string", "codes", "chars", "atom"),
-    "unknown": ("error", "fail", "warning"),
-}
+
+def _priority(term: Term) -> int:
+    if not 0 <= integer(term) <= 1200:
+        raise domain_error("operator_priority", term)
+    return integer(term)
+
+
+def _specifier(term: Term) -> str:
+    if atom(term) not in SPECIFIERS:
+        raise domain_error("operator_specifier", term)
+    return atom(term)
 
 
 @deterministic("op", iso=True, effect=True)
 def op(machine: Machine, priority: Term, specifier: Term, names: Term) -> bool:
-    level, kind = integer(priority), atom(specifier)
-    if not 0 <= level <= 1200:
-        raise domain_error("operator_priority", priority)
-    if kind not in SPECIFIERS:
-        raise domain_error("operator_specifier", specifier)
-    chosen = list(map(atom, proper_list(names) if is_compound(deref(names), CONS, 2) else [names]))
-    for name in chosen:
+    names = unqualified(names)
+    listed = [names] if type(names) is str and names != NIL else list(map(unqualified, proper_list(names)))
+    if any(map(is_unbound, [priority, specifier, *listed])):
+        raise instantiation_error()
+    level, kind, operators = _priority(priority), _specifier(specifier), machine.shared(Environment).operators
+    rivals = {"infix": operators.postfix, "postfix": operators.infix}.get(SPECIFIERS[kind], ())
+    for name in map(atom, listed):
         if name == ",":
             raise permission_error("modify", "operator", name)
-        if name in (NIL, "{}") or (name == "|" and (SPECIFIERS[kind] != "infix" or 0 < level <= 1000)):
+        is_low_bar = name == "|" and (SPECIFIERS[kind] != "infix" or 0 < level <= 1000)
+        if name in (NIL, "{}") or is_low_bar or (is_iso(machine) and level and name in rivals):
             raise permission_error("create", "operator", name)
-    for name in chosen:
-        machine.shared(Environment).operators.define(level, kind, name)
+    for name in listed:
+        operators.define(level, kind, name)
     return True
 
 
 @nondeterministic("current_op", iso=True, makes_atoms=True)
 def current_op(machine: Machine, priority: Term, specifier: Term, name: Term) -> list[tuple[Term, ...]]:
-    wanted = None if is_unbound(name) else atom(name)
+    if is_iso(machine) and not is_unbound(priority) and type(deref(priority)) is not int:
+        raise domain_error("operator_priority", priority)
+    if is_iso(machine) and not is_unbound(specifier) and type(deref(specifier)) is not str:
+        raise domain_error("operator_specifier", specifier)
+    wanted = None if is_unbound(unqualified(name)) else atom(unqualified(name))
+    level = None if is_unbound(priority) else _priority(priority)
+    kind = None if is_unbound(specifier) else _specifier(specifier)
     return [
-        (*operator, own) for own, operator in machine.shared(Environment).operators if wanted in (None, own)
+        (*operator, own if wanted is None else name)
+        for own, operator in machine.shared(Environment).operators
+        if wanted in (None, own) and level in (None, operator.priority) and kind in (None, operator.specifier)
     ]
-
-
-@deterministic("set_prolog_flag", iso=True, effect=True)
-def set_prolog_flag(machine: Machine, flag: Term, value: Term) -> bool:
-    name, value = atom(flag), deref(value)
-    if is_unbound(value):
-        raise wrong("flag_value", value)
-    if name not in machine.flags:
-        raise domain_error("prolog_flag", name)
-    if name not in (*_FLAG_VALUES, "stack_limit"):
-        raise permission_error("modify", "flag", name)
-    if not (integer(value) > 0 if name == "stack_limit" else atom(value) in _FLAG_VALUES[name]):
-        raise domain_error("flag_value", ("+", name, value))
-    machine.flags[name] = value
-    return True
-
-
-@nondeterministic("current_prolog_flag", iso=True)
-def current_prolog_flag(machine: Machine, flag: Term, value: Term) -> list[tuple[Term, Term]]:
-    return [(name, own) for name, own in machine.flags.items() if is_unbound(flag) or atom(flag) == name]
 
 
 @deterministic("nb_setval", effect=True)

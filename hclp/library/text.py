@@ -1,260 +1,223 @@
-"""Atoms and strings: converting, joining and splitting."""
+"""Converting between atoms, strings, numbers and lists of characters."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from functools import partial
 
-from hclp.engine.builtins import deterministic, nondeterministic
+from hclp.engine.builtins import deterministic
 from hclp.engine.errors import domain_error, error, instantiation_error, type_error
-from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
-from hclp.engine.terms import NIL, Number, String, Term, deref, is_number, make_list, split_list
+from hclp.engine.terms import NIL, Number, String, Term, deref, is_number, split_list
 from hclp.library.arguments import (
     atom,
     atomic_text,
-    character,
+    character_code,
+    chars,
+    check_partial_list,
+    codes,
     integer,
+    is_iso,
     is_unbound,
+    listed_text,
     optional_integer,
+    strict_character,
     text,
+    text_or_none,
     wrong,
 )
-from hclp.library.environment import Environment
-from hclp.syntax.reader import Reader, ReadTerm
-from hclp.syntax.source import Source
-from hclp.syntax.tokens import parse_number
+from hclp.syntax.tokens import parse_number, tokenize
 
-_Maker = Callable[[str], Term]
+Maker = Callable[[str], Term]
 _converts = partial(deterministic, makes_atoms=True)
 
 
-def codes(written: str) -> Term:
-    return make_list(map(ord, written))
+def _spelt(machine: Machine, listed: Term, make: Maker) -> str | None:
+    """The text of a list or a string, if all of it is there. ISO takes only the list that `make` gives."""
+    listed = deref(listed)
+    if not is_iso(machine):
+        return listed.text if type(listed) is String else listed_text(listed)
+    check_partial_list(listed)
+    items, tail = split_list(listed)
+    known = [(strict_character if make is chars else character_code)(i) for i in items if not is_unbound(i)]
+    return "".join(known) if tail == NIL and len(known) == len(items) else None
 
 
-def chars(written: str) -> Term:
-    return make_list(list(written))
+def _declare_spelling(
+    name: str, make: Maker, read: Callable[[Machine, Term], str], parse: Callable[[Machine, str], Term]
+) -> None:
+    """Something atomic and its list. `read` checks the one and spells it, and `parse` goes back."""
+
+    @_converts(name, iso=name != "name")
+    def convert(machine: Machine, atomic: Term, listed: Term) -> bool:
+        written = None if is_unbound(atomic) else read(machine, atomic)
+        if written is not None and is_unbound(listed):
+            return machine.unify(listed, make(written))
+        given = _spelt(machine, listed, make)
+        if given is None and written is None:
+            raise instantiation_error()
+        if given is not None and machine.unify(atomic, parse(machine, given)):
+            return True
+        is_decided = written is None or (given is not None and parse is _as_number)
+        return not is_decided and machine.unify(listed, make(written or ""))
 
 
-def _number(written: str) -> Number:
-    value = parse_number(written)
-    if value is None:
-        raise error(("syntax_error", "illegal_number"))
+def _atom_spelling(machine: Machine, term: Term) -> str:
+    return atom(term) if is_iso(machine) else atomic_text(term, "atom")
+
+
+def _number_spelling(machine: Machine, term: Term) -> str:
+    if not is_number(deref(term)):
+        raise wrong("number", term)
+    return atomic_text(term)
+
+
+def _as_atom(machine: Machine, written: str) -> str:
+    return written
+
+
+def _as_number(machine: Machine, written: str) -> Number:
+    """Layout may come first. In ISO that includes comments, and it may also follow a minus sign."""
+    first = next(tokenize(written))
+    if is_iso(machine):
+        written = written[first.start :]
+        if first.kind == "name" and first.value == "-":
+            written = "-" + written[next(tokenize(written, 1)).start :]
+    value = parse_number(written.lstrip(), is_iso(machine))
+    if value is None or (is_iso(machine) and written[0] == "+"):
+        is_overflow = first.kind == "error" and first.value.kind == "float_overflow"
+        raise error(("syntax_error", "float_overflow" if is_overflow else "illegal_number"))
     return value
 
 
-def _number_or_atom(written: str) -> Term:
+def _as_number_or_atom(machine: Machine, written: str) -> Term:
     value = parse_number(written)
     return written if value is None else value
 
 
-def _declare_conversion(
-    name: str, read: _Maker, make_left: _Maker, make_right: _Maker, iso: bool = False
-) -> None:
-    """Two forms of one text. The left one decides if it is bound."""
-
-    @_converts(name, iso=iso)
-    def convert(machine: Machine, left: Term, right: Term) -> bool:
-        if is_unbound(left):
-            return machine.unify(left, make_left(text(right)))
-        return machine.unify(right, make_right(read(left)))
+for _name, _make in (("codes", codes), ("chars", chars)):
+    _declare_spelling(f"atom_{_name}", _make, _atom_spelling, _as_atom)
+    _declare_spelling(f"number_{_name}", _make, _number_spelling, _as_number)
+_declare_spelling("name", codes, lambda machine, term: atomic_text(term), _as_number_or_atom)
 
 
-_declare_conversion("atom_codes", atomic_text, str, codes, iso=True)
-_declare_conversion("atom_chars", atomic_text, str, chars, iso=True)
-_declare_conversion("name", atomic_text, _number_or_atom, codes)
-_declare_conversion("atom_string", atomic_text, str, String)
-_declare_conversion("string_codes", text, String, codes)
-_declare_conversion("string_chars", text, String, chars)
-_declare_conversion("string_to_atom", text, String, str)
+def any_text(term: Term) -> str | None:
+    return atomic_text(term) if is_number(deref(term)) else text_or_none(term)
 
 
-def _declare_number_conversion(name: str, make: _Maker) -> None:
-    @_converts(name, iso=True)
-    def convert(machine: Machine, number: Term, written: Term) -> bool:
-        if not is_unbound(number) and not is_number(deref(number)):
-            raise type_error("number", number)
-        found, tail = split_list(written)
-        if is_unbound(number) or not any(map(is_unbound, [tail, *found])):
-            return machine.unify(number, _number(text(written)))
-        return machine.unify(written, make(atomic_text(number)))
+def same_text(machine: Machine, term: Term, written: str, make: Maker) -> bool:
+    """Bind `term` to the text, or check that it is that text in any form."""
+    return machine.unify(term, make(written)) if is_unbound(term) else any_text(term) == written
 
 
-_declare_number_conversion("number_codes", codes)
-_declare_number_conversion("number_chars", chars)
-
-
-def _declare_function(name: str, function: _Maker, read: _Maker = atomic_text) -> None:
+def _declare_twins(name: str, kinds: tuple[str, str], make_left: Maker, make_right: Maker) -> None:
     @_converts(name)
-    def apply(machine: Machine, given: Term, result: Term) -> bool:
-        return machine.unify(result, function(read(given)))
+    def convert(machine: Machine, left: Term, right: Term) -> bool:
+        if (written := any_text(left)) is not None:
+            return same_text(machine, right, written, make_right)
+        if (written := any_text(right)) is not None:
+            return machine.unify(left, make_left(written))
+        raise wrong(kinds[1], right) if is_unbound(left) else type_error(kinds[0], left)
 
 
-_declare_function("upcase_atom", str.upper)
-_declare_function("downcase_atom", str.lower)
-_declare_function("string_upper", lambda written: String(written.upper()))
-_declare_function("string_lower", lambda written: String(written.lower()))
-_declare_function("text_to_string", String, text)
-_declare_function("string_length", len, text)
+_declare_twins("atom_string", ("atom", "string"), str, String)
+_declare_twins("string_to_atom", ("string", "atom"), String, str)
+
+
+def _declare_string_spelling(name: str, make: Maker) -> None:
+    @deterministic(name, makes_atoms=make is chars)
+    def convert(machine: Machine, string: Term, listed: Term) -> bool:
+        if not is_unbound(string):
+            written = text(string)
+            return any_text(listed) == written or machine.unify(listed, make(written))
+        listed = deref(listed)
+        if (given := listed.text if type(listed) is String else listed_text(listed)) is None:
+            raise instantiation_error()
+        return machine.unify(string, String(given))
+
+
+_declare_string_spelling("string_codes", codes)
+_declare_string_spelling("string_chars", chars)
+
+
+def proper_text(term: Term) -> str:
+    """Any text but a number."""
+    if is_number(deref(term)):
+        raise type_error("text", term)
+    return text(term)
+
+
+@deterministic("text_to_string")
+def text_to_string(machine: Machine, given: Term, string: Term) -> bool:
+    return machine.unify(string, String(proper_text(given)))
+
+
+def upper_case(written: str) -> str:
+    """Character by character, so that the length stays the same: Python would make SS of a sharp s."""
+    if written.isascii():
+        return written.upper()
+    return "".join(c if len(c.upper()) > 1 else c.upper() for c in written)
+
+
+def lower_case(written: str) -> str:
+    return written.lower() if written.isascii() else "".join(c.lower()[0] for c in written)
+
+
+def _declare_case(name: str, change: Callable[[str], str], kind: str) -> None:
+    @_converts(name)
+    def convert(machine: Machine, given: Term, result: Term) -> bool:
+        changed = change(atomic_text(given))
+        if is_unbound(result):
+            return machine.unify(result, changed if kind == "atom" else String(changed))
+        return atomic_text(result, kind) == changed
+
+
+_declare_case("upcase_atom", upper_case, "atom")
+_declare_case("downcase_atom", lower_case, "atom")
+_declare_case("string_upper", upper_case, "string")
+_declare_case("string_lower", lower_case, "string")
 
 
 @deterministic("atom_length", iso=True)
 def atom_length(machine: Machine, given: Term, length: Term) -> bool:
-    written = atomic_text(given)
-    if (optional_integer(length) or 0) < 0:
-        raise type_error("not_less_than_zero", length)
-    return machine.unify(length, len(written))
+    size, expected = len(atom(given) if is_iso(machine) else text(given)), optional_integer(length)
+    if expected is not None and expected < 0 and is_iso(machine):
+        raise domain_error("not_less_than_zero", length)
+    return machine.unify(length, size)
+
+
+@deterministic("string_length")
+def string_length(machine: Machine, given: Term, length: Term) -> bool:
+    size = len(text(given))
+    return machine.unify(length, size) if is_unbound(length) else integer(length) == size
 
 
 @_converts("char_code", iso=True)
 def char_code(machine: Machine, char: Term, code: Term) -> bool:
-    if is_unbound(char):
-        return machine.unify(char, character(integer(code)))
-    if type(deref(char)) is not str:
-        raise type_error("character", char)
-    return machine.unify(code, ord(character(char)))
+    known = None if is_unbound(char) else strict_character(char)
+    if known is not None and is_unbound(code):
+        return machine.unify(code, ord(known))
+    if integer(code) < 0 and not is_iso(machine):
+        raise type_error("character_code", code)
+    return machine.unify(char, character_code(code))
 
 
 @_converts("atom_number")
 def atom_number(machine: Machine, written: Term, number: Term) -> bool:
-    if is_unbound(written):
-        if not is_number(deref(number)):
-            raise wrong("number", number)
+    written = deref(written)
+    if type(written) is str or type(written) is String:
+        value = parse_number(atomic_text(written))
+        return value is not None and machine.unify(number, value)
+    if is_number(deref(number)):
         return machine.unify(written, atomic_text(number))
-    value = parse_number(text(written) if type(deref(written)) is String else atom(written))
-    return value is not None and machine.unify(number, value)
+    raise wrong("atom", written) if is_unbound(number) else type_error("number", number)
 
 
 @deterministic("number_string")
 def number_string(machine: Machine, number: Term, written: Term) -> bool:
-    if is_unbound(written):
-        return machine.unify(written, String(atomic_text(number)))
-    value = parse_number(text(written).strip())
+    written = deref(written)
+    given = written.text if type(written) is String else listed_text(written)
+    if given is None:
+        return machine.unify(written, String(_number_spelling(machine, number)))
+    value = parse_number(given.strip())
     return value is not None and machine.unify(number, value)
-
-
-@deterministic("string_code")
-def string_code(machine: Machine, position: Term, written: Term, code: Term) -> bool:
-    whole, at = text(written), integer(position)
-    return 0 < at <= len(whole) and machine.unify(code, ord(whole[at - 1]))
-
-
-def _concatenations(make: _Maker, left: Term, right: Term, whole: Term) -> Iterator[tuple[Term, Term, Term]]:
-    if not is_unbound(left) and not is_unbound(right):
-        joined = atomic_text(left) + atomic_text(right)
-        if is_unbound(whole) or atomic_text(whole) == joined:
-            yield left, right, make(joined) if is_unbound(whole) else whole
-        return
-    written = atomic_text(whole)
-    if not is_unbound(left):
-        if written.startswith(atomic_text(left)):
-            yield left, make(written.removeprefix(atomic_text(left))), whole
-    elif not is_unbound(right):
-        if written.endswith(atomic_text(right)):
-            yield make(written.removesuffix(atomic_text(right))), right, whole
-    else:
-        yield from ((make(written[:at]), make(written[at:]), whole) for at in range(len(written) + 1))
-
-
-@nondeterministic("atom_concat", iso=True, makes_atoms=True)
-def atom_concat(machine: Machine, left: Term, right: Term, whole: Term) -> Iterable[tuple[Term, ...]]:
-    return _concatenations(str, left, right, whole)
-
-
-@nondeterministic("string_concat")
-def string_concat(machine: Machine, left: Term, right: Term, whole: Term) -> Iterable[tuple[Term, ...]]:
-    return _concatenations(String, left, right, whole)
-
-
-def _substrings(make: _Maker, whole: Term, *arguments: Term) -> Iterator[tuple[Term, ...]]:
-    written, part = atomic_text(whole), arguments[3]
-    size = len(written)
-    before, length, after = map(optional_integer, arguments[:3])
-    wanted = None if is_unbound(part) else atomic_text(part)
-    length = length if wanted is None else len(wanted)
-    if before is None and length is not None and after is not None:
-        before = size - length - after
-    for start in range(size + 1) if before is None else [before]:
-        if length is not None or after is not None:
-            ends: Iterable[int] = [start + length if length is not None else size - (after or 0)]
-        else:
-            ends = range(start, size + 1)
-        for end in ends:
-            if 0 <= start <= end <= size and (wanted is None or written.startswith(wanted, start)):
-                yield (
-                    whole,
-                    start,
-                    end - start,
-                    size - end,
-                    make(written[start:end]) if wanted is None else part,
-                )
-
-
-@nondeterministic("sub_atom", 5, iso=True, makes_atoms=True)
-def sub_atom(machine: Machine, *arguments: Term) -> Iterable[tuple[Term, ...]]:
-    return _substrings(str, *arguments)
-
-
-@nondeterministic("sub_string", 5)
-def sub_string(machine: Machine, *arguments: Term) -> Iterable[tuple[Term, ...]]:
-    return _substrings(String, *arguments)
-
-
-@_converts("atomic_list_concat")
-def concatenate(machine: Machine, parts: Term, whole: Term) -> bool:
-    return machine.unify(whole, "".join(map(atomic_text, proper_list(parts))))
-
-
-@_converts("atomic_list_concat")
-def join_or_split(machine: Machine, parts: Term, separator: Term, whole: Term) -> bool:
-    found, tail = split_list(parts)
-    glue = atomic_text(separator)
-    if tail == NIL and not any(map(is_unbound, found)):
-        return machine.unify(whole, glue.join(map(atomic_text, found)))
-    if is_unbound(whole):
-        raise instantiation_error()
-    if not glue:
-        raise domain_error("non_empty_atom", separator)
-    return machine.unify(parts, make_list(atomic_text(whole).split(glue)))
-
-
-@deterministic("split_string")
-def split_string(machine: Machine, whole: Term, separators: Term, padding: Term, parts: Term) -> bool:
-    written, breaks, pad = text(whole), text(separators), text(padding)
-    # Padding is skipped before a field's end is looked for, so separators that are padding run together.
-    written = written.strip(pad)
-    fields, start = [], 0
-    while True:
-        while start < len(written) and written[start] in pad:
-            start += 1
-        end = next((at for at in range(start, len(written)) if written[at] in breaks), len(written))
-        fields.append(String(written[start:end].rstrip(pad)))
-        if end == len(written):
-            return machine.unify(parts, make_list(fields))
-        start = end + 1
-
-
-def _read(machine: Machine, written: Term) -> ReadTerm:
-    return Reader(
-        Source(text(written), "text"), machine.shared(Environment).operators, machine.flags
-    ).read_only_term()
-
-
-def _declare_term_conversion(name: str, make: _Maker) -> None:
-    @_converts(name)
-    def convert(machine: Machine, term: Term, written: Term) -> bool:
-        if is_unbound(written):
-            return machine.unify(written, make(machine.shared(Environment).writer().text(term)))
-        return machine.unify(term, _read(machine, written).term)
-
-
-_declare_term_conversion("term_to_atom", str)
-_declare_term_conversion("term_string", String)
-
-
-@_converts("atom_to_term")
-def atom_to_term(machine: Machine, written: Term, term: Term, bindings: Term) -> bool:
-    read = _read(machine, written)
-    pairs = make_list(("=", name, variable) for name, variable in read.variables.items())
-    return machine.unify(term, read.term) and machine.unify(bindings, pairs)

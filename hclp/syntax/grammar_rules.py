@@ -57,6 +57,8 @@ def translate_body(body: Term, before: Term, after: Term) -> Term:
         return (",", ("\\+", translate_body(body[1], before, new_var())), ("=", before, after))
     if is_compound(body, "{}", 1):
         return (",", body[1], ("=", before, after))
+    if body == "{}":
+        return ("=", before, after)
     if body == "!" or (type(body) is tuple and type(body[0]) is Label and body[0].prefix):
         return (",", body, ("=", before, after))
     if body == NIL or type(body) is String or is_compound(body, CONS, 2):
