@@ -1,0 +1,7 @@
+"""Catalogues: tables in CSV files, as spreadsheets save them.
+
+    bytes -> text -> records -> table -> values
+       decoding  records    table    columns
+
+Each stage works out what the file shows, and raises `Unclear` where two readings remain.
+"""
