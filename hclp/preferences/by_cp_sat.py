@@ -171,10 +171,6 @@ class CpSatSubproblem(CpSat):
     def model(self) -> Model:
         return self._model
 
-    @property
-    def best(self) -> Valuation | None:
-        return self._best
-
     def regions_at(self, values: Valuation, complete: Completion) -> Iterator[Region]:
         optimum = self._verified(values, complete)
         if optimum.doubt is not None:
@@ -182,7 +178,7 @@ class CpSatSubproblem(CpSat):
         return iter(optimum.regions)
 
     def ties(self, first: Valuation) -> Iterator[Valuation]:
-        return chain([first], self._ties(first) if self._has_ties else ())
+        return chain([first], self.other_solutions(first) if self._has_ties else ())
 
 
 class ByCpSat:

@@ -5,16 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from hclp.engine.errors import PrologError, Stopped, resource_error
 from hclp.engine.machine import Machine
 from hclp.solvers.options import Option
-from hclp.solvers.problem import Optimum, Problem, Region
+from hclp.solvers.problem import Optimum, Problem, Region, Unsupported
 from hclp.solvers.propagation import Propagation, propagate
 from hclp.solvers.search import Leaf, Search, region_of
 from hclp.solvers.smt import Formulas, Proposer
 from hclp.solvers.trials import OutOfEffort, in_batches
 from hclp.stores.expressions import NotLinear
+
+if TYPE_CHECKING:
+    from hclp.solvers.budgets import BudgetProposer
 
 # Search steps that an arithmetic part may take before z3 is called: about what importing z3 costs.
 EFFORT = 4000
@@ -37,6 +41,7 @@ class _Solving:
         self._doubt: Leaf | None = None
         self._ceiling = self._search.total
         self._last_proposed = math.inf
+        self._budgets: BudgetProposer | None = None
 
     @cached_property
     def _formulas(self) -> Formulas | None:
@@ -87,10 +92,27 @@ class _Solving:
 
         self._stop_if_late()
         if self._explore(self._ceiling, visit) is None:
-            self._proposer().optimise(self._verify)
-            # z3 is taken at its word on what is best, unless the stores have seen better.
+            self._propose()
+            # The proposer is taken at its word on what is best, unless the stores have seen better.
             if self._best is not None and self._last_proposed > self._best.loss:
                 raise resource_error("solver")
+
+    def _propose(self) -> None:
+        from hclp.solvers.budgets import BudgetProposer
+
+        try:
+            budgets = BudgetProposer(self._machine, self._problem, self._search.options)
+            budgets.optimise(self._verify)
+            self._budgets = budgets
+        except Unsupported:
+            self._proposer().optimise(self._verify)
+
+    def _ties(self, best: Leaf) -> Iterator[list[Option]]:
+        if self._budgets is not None:
+            return self._budgets.ties()
+        proposer = self._proposer()
+        proposer.require_as_good_as([o for o in self._search.options if o.members[0] in best.met])
+        return proposer.ties()
 
     def _stop_if_late(self) -> None:
         if self._best is not None:
@@ -132,9 +154,7 @@ class _Solving:
                         seen.add(leaf.met)
                     yield region_of(leaf)
         except OutOfEffort:
-            proposer = self._proposer()
-            proposer.require_as_good_as([o for o in self._search.options if o.members[0] in best.met])
-            for options in proposer.ties():
+            for options in self._ties(best):
                 if self._search.total - sum(option.price for option in options) != best.loss:
                     raise resource_error("solver") from None
                 if frozenset(member for option in options for member in option.members) not in seen:

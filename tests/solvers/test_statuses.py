@@ -1,6 +1,7 @@
 """Whatever an outside solver says, the result is the right answer or an error, never false or a wrong one."""
 
 import itertools
+from unittest.mock import Mock
 
 import pytest
 import z3
@@ -8,8 +9,9 @@ from ortools.linear_solver import pywraplp
 from ortools.sat.python import cp_model
 
 import hclp
-from hclp.solvers import by_values
+from hclp.solvers import budgets, by_values
 from hclp.solvers.metric import linear_programs
+from hclp.solvers.problem import Unsupported
 from tests.asking import answers, error_of
 
 UNPROVEN = "the solver could not prove an answer"
@@ -114,6 +116,7 @@ REAL = "{X + Y =< 10}, strong X >= 6 weight 3, strong Y >= 6 weight 2, strong X 
 def by_z3(monkeypatch):
     monkeypatch.setattr(by_values, "EFFORT", 0)
     monkeypatch.setattr(by_values, "EFFORT_PER_OPTION", 0)
+    monkeypatch.setattr(budgets, "BudgetProposer", Mock(side_effect=Unsupported))
 
 
 @pytest.mark.parametrize(

@@ -248,7 +248,7 @@ class CpSat:
         first = self._verified(self._best, complete)
         if stopped is not None or first.doubt is not None:
             return replace(first, stopped=stopped)
-        ties = (self._verified(values, complete).regions for values in self._ties(self._best))
+        ties = (self._verified(values, complete).regions for values in self.other_solutions(self._best))
         return replace(first, regions=chain(first.regions, chain.from_iterable(ties)))
 
     def _verified(self, values: Valuation, complete: Completion) -> Optimum:
@@ -257,7 +257,12 @@ class CpSat:
             raise resource_error("solver")
         return optimum
 
-    def _ties(self, first: Valuation) -> Iterator[Valuation]:
+    @property
+    def best(self) -> Valuation | None:
+        """The best solution so far."""
+        return self._best
+
+    def other_solutions(self, first: Valuation) -> Iterator[Valuation]:
         found = [first]
         is_last_batch = False
         while found and not is_last_batch:
