@@ -19,11 +19,27 @@ from hclp.solvers.trials import settled
 from hclp.stores.posting import post, posting_goal
 from hclp.stores.suspensions import Suspension, Suspensions
 
-_COMMITS = frozenset(["!", "->", "*->", "once", "ignore", "memberchk", "selectchk"])
-_NEGATES = frozenset(["!", "->", "*->", "\\+", "not", "\\=", "\\==", "dif", "forall", "findall"])
+# The libraries' clauses are not followed, because most of their cuts change no answer.
+_FILTERS = {"include", "exclude", "partition", "subtract", "intersection", "union", "delete"}
+_COMMITS = {"!", "->", "*->", "once", "ignore", "memberchk", "selectchk", "subset", "option", *_FILTERS}
+_COMMITS |= {"select_option", "limit", "offset", "call_nth", "findnsols"}
+_NEGATES = {"!", "->", "*->", "\\+", "not", "\\=", "\\==", "dif", "forall", "findall", *_FILTERS}
+_NEGATES |= {"aggregate_all", "foreach"}
 # What these say of an unbound variable is not true of its values.
 _TESTS = {"==", "\\==", "@<", "@>", "@=<", "@>=", "var", "nonvar", "ground"}
-_TESTS |= {"atom", "number", "integer", "float", "atomic", "compound", "string"}
+_TESTS |= {"atom", "number", "integer", "float", "atomic", "compound", "string", "rational", "callable"}
+_TESTS |= {
+    "=@=",
+    "\\=@=",
+    "is_list",
+    "is_set",
+    "ord_memberchk",
+    "ord_subset",
+    "ord_disjoint",
+    "ord_intersect",
+}
+# These compare their first argument, and may bind the others.
+_LOOKUPS = {"get_assoc", "rb_lookup"}
 _MOST_RESPELLED = 4
 
 
@@ -58,8 +74,8 @@ class _Reaches:
     def of(self, goal: Term) -> Reach:
         if self._changes != self._database.changes:
             self._changes, self._predicates, self._closed = self._database.changes, {}, {}
-            for (name, _), predicate in self._database.program.items():
-                self._predicates.setdefault(name, []).append(predicate)
+            for predicate in self._database.predicates():
+                self._predicates.setdefault(predicate.indicator[0], []).append(predicate)
         own = _reach_of([goal])
         found = [own, *(self._from(name) for name in own.names if name in self._predicates)]
         return Reach(*(frozenset().union(*parts) for parts in zip(*found, strict=True)))
@@ -142,7 +158,8 @@ class SoftGoal:
         """Each proof in turn, with its bindings in place. Raises `NeedsValues`."""
         machine, goal = self._machine, as_written(self._goal)
         is_open = not is_ground(("", *self.shared))
-        if is_open and type(goal) is tuple and goal[0] in _TESTS:
+        name = goal[0] if is_open and type(goal) is tuple else None
+        if name in _TESTS or (name in _LOOKUPS and not is_ground(goal[1])):
             raise NeedsValues
         before = machine.recorded
         for spelling in self._spellings():

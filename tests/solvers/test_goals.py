@@ -70,3 +70,15 @@ def test_warnings(goal, warning):
     warnings = []
     list(program_of(PROGRAM, warnings).query(goal))
     assert [warning in text for text in warnings] == [True]
+
+
+def test_a_library_lookup_is_not_judged_on_an_unbound_key():
+    assert "needs values" in error_of("weak ord_memberchk(X, [a, b])")
+    assert "needs values" in error_of("list_to_assoc([a-1], A), weak get_assoc(X, A, 1)")
+    assert answers("X in [b, c], weak ord_memberchk(X, [a, b])") == ["X = b."]
+    assert answers("list_to_assoc([a-1], _A), weak get_assoc(a, _A, V)") == ["V = 1."]
+
+
+def test_a_cut_in_another_module_does_not_hide_values():
+    text = "m:(first(X) :- member(X, [1, 2]), !). two(2)."
+    assert answers("strong m:first(X), weak once(two(X))", text) == ["X = 2."]
