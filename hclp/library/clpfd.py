@@ -19,6 +19,8 @@ from hclp.stores.finite.vocabulary import CONSTRAINTS
 
 def _declare_constraint(name: str, arity: int) -> None:
     def constraint(machine: Machine, *arguments: Term) -> bool:
+        if (journal := machine.task.journal) is not None:
+            journal.required((name, *arguments), None)
         return post_finite(machine, (name, *arguments))
 
     # An error names the built-in whose code it passed through, so each needs code of its own.

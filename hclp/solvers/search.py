@@ -65,6 +65,10 @@ class Search:
     def __init__(
         self, machine: Machine, problem: Problem, *, provisional: bool = False, assumes_goals: bool = True
     ) -> None:
+        if any(waiting.kind.needs_search for waiting in problem.required.waiting):
+            from hclp.solvers.finite.disjunctions import with_connectives
+
+            problem = with_connectives(machine, problem)
         self._provisional = provisional
         self._assumes_goals = provisional and assumes_goals
         self._machine = machine

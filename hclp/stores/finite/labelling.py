@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 
 from hclp.engine.builtins import control
 from hclp.engine.codegen import Frame
-from hclp.engine.errors import PrologError, domain_error
+from hclp.engine.control import Guard, call_goal
+from hclp.engine.copying import copy
+from hclp.engine.errors import PrologError, Stopped, domain_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, deref, is_compound, is_ground, make_list, new_var
@@ -44,6 +46,7 @@ _OPTIONS = {
     **dict.fromkeys(_SELECTIONS, "selection"),
     **dict.fromkeys(("up", "down"), "order"),
     **dict.fromkeys(("step", "enum", "bisect"), "branching"),
+    "upto_ground": "extent",
 }
 
 
@@ -53,6 +56,7 @@ class Strategy(NamedTuple):
     selection: str = "leftmost"
     order: str = "up"
     branching: str = "step"
+    extent: str = "upto_ground"
     objectives: tuple[Term, ...] = ()
 
 
@@ -102,7 +106,7 @@ class _Search:
         onward: Frame = (self.step, cells, start, continuation)
         if cell.value is not None:
             return onward
-        _, order, branching, _ = self._strategy
+        order, branching = self._strategy.order, self._strategy.branching
         domain, again = cell.domain, onward
         if branching == "bisect" and domain.is_integer:
             middle = min(truncated_quotient(cell.low + cell.high, 2), cell.high - 1)
@@ -138,38 +142,63 @@ def label(machine: Machine, strategy: Strategy, items: Term, continuation: Frame
         costs.append((new_var(), objective))
         if not post_finite(machine, ("#=", costs[-1][0], ("+", objective, 0))):
             return machine.fail()
-    return (_in_order, machine, strategy, cells, costs, continuation)
+    if not costs:
+        return (_Search(machine, strategy).step, cells, 0, continuation)
+    incumbent = _Incumbent(machine, make_list(scalars(items)), continuation)
+    return (_in_order, machine, strategy, cells, costs, incumbent)
+
+
+class _Incumbent(Guard):
+    """The best `values` so far, which are the solution, not proven, if the search is stopped before one."""
+
+    def __init__(self, machine: Machine, items: Term, continuation: Frame) -> None:
+        super().__init__(machine)
+        self.items, self._continuation = items, continuation
+        self.values: Term = None
+        self._has_answered = False
+
+    def answer(self, frame: Frame) -> Frame:
+        self._has_answered = True
+        self.leave()
+        return self._continuation
+
+    def recover(self, raised: Exception) -> Frame | None:
+        limits = self.machine.task.limits
+        if not isinstance(raised, Stopped) or self.values is None or self._has_answered:
+            return None
+        limits.unproven = raised.reason
+        return call_goal(self.machine, ("=", self.items, self.values), self._continuation)
 
 
 def _in_order(frame: Frame) -> Frame:
     """By rising cost: find the least by branch and bound, give its solutions, and go on above it."""
-    _, machine, strategy, cells, costs, continuation = frame
+    _, machine, strategy, cells, costs, incumbent = frame
     if not costs:
-        return (_Search(machine, strategy).step, cells, 0, continuation)
+        return (_Search(machine, strategy).step, cells, 0, (incumbent.answer,))
     search = _Search(machine, strategy, costs[0][0])
     machine.choices.append((len(machine.trail), (_at_optimum, search, *frame[1:])))
-    return (search.step, cells, 0, (_improved, machine, search, costs[0][1]))
+    return (search.step, cells, 0, (_improved, machine, search, costs[0][1], incumbent))
 
 
 def _improved(frame: Frame) -> Frame:
     machine: Machine = frame[1]
-    search, objective = frame[2:]
+    search, objective, incumbent = frame[2:]
     if not is_ground(objective):
         raise PrologError(("error", "instantiation_error", ("open_objective", objective)))
-    search.best = deref(search.cost)
+    search.best, incumbent.values = deref(search.cost), copy(incumbent.items)
     return machine.fail()
 
 
 def _at_optimum(frame: Frame) -> Frame:
     machine: Machine = frame[2]
-    _, search, _, strategy, cells, costs, continuation = frame
+    _, search, _, strategy, cells, costs, incumbent = frame
     if search.best is None:
         return machine.fail()
     worse = (_in_order, *frame[2:])
     machine.choices.append(
         (len(machine.trail), (_within, machine, search.cost, Domain.between(search.best + 1, SUP), worse))
     )
-    ties = (_in_order, machine, strategy, cells, costs[1:], continuation)
+    ties = (_in_order, machine, strategy, cells, costs[1:], incumbent)
     return (_within, machine, search.cost, Domain.single(search.best), ties)
 
 
