@@ -17,7 +17,7 @@ from hclp.engine.clauses import Clause
 from hclp.engine.codegen import Code, Site, Unit
 from hclp.engine.database import Database
 from hclp.engine.goals import Branch, Call, Cut, Goals, Transparent, called_terms, goal_variables, goals_of
-from hclp.engine.inline import Inliner, Path, is_test
+from hclp.engine.inline import Dialect, Inliner, Path, is_test
 from hclp.engine.modules import Predicate
 from hclp.engine.scopes import library_arguments, needs_scope
 from hclp.engine.terms import Term, Var, arguments_of, indicator_of, is_compound, new_var, subterms
@@ -32,19 +32,11 @@ _BOOKKEEPING = ("$recorded", "$undoing")
 class Target:
     """The predicate that is being compiled, and where its code goes."""
 
-    def __init__(
-        self,
-        database: Database,
-        unit: Unit,
-        predicate: Predicate,
-        flags: Mapping[str, Term],
-        functions: Functions,
-    ) -> None:
-        self.functions = functions
+    def __init__(self, database: Database, unit: Unit, predicate: Predicate, dialect: Dialect) -> None:
         self.database = database
         self.unit = unit
         self.predicate = predicate
-        self.flags = flags
+        self.dialect = dialect
         self.arguments = [f"a{position}" for position in range(predicate.indicator[1])]
         self.frame_items = ", ".join([*self.arguments, "k"])
 
@@ -65,7 +57,7 @@ class ClauseCompiler:
         self.patterns = arguments_of(clause.head)
         self.goals = goals_of(clause.body, self._barrier)
         occurrences = Counter(part for part in subterms(("", clause.head, clause.body)) if type(part) is Var)
-        self._inliner = Inliner(target.unit, open_parts, occurrences, target.flags, target.functions)
+        self._inliner = Inliner(target.unit, open_parts, occurrences, target.dialect)
         self._open = open_parts
 
     def calls_itself(self) -> bool:

@@ -31,9 +31,10 @@ def diagnosed(raised: Exception, frame: Frame) -> PrologError:
         error = resource_error("memory" if isinstance(raised, MemoryError) else "nesting")
     term = copy(error.term)
     builtin, place = _origin(raised.__traceback__)
-    lacks_context = is_compound(term, "error", 2) and isinstance(term[2], Var)
-    if lacks_context and builtin is not None and builtin != ("throw", 1):
-        term = ("error", term[1], ("context", indicator_term(builtin), new_var()))
+    if is_compound(term, "error", 2) and builtin is not None and builtin != ("throw", 1):
+        _, culprit, remark = term[2] if is_compound(term[2], "context", 2) else ("", term[2], new_var())
+        if isinstance(culprit, Var):
+            term = ("error", term[1], ("context", (":", "system", indicator_term(builtin)), remark))
     return PrologError(term, error.place or place or _caller(frame))
 
 

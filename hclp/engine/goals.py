@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from hclp.engine.clauses import Clause
 from hclp.engine.database import CONNECTIVES
-from hclp.engine.terms import Term, Var, arguments_of, is_callable, is_compound, new_var, operands, variables
+from hclp.engine.terms import CONS, Term, Var, arguments_of, is_callable, is_compound, new_var, operands, variables
 
 # Python's parser and this compiler both recurse, so a clause past these sizes is run as data.
 _MOST_HEAD_DEPTH = 20
@@ -120,8 +120,8 @@ def called_terms(goals: Goals, own_barriers: tuple[Var, ...] = ()) -> list[Term]
     return terms
 
 
-def open_parts(clause: Clause) -> set[int] | None:
-    """The ids of a clause's compounds that hold a variable; None if it is too large to compile."""
+def open_parts(clause: Clause, for_cells: bool = False) -> set[int] | None:
+    """The ids of a clause's compounds that hold a variable, or a cell; None if it is too large to compile."""
     found: set[int] = set()
     goals = operands(clause.body, ",")
     if len(goals) > _MOST_PARTS // 4:
@@ -134,6 +134,8 @@ def open_parts(clause: Clause) -> set[int] | None:
                     if len(path) > most_depth and part[0] in (*CONNECTIVES, "\\+", "once", ":"):
                         return None
                     path.append((part, iter(part[1:])))
+                    if for_cells and part[0] != CONS and len(path) <= most_depth:
+                        found.update(id(compound) for compound, _ in path)
                     break
                 if type(part) is Var:
                     if len(path) > most_depth:

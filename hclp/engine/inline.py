@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from hclp.engine.arithmetic import RELATIONS, Functions
 from hclp.engine.codegen import Code, Unit
-from hclp.engine.terms import Term, Var, is_ground, subterms, variables
+from hclp.engine.terms import CONS, Term, Var, is_ground, subterms, variables
 
 COMPARISONS = {"<": "<", ">": ">", "=<": "<=", ">=": ">=", "=:=": "==", "=\\=": "!="}
 _NATIVE = {"+": "+", "-": "-", "*": "*"}
@@ -27,6 +27,16 @@ TYPE_TESTS = {
     "atomic": "(type({0}) is not tuple and not isinstance({0}, Var))",
 }
 _MOST_NESTING = 60
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What compiled code has built in. Code that `reads_cells` lets no variable of its own stand for one."""
+
+    functions: Functions
+    checks_occurs: bool
+    reads_cells: bool
+    makes_cells: bool
 
 
 @dataclass
@@ -87,8 +97,7 @@ class Inliner:
         flags: Mapping[str, Term],
         functions: Functions,
     ) -> None:
-        self._checks_occurs = flags.get("occurs_check", "false") != "false"
-        self._functions = functions
+        self._dialect = dialect
         self._admitted: list[Term] = []
         self.unit = unit
         self._open = open_parts
@@ -116,7 +125,9 @@ class Inliner:
             return path.names[term]
         if id(term) not in self._open:
             return self.unit.constant(term)
-        return "(" + "".join(f"{self.build(code, path, part)}, " for part in term) + ")"
+        name, *parts = (self.build(code, path, part) for part in term)
+        each = "cell({}), " if self._dialect.makes_cells and term[0] != CONS else "{}, "
+        return f"({name}, {''.join(map(each.format, parts))})"
 
     def dereferenced(self, code: Code, path: Path, value: str) -> str:
         if value in path.settled:
@@ -133,13 +144,13 @@ class Inliner:
             path.names[pattern] = value
         elif type(pattern) is not Var and type(pattern) is not tuple:
             self._match_constant(code, path, pattern, self.dereferenced(code, path, value))
-        elif id(pattern) in self._open and code.depth < _MOST_NESTING and not self._checks_occurs:
+        elif id(pattern) in self._open and code.depth < _MOST_NESTING and not self._dialect.checks_occurs:
             self._match_compound(code, path, pattern, self.dereferenced(code, path, value))
         else:
             built = self.build(code, path, pattern)
             is_plain = value in path.numbers
             path.note_binding()
-            if self._checks_occurs or not built.isidentifier():
+            if self._dialect.checks_occurs or not built.isidentifier():
                 code.emit(f"if not unify({built}, {value}): {path.failure()}")
                 return
             # The commonest case, a result going to an unbound variable, is worth saving the call.
@@ -186,6 +197,9 @@ class Inliner:
                 targets.append(self.unit.fresh("t"))
                 rest.append((part, targets[-1]))
         code.emit(f"{', '.join(targets)}, = {value}")
+        for name in targets if self._dialect.reads_cells and pattern[0] != CONS else ():
+            if name != "_":
+                code.emit(f"if type({name}) is Var and {name}.ref is not None: {name} = {name}.ref")
         for part, name in rest:
             self.match(code, path, part, name)
 
@@ -212,7 +226,7 @@ class Inliner:
         """The name of the value of an arithmetic expression."""
         if type(term) is int or type(term) is float:
             return self.unit.constant(term)
-        function = self._functions.get((term[0], len(term) - 1)) if id(term) in self._open else None
+        function = self._dialect.functions.get((term[0], len(term) - 1)) if id(term) in self._open else None
         if function is None:
             return self._leaf(code, path, term)
         result = self.unit.fresh("t")

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 from hclp.engine.arithmetic import evaluate, functions_of
 from hclp.engine.builtins import Builtin, Kind
+from hclp.engine.cells import cell
+from hclp.engine.inline import Dialect
 from hclp.engine.clauses import Clause
 from hclp.engine.codegen import Frame, Step, Unit, with_site
 from hclp.engine.compiler import Target
@@ -51,6 +53,7 @@ class Linker:
             "scoped": partial(scoped, machine.database),
             "evaluate": evaluate,
             "functions": functions_of(machine),
+            "cell": cell,
             "identical": identical,
             "Var": Var,
             "AttVar": AttVar,
@@ -92,13 +95,14 @@ class Linker:
         return self._table_entry(predicate)
 
     def _compiler(self, predicate: Predicate, clauses: Sequence[Clause]) -> PredicateCompiler | None:
-        measured = [(clause, parts) for clause in clauses if (parts := open_parts(clause)) is not None]
+        machine = self._machine
+        for_cells = machine.makes_cells and not predicate.in_library
+        measured = [(c, parts) for c in clauses if (parts := open_parts(c, for_cells)) is not None]
         if len(measured) < len(clauses):
             return None
-        machine = self._machine
-        target = Target(
-            machine.database, Unit(self._runtime()), predicate, machine.flags, functions_of(machine)
-        )
+        checks_occurs = machine.flags.get("occurs_check", "false") != "false"
+        dialect = Dialect(functions_of(machine), checks_occurs, machine.makes_cells, for_cells)
+        target = Target(machine.database, Unit(self._runtime()), predicate, dialect)
         return PredicateCompiler(target, measured)
 
     def _builtin_entry(self, builtin: Builtin) -> Step:

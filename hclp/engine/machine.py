@@ -80,6 +80,10 @@ class Machine(Trail):
         self.cleanups: list[Term] = []
         self.recorded: Any = None
         self.task = Task()
+        self.makes_cells = False
+        self.started = time.time()
+        # Counted a burst at a time.
+        self.steps = 0
         self.flags = dict(DEFAULT_FLAGS)
         self.warn: Callable[[Term], None] = lambda warning: None
         self.database = Database(Linker(self).unlinked)
@@ -186,10 +190,26 @@ class Machine(Trail):
         self.woken.append(goal)
         return True
 
-    def run_cleanups(self) -> bool:
+    def wake_cleanups(self) -> bool:
+        self.woken += self.cleanups
+        self.cleanups.clear()
+        return True
+
+    def run_cleanups(self) -> None:
         while self.cleanups:
             provable(self, self.cleanups.pop(0))
-        return True
+
+    def use_cells(self) -> None:
+        """From now on, build terms that setarg/3 can change."""
+        if not self.makes_cells:
+            self.makes_cells = True
+            self.database.relink(library_too=True)
+
+    def memory_used(self) -> int:
+        """The bytes that the query is reckoned to hold."""
+        blocks, task = sys.getallocatedblocks(), self.task
+        task.blocks_at_start = min(blocks, task.blocks_at_start or blocks)
+        return (blocks - task.blocks_at_start) * _BYTES_PER_BLOCK
 
     def settle(self) -> bool:
         """Make the pending calls. Goals that they wake are left in `woken`."""
@@ -238,6 +258,7 @@ class Machine(Trail):
             mark, frame = self.choices.pop()
             if frame[0] is guard_failed and frame[1].active:
                 self.undo(mark)
+                self.run_cleanups()
                 recovery: Frame | None = frame[1].recover(raised)
                 if recovery is not None:
                     return recovery
@@ -246,14 +267,13 @@ class Machine(Trail):
         raise raised from None
 
     def _housekeeping(self, base: int) -> None:
+        self.steps += len(_BURST)
         self.poll()
         if len(self.trail) > self._tidy_at:
             self._tidy_trail(base)
         if time.monotonic() > self._memory_checked + _SECONDS_BETWEEN_MEMORY_CHECKS:
             self._memory_checked = time.monotonic()
-            blocks, task = sys.getallocatedblocks(), self.task
-            task.blocks_at_start = min(blocks, task.blocks_at_start or blocks)
-            if (blocks - task.blocks_at_start) * _BYTES_PER_BLOCK > self.flags["stack_limit"]:
+            if self.memory_used() > self.flags["stack_limit"]:
                 raise resource_error("stack")
 
     def _tidy_trail(self, base: int) -> None:

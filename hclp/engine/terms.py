@@ -96,6 +96,8 @@ class Label(str):
     place: Quotation
     text: str
     prefix: bool
+    # The source as it stands, where `text` has joined its lines.
+    written: str
     # Whether it names a goal such as criterion/3, and not a level.
     is_preference = False
 

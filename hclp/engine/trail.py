@@ -55,6 +55,13 @@ class Trail:
             self.assign(variable, "__class__", AttVar)
         self.assign(variable, "attributes", {**variable.attributes, owner: value})
 
+    def remove_attribute(self, variable: Term, owner: object) -> None:
+        if attribute(variable, owner) is not None:
+            others = {key: value for key, value in variable.attributes.items() if key is not owner}
+            self.assign(variable, "attributes", others)
+            if not others:
+                self.assign(variable, "__class__", Var)
+
     def bind(self, variable: Var, value: Term) -> None:
         """Bind an unbound variable to a dereferenced term that is not that variable."""
         if type(variable) is AttVar:

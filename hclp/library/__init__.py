@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from hclp.engine import cleanup  # noqa: F401
 from hclp.engine.machine import Machine
 from hclp.library import (  # noqa: F401
     best,
@@ -19,6 +20,7 @@ from hclp.library import (  # noqa: F401
     settings,
     solutions,
     stream_control,
+    structures,
     substrings,
     term_input,
     terms,

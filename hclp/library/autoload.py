@@ -81,7 +81,7 @@ def _prolog_library() -> dict[Indicator, str]:
     for name in sorted(os.listdir(_FOLDER)):
         text = _text(name)
         exports = text[text.index(":- module(") : text.index("]).")]
-        for predicate, slashes, arity in re.findall(r"([\w$]+|(?<=\()[^\w\s()]+)['\)]?(//?)(\d+)", exports):
+        for predicate, slashes, arity in re.findall(r"([\w$]+)['\)]?(//?)(\d+)", exports):
             names[predicate, int(arity) + 2 * (slashes == "//")] = name
     return names
 

@@ -27,12 +27,14 @@ def _current(machine: Machine) -> Loading | None:
 
 
 def _files(machine: Machine, names: Term) -> Iterator[tuple[Module, str]]:
-    """Libraries are always there, so naming one does nothing."""
+    """Libraries are always there, so naming one loads nothing."""
     module, names = machine.database.stripped(names)
     for name in proper_list(names) if names == NIL or is_compound(names, CONS, 2) else [names]:
         into, name = machine.database.stripped(name, module)
         if not is_compound(name, "library", 1):
             yield into, source_path(machine, name)
+        elif spelled(name[1]) in ("clpfd", "clp/clpfd", "clpz"):
+            machine.shared(Environment).operators.dormant = frozenset()
 
 
 @deterministic("consult", effect=True, scoped=(0,))

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
+from hclp.engine.cells import with_cells
 from hclp.engine.clauses import Clause
 from hclp.engine.copying import copy
 from hclp.engine.database import make_clause
@@ -77,10 +78,6 @@ def define_facts(
         machine.shared(Sources).depend(loads[-1].source_key, path)
 
 
-def _is_ground(read: ReadTerm) -> bool:
-    return is_ground(read.term)
-
-
 def _checkpoint(machine: Machine) -> Callable[[], None]:
     environment, sources = machine.shared(Environment), machine.shared(Sources)
     restore_database = machine.database.checkpoint()
@@ -144,6 +141,8 @@ class Loading:
     def _read(self, source: Source) -> None:
         """Take every clause of the file itself, or of one that it includes."""
         reader = Reader(source, self._environment.operators, self._machine.flags)
+        if "setarg" in source.text or "linkarg" in source.text:
+            self._machine.use_cells()
         self.files.append(source.name)
         while self._guarded(partial(self._take_all, reader)) is None:
             self._machine.poll()
@@ -186,7 +185,7 @@ class Loading:
         name = size = predicate = None
         for count, read in enumerate(iter(reader.read, None)):
             term = read.term
-            if type(term) is tuple and term[0] == name and len(term) == size and _is_ground(read):
+            if read.ground and term[0] == name and len(term) == size:
                 add(predicate, Clause(term, "true", True, read.place, key))  # type: ignore[arg-type]
             elif term == "end_of_file":
                 break
@@ -297,14 +296,14 @@ class Loading:
         machine = self._machine
         outer = machine.switch(Task(limits=machine.task.limits))
         try:
-            proof = Proof(machine, goal)
+            proof = Proof(machine, with_cells(goal) if machine.makes_cells else goal)
             if not proof.advance():
                 return False
             if machine.recorded is not None:
                 self.warn(("soft_constraints_undone", "a directive", machine.recorded.description()))
             elif machine.local(Suspensions).undecided(None):
                 self.warn("undecided_directive")
-            proof.commit()
+            proof.close()
             return True
         finally:
             machine.switch(outer)

@@ -1,4 +1,4 @@
-"""Unifying, comparing, testing and taking apart terms."""
+"""Unifying, comparing and testing terms."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from hclp.engine.builtins import control, deterministic
 from hclp.engine.codegen import Frame
 from hclp.engine.control import negation
 from hclp.engine.copying import copy
+from hclp.engine.cycles import is_cyclic
 from hclp.engine.errors import domain_error, resource_error, type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
@@ -47,9 +48,11 @@ _ISO_TYPES: dict[str, Callable[[Term], bool]] = {
     "compound": lambda term: type(term) is tuple,
     "callable": is_callable,
     "ground": is_ground,
+    "acyclic_term": lambda term: not is_cyclic(term),
 }
 _OTHER_TYPES: dict[str, Callable[[Term], bool]] = {
     "rational": lambda term: type(term) in (int, Fraction),
+    "cyclic_term": is_cyclic,
     "string": lambda term: type(term) is String,
     "is_list": lambda term: bool(split_list(term)[1] == NIL),
 }
@@ -81,31 +84,31 @@ def unify(machine: Machine, left: Term, right: Term) -> bool:
 
 @control("\\=", iso=True)
 def not_unifiable(machine: Machine, left: Term, right: Term, continuation: Frame) -> Frame:
-    mark = len(machine.trail)
-    unifies, is_constrained = machine.unify(left, right), bool(machine.pending)
-    machine.undo(mark)
-    if unifies and is_constrained:
+    unifies = machine.unifies(left, right)
+    if unifies is None:
         return negation(machine, ("=", left, right), "\\=", continuation)
     return machine.fail() if unifies else continuation
 
 
 @deterministic("unify_with_occurs_check", iso=True)
 def unify_with_occurs_check(machine: Machine, left: Term, right: Term) -> bool:
-    pairs = [(left, right)]
-    while pairs:
-        left, right = map(deref, pairs.pop())
-        if type(left) is tuple and type(right) is tuple and len(left) == len(right):
-            pairs += zip(left, right, strict=True)
-        elif isinstance(left, str) and isinstance(right, str):
-            if left != right:
-                return False
-        elif (
-            (type(right) is tuple and isinstance(left, Var) and left in variables(right))
-            or (type(left) is tuple and isinstance(right, Var) and right in variables(left))
-            or not machine.unify(left, right)
-        ):
-            return False
-    return True
+    return machine.unify_finite(left, right)
+
+
+@deterministic("unifiable")
+def unifiable(machine: Machine, left: Term, right: Term, equations: Term) -> bool:
+    bindings = machine.unifier(right, left)
+    return bindings is not None and machine.unify(equations, make_list([("=", *pair) for pair in bindings[::-1]]))
+
+
+@deterministic("?=")
+def is_decided(machine: Machine, left: Term, right: Term) -> bool:
+    return not machine.unifier(left, right)
+
+
+@deterministic("same_term")
+def same_term(machine: Machine, left: Term, right: Term) -> bool:
+    return deref(left) is deref(right) if type(deref(left)) is tuple else identical(left, right)
 
 
 @deterministic("==", iso=True)
@@ -142,92 +145,6 @@ def compare_terms(machine: Machine, order: Term, left: Term, right: Term) -> boo
     if not is_unbound(order) and atom(order) not in ("<", "=", ">"):
         raise domain_error("order", order)
     return machine.unify(order, "=><"[compare(left, right)])
-
-
-def _compound(name: Term, arguments: list[Term]) -> Term:
-    name = deref(name)
-    if type(name) is tuple or isinstance(name, Var):
-        raise wrong("atomic", name)
-    if not arguments:
-        return name
-    return (CONS if atom(name) == "." and len(arguments) == 2 else name, *arguments)
-
-
-def _functor_name(term: Term) -> Term:
-    return name_of(term) if type(term) is tuple else term
-
-
-@deterministic("functor", iso=True)
-def functor(machine: Machine, term: Term, name: Term, arity: Term) -> bool:
-    term = deref(term)
-    if not isinstance(term, Var):
-        return machine.unify(name, _functor_name(term)) and machine.unify(arity, len(arguments_of(term)))
-    if integer(arity) < 0:
-        raise domain_error("not_less_than_zero", arity)
-    if integer(arity) > MAX_ARITY:
-        raise resource_error("memory")
-    return machine.unify(term, _compound(name, [new_var() for _ in range(integer(arity))]))
-
-
-@control("arg", iso=True)
-def arg(machine: Machine, position: Term, term: Term, argument: Term, continuation: Frame) -> Frame:
-    term = deref(term)
-    if type(term) is not tuple:
-        raise wrong("compound", term)
-    if is_unbound(position):
-        return machine.alternatives((position, argument), enumerate(term[1:], 1), continuation)
-    found = 0 < integer(position) < len(term) and machine.unify(argument, term[integer(position)])
-    return continuation if found else machine.fail()
-
-
-@deterministic("=..", iso=True)
-def univ(machine: Machine, term: Term, parts: Term) -> bool:
-    term = deref(term)
-    if not isinstance(term, Var):
-        check_partial_list(parts)
-        return machine.unify(parts, make_list([_functor_name(term), *arguments_of(term)]))
-    found = proper_list(parts)
-    if not found:
-        raise domain_error("non_empty_list", parts)
-    return machine.unify(term, _compound(found[0], found[1:]))
-
-
-@deterministic("compound_name_arguments")
-def compound_name_arguments(machine: Machine, term: Term, name: Term, arguments: Term) -> bool:
-    if not is_unbound(term) and type(deref(term)) is not tuple:
-        raise type_error("compound", term)
-    return univ(machine, term, (CONS, name, arguments))
-
-
-@deterministic("copy_term", iso=True)
-def copy_term(machine: Machine, term: Term, duplicate: Term) -> bool:
-    copied = snapshot(term)
-    return copied.impose(machine) and machine.unify(duplicate, copied.term)
-
-
-@deterministic("copy_term")
-def copy_term_with_goals(machine: Machine, term: Term, duplicate: Term, goals: Term) -> bool:
-    copied = snapshot(term).projected(machine.poll)
-    return machine.unify(duplicate, copied.term) and machine.unify(goals, make_list(copied.residual_goals()))
-
-
-@deterministic("copy_term_nat")
-def copy_term_nat(machine: Machine, term: Term, duplicate: Term) -> bool:
-    return machine.unify(duplicate, copy(term))
-
-
-@deterministic("term_variables", iso=True)
-def term_variables(machine: Machine, term: Term, found: Term) -> bool:
-    check_partial_list(found)
-    return machine.unify(found, make_list(variables(term)))
-
-
-@deterministic("numbervars")
-def numbervars(machine: Machine, term: Term, start: Term, end: Term) -> bool:
-    found = variables(term)
-    for number, variable in enumerate(found, integer(start)):
-        machine.bind(variable, ("$VAR", number))
-    return machine.unify(end, integer(start) + len(found))
 
 
 @deterministic("dif")

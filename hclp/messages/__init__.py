@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Place, String, Term, is_compound, operands, split_list, variables
+from hclp.engine.terms import NIL, Place, String, Term, is_compound, operands, split_list, variables
 from hclp.library.environment import Environment
 from hclp.messages import catalogues, embedding, input_output, libraries, prolog
 from hclp.syntax.writer import variable_name
@@ -107,6 +107,10 @@ def warning_text(machine: Machine, warning: Term) -> str:
     place = None
     if is_compound(warning, "at", 3):
         warning, place = warning[1], Place(*warning[2:])
+    if is_compound(warning, "message", 2):
+        _, severity, term = warning
+        wording = _Wording(machine, term)
+        return wording.at(place, severity, term if is_compound(term, "error", 2) else ("error", ("unknown_message", term), NIL))
     return _Wording(machine, warning).at(place, "warning", ("error", warning, "warning"))
 
 
@@ -130,6 +134,8 @@ class _Wording:
                 ("position", file, line, int(column), String() as text),
             ):
                 return f"{file}:{line}:{column}: syntax error: {complaint}\n{_excerpt(text.text, column)}"
+            case ("error", ("syntax_error", _), ("position", file, line, int(column), String() as text, complaint)):
+                return f"{file}:{line}:{column}: syntax error: {complaint}\n{_excerpt(text.text, column)}"
             case ("error", "instantiation_error", ("infinite_domain", position, items, domain)):
                 return (
                     f"{where}{severity}: cannot enumerate item {position} of {self._text(items)}, whose "
@@ -140,6 +146,9 @@ class _Wording:
                     f"{where}{severity}: labelling leaves the objective {self._text(objective)} without "
                     "a value; label its variables too (instantiation error)"
                 )
+            case ("error", formal, ("context", _, str() | String() as remark) as context):
+                said = remark if isinstance(remark, str) else remark.text
+                return f"{where}{severity}: {self._context(context)}{self._sentence(formal)} ({said})"
             case ("error", formal, context):
                 return f"{where}{severity}: {self._context(context)}{self._sentence(formal)}"
         return f"{where}{severity}: uncaught exception: {self._text(term)}"
@@ -150,7 +159,7 @@ class _Wording:
 
     def _context(self, context: Term) -> str:
         match context:
-            case ("context", ("/", str(name), int(arity)), _) if name != "[|]":
+            case ("context", ("/", str(name), int(arity)) | (":", _, ("/", str(name), int(arity))), _) if name != "[|]":
                 return f"{name}/{arity}: "
         return ""
 

@@ -8,6 +8,7 @@ from hclp.engine.terms import Term
 
 # Each is filled in with the arguments of its term.
 _SENTENCES = {
+    ("unknown_message", 1): "unknown message: {}",
     ("module_taken", 2): "the module {} is already defined by {}",
     ("not_exported", 2): "{} is not defined in the module {}",
     ("import_clash", 3): "cannot import {0} from {1}, because it is already imported from {2}; "
@@ -20,6 +21,8 @@ _SENTENCES = {
     "give its variables values inside the goal, or post the constraint outside it",
     ("soft_in_table", 1): "the tabled goal {} states a soft constraint or a preference, which a table cannot "
     "hold; solve it there with best/1, or state it outside the goal",
+    ("fixed_term", 1): "setarg/3 cannot change {}, which came from the database, findall/3 or a list; "
+    "make a copy that it can change with duplicate_term/2",
     ("negative_loop", 1): "{} depends on its own negation, which tabling here does not decide",
     ("recursive_mode", 2): "the table mode {} of {} needs each answer once, so it cannot be recursive",
 }

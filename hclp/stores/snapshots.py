@@ -111,7 +111,7 @@ class Snapshot(NamedTuple):
 
 def _already_waits(suspensions: Suspensions, waiting: Waiting) -> bool:
     """An answer repeats the constraints that its variables came with; a frozen goal must not run twice."""
-    return waiting.goal[0] == "freeze" and any(
+    return waiting.goal[0] in ("freeze", "when") and any(
         type(other) is waiting.kind and identical(other.goal, waiting.goal)
         for variable in variables(waiting.goal)[:1]
         for other in suspensions.constraints(attribute(variable, suspensions))

@@ -1,0 +1,262 @@
+"""Tabled evaluation, by linear tabling with local scheduling.
+
+A new call runs its clauses to the end, keeping each answer once, and only then gives them. A call
+that meets a variant of itself under way reads the answers so far. If a reader ran out before the
+table did, the oldest call of that recursive group runs again, until a round misses nothing. Nothing is
+suspended, so cuts, negation and findall/3 keep their meaning over tables that are complete.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from hclp.engine.codegen import Frame, Step
+from hclp.engine.control import Guard, call_later, extended
+from hclp.engine.copying import copy, finite_copy
+from hclp.engine.errors import error, instantiation_error
+from hclp.engine.modules import Predicate
+from hclp.engine.order import compare, variant_key
+from hclp.engine.terms import AttVar, Term, Var, deref, new_var
+
+if TYPE_CHECKING:
+    from hclp.engine.machine import Machine
+
+_KEY_TYPES = frozenset({int, str})
+
+
+def _key(terms: Sequence[Term]) -> Hashable:
+    flat = tuple([deref(term) for term in terms])
+    return flat if _KEY_TYPES.issuperset(map(type, flat)) else (None, variant_key(("", *flat)))
+
+
+class _Table:
+    """`answers` has each as (values, whether they are ground), or None where a better one has replaced it.
+
+    `position` is its place on the stack of unfinished tables, if it has been evaluated in this round.
+    It `is_drained` once a reader has come to its end, and `was_missed` if it grew after that.
+    """
+
+    __slots__ = ("answers", "is_complete", "is_drained", "key", "position", "places", "was_missed")
+
+    def __init__(self, key: Hashable) -> None:
+        self.key = key
+        self.answers: list[Any] = []
+        self.places: dict[Hashable, int] = {}
+        self.position: int | None = None
+        self.is_complete = self.is_drained = self.was_missed = False
+
+
+class CompleteTables:
+    """They outlast their query, unless the program changes before the next one."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.tables: dict[Hashable, _Table] = {}
+        self._database = machine.database
+        self._version = (0, 0)
+
+    def refresh(self) -> None:
+        version = (self._database.changes, self._database.erasures)
+        if version != self._version:
+            self.tables, self._version = {}, version
+
+
+class OpenTables:
+    """One query's unfinished tables. `running` is the innermost evaluation; `last` was the last one read."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.complete = machine.shared(CompleteTables)
+        self.complete.refresh()
+        self.tables: dict[Hashable, _Table] = {}
+        self.stack: list[_Table] = []
+        self.running: _Evaluation | None = None
+        self.last: _Table | None = None
+
+
+class Tabling:
+    """Makes the entry of a tabled predicate. `modes` has, by position, how answers are aggregated.
+
+    `open_constraints` gives something that changes when a required constraint is left undecided.
+    """
+
+    def __init__(
+        self,
+        machine: Machine,
+        predicate: Predicate,
+        modes: dict[int, Term],
+        is_incremental: bool,
+        open_constraints: Callable[[], Callable[[], bool]],
+    ) -> None:
+        self.machine, self.predicate, self.modes = machine, predicate, modes
+        self.open_constraints = open_constraints
+        self._is_incremental = is_incremental
+
+    def __call__(self, clauses: Step) -> Step:
+        return lambda frame: self._enter(clauses, frame[1:-1], frame[-1])
+
+    def _enter(self, clauses: Step, arguments: tuple[Term, ...], continuation: Frame) -> Frame:
+        """The clauses run on a copy of the call with no constraints, which then test each answer."""
+        machine, modes = self.machine, self.modes
+        state = machine.local(OpenTables)
+        if self._is_incremental and state.running is None:
+            state.complete.refresh()
+        call = tuple(new_var() if at in modes else part for at, part in enumerate(arguments)) if modes else arguments
+        key = (self.predicate, _key(call))
+        renaming: dict[Var, Term] = {}
+        own = finite_copy(("", *call), renaming)[1:]
+        targets = tuple(renaming)
+        if modes:
+            aggregated = {call[at] for at in modes}
+            targets = tuple(variable for variable in targets if variable not in aggregated)
+        template = (*(renaming[variable] for variable in targets), *(own[at] for at in modes))
+        targets += tuple(arguments[at] for at in modes)
+        table = state.complete.tables.get(key) or state.tables.get(key)
+        if table is None:
+            table = state.tables[key] = _Table(key)
+        reading = (_read, machine, state, table, 0, targets, continuation)
+        if table.is_complete:
+            return reading
+        if table.position is None:
+            return _Evaluation(self, state, table, (clauses, *own), template, reading).round()
+        assert state.running is not None
+        state.running.oldest = min(state.running.oldest, table.position)
+        # A cut may keep a reader from seeing that its answer has been bettered.
+        table.is_drained |= bool(modes)
+        return reading
+
+
+def _read(frame: Frame) -> Frame:
+    machine: Machine = frame[1]
+    state, table, position, targets = frame[2:6]
+    continuation: Frame = frame[6]
+    answers, state.last = table.answers, table
+    while position < len(answers) and answers[position] is None:
+        position += 1
+    if position == len(answers):
+        table.is_drained = True
+        return machine.fail()
+    values, is_ground = answers[position]
+    if position + 1 < len(answers) or not table.is_complete:
+        machine.choices.append((len(machine.trail), (*frame[:4], position + 1, targets, continuation)))
+    return continuation if all(map(machine.unify, targets, values if is_ground else copy(values))) else machine.fail()
+
+
+class _Evaluation(Guard):
+    """The running of one call's clauses. `oldest` is the lowest position on the stack that it has read."""
+
+    def __init__(
+        self, tabling: Tabling, state: OpenTables, table: _Table, call: Frame, template: tuple[Term, ...], reading: Frame
+    ) -> None:
+        self.machine, self.active = tabling.machine, True
+        self._tabling, self._state, self._table = tabling, state, table
+        self._call, self._template, self._reading = call, template, reading
+        self._recorded, self._leaves_constraints = self.machine.recorded, tabling.open_constraints()
+        self._caller, state.running = state.running, self
+        self.oldest = self._position = table.position = len(state.stack)
+        state.stack.append(table)
+
+    def round(self) -> Frame:
+        self._table.is_drained = self._table.was_missed = False
+        self.push()
+        return (*self._call, (self._solved,))
+
+    def _goal(self) -> Term:
+        name = self._tabling.predicate.indicator[0]
+        return (name, *self._call[1:]) if len(self._call) > 1 else name
+
+    def _solved(self, _: Frame) -> Frame:
+        machine, table, modes = self.machine, self._table, self._tabling.modes
+        if machine.recorded is not self._recorded:
+            raise error(("soft_in_table", self._goal()))
+        values = tuple([deref(part) for part in self._template])
+        renaming: dict[Var, Term] = {}
+        if not _KEY_TYPES.issuperset(map(type, values)):
+            values = finite_copy(values, renaming)
+        if self._leaves_constraints() or (renaming and any(type(variable) is AttVar for variable in renaming)):
+            raise error(("constrained_answer", self._goal()))
+        key = _key(values[: -len(modes)] if modes else values)
+        if key not in table.places:
+            self._keep(key, values, not renaming)
+        elif modes:
+            return self._aggregate(key, values)
+        return machine.fail()
+
+    def _keep(self, key: Hashable, values: tuple[Term, ...], is_ground: bool) -> None:
+        table = self._table
+        table.places[key] = len(table.answers)
+        table.answers.append((values, is_ground))
+        table.was_missed |= table.is_drained
+
+    def _aggregate(self, key: Hashable, values: tuple[Term, ...]) -> Frame:
+        """Each aggregated argument is joined with the old answer's, whatever becomes of the others."""
+        modes, table = self._tabling.modes, self._table
+        old = copy(table.answers[table.places[key]][0])
+        joined, goals = list(values), []
+        for at, mode in enumerate(modes.values(), len(values) - len(modes)):
+            joined[at], goal = _joined(mode, old[at], values[at])
+            goals += [] if goal is None else [goal]
+
+        def replace(_: Frame) -> Frame:
+            if variant_key(("", *joined)) != variant_key(("", *old)):
+                renaming: dict[Var, Term] = {}
+                table.answers[table.places[key]] = None
+                self._keep(key, finite_copy(tuple(joined), renaming), not renaming)
+            return self.machine.fail()
+
+        frame: Frame = (replace,)
+        for goal in goals:
+            frame = (call_later, self.machine, ("once", goal), frame)
+        return frame
+
+    def on_failure(self) -> Frame:
+        """The clauses have no more solutions."""
+        state = self._state
+        group = state.stack[self._position :] if self.oldest == self._position else []
+        if any(table.was_missed for table in group):
+            for table in group:
+                _check_repeatable(table)
+            for table in group[1:]:
+                table.position = None
+            del state.stack[self._position + 1 :]
+            return self.round()
+        for table in group:
+            table.is_complete, table.places = True, {}
+            # What rests on a search that was cut short must not pass for proven in a later query.
+            if self.machine.task.limits.unproven is None:
+                state.complete.tables[table.key] = state.tables.pop(table.key)
+        del state.stack[len(state.stack) - len(group) :]
+        self._leave()
+        return self._reading
+
+    def _leave(self) -> None:
+        self._state.running = self._caller
+        if self._caller is not None:
+            self._caller.oldest = min(self._caller.oldest, self.oldest)
+
+    def recover(self, raised: Exception) -> None:
+        for table in self._state.stack[self._position :]:
+            del self._state.tables[table.key]
+        del self._state.stack[self._position :]
+        self._leave()
+
+
+def _joined(mode: Term, old: Term, new: Term) -> tuple[Term, Term]:
+    """The value to keep, and a goal that computes it if that takes one."""
+    if mode == "min" or mode == "max":
+        return (new if compare(new, old) == (-1 if mode == "min" else 1) else old), None
+    if mode == "first" or mode == "last":
+        return (old if mode == "first" else new), None
+    result = new_var()
+    if mode == "sum":
+        return result, ("is", result, ("+", old, new))
+    if mode[0] == "lattice":
+        return result, extended(mode[1], (old, new, result))
+    return result, (";", ("->", extended(mode[1], (old, new)), ("=", result, old)), ("=", result, new))
+
+
+def _check_repeatable(table: _Table) -> None:
+    predicate: Predicate = table.key[0]  # type: ignore[index]
+    tabling = predicate.wrapper
+    for mode in tabling.modes.values() if isinstance(tabling, Tabling) else ():
+        if mode == "sum" or mode == "last":
+            raise error(("recursive_mode", mode, predicate.culprit))
