@@ -25,7 +25,9 @@ def is_cell(term: Term) -> bool:
 
 def with_cells(term: Term) -> Term:
     """`term` made anew, with a cell for each argument of each compound that is not a list."""
-    return rewrite(term, lambda part: with_own_cells(part) if type(part) is tuple and part[0] != CONS else part)
+    return rewrite(
+        term, lambda part: with_own_cells(part) if type(part) is tuple and part[0] != CONS else part
+    )
 
 
 def with_own_cells(compound: Term) -> Term:

@@ -81,7 +81,9 @@ def setup_call_catcher_cleanup(
 
 
 @control("setup_call_cleanup", goals=(0, 1, 2), effect=True)
-def setup_call_cleanup(machine: Machine, setup: Term, goal: Term, cleanup: Term, continuation: Frame) -> Frame:
+def setup_call_cleanup(
+    machine: Machine, setup: Term, goal: Term, cleanup: Term, continuation: Frame
+) -> Frame:
     return setup_call_catcher_cleanup(machine, setup, goal, new_var(), cleanup, continuation)
 
 

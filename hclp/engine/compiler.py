@@ -8,10 +8,9 @@ they need. Each function is compiled when it is first run.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cache
 
-from hclp.engine.arithmetic import Functions
 from hclp.engine.builtins import Kind
 from hclp.engine.clauses import Clause
 from hclp.engine.codegen import Code, Site, Unit

@@ -8,7 +8,17 @@ from typing import TypeAlias
 
 from hclp.engine.clauses import Clause
 from hclp.engine.database import CONNECTIVES
-from hclp.engine.terms import CONS, Term, Var, arguments_of, is_callable, is_compound, new_var, operands, variables
+from hclp.engine.terms import (
+    CONS,
+    Term,
+    Var,
+    arguments_of,
+    is_callable,
+    is_compound,
+    new_var,
+    operands,
+    variables,
+)
 
 # Python's parser and this compiler both recurse, so a clause past these sizes is run as data.
 _MOST_HEAD_DEPTH = 20

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from hclp.engine.arithmetic import RELATIONS, Functions
@@ -94,8 +93,7 @@ class Inliner:
         unit: Unit,
         open_parts: set[int],
         occurrences: Counter[Var],
-        flags: Mapping[str, Term],
-        functions: Functions,
+        dialect: Dialect,
     ) -> None:
         self._dialect = dialect
         self._admitted: list[Term] = []

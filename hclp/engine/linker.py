@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from hclp.engine.arithmetic import evaluate, functions_of
 from hclp.engine.builtins import Builtin, Kind
 from hclp.engine.cells import cell
-from hclp.engine.inline import Dialect
 from hclp.engine.clauses import Clause
 from hclp.engine.codegen import Frame, Step, Unit, with_site
 from hclp.engine.compiler import Target
@@ -17,6 +16,7 @@ from hclp.engine.control import run_body
 from hclp.engine.copying import copy
 from hclp.engine.goals import open_parts
 from hclp.engine.indexing import PredicateCompiler, fresh_call
+from hclp.engine.inline import Dialect
 from hclp.engine.modules import Predicate
 from hclp.engine.order import identical
 from hclp.engine.scopes import scoped, scoped_arguments

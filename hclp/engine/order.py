@@ -94,7 +94,11 @@ def identical(left: Term, right: Term) -> bool:
         right = right.ref
     if type(left) is not type(right):
         return False
-    return compare(left, right) == 0 if type(left) is tuple else bool(left == right) or (left != left and right != right)
+    return (
+        compare(left, right) == 0
+        if type(left) is tuple
+        else bool(left == right) or (left != left and right != right)
+    )
 
 
 def sort_key(term: Term, rank: Callable[[Var], int] = serial) -> tuple[Any, ...]:

@@ -58,8 +58,9 @@ def scoped(database: Database, caller: Module, kind: Term, argument: Term) -> Te
         return _scoped_constraint(database, caller, resolve(argument))
     if kind == _LABELLED:
         label: Label = argument[0]
-        if label.is_preference:
-            return argument
+        if not label.prefix:
+            meaning = database.resolve(indicator_of(argument), database.system)
+            return (label, *scoped_arguments(database, caller, meaning, argument[1:]))
         at = 3 if label == "soft" and len(argument) == 4 else 1
         return (*argument[:at], scoped(database, caller, CONSTRAINT, argument[at]), *argument[at + 1 :])
     return argument if is_compound(argument, ":", 2) else (":", caller.name, argument)

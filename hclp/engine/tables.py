@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from hclp.engine.codegen import Frame, Step
 from hclp.engine.control import Guard, call_later, extended
 from hclp.engine.copying import copy, finite_copy
-from hclp.engine.errors import error, instantiation_error
+from hclp.engine.errors import error
 from hclp.engine.modules import Predicate
 from hclp.engine.order import compare, variant_key
 from hclp.engine.terms import AttVar, Term, Var, deref, new_var
@@ -37,7 +37,7 @@ class _Table:
     It `is_drained` once a reader has come to its end, and `was_missed` if it grew after that.
     """
 
-    __slots__ = ("answers", "is_complete", "is_drained", "key", "position", "places", "was_missed")
+    __slots__ = ("answers", "is_complete", "is_drained", "key", "places", "position", "was_missed")
 
     def __init__(self, key: Hashable) -> None:
         self.key = key
@@ -100,7 +100,11 @@ class Tabling:
         state = machine.local(OpenTables)
         if self._is_incremental and state.running is None:
             state.complete.refresh()
-        call = tuple(new_var() if at in modes else part for at, part in enumerate(arguments)) if modes else arguments
+        call = (
+            tuple(new_var() if at in modes else part for at, part in enumerate(arguments))
+            if modes
+            else arguments
+        )
         key = (self.predicate, _key(call))
         renaming: dict[Var, Term] = {}
         own = finite_copy(("", *call), renaming)[1:]
@@ -138,14 +142,24 @@ def _read(frame: Frame) -> Frame:
     values, is_ground = answers[position]
     if position + 1 < len(answers) or not table.is_complete:
         machine.choices.append((len(machine.trail), (*frame[:4], position + 1, targets, continuation)))
-    return continuation if all(map(machine.unify, targets, values if is_ground else copy(values))) else machine.fail()
+    return (
+        continuation
+        if all(map(machine.unify, targets, values if is_ground else copy(values)))
+        else machine.fail()
+    )
 
 
 class _Evaluation(Guard):
     """The running of one call's clauses. `oldest` is the lowest position on the stack that it has read."""
 
     def __init__(
-        self, tabling: Tabling, state: OpenTables, table: _Table, call: Frame, template: tuple[Term, ...], reading: Frame
+        self,
+        tabling: Tabling,
+        state: OpenTables,
+        table: _Table,
+        call: Frame,
+        template: tuple[Term, ...],
+        reading: Frame,
     ) -> None:
         self.machine, self.active = tabling.machine, True
         self._tabling, self._state, self._table = tabling, state, table
@@ -172,7 +186,9 @@ class _Evaluation(Guard):
         renaming: dict[Var, Term] = {}
         if not _KEY_TYPES.issuperset(map(type, values)):
             values = finite_copy(values, renaming)
-        if self._leaves_constraints() or (renaming and any(type(variable) is AttVar for variable in renaming)):
+        if self._leaves_constraints() or (
+            renaming and any(type(variable) is AttVar for variable in renaming)
+        ):
             raise error(("constrained_answer", self._goal()))
         key = _key(values[: -len(modes)] if modes else values)
         if key not in table.places:

@@ -7,7 +7,19 @@ from typing import Any
 from hclp.engine.builtins import deterministic
 from hclp.engine.errors import domain_error, error, instantiation_error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import NIL, AttVar, Term, Var, conjunction, deref, is_compound, is_ground, make_list, operands, variables
+from hclp.engine.terms import (
+    NIL,
+    AttVar,
+    Term,
+    Var,
+    conjunction,
+    deref,
+    is_compound,
+    is_ground,
+    make_list,
+    operands,
+    variables,
+)
 from hclp.engine.trail import attribute
 from hclp.library.arguments import atom
 from hclp.stores.snapshots import snapshot
@@ -23,7 +35,9 @@ class _Attribute(Suspension):
         if not isinstance(variable, Var):
             return _owner(machine, module).on_bind(variable, self, variable)
         machine.local(Suspensions).has_frozen_goals = True
-        machine.put_attribute(variable, _owner(machine, module), _Attribute(("put_attr", variable, module, value)))
+        machine.put_attribute(
+            variable, _owner(machine, module), _Attribute(("put_attr", variable, module, value))
+        )
         return True
 
 
@@ -149,7 +163,9 @@ def when(machine: Machine, condition: Term, goal: Term) -> bool:
 @deterministic("frozen")
 def frozen(machine: Machine, term: Term, goal: Term) -> bool:
     suspensions = machine.local(Suspensions)
-    waiting = dict.fromkeys(each for v in variables(term) for each in suspensions.constraints(attribute(v, suspensions)))
+    waiting = dict.fromkeys(
+        each for v in variables(term) for each in suspensions.constraints(attribute(v, suspensions))
+    )
     goals = [
         (*each.goal[:2], _in_module(each.goal[2])) if isinstance(each, (Frozen, _When)) else each.goal
         for each in waiting

@@ -12,7 +12,7 @@ from hclp.engine.builtins import BUILTINS
 from hclp.engine.database import make_clause
 from hclp.engine.machine import DEFAULT_FLAGS, Machine
 from hclp.engine.scopes import CONSTRAINT, meta_of_declaration
-from hclp.engine.terms import Indicator, Term, indicator_of, is_compound, new_var, operands
+from hclp.engine.terms import Indicator, Term, indicator_of, is_compound, new_var, operands, split_list
 from hclp.library.environment import Environment
 from hclp.stores.finite.vocabulary import CONSTRAINTS
 from hclp.syntax.grammar_rules import translate_rule
@@ -79,11 +79,15 @@ def _prolog_library() -> dict[Indicator, str]:
     """The name of the file that exports each predicate. A file's first clause lists its exports."""
     names = {}
     for name in sorted(os.listdir(_FOLDER)):
-        text = _text(name)
-        exports = text[text.index(":- module(") : text.index("]).")]
+        exports = _exports_text(name)
         for predicate, slashes, arity in re.findall(r"([\w$]+)['\)]?(//?)(\d+)", exports):
             names[predicate, int(arity) + 2 * (slashes == "//")] = name
     return names
+
+
+def _exports_text(name: str) -> str:
+    text = _text(name)
+    return text[text.index(":- module(") : text.index("]).")]
 
 
 def _text(name: str) -> str:
@@ -96,6 +100,14 @@ def _terms(name: str) -> list[Term]:
     """Nothing binds the variables of these, so every program can make its clauses from them."""
     reader = Reader(Source(_text(name), "library"), Operators(), DEFAULT_FLAGS)
     return [read.term for read in iter(reader.read, None)]
+
+
+def exported_operators(library: str) -> list[Term]:
+    """The op/3 goals among the exports of a library."""
+    name = f"{library}.pl"
+    if name not in _prolog_library().values() or "op(" not in _exports_text(name):
+        return []
+    return [item for item in split_list(_terms(name)[0][1][2])[0] if is_compound(item, "op", 3)]
 
 
 class Autoloader:

@@ -31,7 +31,10 @@ def statistics(machine: Machine, key: Term, value: Term) -> bool:
     totals = {"runtime": cpu * 1000, "system_time": 0, "walltime": wall * 1000, "real_time": time.time()}
     if name in totals:
         readings, total = machine.shared(_Readings), int(totals[name])
-        earlier, readings[name] = readings.get(name, int(machine.started) if name == "real_time" else 0), total
+        earlier, readings[name] = (
+            readings.get(name, int(machine.started) if name == "real_time" else 0),
+            total,
+        )
         return machine.unify(value, make_list([total, total - earlier]))
     plain = {"cputime": cpu, "process_cputime": cpu, "epoch": machine.started, "inferences": machine.steps}
     if name in plain:
@@ -39,7 +42,9 @@ def statistics(machine: Machine, key: Term, value: Term) -> bool:
     if name in ("globalused", "localused", "heapused", *_MEMORY_KEYS):
         used = machine.memory_used()
         free = max(0, machine.flags["stack_limit"] - used)
-        return machine.unify(value, make_list([used, free]) if name in _MEMORY_KEYS and name != "stack" else used)
+        return machine.unify(
+            value, make_list([used, free]) if name in _MEMORY_KEYS and name != "stack" else used
+        )
     raise domain_error("key", key)
 
 

@@ -9,10 +9,11 @@ from hclp.engine.builtins import deterministic, nondeterministic
 from hclp.engine.copying import copy
 from hclp.engine.errors import domain_error, instantiation_error
 from hclp.engine.lists import proper_list
-from hclp.engine.machine import Machine
+from hclp.engine.machine import Machine, provable
 from hclp.engine.modules import Module
 from hclp.engine.terms import CONS, NIL, Term, deref, is_compound
 from hclp.library.arguments import atom, is_unbound
+from hclp.library.autoload import exported_operators
 from hclp.library.environment import Environment
 from hclp.library.loading import Loading, load_file
 from hclp.library.modules import import_from
@@ -35,6 +36,9 @@ def _files(machine: Machine, names: Term) -> Iterator[tuple[Module, str]]:
             yield into, source_path(machine, name)
         elif spelled(name[1]) in ("clpfd", "clp/clpfd", "clpz"):
             machine.shared(Environment).operators.dormant = frozenset()
+        else:
+            for declaration in exported_operators(spelled(name[1])):
+                provable(machine, declaration)
 
 
 @deterministic("consult", effect=True, scoped=(0,))

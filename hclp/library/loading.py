@@ -14,7 +14,7 @@ from hclp.engine.diagnosis import LIMITS, diagnosed
 from hclp.engine.errors import Halt, PrologError, error, indicator_term, permission_error
 from hclp.engine.machine import Machine, Proof, Task
 from hclp.engine.modules import Module, Predicate
-from hclp.engine.terms import Indicator, Place, Term, indicator_of, is_compound, is_ground, make_list
+from hclp.engine.terms import Indicator, Place, Term, indicator_of, is_compound, make_list
 from hclp.library.conditionals import Conditionals
 from hclp.library.environment import Environment
 from hclp.library.expansion import expanded, has_hooks, no_matching_rule

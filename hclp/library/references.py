@@ -50,14 +50,19 @@ def _general(key: Term) -> Term:
 def _declare_adding(suffix: str) -> None:
     @deterministic(f"assert{suffix}", effect=True, scoped=(0,))
     def assert_clause(machine: Machine, term: Term, reference: Term) -> bool:
-        return machine.unify(reference, machine.shared(_References).to(*add_clause(machine, term, suffix == "a")))
+        return machine.unify(
+            reference, machine.shared(_References).to(*add_clause(machine, term, suffix == "a"))
+        )
 
     if suffix:
 
         @deterministic(f"record{suffix}", effect=True)
         def record(machine: Machine, key: Term, term: Term, reference: Term) -> bool:
             record_key(key)
-            references, clause = machine.shared(_References), Clause(("record", _general(key), copy(term)), "true", False, None)
+            references, clause = (
+                machine.shared(_References),
+                Clause(("record", _general(key), copy(term)), "true", False, None),
+            )
             references.records.add(clause, first=suffix == "a")
             return machine.unify(reference, references.to(None, clause))
 
@@ -75,7 +80,9 @@ def recorded(machine: Machine, key: Term, term: Term, reference: Term) -> Iterat
 
 
 @nondeterministic("clause", makes_atoms=True, scoped=(0,))
-def clause_with_reference(machine: Machine, head: Term, body: Term, reference: Term) -> Iterator[tuple[Term, ...]]:
+def clause_with_reference(
+    machine: Machine, head: Term, body: Term, reference: Term
+) -> Iterator[tuple[Term, ...]]:
     references, plain = machine.shared(_References), machine.database.stripped(head)[1]
     if is_unbound(reference):
         predicate, _ = readable(machine, head, body)

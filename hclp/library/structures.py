@@ -22,7 +22,6 @@ from hclp.engine.terms import (
     Var,
     arguments_of,
     deref,
-    is_compound,
     is_ground,
     make_list,
     name_of,
@@ -43,7 +42,11 @@ def _new_arguments(machine: Machine, arity: Term) -> list[Term]:
     if integer(arity) < 0:
         raise domain_error("not_less_than_zero", arity)
     if integer(arity) > MAX_ARITY:
-        raise representation_error("max_arity") if machine.flags.get("iso") == "true" else resource_error("memory")
+        raise (
+            representation_error("max_arity")
+            if machine.flags.get("iso") == "true"
+            else resource_error("memory")
+        )
     return [new_var() for _ in range(integer(arity))]
 
 
@@ -151,7 +154,9 @@ def nonground(machine: Machine, term: Term, variable: Term) -> bool:
 
 
 def _singletons(term: Term) -> list[Var]:
-    return [part for part, times in Counter(p for p in subterms(term) if isinstance(p, Var)).items() if times == 1]
+    return [
+        part for part, times in Counter(p for p in subterms(term) if isinstance(p, Var)).items() if times == 1
+    ]
 
 
 @deterministic("term_singletons")
@@ -161,7 +166,9 @@ def term_singletons(machine: Machine, term: Term, found: Term) -> bool:
 
 @deterministic("numbervars", 1, 3, 4, makes_atoms=True)
 def numbervars(machine: Machine, term: Term, start: Term = 0, end: Term = None, options: Term = NIL) -> bool:
-    chosen = {each[0]: atom(each[1]) for each in proper_list(options) if type(each) is tuple and len(each) == 2}
+    chosen = {
+        each[0]: atom(each[1]) for each in proper_list(options) if type(each) is tuple and len(each) == 2
+    }
     name, number = chosen.get("functor_name", "$VAR"), integer(start)
     anonymous = set(_singletons(term) if chosen.get("singletons") == "true" else ())
     for variable in variables(term):

@@ -54,7 +54,9 @@ def table(machine: Machine, term: Term) -> bool:
         predicate = declared(machine, indicator(item) if is_plain else indicator_of(item), module)
         predicate.dynamic |= "dynamic" in chosen
         is_incremental = "incremental" in chosen or "dynamic" in chosen
-        predicate.wrapper = Tabling(machine, predicate, modes, is_incremental, partial(_open_constraints, machine))
+        predicate.wrapper = Tabling(
+            machine, predicate, modes, is_incremental, partial(_open_constraints, machine)
+        )
     machine.database.relink()
     return True
 

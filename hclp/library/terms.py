@@ -9,32 +9,24 @@ from fractions import Fraction
 from hclp.engine.builtins import control, deterministic
 from hclp.engine.codegen import Frame
 from hclp.engine.control import negation
-from hclp.engine.copying import copy
 from hclp.engine.cycles import is_cyclic
-from hclp.engine.errors import domain_error, resource_error, type_error
-from hclp.engine.lists import proper_list
+from hclp.engine.errors import domain_error
 from hclp.engine.machine import Machine
 from hclp.engine.order import compare, identical, variant_key
 from hclp.engine.terms import (
-    CONS,
-    MAX_ARITY,
     NIL,
     String,
     Term,
     Var,
-    arguments_of,
     deref,
     is_callable,
     is_ground,
     is_number,
     make_list,
-    name_of,
-    new_var,
     split_list,
     variables,
 )
-from hclp.library.arguments import atom, check_partial_list, integer, is_unbound, wrong
-from hclp.stores.snapshots import snapshot
+from hclp.library.arguments import atom, is_unbound
 from hclp.stores.suspensions import Different, Frozen, Suspensions
 
 _ISO_TYPES: dict[str, Callable[[Term], bool]] = {
@@ -98,7 +90,9 @@ def unify_with_occurs_check(machine: Machine, left: Term, right: Term) -> bool:
 @deterministic("unifiable")
 def unifiable(machine: Machine, left: Term, right: Term, equations: Term) -> bool:
     bindings = machine.unifier(right, left)
-    return bindings is not None and machine.unify(equations, make_list([("=", *pair) for pair in bindings[::-1]]))
+    return bindings is not None and machine.unify(
+        equations, make_list([("=", *pair) for pair in bindings[::-1]])
+    )
 
 
 @deterministic("?=")

@@ -110,7 +110,11 @@ def warning_text(machine: Machine, warning: Term) -> str:
     if is_compound(warning, "message", 2):
         _, severity, term = warning
         wording = _Wording(machine, term)
-        return wording.at(place, severity, term if is_compound(term, "error", 2) else ("error", ("unknown_message", term), NIL))
+        return wording.at(
+            place,
+            severity,
+            term if is_compound(term, "error", 2) else ("error", ("unknown_message", term), NIL),
+        )
     return _Wording(machine, warning).at(place, "warning", ("error", warning, "warning"))
 
 
@@ -134,7 +138,11 @@ class _Wording:
                 ("position", file, line, int(column), String() as text),
             ):
                 return f"{file}:{line}:{column}: syntax error: {complaint}\n{_excerpt(text.text, column)}"
-            case ("error", ("syntax_error", _), ("position", file, line, int(column), String() as text, complaint)):
+            case (
+                "error",
+                ("syntax_error", _),
+                ("position", file, line, int(column), String() as text, complaint),
+            ):
                 return f"{file}:{line}:{column}: syntax error: {complaint}\n{_excerpt(text.text, column)}"
             case ("error", "instantiation_error", ("infinite_domain", position, items, domain)):
                 return (
@@ -159,7 +167,9 @@ class _Wording:
 
     def _context(self, context: Term) -> str:
         match context:
-            case ("context", ("/", str(name), int(arity)) | (":", _, ("/", str(name), int(arity))), _) if name != "[|]":
+            case ("context", ("/", str(name), int(arity)) | (":", _, ("/", str(name), int(arity))), _) if (
+                name != "[|]"
+            ):
                 return f"{name}/{arity}: "
         return ""
 
