@@ -1,6 +1,6 @@
 """Every benchmark: `python -m benchmarks`."""
 
-from . import clpfd, comparators, finite, houria, interpreter, lexicographic_paper, trade_offs
+from . import clpfd, comparators, finite, houria, interpreter, lexicographic_paper, prolog, trade_offs
 
-for benchmark in (interpreter, comparators, clpfd, finite, lexicographic_paper, trade_offs, houria):
+for benchmark in (prolog, interpreter, comparators, clpfd, finite, lexicographic_paper, trade_offs, houria):
     benchmark.main()

@@ -1,24 +1,11 @@
-"""The engine beside SWI-Prolog, start-up time, and growth with the number of hierarchies."""
+"""Start-up time, and growth with the number of hierarchies."""
 
 from __future__ import annotations
 
-import shutil
 import sys
 from pathlib import Path
 
 from .timing import PROGRAMS, hclp, report, timed
-
-
-def naive_reverse() -> None:
-    program = PROGRAMS / "naive_reverse.pl"
-    ours = max(float(timed(hclp(program, "rate(5000)"), runs=1)[1].split()[0]) for _ in range(3))
-    if shutil.which("swipl") is None:
-        print(f"naive reverse: {ours / 1e6:.1f} M inferences/s; SWI-Prolog is not installed, so no ratio")
-        return
-    swipl = ["swipl", "-O", "-g", "rate(50000)", "-t", "halt", str(program)]
-    theirs = max(float(timed(swipl, runs=1)[1]) for _ in range(3))
-    figures = f"{ours / 1e6:.1f} M inferences/s, SWI-Prolog {theirs / 1e6:.1f} M"
-    report("naive reverse", figures, theirs / ours, at_most=40)
 
 
 def start_up() -> None:
@@ -44,7 +31,6 @@ def alternate_hierarchies() -> None:
 
 
 def main() -> None:
-    naive_reverse()
     start_up()
     alternate_hierarchies()
 
