@@ -2,126 +2,90 @@
 
 from __future__ import annotations
 
-import argparse
-import codecs
 import gc
-import io
-import os
 import sys
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from hclp import Error, Halted
-from hclp.command.status import ERROR, STOPPED, complain
+from hclp.command import standard_streams
+from hclp.command.arguments import parse
+from hclp.command.status import ERROR, STOPPED, complain, reason
 
-_USAGE = """\
-hclp [FILE...]                start the REPL
-       hclp run FILE... -g GOAL      print the best answers of a goal
-       hclp test PATH...             check the %%?- queries in files"""
+if TYPE_CHECKING:
+    from hclp import Query
 
-
-def _count(text: str) -> int:
-    if not text.isdecimal() or not int(text):
-        raise argparse.ArgumentTypeError(f"expected a whole number of at least 1, found {text}")
-    return int(text)
+    # Goes around work that may be long, to show its progress.
+    Working = Callable[[Query | None], AbstractContextManager[None]]
 
 
-def _parser(command: str | None) -> argparse.ArgumentParser:
-    if command == "run":
-        parser = argparse.ArgumentParser(prog="hclp run", description="Print the best answers of a goal.")
-        parser.add_argument("files", nargs="*", metavar="FILE")
-        parser.add_argument("-g", "--goal", help="the query; by default, the files' %%?- queries")
-        parser.add_argument(
-            "-n", type=_count, default=10, dest="most", metavar="N", help="print at most N answers (10)"
-        )
-        parser.add_argument("--all", action="store_const", const=None, dest="most", help="print every answer")
-        parser.add_argument("--trace", action="store_true", help="show how the hierarchies are compared")
-        parser.add_argument(
-            "--stats", action="store_true", help="show the nodes, checks and time of the search"
-        )
-    elif command == "test":
-        parser = argparse.ArgumentParser(
-            prog="hclp test", description="Check each %?- query against its %@ lines."
-        )
-        parser.add_argument("paths", nargs="+", metavar="PATH", help="a file, or a folder of .hclp files")
-        parser.add_argument("--update", action="store_true", help="rewrite the %%@ lines that are wrong")
-    else:
-        parser = argparse.ArgumentParser(
-            prog="hclp", usage=_USAGE, description="Hierarchical constraint logic programming."
-        )
-        parser.add_argument("files", nargs="*", metavar="FILE")
-        parser.add_argument("--version", action="store_true", help="show the version and exit")
-    parser.add_argument("--comparator", metavar="NAME", help="how answers are compared (unsatisfied_weight)")
-    parser.add_argument("--solver", metavar="NAME", help="auto, or houria for the planner alone")
-    parser.add_argument("--search", metavar="NAME", help="the search for preferences (auto)")
-    parser.add_argument(
-        "--consistency", metavar="NAME", help="arc, forward_checking or none, for that search"
-    )
-    parser.add_argument("--preferred", metavar="NAME", help="pareto or extreme, for criteria (pareto)")
-    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop each query after this long")
-    return parser
+@contextmanager
+def _progress() -> Iterator[Working]:
+    if not sys.stderr.isatty():
+        yield lambda query: nullcontext()
+        return
+    from hclp.command.progress import ProgressLine
+
+    line = ProgressLine()
+    with line.installed():
+        yield line.working
 
 
-def _dispatch(arguments: list[str]) -> int:
-    command = arguments.pop(0) if arguments[:1] in (["run"], ["test"]) else None
-    given = _parser(command).parse_intermixed_args(arguments)
-    options = {
-        name: getattr(given, name)
-        for name in ("comparator", "solver", "search", "consistency", "preferred", "time_limit")
-    }
-    if command == "run":
+def _dispatch(given: Namespace, working: Working) -> int:
+    if given.command == "run":
         from hclp.command.run import run
 
-        return run(
-            given.files,
-            given.goal,
-            given.most,
-            given.stats,
-            {**options, "trace": _trace if given.trace else None},
-        )
-    if command == "test":
+        return run(given, working)
+    if given.command == "test":
         from hclp.command.test import test
 
-        return test(given.paths, given.update, options)
+        return test(given.paths, given.update, given.options, working)
+    if given.command == "examples":
+        from hclp.command.examples import examples
+
+        return examples(given.names, given.all, given.to, given.force)
     if given.version:
         from importlib.metadata import version
 
         print("hclp", version("hclp"))
         return 0
     # By name, because the REPL is a package built on this one.
-    status: int = import_module("hclp_repl").repl(given.files, options)
+    status: int = import_module("hclp_repl").repl(given.files, given.options, given.argv, working)
     return status
 
 
-def _trace(line: str) -> None:
-    print("%", line)
+def _status_of(given: Namespace) -> int:
+    try:
+        with _progress() as working:
+            return _dispatch(given, working)
+    except Halted as halt:
+        return halt.status
+    except Error as error:
+        complain(str(error))
+        return ERROR
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A locale that knows only ASCII is seldom meant, and would mangle the atoms of an answer.
-            is_ascii = codecs.lookup(stream.encoding).name == "ascii"
-            stream.reconfigure(encoding="utf-8" if is_ascii else None, errors="backslashreplace")
+    standard_streams.prepare()
     # Terms are many and seldom cyclic; the default threshold rescans a deep proof again and again.
     gc.set_threshold(100_000, 20, 20)
+    given, status = None, 0
     try:
-        try:
-            status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
-        except Halted as halt:
-            status = halt.status
-        except Error as error:
-            complain(str(error))
-            status = ERROR
+        given = parse(sys.argv[1:] if arguments is None else arguments)
+        status = _status_of(given)
         sys.stdout.flush()
     except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
-        return STOPPED
+        complain("% interrupted")
+        status = STOPPED
+    except BrokenPipeError:
+        # The reader has had enough. But tests that were cut short are not known to pass.
+        status = status or (ERROR if given and given.command == "test" else 0)
     except OSError as fault:
-        # Python would otherwise complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(fault, BrokenPipeError):
-            return 0
-        print(f"error: {fault}", file=sys.stderr)
-        return ERROR
+        complain(f"error: {fault.filename or 'standard input or output'}: {reason(fault)}")
+        status = ERROR
+    finally:
+        standard_streams.discard_unwritable()
     return status

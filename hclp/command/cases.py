@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import os
 import re
-import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from hclp import LoadError
+from hclp.command.files import replace
+from hclp.command.status import reason
 from hclp.syntax.source import encoding_of
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
@@ -28,14 +28,13 @@ class CaseFile:
     def __init__(self, path: str) -> None:
         self.path = path
         try:
-            with open(path, "rb") as file:
-                data = file.read()
-            self._encoding = encoding_of(data)
-            self._lines: list[str] = _LINE.findall(data.decode(self._encoding))
+            self._data = self._read()
+            self._encoding = encoding_of(self._data)
+            # A byte-order mark stays in the first line, and so is written back.
+            self.text = self._data.decode(self._encoding)
         except (OSError, ValueError) as fault:
-            raise LoadError(
-                f"error: cannot read {path}: {getattr(fault, 'strerror', None) or fault}"
-            ) from None
+            raise LoadError(f"error: cannot read {path}: {reason(fault)}") from None
+        self._lines: list[str] = _LINE.findall(self.text)
         self.cases: list[Case] = []
         for number, line in enumerate(self._lines, 1):
             line = line.removeprefix("\ufeff").strip()
@@ -45,27 +44,34 @@ class CaseFile:
                 self.cases[-1].expected.append(line[2:].strip())
                 self.cases[-1].answer_lines.append(number)
 
+    def _read(self) -> bytes:
+        with open(self.path, "rb") as file:
+            return file.read()
+
     def rewrite(self, answers: Mapping[Case, Sequence[str]]) -> None:
         """Put these answers under their queries, keeping the file's encoding and line ends. It is atomic."""
-        ending = next((line[len(line.rstrip("\r\n")) :] for line in self._lines if line[-1] in "\r\n"), "\n")
         lines = list(self._lines)
         for case, found in answers.items():
             for number in case.answer_lines:
                 lines[number - 1] = ""
+            query = lines[case.line - 1]
+            ending = _ending(query) or _ending(self._lines[0]) or "\n"
+            indent = query[: query.index("%")].removeprefix("\ufeff")
             lines[case.line - 1] = ending.join(
-                [lines[case.line - 1].rstrip("\r\n"), *(f"%@ {a}" for a in found), ""]
+                [query.rstrip("\r\n"), *(f"{indent}%@ {a}" for a in found), ""]
             )
-        target = os.path.realpath(self.path)
-        temporary = f"{target}.{os.getpid()}.new"
         try:
-            data = "".join(lines).encode(self._encoding)
-            with open(temporary, "wb") as file:
-                file.write(data)
-            shutil.copymode(target, temporary)
-            os.replace(temporary, target)
-        except (OSError, ValueError) as fault:
-            if os.path.exists(temporary):
-                os.remove(temporary)
+            if self._read() != self._data:
+                raise ValueError("it has changed since its queries were read")
+            replace(self.path, "".join(lines).encode(self._encoding))
+        except UnicodeEncodeError as fault:
             raise LoadError(
-                f"error: cannot update {self.path}: {getattr(fault, 'strerror', None) or fault}"
+                f"error: cannot update {self.path}: an answer has {fault.object[fault.start]!r}, "
+                f"which its encoding, {self._encoding}, lacks; save the file as UTF-8"
             ) from None
+        except (OSError, ValueError) as fault:
+            raise LoadError(f"error: cannot update {self.path}: {reason(fault)}") from None
+
+
+def _ending(line: str) -> str:
+    return line[len(line.rstrip("\r\n")) :]

@@ -2,52 +2,196 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+import json
+import os
+import re
+import sys
+from argparse import Namespace
+from contextlib import redirect_stdout
+from typing import TYPE_CHECKING
 
-from hclp import Program, QueryError
+import hclp
+from hclp import Compound, Error, ExplanationError, Halted, LoadError, Program, QueryError
 from hclp.command.cases import CaseFile
+from hclp.command.standard_streams import prepare_for_json
 from hclp.command.status import ANSWERED, ERROR, NO_ANSWER, STOPPED, complain
 
+if TYPE_CHECKING:
+    from hclp import Answer, Explanation, Query
+    from hclp.command import Working
 
-def run(
-    files: Sequence[str], goal: str | None, most: int | None, stats: bool, options: Mapping[str, Any]
-) -> int:
-    program = Program(on_warning=complain)
-    for file in files:
-        program.load(file)
-    if goal is not None:
-        return _print_answers(program, goal, most, stats, options)
-    goals = [case.goal for file in files for case in CaseFile(file).cases]
-    if not goals:
-        complain("% nothing to run: give a query with -g GOAL, or write %?- Goal. lines in a file")
-        return ANSWERED if files else ERROR
-    statuses = []
-    for goal in goals:
-        print("%?-", goal)
+# A file that does its own work while it loads: `:- initialization(main).` or `:- main.`
+_SCRIPT = re.compile(r"(?<!%)[:?]-[ \t]*initialization\b|^[:?]-[ \t]*\w+[.,]", re.MULTILINE)
+
+
+def run(given: Namespace, working: Working) -> int:
+    if given.format == "text":
+        return _Run(given, working, _Text()).status()
+    prepare_for_json()
+    printer = _Json()
+    # Standard output is kept for JSON, so all that would be text goes to standard error.
+    with redirect_stdout(sys.stderr):
+        return _Run(given, working, printer).status()
+
+
+def _is_script(path: str) -> bool:
+    # A pipe can be read only once, and that is for the loader.
+    return os.path.isfile(path) and _SCRIPT.search(CaseFile(path).text) is not None
+
+
+class _Text:
+    def heading(self, goal: str) -> None:
+        print("%?-", " ".join(goal.splitlines()))
+
+    def answer(self, answer: Answer, explanation: Explanation | None) -> None:
+        print(answer.report() + ("" if explanation is None else explanation.report()), end="", flush=True)
+
+    def failure(self, failure: hclp.Failure) -> None:
+        print(failure.report(), end="")
+
+
+class _Json(_Text):
+    """When there are several queries, each object says which one it answers."""
+
+    def __init__(self) -> None:
+        self._output = sys.stdout
+        self._opening = "{"
+
+    def heading(self, goal: str) -> None:
+        super().heading(goal)
+        self._opening = f'{{"query": {json.dumps(goal)}, '
+
+    def answer(self, answer: Answer, explanation: Explanation | None) -> None:
+        self._put(answer.to_json(explanation))
+
+    def failure(self, failure: hclp.Failure) -> None:
+        self._put(failure.to_json())
+
+    def _put(self, line: str) -> None:
+        print(self._opening + line.removeprefix("{"), file=self._output, flush=True)
+
+
+class _Run:
+    """`_first` and `_front` are the answers that --graph and --plot will draw."""
+
+    def __init__(self, given: Namespace, working: Working, printer: _Text) -> None:
+        self._given, self._working, self._printer = given, working, printer
+        self._program = Program(on_warning=complain, argv=given.argv)
+        self._first: Answer | None = None
+        self._front: list[Answer] = []
+        self._was_interrupted = False
+
+    def status(self) -> int:
+        given = self._given
+        scripts = [] if given.goals else list(filter(_is_script, given.files))
         try:
-            statuses.append(_print_answers(program, goal, most, stats, options))
-        except QueryError as error:
+            with self._working(None):
+                for file in given.files:
+                    # The time limit is for the work, which is the loading only in a script.
+                    untimed = {} if file in scripts else {"time_limit": None}
+                    self._program.load(file, **{**given.options, **untimed})
+        except LoadError as error:
+            self._program.fresh_line()
             complain(str(error))
-            statuses.append(ERROR)
-    return next((status for status in (ERROR, STOPPED, ANSWERED) if status in statuses), NO_ANSWER)
-
-
-def _print_answers(
-    program: Program, goal: str, most: int | None, stats: bool, options: Mapping[str, Any]
-) -> int:
-    query = program.query(goal, **options, catch_ctrl_c=True)
-    count = 0
-    try:
-        for count, answer in enumerate(query, 1):
-            program.fresh_line()
-            print(answer.report(), end="", flush=True)
-            if count == most and not query.finished:
-                print(f"% stopped after {count} answer{'s' * (count > 1)}; there may be more (-n N, --all)")
+            is_late = isinstance(error.term, Compound) and error.term.args[0] == "load_time_limit"
+            return STOPPED if is_late else ERROR
+        goals = given.goals or [case.goal for file in given.files for case in CaseFile(file).cases]
+        if not goals and not scripts:
+            complain("% nothing to run: give a query with -g GOAL, or write %?- Goal. lines in a file")
+        statuses = [] if goals else [ANSWERED if given.files else ERROR]
+        for goal in goals:
+            if len(given.goals or ()) != 1:
+                self._program.fresh_line()
+                self._printer.heading(goal)
+            statuses.append(self._status_of(goal))
+            if self._was_interrupted:
                 break
-    finally:
-        program.fresh_line()
-    print(query.report(), end="")
-    if stats:
-        print("% {nodes} nodes, {checks} checks, {seconds:.3f} s of search".format(**query.statistics))
-    return STOPPED if query.stopped else ANSWERED if count else NO_ANSWER
+        if (given.graph or given.plot) and not self._draw():
+            statuses.append(ERROR if ANSWERED in statuses else NO_ANSWER)
+        return next((status for status in (ERROR, STOPPED, ANSWERED) if status in statuses), NO_ANSWER)
+
+    def _status_of(self, goal: str) -> int:
+        given = self._given
+        trace = self._remark if given.trace else None
+        try:
+            query = self._program.query(
+                goal,
+                **given.options,
+                trace=trace,
+                explain=given.explain,
+                catch_ctrl_c=True,
+            )
+            with self._working(query):
+                count = self._print_answers(query)
+        except (QueryError, Halted) as error:
+            self._program.fresh_line()
+            if isinstance(error, Halted):
+                raise
+            complain(str(error))
+            return ERROR
+        self._program.fresh_line()
+        print(query.report(), end="")
+        if given.explain and not count and not query.stopped:
+            self._explain_failure(query)
+        if given.stats:
+            self._remark(
+                "{nodes} nodes, {checks} checks, {seconds:.3f} s of search".format(**query.statistics)
+            )
+        self._was_interrupted = query.stopped == "interrupt"
+        return STOPPED if query.stopped else ANSWERED if count else NO_ANSWER
+
+    def _print_answers(self, query: Query) -> int:
+        given, count = self._given, 0
+        front = self._front if given.plot and not self._front else None
+        for count, answer in enumerate(query, 1):
+            self._program.fresh_line()
+            self._printer.answer(answer, self._explanation(answer) if given.explain else None)
+            self._first = self._first or answer
+            if front is not None and answer.criteria:
+                front.append(answer)
+            if count == given.most:
+                break
+        if count == given.most and not query.finished:
+            self._remark(f"stopped after {count} answer{'s' * (count > 1)}; there may be more (-n N, --all)")
+            if front:
+                front += query
+            query.close()
+        return count
+
+    def _explanation(self, answer: Answer) -> Explanation | None:
+        """An answer stands even if it cannot be explained."""
+        try:
+            return answer.explain(catch_ctrl_c=True)
+        except ExplanationError as error:
+            complain(str(error))
+            return None
+
+    def _explain_failure(self, query: Query) -> None:
+        try:
+            with self._working(None):
+                failure = query.explain_failure(catch_ctrl_c=True)
+            self._printer.failure(failure)
+        except ExplanationError as error:
+            complain(str(error))
+
+    def _draw(self) -> bool:
+        """Whether every picture that was asked for has been written."""
+        given, is_complete = self._given, True
+        for path, is_graph in ((given.graph, True), (given.plot, False)):
+            if path is not None and self._first is None:
+                complain(f"% {path} was not written: there is no answer to draw")
+                is_complete = False
+            elif path is not None and self._first is not None:
+                try:
+                    with self._working(None):
+                        front = self._front or [self._first]
+                        (hclp.draw_graph(self._first) if is_graph else hclp.draw_front(front)).save(path)
+                    self._remark(f"wrote {path}")
+                except Error as error:
+                    complain(str(error))
+                    is_complete = False
+        return is_complete
+
+    def _remark(self, line: str) -> None:
+        self._program.fresh_line()
+        print("%", line)

@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import io
 import os
+import sys
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import redirect_stdout
-from typing import Any, NamedTuple
+from contextlib import contextmanager, redirect_stdout
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hclp import Error, Halted, LoadError, Program
 from hclp.command.cases import Case, CaseFile
-from hclp.command.status import ERROR, complain
+from hclp.command.status import ERROR, complain, reason
+
+if TYPE_CHECKING:
+    from hclp.command import Working
 
 # Seconds for each query unless --time-limit says otherwise, so that an endless one fails and does not hang.
 TIME_LIMIT = 30.0
@@ -46,11 +51,23 @@ def _squeezed(lines: Sequence[str]) -> list[str]:
     return sorted("".join(line.split()) for line in lines)
 
 
+@contextmanager
+def _isolated(output: io.StringIO) -> Iterator[None]:
+    """A program under test has no input to wait for, and cannot move the next one to another folder."""
+    typed, sys.stdin, folder = sys.stdin, io.StringIO(), os.getcwd()
+    try:
+        with redirect_stdout(output):
+            yield
+    finally:
+        sys.stdin = typed
+        os.chdir(folder)
+
+
 def outcome_of(path: str, goal: str, options: Mapping[str, Any]) -> Outcome:
     """Each query gets the program afresh, so that none depends on what another asserted."""
     output = io.StringIO()
     error, stopped = None, False
-    with redirect_stdout(output):
+    with _isolated(output):
         try:
             program = Program(on_warning=lambda warning: None)
             program.load(path)
@@ -73,9 +90,12 @@ def outcome_of(path: str, goal: str, options: Mapping[str, Any]) -> Outcome:
 
 
 def program_files(paths: Sequence[str]) -> Iterator[str]:
+    def refuse(fault: OSError) -> None:
+        raise LoadError(f"error: cannot read {fault.filename}: {reason(fault)}")
+
     for path in paths:
         if os.path.isdir(path):
-            walk = os.walk(path)
+            walk = os.walk(path, onerror=refuse)
             yield from sorted(
                 os.path.join(at, name) for at, _, names in walk for name in names if name.endswith(".hclp")
             )
@@ -83,37 +103,46 @@ def program_files(paths: Sequence[str]) -> Iterator[str]:
             yield path
 
 
-def test(paths: Sequence[str], update: bool, options: Mapping[str, Any]) -> int:
+def test(paths: Sequence[str], update: bool, options: Mapping[str, Any], working: Working) -> int:
     Program().query("true", **options)  # a bad option is the command's fault, not each query's
-    total = failed = updated = 0
-    for file in map(CaseFile, program_files(paths)):
-        outcomes = {case: outcome_of(file.path, case.goal, options) for case in file.cases}
-        wrong = {case: outcome for case, outcome in outcomes.items() if not outcome.meets(case.expected)}
-        if update and wrong and _loads(file.path):
-            corrections = {
-                case: outcome.as_expectation() for case, outcome in wrong.items() if outcome.is_worth_keeping
-            }
-            file.rewrite(corrections)
-            for case in corrections:
-                print(f"updated {file.path}:{case.line}: {case.goal}")
-                del wrong[case]
-            updated += len(corrections)
-        for case, outcome in wrong.items():
-            _report(file.path, case, outcome)
-        total, failed = total + len(outcomes), failed + len(wrong)
-    if not total:
+    counts: Counter[str] = Counter()
+    for path in program_files(paths):
+        try:
+            with working(None):
+                _test_file(CaseFile(path), update, options, counts)
+        except LoadError as error:
+            complain(str(error))
+            counts["errors"] += 1
+    if counts["passed"] or counts["failed"] or counts["updated"]:
+        updated = f", {counts['updated']} updated" if counts["updated"] else ""
+        print(f"{counts['passed']} passed, {counts['failed']} failed{updated}")
+    elif not counts["errors"]:
         complain("error: found no %?- queries")
         return ERROR
-    print(f"{total - failed - updated} passed, {failed} failed" + (f", {updated} updated" if updated else ""))
-    return 1 if failed else 0
+    return ERROR if counts["errors"] else 1 if counts["failed"] else 0
+
+
+def _test_file(file: CaseFile, update: bool, options: Mapping[str, Any], counts: Counter[str]) -> None:
+    outcomes = {case: outcome_of(file.path, case.goal, options) for case in file.cases}
+    wrong = {case: outcome for case, outcome in outcomes.items() if not outcome.meets(case.expected)}
+    counts.update(passed=len(outcomes) - len(wrong), failed=len(wrong))
+    corrections = {case: found.as_expectation() for case, found in wrong.items() if found.is_worth_keeping}
+    if update and corrections and _loads(file.path):
+        file.rewrite(corrections)
+        counts.update(updated=len(corrections), failed=-len(corrections))
+        for case in corrections:
+            print(f"updated {file.path}:{case.line}: {case.goal}")
+            del wrong[case]
+    for case, outcome in wrong.items():
+        _report(file.path, case, outcome)
 
 
 def _loads(path: str) -> bool:
     """A program that does not load must not have its answers replaced by that error."""
     try:
-        with redirect_stdout(io.StringIO()):
+        with _isolated(io.StringIO()):
             Program(on_warning=lambda warning: None).load(path)
-    except LoadError:
+    except (LoadError, Halted):
         return False
     return True
 

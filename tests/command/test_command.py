@@ -1,36 +1,12 @@
+import json
 import os
 import signal
 import subprocess
+import sys
 
 import pytest
 
-from hclp.command import main
-from tests.asking import COMMAND, run_command
-
-PROGRAM = """\
-p(X) :- strong X = 1, weak X = 2.
-
-%?- p(X).
-%@ X = 1.
-%?- member(X, [b, a]).
-%@ X=a.
-%@ X = b.
-%?- p(3), fail.
-%@ false.
-"""
-
-
-@pytest.fixture
-def hclp(tmp_path, capsys, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("gc.set_threshold", lambda *thresholds: None)
-    (tmp_path / "p.hclp").write_text(PROGRAM)
-
-    def call(*arguments):
-        status = main(arguments)
-        return (status, *capsys.readouterr())
-
-    return call
+from tests.asking import COMMAND
 
 
 def test_run_prints_answers_and_what_they_gave_up(hclp):
@@ -86,34 +62,6 @@ def test_run_without_a_goal_runs_the_files_queries(hclp):
     ]  # fmt: skip
 
 
-def test_test_passes_fails_and_updates(hclp, tmp_path):
-    assert hclp("test", ".")[:2] == (0, "3 passed, 0 failed\n")
-    path = tmp_path / "p.hclp"
-    wrong = PROGRAM.replace("%@ X = 1.", "%@ X = 1.\n%@ X = 1.") + "%?- é is 1/0."
-    path.write_bytes(wrong.replace("\n", "\r\n").encode("utf-16"))
-    status, out, _ = hclp("test", "p.hclp")
-    assert (status, out.splitlines()[0], out.splitlines()[-1]) == (
-        1,
-        "FAIL p.hclp:3: p(X).",
-        "2 passed, 2 failed",
-    )
-    assert hclp("test", "p.hclp", "--update")[0] == 0
-    expected = PROGRAM + "%?- é is 1/0.\n%@ error: is/2: division by zero\n"
-    assert path.read_bytes() == expected.replace("\n", "\r\n").encode("utf-16")
-    assert hclp("test", "p.hclp")[:2] == (0, "4 passed, 0 failed\n")
-
-
-def test_update_keeps_the_answers_of_a_program_that_does_not_load(hclp, tmp_path):
-    (tmp_path / "p.hclp").write_text(PROGRAM + "broken(")
-    assert hclp("test", "p.hclp", "--update")[0] == 1
-    assert (tmp_path / "p.hclp").read_text() == PROGRAM + "broken("
-
-
-def test_a_test_run_that_finds_no_query_is_an_error(hclp, tmp_path):
-    (tmp_path / "empty").mkdir()
-    assert hclp("test", "empty")[0] == 2
-
-
 def started(goal):
     command = [*COMMAND, "run", "--all", "-g", goal]
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
@@ -136,7 +84,148 @@ def test_a_closed_pipe_ends_the_command_quietly():
         assert process.stderr.read() == ""
 
 
-def test_an_ascii_locale_does_not_mangle_answers(tmp_path):
-    (tmp_path / "p.hclp").write_text("name('Zoë').", "utf-8")
-    environment = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    assert run_command("run", tmp_path / "p.hclp", "-g", "name(N)", env=environment).stdout == "N = 'Zoë'.\n"
+def test_several_goals_run_in_turn(hclp):
+    assert (
+        hclp("run", "-g", "assertz(q(1))", "-g", "q(X)")[1] == "%?- assertz(q(1))\ntrue.\n%?- q(X)\nX = 1.\n"
+    )
+
+
+def test_explain_gives_reasons_and_minimal_conflicts(hclp):
+    status, out, _ = hclp("run", "p.hclp", "-g", "p(X)", "--explain")
+    assert (status, [line for line in out.splitlines() if line[0] != "%"]) == (0, ["X = 1."])
+    assert "strong X = 1" in out
+    status, out, _ = hclp("run", "-g", "{10 =< W, V =< 7, W =< X, X =< 4}", "--explain")
+    assert (status, out.splitlines()[0]) == (1, "false.")
+    assert all(text in out for text in ("10 =< W", "W =< X", "X =< 4"))
+    assert "V =< 7" not in out
+
+
+def test_json_has_standard_output_to_itself(hclp, tmp_path):
+    (tmp_path / "noisy.hclp").write_text(":- writeln(loading).")
+    goal = "write(hi), format(user_output, 'ho', []), member(X, ['a\\n\"<é', 2, 3]), weak X \\= 0"
+    status, out, err = hclp("run", "noisy.hclp", "-g", goal, "--format", "json", "-n", "2", "--stats")
+    assert (status, [json.loads(line)["values"]["X"] for line in out.splitlines()]) == (0, ['a\n"<é', 2])
+    assert err.startswith("loading\nhiho\n% stopped after 2 answers")
+    assert hclp("run", "-g", "fail", "--format", "json") == (1, "", "false.\n")
+
+
+def test_json_of_several_queries_and_of_explanations(hclp):
+    lines = list(map(json.loads, hclp("run", "p.hclp", "--format", "json", "--explain")[1].splitlines()))
+    assert [line["query"] for line in lines] == ["p(X).", *["member(X, [b, a])."] * 2, "p(3), fail."]
+    assert "explanation" in lines[0]
+    assert "conflicts" in lines[-1]
+
+
+def test_pictures(hclp, tmp_path):
+    assert hclp("run", "p.hclp", "-g", "p(X)", "--graph", "my graph.dot")[1].endswith(
+        "% wrote my graph.dot\n"
+    )
+    assert (tmp_path / "my graph.dot").read_text().startswith("digraph")
+    goal = "member(A-B, [11-3, 12-2, 13-1]), criterion(cost, A, min), criterion(noise, B, min)"
+    status, out, _ = hclp("run", "-g", goal, "--plot", "front.svg", "-n", "1")
+    assert (status, "A = 13" in out) == (0, False)
+    assert "13" in (tmp_path / "front.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("goal", "flag", "path", "status", "message"),
+    [
+        ("fail", "--graph", "g.svg", 1, "no answer to draw"),
+        ("p(X)", "--graph", "missing/g.svg", 2, "missing/g.svg"),
+        ("p(X)", "--graph", "g.gif", 2, ".svg"),
+        ("between(1, inf, X)", "--plot", "p.svg", 2, "no criterion"),
+    ],
+)
+def test_a_picture_that_cannot_be_drawn(hclp, tmp_path, goal, flag, path, status, message):
+    found, out, err = hclp("run", "p.hclp", "-g", goal, flag, path)
+    assert (found, bool(out), (tmp_path / path).exists()) == (status, True, False)
+    assert message in err
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [
+        (":- initialization(main).\nmain :- writeln(hi).", (0, "hi\n", "")),
+        (":- initialization(main).\nmain :- write(hi), halt(4).", (4, "hi", "")),
+        (":- initialization(main, main).\nmain(Argv) :- print(Argv).", (0, "['-n','a b',--]", "")),
+        (
+            ":- initialization(main, main).\nmain :- current_prolog_flag(argv, [S|_]), write(S).",
+            (0, "s.pl", ""),
+        ),
+    ],
+)
+def test_scripts(hclp, tmp_path, script, expected):
+    (tmp_path / "s.pl").write_text(script)
+    assert hclp("run", "s.pl", "--", "-n", "a b", "--") == expected
+
+
+def test_the_options_reach_a_script(hclp, tmp_path):
+    (tmp_path / "s.pl").write_text(
+        ":- initialization(main).\nmain :- best((weak X = 0, weak X = 8)), writeln(X), repeat, fail."
+    )
+    status, out, err = hclp("run", "s.pl", "--comparator", "least_squares", "--time-limit", "1")
+    assert (status, out) == (3, "4\n")
+    assert "time limit" in err
+
+
+def test_an_executable_script_gets_all_its_arguments(hclp, tmp_path):
+    (tmp_path / "s").write_text("#!/usr/bin/env hclp\n:- initialization(main, main).\nmain(A) :- print(A).")
+    (tmp_path / "s").chmod(0o755)
+    assert hclp("./s", "p.hclp", "--help") == (0, "['p.hclp','--help']", "")
+
+
+def test_examples_are_listed_and_copied_without_harm(hclp, tmp_path):
+    assert "Find a room and a time for a meeting.\n" in hclp("examples")[1]
+    assert hclp("examples", "meeting")[:2] == (0, "copied meeting.hclp\nTry: hclp run meeting.hclp\n")
+    assert hclp("test", "meeting.hclp")[0] == 0
+    assert "did you mean meeting?" in hclp("examples", "meting")[2]
+    (tmp_path / "meeting.hclp").write_text("mine")
+    assert hclp("examples", "--all")[0] == 2
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["meeting.hclp", "p.hclp"]
+    assert (tmp_path / "meeting.hclp").read_text() == "mine"
+    assert hclp("examples", "meeting.hclp", "--force")[0] == 0
+    assert (tmp_path / "meeting.hclp").read_text() != "mine"
+    assert hclp("examples", "laptops", "--to", "a/b c")[0] == 0
+    assert hclp("test", "a/b c")[0] == 0
+    assert "cannot copy" in hclp("examples", "--to", "p.hclp")[2]
+
+
+@pytest.mark.parametrize(
+    ("redirection", "goal", "status", "message"),
+    [
+        (">/dev/full", "X = 1", 2, "No space left"),
+        (">/dev/full", "repeat, catch(write(abcdefgh), _, true), fail", 2, "No space left"),
+        ("2>/dev/full", "nosuch", 2, ""),
+        ("<&- >&- 2>&-", "writeln(hi), read(end_of_file)", 0, ""),
+    ],
+)
+def test_full_and_closed_streams(redirection, goal, status, message):
+    command = ["sh", "-c", f'"$@" {redirection}', "sh", *COMMAND, "run", "-g", goal]
+    run = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (run.returncode, len(run.stderr.splitlines())) == (status, int(bool(message)))
+    assert message in run.stderr
+
+
+@pytest.mark.parametrize(
+    ("encoding", "answer"),
+    [("", "'Zoë 日'".encode()), ("ascii", "'Zoë 日'".encode()), ("latin-1", b"'Zo\xeb \\u65e5'")],
+)
+def test_any_locale(tmp_path, encoding, answer):
+    (tmp_path / "é é.hclp").write_text("name('Zoë 日') :- weak fail.", "utf-8")
+    settings = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONIOENCODING": encoding}
+    command = [*COMMAND, "run", "é é.hclp", "-g", "name(N), N = 'Zoë 日'"]
+    run = subprocess.run(command, capture_output=True, cwd=tmp_path, env={**os.environ, **settings})
+    assert run.stdout == b"N = " + answer + ".\n% gave up weak fail at é é.hclp:1\n".encode()
+
+
+def test_run_imports_nothing_that_it_does_not_need():
+    heavy = [
+        "prompt_toolkit",
+        "hclp_repl",
+        "hclp.reference",
+        "hclp.command.progress",
+        "matplotlib",
+        "networkx",
+    ]
+    code = f"import sys, hclp.command as c; c.main(['run', '-g', 'true']); print(set({heavy}) & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "true.\nset()\n"
