@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .session import Working
 
 
-def repl(files: Sequence[str], options: Mapping[str, Any]) -> int:
-    """Load `files` and answer queries until the input ends."""
-    from .loop import Loop
+def repl(files: Sequence[str], options: Mapping[str, Any], argv: Sequence[str], working: Working) -> int:
+    """Load `files` and answer queries until the input ends. `working` goes around work that may be long."""
+    from .loop import run
 
-    return Loop(options).run(files)
+    return run(files, options, argv, working)

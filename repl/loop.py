@@ -1,96 +1,107 @@
-"""Read a query, show its answers one at a time, and go round again."""
+"""Read an entry, carry it out, and go round again, whatever went wrong."""
 
 from __future__ import annotations
 
+import os
 import sys
-from collections.abc import Mapping, Sequence
-from typing import Any, Protocol
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
 
-from hclp import LoadError, Program, QueryError, is_complete
+from hclp import Error, Halted, Program, QueryError
 
+from .commands import carry_out
+from .consoles import Console, PlainTerminal
+from .entries import Entries, is_command, spelling
+from .session import Session, Working
+from .settings import Settings
 
-class Console(Protocol):
-    def read_query(self) -> str | None:
-        """None at the end of the input."""
-
-    def wants_more(self) -> bool:
-        """Whether to look for another answer."""
-
-
-class _Piped:
-    """Input that is not a terminal. Nobody is there to ask, so each query gives a fixed number of answers."""
-
-    MOST_ANSWERS = 10
-
-    def __init__(self) -> None:
-        self._answers = 0
-
-    def read_query(self) -> str | None:
-        self._answers, text = 0, ""
-        for line in sys.stdin:
-            text += line
-            if is_complete(text):
-                return text
-        return text or None
-
-    def wants_more(self) -> bool:
-        self._answers += 1
-        if self._answers == self.MOST_ANSWERS:
-            print(f"% stopped after {self._answers} answers; there may be more")
-        return self._answers < self.MOST_ANSWERS
+_GREETING = "% hclp. End a query with a full stop; :help lists the commands; Ctrl-D leaves.\n"
+_ANSWERS_IN_A_PIPE = 10
+# What other Prologs do at their top level, and this one with a command.
+_HABITS = {"trace.": ":trace calls", "notrace.": ":trace off", "nodebug.": ":trace off"}
 
 
-def is_blank(text: str) -> bool:
-    return all(not line.strip() or line.lstrip().startswith("%") for line in text.splitlines())
+def run(files: Sequence[str], options: Mapping[str, Any], argv: Sequence[str], working: Working) -> int:
+    program = Program(on_warning=lambda warning: console.complain(warning), argv=argv)
+    console = _console(program)
+    settings = Settings(program, options, 1 if console.is_interactive else _ANSWERS_IN_A_PIPE)
+    return _Loop(Session(program, console, settings, working)).run(files)
 
 
-class Loop:
-    def __init__(self, options: Mapping[str, Any]) -> None:
-        self._options = options
-        self._program = Program(on_warning=complain)
-        self._program.query("true", **options)  # a bad option ends the command at once
-
-    def run(self, files: Sequence[str]) -> int:
-        console = _console()
-        for file in files:
-            try:
-                self._program.load(file)
-            except LoadError as error:
-                complain(str(error))
-        while (text := console.read_query()) is not None:
-            try:
-                if not is_blank(text):
-                    self._answer(text, console)
-            except QueryError as error:
-                self._program.fresh_line()
-                complain(str(error))
-            except KeyboardInterrupt:
-                self._program.fresh_line()
-                print("% interrupted")
-            sys.stdout.flush()
-        return 0
-
-    def _answer(self, text: str, console: Console) -> None:
-        query = self._program.query(text, **self._options, catch_ctrl_c=True)
-        was_asked = False
-        for answer in query:
-            self._program.fresh_line()
-            print(answer.report(), end="")
-            was_asked = not query.finished and console.wants_more()
-            if not was_asked:
-                break
-        self._program.fresh_line()
-        print(query.report() or ("% no more answers\n" if was_asked else ""), end="")
-
-
-def complain(message: str) -> None:
-    sys.stdout.flush()
-    print(message, file=sys.stderr)
-
-
-def _console() -> Console:
-    if not (sys.stdin.isatty() and sys.stdout.isatty()):
-        return _Piped()
+def _console(program: Program) -> Console:
+    if not sys.stdin.isatty():
+        return Console()
+    if not sys.stdout.isatty() or os.environ.get("TERM", "").lower() in ("dumb", "unknown"):
+        return PlainTerminal()
     from .terminal import Terminal
 
-    return Terminal(is_blank)
+    return Terminal(program)
+
+
+class _Loop:
+    def __init__(self, session: Session) -> None:
+        self._session, self._console, self._program = session, session.console, session.program
+        self._entries = Entries(session.program, session.console.read)
+
+    def run(self, files: Sequence[str]) -> int:
+        for file in files:
+            self._attempt(partial(self._session.load, file))
+        if self._console.is_interactive:
+            self._session.show(_GREETING)
+        while True:
+            try:
+                while (entry := self._entries.next("?- ")) is not None:
+                    self._attempt(partial(self._carry_out, entry))
+                return 0
+            except KeyboardInterrupt:
+                if not self._console.is_interactive:
+                    raise
+                self._entries.discard()
+
+    def _attempt(self, action: Callable[[], object]) -> None:
+        try:
+            action()
+        except (Halted, OSError):
+            raise
+        except KeyboardInterrupt:
+            self._entries.discard()
+            self._session.remark("interrupted")
+        except Exception as fault:
+            self._program.fresh_line()
+            # Even for a fault of our own, what was loaded and typed is worth more than a traceback.
+            is_known = isinstance(fault, Error)
+            self._console.complain(str(fault) if is_known else f"error: a fault in hclp itself: {fault!r}")
+        self._program.fresh_line()
+
+    def _carry_out(self, entry: str) -> None:
+        spelled = "" if is_command(entry) else spelling(self._program, entry)
+        if spelled in _HABITS and (spelled[:-1], 0) not in self._program.predicates(library=False):
+            entry = _HABITS[spelled]
+        if is_command(entry):
+            carry_out(self._session, entry)
+        elif spelled in ("[user].", "consult(user)."):
+            self._consult_user()
+        else:
+            self._session.answer("?-" + entry[2:] if entry.startswith(":-") else entry)
+
+    def _consult_user(self) -> None:
+        """A clause that cannot be read is reported at once and left out, so that the others are not lost."""
+        if self._console.is_interactive:
+            self._session.remark("Type clauses. Ctrl-D or end_of_file. adds them; Ctrl-C drops them.")
+        clauses, has_directive = [], False
+        while (clause := self._entries.next("|: ")) is not None:
+            spelled = spelling(self._program, clause)
+            if spelled == "end_of_file.":
+                break
+            # A directive may change how the rest is read.
+            has_directive |= spelled.startswith(":-")
+            try:
+                if not has_directive:
+                    self._program.read(clause)
+                clauses.append(clause)
+            except QueryError as error:
+                self._console.complain(str(error))
+        with self._session.working(None):
+            self._program.loads("\n".join(clauses), name="user")
+        self._session.show("true.\n")

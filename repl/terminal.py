@@ -1,72 +1,125 @@
-"""The console of a real terminal, on prompt_toolkit."""
+"""The console of a full terminal, on prompt_toolkit."""
 
 from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterable
-from contextlib import suppress
 
 from prompt_toolkit import PromptSession
-from prompt_toolkit.history import FileHistory
+from prompt_toolkit.application import get_app
+from prompt_toolkit.filters import has_focus, is_done
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.input import create_input
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+from prompt_toolkit.layout.processors import HighlightMatchingBracketProcessor
+from prompt_toolkit.output import create_output
+from prompt_toolkit.styles import DummyStyle
 
-from hclp import is_complete
+from hclp import Program
 
-_GREETING = "hclp: end a query with a full stop. [file]. loads a file; halt. or Ctrl-D leaves."
+from .completion import Completions
+from .consoles import QUESTION, WISHES, Console, Wish
+from .entries import is_ready
+from .highlighting import STYLE, Highlighter
+from .history import History
 
-
-class _History(FileHistory):
-    """A history file that cannot be read or written costs only the history."""
-
-    def load_history_strings(self) -> Iterable[str]:
-        with suppress(OSError):
-            return super().load_history_strings()
-        return ()
-
-    def store_string(self, string: str) -> None:
-        with suppress(OSError):
-            super().store_string(string)
+_BOLD, _RED, _YELLOW = 1, 31, 33
 
 
-class Terminal:
-    def __init__(self, is_blank: Callable[[str], bool]) -> None:
-        typing = KeyBindings()
+class Terminal(Console):
+    is_interactive = True
 
-        @typing.add("enter")
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._has_colour = not os.environ.get("NO_COLOR")
+        self._offered = ""
+        keyboard, screen = create_input(sys.__stdin__), create_output(sys.__stdout__)
+        # Nothing here needs the cursor's position, and a late reply would be read by the program as input.
+        vars(screen)["enable_cpr"] = False
+        style = STYLE if self._has_colour else DummyStyle()
+        self._entries: PromptSession[str] = PromptSession(
+            multiline=True,
+            prompt_continuation="|  ",
+            rprompt=self._hint,
+            key_bindings=self._editing_keys(),
+            history=History(),
+            completer=Completions(program),
+            complete_while_typing=False,
+            lexer=Highlighter(program),
+            input_processors=[HighlightMatchingBracketProcessor("()[]{}")],
+            enable_suspend=True,
+            style=style,
+            input=keyboard,
+            output=screen,
+        )
+        self._wishes: PromptSession[Wish] = PromptSession(
+            [("class:hint", QUESTION)],
+            key_bindings=_wishing_keys(),
+            erase_when_done=True,
+            style=style,
+            input=keyboard,
+            output=screen,
+        )
+
+    def _editing_keys(self) -> KeyBindings:
+        keys = KeyBindings()
+
+        # In the buffer of a history search, Enter keeps its usual meaning.
+        @keys.add("enter", filter=has_focus("DEFAULT_BUFFER"))
         def _(event: KeyPressEvent) -> None:
             buffer = event.current_buffer
-            if is_complete(buffer.text) or is_blank(buffer.text):
+            if buffer.complete_state is not None and buffer.complete_state.current_completion is not None:
+                buffer.complete_state = None
+            elif is_ready(self._program, buffer.text):
                 buffer.validate_and_handle()
             else:
                 buffer.newline(copy_margin=False)
 
-        choosing = KeyBindings()
-        for key in (";", " ", "n", "enter", ".", "c-c", "c-d", "q"):
-            more = key in (";", " ", "n")
-            choosing.add(key)(lambda event, more=more: event.app.exit(result=";" if more else ""))
-        choosing.add("<any>")(lambda event: None)
-        path = os.environ.get("HCLP_HISTORY") or os.path.expanduser("~/.hclp_history")
-        self._queries: PromptSession[str] = PromptSession(
-            "?- ", multiline=True, prompt_continuation="|  ", key_bindings=typing, history=_History(path)
-        )
-        self._choices: PromptSession[str] = PromptSession(
-            "; for more, Enter to stop ", key_bindings=choosing, erase_when_done=True
-        )
-        print(_GREETING)
+        keys.add("escape", "enter")(lambda event: event.current_buffer.newline(copy_margin=False))
+        return keys
 
-    def read_query(self) -> str | None:
+    def _hint(self) -> StyleAndTextTuples:
+        text = get_app().current_buffer.text
+        is_waiting = text.endswith("\n") and not is_done() and not is_ready(self._program, text)
+        return [("class:hint", "a full stop ends it; Ctrl-C drops it")] if is_waiting else []
+
+    def read(self, prompt: str, is_continued: bool) -> str:
         sys.stdout.flush()
+        offered, self._offered = self._offered, ""
         try:
-            return self._queries.prompt()
-        except KeyboardInterrupt:
+            return self._entries.prompt([("class:prompt", prompt)], default=offered) + "\n"
+        except EOFError:
             return ""
-        except EOFError:
-            return None
 
-    def wants_more(self) -> bool:
+    def ask(self) -> Wish:
         sys.stdout.flush()
         try:
-            return bool(self._choices.prompt())
-        except EOFError:
-            return False
+            return self._wishes.prompt()
+        except (EOFError, KeyboardInterrupt):
+            return Wish.STOP
+
+    def offer(self, text: str) -> bool:
+        self._offered = text
+        return True
+
+    def show(self, text: str) -> None:
+        for line in text.split("\n")[:-1]:
+            super().show((line if line[:1] in ("%", " ", "") else self._painted(line, _BOLD)) + "\n")
+
+    def complain(self, message: str) -> None:
+        first, ending, rest = message.partition("\n")
+        colour = _YELLOW if "warning: " in first else _RED
+        super().complain((self._painted(first, colour) if sys.stderr.isatty() else first) + ending + rest)
+
+    def _painted(self, line: str, code: int) -> str:
+        return f"\x1b[{code}m{line}\x1b[0m" if self._has_colour else line
+
+
+def _wishing_keys() -> KeyBindings:
+    keys = KeyBindings()
+    for character, wish in WISHES.items():
+        key = f"c-{chr(ord(character) + 96)}" if character < " " else character
+        keys.add(key)(lambda event, wish=wish: event.app.exit(result=wish))
+    keys.add("<any>")(lambda event: None)
+    keys.add("<bracketed-paste>")(lambda event: None)
+    return keys

@@ -1,0 +1,117 @@
+"""What the REPL remembers, and how it answers a query."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from itertools import count
+from typing import TYPE_CHECKING
+
+from hclp import Answer, Program, Query
+
+from .consoles import Console, Wish
+from .entries import bare_goal
+from .settings import Settings
+
+if TYPE_CHECKING:
+    from .live import LiveHierarchy
+
+Working = Callable[[Query | None], AbstractContextManager[None]]
+
+
+@dataclass
+class Asked:
+    """A query. `answer` is the last one shown, and `front` has those with criteria."""
+
+    goal: str
+    query: Query
+    answer: Answer | None = None
+    front: list[Answer] = field(default_factory=list)
+    is_exhausted: bool = False
+
+
+@dataclass
+class Session:
+    """`subject` is what `:why` and `:graph` are about. `trace` is calls, hierarchies or off."""
+
+    program: Program
+    console: Console
+    settings: Settings
+    working: Working
+    live: LiveHierarchy | None = None
+    subject: Asked | LiveHierarchy | None = None
+    trace: str = "off"
+
+    def show(self, text: str) -> None:
+        self.program.fresh_line()
+        self.console.show(text)
+
+    def remark(self, line: str) -> None:
+        self.show(f"% {line}\n")
+
+    def load(self, path: str) -> None:
+        with self.working(None):
+            self.program.load(path, **{**self.settings.options, "time_limit": None})
+
+    def answer(self, text: str, trace: str | None = None, *, only_first: bool = False) -> Asked:
+        """Show the answers of a query for as long as they are wanted."""
+        with self._query(text, trace or self.trace) as query:
+            self.subject = None
+            asked = Asked(bare_goal(self.program, text), query)
+            self._converse(asked, only_first)
+        return asked
+
+    def _query(self, text: str, trace: str) -> Query:
+        if trace == "calls":
+            self.program.query(text)  # A syntax error is reported in the text as it was typed.
+            tokens = self.program.tokens(text)
+            names = dict.fromkeys(
+                text[token.start : token.end] for token in tokens if token.kind == "variable"
+            )
+            pairs = ", ".join(f"'{name}' = {name}" for name in names if name != "_")
+            text = f"system:call_traced(({bare_goal(self.program, text)}), [variable_names([{pairs}])])"
+        return self.program.query(
+            text,
+            **self.settings.options,
+            trace=self.remark if trace == "hierarchies" else None,
+            explain=self.settings.explain,
+            catch_ctrl_c=True,
+        )
+
+    def _converse(self, asked: Asked, only_first: bool) -> None:
+        query, wish = asked.query, None
+        for number in count(1):
+            with self.working(query):
+                answer = next(query, None)
+            self.subject = asked
+            if answer is None:
+                break
+            asked.answer, asked.is_exhausted = answer, query.finished
+            asked.front += [answer] if answer.criteria else []
+            self.show(answer.report())
+            if self.settings.explain and answer.given_up:
+                self.explain(asked)
+            if query.finished:
+                break
+            if only_first:
+                return
+            if wish is not Wish.ALL:
+                wish = None if number % self.settings.answers else self.console.ask()
+            if wish is Wish.STOP:
+                if not self.console.is_interactive:
+                    self.remark(f"stopped after {number} answer{'s' * (number > 1)}; there may be more")
+                return
+        asked.is_exhausted = not query.stopped
+        is_awaited = answer is None and wish is Wish.NEXT
+        self.show(query.report() or ("% no more answers\n" if is_awaited else ""))
+        if self.settings.explain and asked.answer is None and not query.stopped:
+            self.explain(asked)
+
+    def explain(self, asked: Asked) -> None:
+        with self.working(None):
+            if asked.answer is None:
+                report = asked.query.explain_failure(catch_ctrl_c=True).report()
+            else:
+                report = asked.answer.explain(catch_ctrl_c=True).report()
+        self.show(report)

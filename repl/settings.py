@@ -1,0 +1,78 @@
+"""What `:set` sets: the options of each query, and how answers are shown."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from hclp import OPTIONS, Program
+
+from .refusal import Refusal
+
+CHOICES: Mapping[str, tuple[str, ...]] = {**OPTIONS, "answers": ("all",), "explain": ("on", "off")}
+_MEANINGS = {
+    "comparator": "how answers are compared",
+    "solver": "houria is the planner alone",
+    "preferred": "which trade-offs are answers",
+    "search": "the search for preferences",
+    "consistency": "how much that search propagates",
+    "time_limit": "seconds for each query",
+    "answers": "how many to show at a time",
+    "explain": "whether to explain every answer",
+}
+
+
+class Settings:
+    """`options` holds those that have been set; the program, and then the defaults, decide the rest."""
+
+    def __init__(self, program: Program, options: Mapping[str, Any], answers: int) -> None:
+        self._program = program
+        self.options = {name: value for name, value in options.items() if value is not None}
+        self._check(self.options)
+        self._usual_answers = answers
+        self.answers: float = answers
+        self.explain = False
+
+    def _check(self, options: Mapping[str, Any]) -> None:
+        self._program.query("true", **options)
+
+    def set(self, name: str, value: str) -> None:
+        if name == "answers":
+            if value != "all" and not (value.isdecimal() and len(value) < 10 and int(value)):
+                raise Refusal(f"expected a whole number of at least 1, or all, found {value}")
+            self.answers = math.inf if value == "all" else int(value)
+        elif name == "explain":
+            if value not in CHOICES[name]:
+                raise Refusal(f"expected on or off, found {value}")
+            self.explain = value == "on"
+        else:
+            chosen = {name: _number(value) if name == "time_limit" else value}
+            self._check(chosen)
+            self.options |= chosen
+
+    def unset(self, name: str) -> None:
+        self.options.pop(name, None)
+        if name == "answers":
+            self.answers = self._usual_answers
+        elif name == "explain":
+            self.explain = False
+
+    def value(self, name: str) -> str:
+        """The value in effect."""
+        if name == "answers":
+            return "all" if self.answers == math.inf else str(self.answers)
+        if name == "explain":
+            return "on" if self.explain else "off"
+        value = self.options.get(name) or self._program.options.get(name)
+        return f"{value:g}" if isinstance(value, float) else value or "none"
+
+    def line(self, name: str) -> str:
+        return f"% {name:13}{self.value(name):21}{_MEANINGS[name]}\n"
+
+
+def _number(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text

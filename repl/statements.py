@@ -1,0 +1,88 @@
+"""Reading the constraints that are typed for the live hierarchy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from hclp import Program, Variable
+
+from .entries import words
+from .refusal import Refusal
+from .relations import is_call, names_in, value_of
+
+
+@dataclass(eq=False)
+class Statement:
+    """`text` is a goal, with its label. A drag is what `:edit` adds, and the next one takes away."""
+
+    text: str
+    level: str
+    weight: int | Fraction
+    constraint: Any
+    number: int = 0
+    is_drag: bool = False
+
+    @property
+    def is_required(self) -> bool:
+        return self.level == "required"
+
+    @property
+    def is_stay(self) -> bool:
+        return is_call(self.constraint, 1, "stay") and isinstance(self.constraint.args[0], Variable)
+
+    @cached_property
+    def names(self) -> list[str]:
+        return names_in(self.constraint)
+
+
+def conjuncts(program: Program, text: str) -> list[str]:
+    """The goals of a conjunction as they were typed, but each on one line."""
+    is_conjunction = is_call(program.read(text), 2, ",")
+    pieces, depth, position = [""], 0, 0
+    for token in words(program, text):
+        word = text[token.start : token.end]
+        depth += (word in ("(", "[", "{")) - (word in (")", "]", "}"))
+        if word == "," and is_conjunction and not depth:
+            pieces.append("")
+        else:
+            pieces[-1] += " " * (token.start > position and bool(pieces[-1])) + word
+        position = token.end
+    return pieces
+
+
+def statements(program: Program, text: str) -> list[Statement]:
+    found = []
+    for piece in conjuncts(program, text):
+        term = program.read(piece)
+        if piece[0] == "{" and is_call(term, 1, "{}"):
+            found += [_required(program, inner) for inner in conjuncts(program, piece[1:-1])]
+        elif is_call(term, 3, "soft") and term.args[0] in program.levels:
+            found.append(Statement(piece, term.args[0], _weight(program, term.args[1]), term.args[2]))
+        elif is_call(term, 1, *program.levels):
+            found.append(Statement(piece, term.name, 1, term.args[0]))
+        elif is_call(term, 2, *program.levels):
+            found.append(Statement(piece, term.name, _weight(program, term.args[1]), term.args[0]))
+        else:
+            found.append(_required(program, piece))
+    if any(text[token.start : token.end] == "_" for token in words(program, text)):
+        raise Refusal("every variable of the live hierarchy has a value, so _ needs a name")
+    for each in found:
+        if isinstance(each.constraint, Variable | int | float | Fraction | list):
+            raise Refusal(f"expected a constraint, such as weak X = 1, found {each.text}")
+    return found
+
+
+def _required(program: Program, text: str) -> Statement:
+    term = program.read(text)
+    is_loose = is_call(term, 2, ";", "->", ":-")
+    return Statement(f"required ({text})" if is_loose else f"required {text}", "required", 1, term)
+
+
+def _weight(program: Program, term: Any) -> int | Fraction:
+    weight = None if names_in(term) else value_of(program, term, "=:=")
+    if not isinstance(weight, int | Fraction) or weight <= 0:
+        raise Refusal(f"expected a weight, which is a positive number, found {program.write(term)}")
+    return weight
