@@ -94,7 +94,11 @@ class _Formatter:
         return count
 
     def _here(self) -> int:
-        self._column = column_after(self._column, "".join(self._pieces[self._measured :]))
+        first, *tabbed = "".join(self._pieces[self._measured :]).split("\t")
+        self._column = column_after(self._column, first)
+        for piece in tabbed:
+            # SWI-Prolog's format stops a tab one column short, and programs line up their tables by that.
+            self._column = column_after((self._column + 1) | 7, piece)
         self._measured = len(self._pieces)
         return self._column
 
@@ -122,7 +126,8 @@ class _Formatter:
         for rank, index in enumerate(order):
             at, character = self._fills[index]
             self._pieces[at] = character * (share + (rank < extra))
-        self._last_stop = self._column = self._column + padding
+        # After text that overflows its column, the later columns keep their widths.
+        self._last_stop = self._column = stop
         self._fills = []
 
     def _number(self) -> Number:

@@ -28,11 +28,10 @@ def _specifier(term: Term) -> str:
 
 @deterministic("op", iso=True, effect=True)
 def op(machine: Machine, priority: Term, specifier: Term, names: Term) -> bool:
+    atom(specifier)
+    level, kind, operators = _priority(priority), _specifier(specifier), machine.shared(Environment).operators
     names = unqualified(names)
     listed = [names] if type(names) is str and names != NIL else list(map(unqualified, proper_list(names)))
-    if any(map(is_unbound, [priority, specifier, *listed])):
-        raise instantiation_error()
-    level, kind, operators = _priority(priority), _specifier(specifier), machine.shared(Environment).operators
     rivals = {"infix": operators.postfix, "postfix": operators.infix}.get(SPECIFIERS[kind], ())
     for name in map(atom, listed):
         if name == ",":
@@ -53,6 +52,8 @@ def current_op(machine: Machine, priority: Term, specifier: Term, name: Term) ->
         raise domain_error("operator_specifier", specifier)
     wanted = None if is_unbound(unqualified(name)) else atom(unqualified(name))
     level = None if is_unbound(priority) else _priority(priority)
+    if level == 0 and not is_iso(machine):
+        raise domain_error("operator_priority", priority)
     kind = None if is_unbound(specifier) else _specifier(specifier)
     return [
         (*operator, own if wanted is None else name)

@@ -168,7 +168,7 @@ def join_or_split(machine: Machine, parts: Term, separator: Term, whole: Term) -
     glue = atomic_text(separator, "text")
     if (texts := _parts(parts)) is not None:
         return _join(machine, texts, glue, whole)
-    if not glue and not is_unbound(whole):
+    if not glue:
         raise domain_error("non_empty_atom", separator)
     return machine.unify(parts, make_list(atomic_text(whole).split(glue)))
 
@@ -177,9 +177,9 @@ def join_or_split(machine: Machine, parts: Term, separator: Term, whole: Term) -
 def split_string(machine: Machine, whole: Term, separators: Term, padding: Term, parts: Term) -> bool:
     written, breaks, pad = proper_text(whole), proper_text(separators), proper_text(padding)
     written = written.strip(pad)
-    # Separators that are all padding run together.
-    runs = "+" if set(breaks) <= set(pad) else ""
-    fields = re.split(f"[{re.escape(breaks)}]{runs}", written) if breaks else [written]
+    # A separator that is also padding takes the padding after it along, so that a run of them is one.
+    breaking = "|".join(re.escape(mark) + (f"[{re.escape(pad)}]*" if mark in pad else "") for mark in breaks)
+    fields = re.split(breaking, written) if breaks else [written]
     return machine.unify(parts, make_list([String(field.strip(pad)) for field in fields]))
 
 

@@ -17,6 +17,7 @@ from hclp.library.arguments import (
     check_partial_list,
     codes,
     integer,
+    is_code,
     is_iso,
     is_unbound,
     listed_text,
@@ -32,11 +33,15 @@ Maker = Callable[[str], Term]
 _converts = partial(deterministic, makes_atoms=True)
 
 
+def _string_or_list(term: Term) -> str | None:
+    term = deref(term)
+    return term.text if type(term) is String else listed_text(term)
+
+
 def _spelt(machine: Machine, listed: Term, make: Maker) -> str | None:
     """The text of a list or a string, if all of it is there. ISO takes only the list that `make` gives."""
-    listed = deref(listed)
     if not is_iso(machine):
-        return listed.text if type(listed) is String else listed_text(listed)
+        return _string_or_list(listed)
     check_partial_list(listed)
     items, tail = split_list(listed)
     known = [(strict_character if make is chars else character_code)(i) for i in items if not is_unbound(i)]
@@ -117,7 +122,7 @@ def _declare_twins(name: str, kinds: tuple[str, str], make_left: Maker, make_rig
             return same_text(machine, right, written, make_right)
         if (written := any_text(right)) is not None:
             return machine.unify(left, make_left(written))
-        raise wrong(kinds[1], right) if is_unbound(left) else type_error(kinds[0], left)
+        raise wrong(kinds[0], left) if is_unbound(right) else type_error(kinds[1], right)
 
 
 _declare_twins("atom_string", ("atom", "string"), str, String)
@@ -130,8 +135,7 @@ def _declare_string_spelling(name: str, make: Maker) -> None:
         if not is_unbound(string):
             written = text(string)
             return any_text(listed) == written or machine.unify(listed, make(written))
-        listed = deref(listed)
-        if (given := listed.text if type(listed) is String else listed_text(listed)) is None:
+        if (given := _string_or_list(listed)) is None:
             raise instantiation_error()
         return machine.unify(string, String(given))
 
@@ -197,7 +201,7 @@ def char_code(machine: Machine, char: Term, code: Term) -> bool:
     known = None if is_unbound(char) else strict_character(char)
     if known is not None and is_unbound(code):
         return machine.unify(code, ord(known))
-    if integer(code) < 0 and not is_iso(machine):
+    if not is_code(integer(code)) and not is_iso(machine):
         raise type_error("character_code", code)
     return machine.unify(char, character_code(code))
 
@@ -215,9 +219,9 @@ def atom_number(machine: Machine, written: Term, number: Term) -> bool:
 
 @deterministic("number_string")
 def number_string(machine: Machine, number: Term, written: Term) -> bool:
-    written = deref(written)
-    given = written.text if type(written) is String else listed_text(written)
+    given = _string_or_list(written)
+    spelling = None if is_unbound(number) and given is not None else _number_spelling(machine, number)
     if given is None:
-        return machine.unify(written, String(_number_spelling(machine, number)))
+        return machine.unify(written, String(spelling or ""))
     value = parse_number(given.strip())
     return value is not None and machine.unify(number, value)

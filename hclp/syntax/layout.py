@@ -35,7 +35,9 @@ class Layout:
 
     def __init__(self, writer: Writer, goal_arguments: Callable[[Term], Container[int]]) -> None:
         self._writer = writer
-        self._tight = replace(writer, comma_space=False)
+        # SWI-Prolog measures a term in this form, so this is what decides where lines break.
+        numbered = {variable: f"$VAR({name})" for variable, name in writer.names.items()}
+        self._tight = replace(writer, comma_space=False, quoted=False, numbervars=False, names=numbered)
         self._goal_arguments = goal_arguments
 
     def text(self, clause: Term) -> str:
