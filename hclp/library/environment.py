@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Indicator, Term, Var
+from hclp.engine.terms import Var
 from hclp.hierarchy.options import Options
 from hclp.library.flags import Flags
 from hclp.library.stream_table import Streams
@@ -27,9 +27,6 @@ class Environment:
         machine.shared(Flags)
         # By source: the load that declared them, and the relations of magnitudes/1.
         self.magnitudes: Mapping[str | None, tuple[Any, tuple[Any, ...]]] = {}
-        self.global_values: dict[str, Term] = {}
-        self.discontiguous: set[Indicator] = set()
-        self.multifile: set[Indicator] = set()
         # The files being loaded, innermost last.
         self.loading: list[Any] = []
         self.loaded_files: set[str] = set()

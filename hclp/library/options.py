@@ -56,6 +56,8 @@ class OptionList:
 
     def flag(self, name: str, default: bool = False) -> bool:
         value = self.value(name, "true" if default else "false")
+        if type(value) is int and value in (0, 1) and not self.is_strict:
+            return bool(value)
         if type(value) is not str or value not in TRUTH:
             raise self.refusal(name, type_error("bool", value))
         return TRUTH[value]

@@ -1,11 +1,10 @@
-"""Operators, global variables, and halting."""
+"""Operators, and halting."""
 
 from __future__ import annotations
 
 from hclp.engine.builtins import deterministic, nondeterministic
-from hclp.engine.copying import copy
 from hclp.engine.database import unqualified
-from hclp.engine.errors import Halt, domain_error, existence_error, instantiation_error, permission_error
+from hclp.engine.errors import Halt, domain_error, permission_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Term, deref
@@ -60,20 +59,6 @@ def current_op(machine: Machine, priority: Term, specifier: Term, name: Term) ->
         for own, operator in machine.shared(Environment).operators
         if wanted in (None, own) and level in (None, operator.priority) and kind in (None, operator.specifier)
     ]
-
-
-@deterministic("nb_setval", effect=True)
-def nb_setval(machine: Machine, name: Term, value: Term) -> bool:
-    machine.shared(Environment).global_values[atom(name)] = copy(value)
-    return True
-
-
-@deterministic("nb_getval", makes_atoms=True)
-def nb_getval(machine: Machine, name: Term, value: Term) -> bool:
-    values = machine.shared(Environment).global_values
-    if atom(name) not in values:
-        raise existence_error("variable", name)
-    return machine.unify(value, copy(values[atom(name)]))
 
 
 @deterministic("halt", 0, 1, iso=True, effect=True)

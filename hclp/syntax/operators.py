@@ -38,9 +38,7 @@ _STANDARD = (
     (200, "xfx", "**"),
     (200, "fy", "- + \\"),
     (1, "fx", "$"),
-)
-# As in library(clpfd).
-_FINITE_DOMAIN = (
+    # Finite domains, as in library(clpfd).
     (760, "yfx", "#<==>"),
     (750, "xfy", "#==>"),
     (750, "yfx", "#<=="),
@@ -78,8 +76,8 @@ class Operators:
 
     The three tables are replaced and never changed, so that saving them copies nothing.
 
-    The finite-domain relations and ``..`` can always be read, but are `dormant` until the program has
-    used one: a program that knows nothing of them expects write/1 to print ``in(box,room)``.
+    ``in`` and ``ins`` can always be read, but are `dormant` until the program has used a finite-domain
+    operator: one that knows nothing of them expects write/1 to print ``in(box,room)``.
     """
 
     def __init__(self) -> None:
@@ -89,10 +87,8 @@ class Operators:
         self.levels: tuple[str, ...] = DEFAULT_LEVELS
         # The table of char_conversion/2, in the form that `str.translate` takes.
         self.conversions: dict[int, str] = {}
-        self.dormant = frozenset(
-            name for _, kind, names in _FINITE_DOMAIN if kind == "xfx" for name in names.split()
-        )
-        for priority, specifier, names in (*_STANDARD, *_FINITE_DOMAIN):
+        self.dormant = frozenset({"in", "ins"})
+        for priority, specifier, names in _STANDARD:
             table = getattr(self, SPECIFIERS[specifier])
             table.update(dict.fromkeys(names.split(), Operator(priority, specifier)))
 

@@ -75,11 +75,10 @@ class Parser:
                 return left
             if priority > operator.left:
                 raise self._clash(self._at, f"{name} cannot follow here")
-            if name in self._operators.dormant:
-                self._operators.dormant = frozenset()
             self._at += 1
             left = (name, left, (yield self._term(infix.right, closers))) if infix else (name, left)
             if name in FINITE_OPERATORS:
+                self._operators.dormant = frozenset()
                 left = (self._label(name, start, prefix=False), *left[1:])
             priority = operator.priority
 
