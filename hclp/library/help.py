@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import difflib
+import re
 import shutil
 import textwrap
 from itertools import takewhile
 
 from hclp import reference
+from hclp.engine.arithmetic import FUNCTIONS
 from hclp.engine.builtins import deterministic
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
@@ -18,6 +20,7 @@ from hclp.library.loading import read_file
 from hclp.reference import Entry, Page
 
 _WIDEST = 100
+_MOST_MENTIONS = 2
 _INDENT = "    "
 
 
@@ -51,7 +54,8 @@ def _in_brief(entries: list[Entry] | tuple[Entry, ...]) -> str:
 
 
 def _page(page: Page) -> str:
-    return f"{page.title}\n{_wrapped(page.introduction, _INDENT)}\n{_in_brief(page.entries)}"
+    notes = "".join(_wrapped(note, _INDENT) for note in page.notes)
+    return f"{page.title}\n{notes}\n{_in_brief(page.entries)}"
 
 
 @deterministic("$help_overview")
@@ -73,6 +77,10 @@ def help_on(machine: Machine, topic: Term, text: Term) -> bool:
         sections.append(_page(reference.pages()[name]))
     if not sections and name in machine.shared(Environment).operators.levels:
         sections = [f"{name} Constraint\n{_INDENT}A soft constraint at a level that levels/1 declared.\n"]
+    if not sections and any(name == each for each, _ in FUNCTIONS):
+        notes = [note for note in reference.pages()["arithmetic"].notes if name in re.split(r"[\s,.]+", note)]
+        listing = "".join(_wrapped(note[2:], _INDENT) for note in notes if note.startswith("- "))
+        sections = [f"{name}\n{_INDENT}An arithmetic function; help(arithmetic) has them all.\n{listing}"]
     return machine.unify(text, String("\n".join(sections) or _nothing_on(name, arity)))
 
 
@@ -97,7 +105,8 @@ def _name_and_arity(topic: Term) -> tuple[str, int | None]:
 
 def _own_definitions(machine: Machine, name: str, arity: int | None) -> list[str]:
     sections = []
-    for (own_name, own_arity), predicate in machine.database.program.items():
+    user = machine.database.user
+    for (own_name, own_arity), predicate in (*user.predicates.items(), *user.imports.items()):
         if own_name == name and arity in (None, own_arity) and predicate.defined:
             place = next((clause.place for clause in predicate.clauses), None)
             where = "" if place is None else f", at {place}"
@@ -120,5 +129,11 @@ def _nothing_on(name: str, arity: int | None) -> str:
     near = [call.indicator for call in calls if call.name == name] or difflib.get_close_matches(
         name, {*(call.name for call in calls), *reference.pages()}, cutoff=0.7
     )
+    word = re.compile(rf"(?<![\w-]){re.escape(name)}(?![\w-])")
+    mentions = [entry for entry in reference.entries() if word.search(entry.description)]
+    if arity is None and 0 < len(mentions) <= _MOST_MENTIONS:
+        return f"{name} has no entry of its own, but is mentioned here.\n\n" + "\n".join(
+            map(_in_full, mentions)
+        )
     advice = f"Did you mean {' or '.join(near)}?" if near else "apropos(Text) searches the reference."
     return _wrapped(f"There is no help on {name}{'' if arity is None else f'/{arity}'}. {advice}")

@@ -14,6 +14,7 @@ from importlib.resources import files
 
 _CODE = re.compile(r"``\s?(.+?)\s?``|`([^`]+)`")
 _CALL = re.compile(r"('.+?'|.+?)(?:\((.*)\))?(//)?")
+_REFERS_BACK = re.compile(r"The same(?:,| with| for| but|\.)")
 _LINK = re.compile(r"\[([^\[\]`]+)\]\([^()\s]+\.md(?:#[\w-]+)?\)")
 
 
@@ -42,9 +43,11 @@ class Entry:
 
 @dataclass(frozen=True)
 class Page:
+    """`notes` are its paragraphs and the items of its lists."""
+
     subject: str
     title: str
-    introduction: str
+    notes: tuple[str, ...]
     entries: tuple[Entry, ...]
 
 
@@ -62,11 +65,14 @@ def entries() -> list[Entry]:
 
 
 def entries_on(name: str, arity: int | None = None) -> list[Entry]:
-    return [
-        entry
-        for entry in entries()
-        if any(call.name == name and arity in (None, call.arity) for call in entry.calls)
-    ]
+    """With each comes the row above it, if it cannot be read without."""
+    every, found = entries(), set()
+    for position, entry in enumerate(every):
+        if any(call.name == name and arity in (None, call.arity) for call in entry.calls):
+            found.add(position)
+            while _REFERS_BACK.match(every[position].description):
+                found.add(position := position - 1)
+    return [every[position] for position in sorted(found)]
 
 
 def entries_mentioning(text: str) -> list[Entry]:
@@ -78,10 +84,10 @@ def entries_mentioning(text: str) -> list[Entry]:
 
 
 def read_page(subject: str, text: str) -> Page:
-    title, *blocks = re.split(r"\n\s*\n", text.strip())
-    introduction = blocks[0] if blocks and blocks[0][0] not in "|#`" else ""
+    title, *blocks = re.split(r"\n\s*\n", re.sub(r"(?s)```.*?```", "", text).strip())
+    notes = [note for block in blocks if block[0] not in "|#" for note in re.split(r"\n(?=- )", block)]
     found = [entry for block in blocks if block[0] == "|" for entry in _table(subject, block)]
-    return Page(subject, title.lstrip("# "), _plain(introduction), tuple(found))
+    return Page(subject, title.lstrip("# "), tuple(map(_plain, notes)), tuple(found))
 
 
 def _table(subject: str, block: str) -> Iterator[Entry]:
@@ -91,7 +97,7 @@ def _table(subject: str, block: str) -> Iterator[Entry]:
     )
     for first, *rest in rows:
         texts = [match[1] or match[2] for match in _CODE.finditer(first)]
-        if texts:
+        if texts and rest:
             calls = map(_predicate if heading[0] == "Call" else _word, texts)
             yield Entry(tuple(calls), _plain(" ".join(rest)), subject)
 

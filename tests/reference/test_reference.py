@@ -26,7 +26,7 @@ def printed(capsys, goal, text=""):
 
 def test_a_page_is_read_as_entries():
     page = reference.read_page("odd", PAGE)
-    assert (page.title, page.introduction) == ("Odd names", "About these.")
+    assert (page.title, page.notes) == ("Odd names", ("About these.",))
     assert [([call.indicator for call in entry.calls], entry.description) for entry in page.entries] == [
         (["nl/0", "nl/1"], "Ends a line."),
         ([",/2", ";/2", "!/0", "[|]/2", "{}/1"], "A bar: |."),
@@ -43,6 +43,9 @@ def test_a_page_is_read_as_entries():
         ("help(labeling/2)", "labeling(+Options, +Xs)"),
         ("help(#\\/)", "#\\/(?P, ?Q)"),
         ("help(trade_offs)", "\ncriterion/3 "),
+        ("help(nth1)", "counted from 0"),
+        ("help(sqrt)", "An arithmetic function"),
+        ("help(bisect)", "labeling(+Options, +Xs)"),
         ("help(weak)", "Should hold."),
         ("help(least_squares)", "squared distance"),
         ("help(labelling)", "Did you mean labeling"),
@@ -70,3 +73,13 @@ def test_help_on_the_programs_own_names(capsys, tmp_path):
 
 def test_help_needs_a_topic():
     assert "instantiation" in error_of("help(_)")
+
+
+def test_the_reference_has_every_predicate_and_no_other():
+    listed = {(call.name, call.arity) for entry in reference.entries() for call in entry.calls}
+    documented, defined = {each for each in listed if each[1] is not None}, set(program_of().predicates())
+    assert (sorted(defined - documented), sorted(documented - defined)) == ([], [])
+
+
+def test_every_entry_says_something():
+    assert [entry for entry in reference.entries() if not entry.description] == []
