@@ -33,13 +33,15 @@ class Terminal(Console):
         self._program = program
         self._has_colour = not os.environ.get("NO_COLOR")
         self._offered = ""
+        if self._has_colour:
+            next(program.query("set_prolog_flag(color_term, true)"))
         keyboard, screen = create_input(sys.__stdin__), create_output(sys.__stdout__)
         # Nothing here needs the cursor's position, and a late reply would be read by the program as input.
         vars(screen)["enable_cpr"] = False
         style = STYLE if self._has_colour else DummyStyle()
         self._entries: PromptSession[str] = PromptSession(
             multiline=True,
-            prompt_continuation="|  ",
+            prompt_continuation=lambda width, line, wraps: "" if wraps else "|  ",
             rprompt=self._hint,
             key_bindings=self._editing_keys(),
             history=History(),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import sys
 from argparse import Namespace
@@ -84,7 +85,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The reader has had enough. But tests that were cut short are not known to pass.
         status = status or (ERROR if given and given.command == "test" else 0)
     except OSError as fault:
-        complain(f"error: {fault.filename or 'standard input or output'}: {reason(fault)}")
+        is_full = fault.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        complain(f"error: cannot write the output: {reason(fault)}" if is_full else f"error: {fault}")
         status = ERROR
     finally:
         standard_streams.discard_unwritable()

@@ -12,7 +12,7 @@ import stat
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _SECONDS_BEFORE_SHOWING = 1.0
 _SECONDS_BETWEEN_DRAWINGS = 0.1
 # A program that keeps printing shows its own progress, and the line would only flicker.
-_SECONDS_OF_QUIET = 0.4
+_SECONDS_OF_QUIET = 0.1
 _SAVE_CURSOR, _RESTORE_CURSOR, _ERASE_RIGHT = "\x1b7", "\x1b8", "\x1b[K"
 
 
@@ -89,19 +89,20 @@ class ProgressLine:
             self._last_used = time.monotonic()
             return stream.write(text)
 
-    @contextmanager
-    def reading(self, is_terminal: bool) -> Iterator[None]:
+    def read(self, read: Callable[[], str]) -> str:
+        """What is typed at the terminal."""
         with self._lock:
             self._erase()
             # A query's own handler only asks the search to stop, which would leave the read waiting.
             handler = signal.signal(signal.SIGINT, signal.default_int_handler)
             try:
-                yield
+                text = read()
             finally:
                 signal.signal(signal.SIGINT, handler)
                 # Waiting for the user is not work.
                 self._last_used = time.monotonic() + _SECONDS_BEFORE_SHOWING
-                self._column = 0 if is_terminal else self._column
+            self._column = 0 if text.endswith("\n") else self._column + _most_columns(text)
+            return text
 
     def _keep_drawing(self, query: Query | None, done: threading.Event) -> None:
         started, pause = time.monotonic(), _SECONDS_BEFORE_SHOWING
@@ -154,7 +155,7 @@ def _most_columns(text: str) -> int:
 def _may_reach_terminal(stream: TextIO) -> bool:
     """What goes into a pipe may come out of another program onto the same terminal."""
     try:
-        return stream.isatty() or (stream.writable() and not stat.S_ISREG(os.fstat(stream.fileno()).st_mode))
+        return stream.isatty() or (stream.writable() and stat.S_ISFIFO(os.fstat(stream.fileno()).st_mode))
     except (OSError, ValueError):
         return False
 
@@ -168,12 +169,10 @@ class _Shared:
         return self._line.write(self._stream, text, self._is_terminal)
 
     def read(self, size: int = -1) -> str:
-        with self._line.reading(self._is_terminal):
-            return self._stream.read(size)
+        return self._line.read(lambda: self._stream.read(size))
 
     def readline(self, size: int = -1) -> str:
-        with self._line.reading(self._is_terminal):
-            return self._stream.readline(size)
+        return self._line.read(lambda: self._stream.readline(size))
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)

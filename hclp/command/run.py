@@ -34,11 +34,6 @@ def run(given: Namespace, working: Working) -> int:
         return _Run(given, working, printer).status()
 
 
-def _is_script(path: str) -> bool:
-    # A pipe can be read only once, and that is for the loader.
-    return os.path.isfile(path) and _SCRIPT.search(CaseFile(path).text) is not None
-
-
 class _Text:
     def heading(self, goal: str) -> None:
         print("%?-", " ".join(goal.splitlines()))
@@ -83,20 +78,16 @@ class _Run:
 
     def status(self) -> int:
         given = self._given
-        scripts = [] if given.goals else list(filter(_is_script, given.files))
         try:
             with self._working(None):
-                for file in given.files:
-                    # The time limit is for the work, which is the loading only in a script.
-                    untimed = {} if file in scripts else {"time_limit": None}
-                    self._program.load(file, **{**given.options, **untimed})
+                files = [file for path in given.files if (file := self._load(path)) is not None]
         except LoadError as error:
             self._program.fresh_line()
             complain(str(error))
             is_late = isinstance(error.term, Compound) and error.term.args[0] == "load_time_limit"
             return STOPPED if is_late else ERROR
-        goals = given.goals or [case.goal for file in given.files for case in CaseFile(file).cases]
-        if not goals and not scripts:
+        goals = given.goals or [case.goal for file in files for case in file.cases]
+        if not goals and not any(_SCRIPT.search(file.text) for file in files):
             complain("% nothing to run: give a query with -g GOAL, or write %?- Goal. lines in a file")
         statuses = [] if goals else [ANSWERED if given.files else ERROR]
         for goal in goals:
@@ -106,9 +97,21 @@ class _Run:
             statuses.append(self._status_of(goal))
             if self._was_interrupted:
                 break
-        if (given.graph or given.plot) and not self._draw():
+        if (given.graph, given.plot) != (None, None) and not self._draw():
             statuses.append(ERROR if ANSWERED in statuses else NO_ANSWER)
         return next((status for status in (ERROR, STOPPED, ANSWERED) if status in statuses), NO_ANSWER)
+
+    def _load(self, path: str) -> CaseFile | None:
+        """The file's text and queries, if there is no -g to make them needless."""
+        file = None if self._given.goals or not os.path.exists(path) else CaseFile(path)
+        # The time limit is for the work, which is the loading only in a script.
+        untimed = {} if file is not None and _SCRIPT.search(file.text) else {"time_limit": None}
+        options = {**self._given.options, **untimed}
+        if file is None or os.path.isfile(path):
+            self._program.load(path, **options)
+        else:
+            self._program.loads(file.text, name=path, **options)  # A pipe can be read only once.
+        return file
 
     def _status_of(self, goal: str) -> int:
         given = self._given

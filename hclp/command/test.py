@@ -63,14 +63,19 @@ def _isolated(output: io.StringIO) -> Iterator[None]:
         os.chdir(folder)
 
 
+def _loaded(path: str, options: Mapping[str, Any]) -> Program:
+    program = Program(on_warning=lambda warning: None, argv=[path])
+    program.load(path, **{**options, "time_limit": max(options.get("time_limit") or 0, TIME_LIMIT)})
+    return program
+
+
 def outcome_of(path: str, goal: str, options: Mapping[str, Any]) -> Outcome:
     """Each query gets the program afresh, so that none depends on what another asserted."""
     output = io.StringIO()
     error, stopped = None, False
     with _isolated(output):
         try:
-            program = Program(on_warning=lambda warning: None)
-            program.load(path)
+            program = _loaded(path, options)
             query = program.query(goal, **{**options, "time_limit": options.get("time_limit") or TIME_LIMIT})
             answered = False
             for answer in query:
@@ -127,7 +132,7 @@ def _test_file(file: CaseFile, update: bool, options: Mapping[str, Any], counts:
     wrong = {case: outcome for case, outcome in outcomes.items() if not outcome.meets(case.expected)}
     counts.update(passed=len(outcomes) - len(wrong), failed=len(wrong))
     corrections = {case: found.as_expectation() for case, found in wrong.items() if found.is_worth_keeping}
-    if update and corrections and _loads(file.path):
+    if update and corrections and _loads(file.path, options):
         file.rewrite(corrections)
         counts.update(updated=len(corrections), failed=-len(corrections))
         for case in corrections:
@@ -137,11 +142,11 @@ def _test_file(file: CaseFile, update: bool, options: Mapping[str, Any], counts:
         _report(file.path, case, outcome)
 
 
-def _loads(path: str) -> bool:
+def _loads(path: str, options: Mapping[str, Any]) -> bool:
     """A program that does not load must not have its answers replaced by that error."""
     try:
         with _isolated(io.StringIO()):
-            Program(on_warning=lambda warning: None).load(path)
+            _loaded(path, options)
     except (LoadError, Halted):
         return False
     return True

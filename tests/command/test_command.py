@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.asking import COMMAND
+from tests.asking import COMMAND, run_command
 
 
 def test_run_prints_answers_and_what_they_gave_up(hclp):
@@ -82,6 +82,10 @@ def test_a_closed_pipe_ends_the_command_quietly():
         process.stdout.readline()
         process.stdout.close()
         assert process.stderr.read() == ""
+
+
+def test_a_program_in_a_pipe_keeps_its_queries():
+    assert run_command("run", "/dev/stdin", input="p(1).\n%?- p(X).").stdout == "%?- p(X).\nX = 1.\n"
 
 
 def test_several_goals_run_in_turn(hclp):

@@ -78,7 +78,7 @@ def test_update_refuses_an_answer_that_the_encoding_lacks(hclp, tmp_path):
 
 def test_update_does_not_overwrite_what_was_saved_meanwhile(hclp, tmp_path, monkeypatch):
     (tmp_path / "p.hclp").write_text("%?- X = 1.")
-    monkeypatch.setattr(command, "_loads", lambda path: (tmp_path / "p.hclp").write_text("newer."))
+    monkeypatch.setattr(command, "_loads", lambda *_: (tmp_path / "p.hclp").write_text("newer."))
     assert "it has changed" in hclp("test", "p.hclp", "--update")[2]
     assert (tmp_path / "p.hclp").read_text() == "newer."
 
