@@ -115,18 +115,19 @@ def same_text(machine: Machine, term: Term, written: str, make: Maker) -> bool:
     return machine.unify(term, make(written)) if is_unbound(term) else any_text(term) == written
 
 
-def _declare_twins(name: str, kinds: tuple[str, str], make_left: Maker, make_right: Maker) -> None:
+def _declare_twins(name: str, make_left: Maker, make_right: Maker) -> None:
     @_converts(name)
     def convert(machine: Machine, left: Term, right: Term) -> bool:
         if (written := any_text(left)) is not None:
             return same_text(machine, right, written, make_right)
         if (written := any_text(right)) is not None:
             return machine.unify(left, make_left(written))
-        raise wrong(kinds[0], left) if is_unbound(right) else type_error(kinds[1], right)
+        atom_side, string_side = (left, right) if make_left is str else (right, left)
+        raise wrong("atom", atom_side) if is_unbound(string_side) else type_error("string", string_side)
 
 
-_declare_twins("atom_string", ("atom", "string"), str, String)
-_declare_twins("string_to_atom", ("string", "atom"), String, str)
+_declare_twins("atom_string", str, String)
+_declare_twins("string_to_atom", String, str)
 
 
 def _declare_string_spelling(name: str, make: Maker) -> None:
@@ -219,9 +220,9 @@ def atom_number(machine: Machine, written: Term, number: Term) -> bool:
 
 @deterministic("number_string")
 def number_string(machine: Machine, number: Term, written: Term) -> bool:
-    given = _string_or_list(written)
-    spelling = None if is_unbound(number) and given is not None else _number_spelling(machine, number)
-    if given is None:
-        return machine.unify(written, String(spelling or ""))
+    if not is_unbound(number):
+        _number_spelling(machine, number)
+    if (given := _string_or_list(written)) is None:
+        return machine.unify(written, String(_number_spelling(machine, number)))
     value = parse_number(given.strip())
     return value is not None and machine.unify(number, value)

@@ -107,6 +107,11 @@ def hint(source: Source, tokens: Sequence[Token], at: int, operators: Operators)
     return ""
 
 
+def clash_hint(token: Token) -> str:
+    """For an operator whose priority does not fit."""
+    return "; write >= for a comparison, or add parentheses" if token.value == "=>" else "; add parentheses"
+
+
 def not_a_level(written: str, operators: Operators) -> str:
     from difflib import get_close_matches
 

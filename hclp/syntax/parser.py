@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from hclp.engine.terms import CONS, NIL, Label, String, Term, Var, is_compound, make_list, new_var
-from hclp.syntax.hints import hint, not_a_level, typeset_hint
+from hclp.syntax.hints import clash_hint, hint, not_a_level, typeset_hint
 from hclp.syntax.marks import FINITE_CONSTRAINTS, FINITE_OPERATORS, PREFERENCES
 from hclp.syntax.operators import LABEL_PRIORITY, Operators
 from hclp.syntax.source import Source, SyntaxFault
@@ -317,7 +317,7 @@ class Parser:
         return self._source.syntax_error(self._tokens[at].start, complaint + advice, kind)
 
     def _clash(self, at: int, complaint: str) -> SyntaxFault:
-        return self._fault(at, complaint, "operator_clash", "; add parentheses")
+        return self._fault(at, complaint, "operator_clash", clash_hint(self._tokens[at]))
 
     def _unexpected(self, expected: str) -> SyntaxFault:
         at = self._at
@@ -334,7 +334,7 @@ class Parser:
             kind = "operator_clash" if is_operator else "operator_expected"
             kind = "cannot_start_term" if token.kind == "punctuation" and token.value in ")]}" else kind
             advice = hint(self._source, self._tokens, at, self._operators)
-            advice = advice or ("; add parentheses" if is_operator else "")
+            advice = advice or (clash_hint(token) if is_operator else "")
         kind = "end_of_file" if token.kind == "eof" else kind
         return self._fault(at, f"expected {expected}, found {found}", kind, advice)
 

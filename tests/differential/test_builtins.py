@@ -87,13 +87,13 @@ KINDS = {
     "gap": "\\s  \\s  \\n",
     "simple": "a  b  1  1.0  2  \"a\"  X  Y  f(X)  f(a)  f(Y,X)  g(a,b)  [X|Y]  [a,b]  f(X,X)",
     "head": "fact(1)  fact(_)  fact(f(a))  fact(2)  fixed(_)  atom(_)  _  3",
-    "clause": "<head>  (<head>:-true)  (<head>:-fixed(_))  (<head>:-_)  (<head>:-1)",
+    "clause": "<head>  (<head>:-true)  (<head>:-fixed(_))  (fact(X):-X)  (fact(_):-1)",
 }  # fmt: skip
 
 CALLS = {
     "conversions": """
         atom_length(<text?>,<n?>)  string_length(<text?>,<n?>)  atom_chars(<atomic?>,<list?>)  atom_codes(<atomic?>,<list?>)
-        char_code(<char?>,<n?>)  number_codes(<number?>,<numeral?>)  number_chars(<number?>,<list?>)  name(<atomic?>,<list?>)
+        char_code(<char?>,<n>)  char_code(_,<simple>)  number_codes(<number?>,<numeral?>)  number_chars(<number?>,<list?>)  name(<atomic?>,<list?>)
         name(_,<numeral>)  number_codes(_," 12")  atom_number(<numeral?>,<number?>)  number_string(<number?>,<numeral?>)  atom_string(<text?>,<text?>)
         string_to_atom(<text?>,<text?>)  string_chars(_,<list?>)  string_chars(<text>,_)  string_codes(<atomic>,<list?>)  text_to_string(<text>,_)
         upcase_atom(<atomic>,<atom?>)  downcase_atom(<atomic>,_)  string_upper(<atomic>,_)  string_lower(<atomic>,<string?>)
@@ -123,15 +123,15 @@ CALLS = {
         with_op(<priority>,<type?>,<name?>,_)  current_op(<priority>,<type?>,mod)
     """,
     "terms": """
-        functor(<simple?>,<atomic?>,<n?>)  arg(<n?>,<simple?>,<simple?>)  =..(<simple?>,<list?>)  =..(_,[<simple>,<simple>])
-        copy_term(<simple>,<simple>)  term_variables(<small>,<list?>)  compare(_,<ground>,<ground>)  compare(<other>,1,2)
+        functor(<simple?>,<atomic?>,<n?>)  arg(<count?>,<simple>,<simple?>)  =..(<simple>,_)  =..(_,<parts>)  =..(_,[<simple>,<simple>])
+        copy_term(<simple>,<simple>)  term_variables(<small>,_)  compare(_,<ground>,<ground>)  compare(<other>,1,2)
         subsumes_term(<simple>,<simple>)  unify_with_occurs_check(<simple>,<simple>)  =@=(<simple>,<simple>)
         ==(<simple>,<simple>)  msort([<ground>,<ground>,<ground>],_)  sort(<list?>,<list?>)  keysort(<list?>,_)
-        compound_name_arguments(<simple?>,<atom?>,<list?>)  <test>(<other>)
+        compound_name_arguments(<simple>,_,_)  compound_name_arguments(_,<atomic>,[a])  <test>(<other>)
     """,
     "database": """
         after(assertz(<clause>),_)  after(asserta(<clause>),_)  after(retract(<clause>),_)  after(retractall(<head>),_)
-        after(clause(<head>,_),_)  abolish(/(<atomic?>,<n?>))  current_predicate(/(fixed,<n?>))
+        after(clause(<head>,_),_)  abolish(/(<atomic>,<count>))  current_predicate(/(fixed,<count>))  current_predicate(/(fixed,_))
     """,
 }
 KINDS |= {
