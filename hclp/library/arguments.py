@@ -146,6 +146,11 @@ def text(term: Term) -> str:
     return written
 
 
+def atom_or_text(term: Term) -> str:
+    """Any text, where an atom is likelier than a list: ``[]`` is both, and here it is not empty."""
+    return NIL if deref(term) == NIL else text(term)
+
+
 def text_or_none(term: Term) -> str | None:
     """The text of an atom, a string or a list, and None for anything else."""
     try:

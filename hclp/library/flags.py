@@ -14,6 +14,7 @@ from hclp.library.arguments import atom, is_iso, is_unbound
 from hclp.library.options import TRUTH, OptionList
 
 QUOTED_FORMS = ("codes", "chars", "atom", "string")
+USUAL_PRINT_OPTIONS = make_list([("portray", "true"), ("quoted", "true"), ("numbervars", "true")])
 
 _FIXED: dict[str, Term] = {
     "bounded": "false",
@@ -54,7 +55,7 @@ _OTHERS: dict[str, Term] = {
     **dict.fromkeys(("gc", "autoload", "last_call_optimisation", "generate_debug_info"), "true"),
     "argv": NIL,
     "encoding": "utf8",
-    "print_write_options": make_list([("portray", "true"), ("quoted", "true"), ("numbervars", "true")]),
+    "print_write_options": USUAL_PRINT_OPTIONS,
     "answer_write_options": make_list([("quoted", "true")]),
     "table_space": 1 << 30,
 }

@@ -17,7 +17,7 @@ from hclp.engine.machine import Machine, provable
 from hclp.engine.terms import NIL, String, Term, Var, deref, is_compound, split_list, subterms
 from hclp.library.arguments import chars, codes, is_iso, is_unbound
 from hclp.library.environment import Environment
-from hclp.library.flags import Flags
+from hclp.library.flags import USUAL_PRINT_OPTIONS
 from hclp.library.options import OptionList
 from hclp.library.stream_table import Streams
 from hclp.library.streams import Capture, Sink, check_length
@@ -109,8 +109,10 @@ def quoted(machine: Machine, term: Term) -> str:
 
 
 def printed(machine: Machine, term: Term) -> str:
-    machine.shared(Flags)
-    return written_with(machine, term, machine.flags["print_write_options"])
+    options = machine.flags.get("print_write_options", USUAL_PRINT_OPTIONS)
+    if options is not USUAL_PRINT_OPTIONS:
+        return written_with(machine, term, options)
+    return writer_for(machine, quoted=True, unicode_escapes=True, portray=users_portray(machine)).text(term)
 
 
 def short_names(term: Term, known: Mapping[Var, str]) -> dict[Var, str]:

@@ -9,7 +9,17 @@ from hclp.engine.builtins import deterministic, nondeterministic
 from hclp.engine.errors import domain_error, instantiation_error, type_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, String, Term, deref, is_compound, make_list, split_list
-from hclp.library.arguments import atom, atomic_text, chars, codes, is_iso, is_unbound, optional_integer, text
+from hclp.library.arguments import (
+    atom,
+    atom_or_text,
+    atomic_text,
+    chars,
+    codes,
+    is_iso,
+    is_unbound,
+    optional_integer,
+    text,
+)
 from hclp.library.output import deliver
 from hclp.library.streams import check_length
 from hclp.library.text import Maker, lower_case, proper_text
@@ -185,4 +195,4 @@ def split_string(machine: Machine, whole: Term, separators: Term, padding: Term,
 
 @deterministic("normalize_space", effect=True, makes_atoms=True)
 def normalize_space(machine: Machine, target: Term, given: Term) -> bool:
-    return deliver(machine, target, " ".join(text(given).split()))
+    return deliver(machine, target, " ".join(atom_or_text(given).split()))

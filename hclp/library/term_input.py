@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from hclp.engine.builtins import deterministic, nondeterministic
-from hclp.engine.errors import instantiation_error, representation_error
+from hclp.engine.errors import PrologError, instantiation_error, representation_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Place, String, Term, Var, deref, make_list, subterms, variables
-from hclp.library.arguments import character, is_iso, is_unbound, strict_character, text
+from hclp.library.arguments import atom_or_text, character, is_iso, is_unbound, strict_character
 from hclp.library.environment import Environment
 from hclp.library.flags import QUOTED_FORMS
 from hclp.library.options import OptionList
-from hclp.library.output import written_with
+from hclp.library.output import writer_for, written_with
 from hclp.library.stream_table import Streams
 from hclp.library.streams import Input
 from hclp.syntax.reader import Reader, ReadTerm, holds_clause
@@ -50,43 +50,48 @@ def _skip_layout(stream: Input) -> Term:
     return make_list(comments)
 
 
+def _await_term(machine: Machine, stream: Input) -> None:
+    while not stream.is_whole and not holds_clause(stream.text, stream.at) and stream.fill(_MAY_END):
+        machine.poll()
+
+
+def _next_term(machine: Machine, stream: Input, flags: Mapping[str, Term], needs_end: bool) -> ReadTerm:
+    reader = Reader(stream.source(), machine.shared(Environment).operators, flags)
+    reader.position = stream.at
+    try:
+        read = reader.read(needs_end)
+    except SyntaxFault as fault:
+        raise fault.as_caught() from None
+    finally:
+        stream.at = reader.position
+    stream.is_past = read is None
+    return read or ReadTerm("end_of_file", {}, [], Place("", 0))
+
+
 def read_from(machine: Machine, stream: Input, term: Term, given: Term = NIL, needs_end: bool = True) -> bool:
+    if given == NIL:
+        _await_term(machine, stream)
+        return machine.unify(term, _next_term(machine, stream, machine.flags, needs_end).term)
     options = OptionList(machine, given, "read_option", _READ_OPTIONS)
     on_error = options.choice("syntax_errors", ("error", "fail", "quiet", "dec10"), "error")
-    quotes = {
-        name: options.choice(name, QUOTED_FORMS, "codes")
-        for name in ("double_quotes", "back_quotes")
-        if name in options
-    }
-    flags = machine.flags | quotes if quotes else machine.flags
-    results = {}
+    quotes = [name for name in ("double_quotes", "back_quotes") if name in options]
+    flags = machine.flags | {name: options.choice(name, QUOTED_FORMS, "codes") for name in quotes}
     while True:
-        while not stream.is_whole and not holds_clause(stream.text, stream.at) and stream.fill(_MAY_END):
-            machine.poll()
-        if "comments" in options or "term_position" in options:
-            results = {"comments": _skip_layout(stream), "term_position": stream.position()}
-        reader = Reader(stream.source(), machine.shared(Environment).operators, flags)
-        reader.position = stream.at
+        _await_term(machine, stream)
+        results = {"comments": _skip_layout(stream), "term_position": stream.position()}
         try:
-            read = reader.read(needs_end)
+            read = _next_term(machine, stream, flags, needs_end)
             break
-        except SyntaxFault as fault:
+        except PrologError as fault:
             if on_error == "error":
-                raise fault.as_caught() from None
+                raise
             if on_error != "quiet":
                 machine.warn(("message", "error", fault.term))
             if on_error != "dec10":
                 return False
-        finally:
-            stream.at = reader.position
-    stream.is_past = read is None
-    read = read or ReadTerm("end_of_file", {}, [], Place("", 0))
-    if "variables" in options:
-        results["variables"] = make_list(variables(read.term))
-    if "variable_names" in options:
-        results["variable_names"] = _pairs(read.variables)
-    if "singletons" in options:
-        results["singletons"] = _singletons(read)
+    results["variable_names"] = _pairs(read.variables)
+    if "variables" in options or "singletons" in options:
+        results |= {"variables": make_list(variables(read.term)), "singletons": _singletons(read)}
     return machine.unify(term, read.term) and all(
         machine.unify(value, results[name]) for name, value in options.given if name in results
     )
@@ -107,7 +112,7 @@ def read_term(machine: Machine, *arguments: Term) -> bool:
 
 @deterministic("read_term_from_atom", makes_atoms=True)
 def read_term_from_atom(machine: Machine, written: Term, term: Term, options: Term) -> bool:
-    return read_from(machine, Input(text(written)), term, options, needs_end=False)
+    return read_from(machine, Input(atom_or_text(written)), term, options, needs_end=False)
 
 
 @deterministic("atom_to_term", makes_atoms=True)
@@ -118,7 +123,7 @@ def atom_to_term(machine: Machine, written: Term, term: Term, bindings: Term) ->
 @deterministic("term_to_atom", makes_atoms=True)
 def term_to_atom(machine: Machine, term: Term, written: Term) -> bool:
     if is_unbound(written):
-        return machine.unify(written, written_with(machine, term, NIL, quoted=True))
+        return machine.unify(written, writer_for(machine, quoted=True, numbervars=False).text(term))
     return read_term_from_atom(machine, written, term, NIL)
 
 

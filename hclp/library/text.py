@@ -11,6 +11,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Number, String, Term, deref, is_number, split_list
 from hclp.library.arguments import (
     atom,
+    atom_or_text,
     atomic_text,
     character_code,
     chars,
@@ -106,36 +107,31 @@ for _name, _make in (("codes", codes), ("chars", chars)):
 _declare_spelling("name", codes, lambda machine, term: atomic_text(term), _as_number_or_atom)
 
 
-def any_text(term: Term) -> str | None:
+def _any_text(term: Term) -> str | None:
     return atomic_text(term) if is_number(deref(term)) else text_or_none(term)
 
 
-def same_text(machine: Machine, term: Term, written: str, make: Maker) -> bool:
-    """Bind `term` to the text, or check that it is that text in any form."""
-    return machine.unify(term, make(written)) if is_unbound(term) else any_text(term) == written
+@_converts("atom_string")
+def atom_string(machine: Machine, name: Term, string: Term) -> bool:
+    left, right = NIL if deref(name) == NIL else _any_text(name), _any_text(string)
+    if left is not None:
+        return machine.unify(string, String(left)) if right is None else left == right
+    if right is not None:
+        return machine.unify(name, right)
+    raise wrong("atom", name) if is_unbound(string) else type_error("string", string)
 
 
-def _declare_twins(name: str, make_left: Maker, make_right: Maker) -> None:
-    @_converts(name)
-    def convert(machine: Machine, left: Term, right: Term) -> bool:
-        if (written := any_text(left)) is not None:
-            return same_text(machine, right, written, make_right)
-        if (written := any_text(right)) is not None:
-            return machine.unify(left, make_left(written))
-        atom_side, string_side = (left, right) if make_left is str else (right, left)
-        raise wrong("atom", atom_side) if is_unbound(string_side) else type_error("string", string_side)
-
-
-_declare_twins("atom_string", str, String)
-_declare_twins("string_to_atom", String, str)
+@_converts("string_to_atom")
+def string_to_atom(machine: Machine, string: Term, name: Term) -> bool:
+    return atom_string(machine, name, string)
 
 
 def _declare_string_spelling(name: str, make: Maker) -> None:
     @deterministic(name, makes_atoms=make is chars)
     def convert(machine: Machine, string: Term, listed: Term) -> bool:
         if not is_unbound(string):
-            written = text(string)
-            return any_text(listed) == written or machine.unify(listed, make(written))
+            written = atom_or_text(string)
+            return _any_text(listed) == written or machine.unify(listed, make(written))
         if (given := _string_or_list(listed)) is None:
             raise instantiation_error()
         return machine.unify(string, String(given))
@@ -185,7 +181,7 @@ _declare_case("string_lower", lower_case, "string")
 
 @deterministic("atom_length", iso=True)
 def atom_length(machine: Machine, given: Term, length: Term) -> bool:
-    size, expected = len(atom(given) if is_iso(machine) else text(given)), optional_integer(length)
+    size, expected = len(atom(given) if is_iso(machine) else atom_or_text(given)), optional_integer(length)
     if expected is not None and expected < 0 and is_iso(machine):
         raise domain_error("not_less_than_zero", length)
     return machine.unify(length, size)
@@ -193,7 +189,7 @@ def atom_length(machine: Machine, given: Term, length: Term) -> bool:
 
 @deterministic("string_length")
 def string_length(machine: Machine, given: Term, length: Term) -> bool:
-    size = len(text(given))
+    size = len(atom_or_text(given))
     return machine.unify(length, size) if is_unbound(length) else integer(length) == size
 
 

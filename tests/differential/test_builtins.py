@@ -96,13 +96,14 @@ CALLS = {
         char_code(<char?>,<n>)  char_code(_,<simple>)  number_codes(<number?>,<numeral?>)  number_chars(<number?>,<list?>)  name(<atomic?>,<list?>)
         name(_,<numeral>)  number_codes(_," 12")  atom_number(<numeral?>,<number?>)  number_string(<number?>,<numeral?>)  atom_string(<text?>,<text?>)
         string_to_atom(<text?>,<text?>)  string_chars(_,<list?>)  string_chars(<text>,_)  string_codes(<atomic>,<list?>)  text_to_string(<text>,_)
-        upcase_atom(<atomic>,<atom?>)  downcase_atom(<atomic>,_)  string_upper(<atomic>,_)  string_lower(<atomic>,<string?>)
+        upcase_atom(<atomic>,<atom?>)  term_to_atom(_,'[]')  atom_length('[]',_)  atom_string('[]',_)  format('[]')
+         downcase_atom(<atomic>,_)  string_upper(<atomic>,_)  string_lower(<atomic>,<string?>)
         char_type(<char>,<class>)  code_type(<char>,<class>)  char_type(_,<class>)
     """,
     "substrings": """
         atom_concat(<atomic?>,<atomic?>,<atomic?>)  string_concat(<atomic?>,<atomic?>,<atomic?>)  atomic_concat(<atomic>,<atomic>,_)
         sub_atom(<atomic>,<n>,<n>,<n>,<atom?>)  sub_atom(<atomic?>,<n?>,_,<n>,_)  sub_string(<atomic>,_,<n>,_,<atomic?>)
-        atomic_list_concat(<parts?>,<atomic?>)  atomic_list_concat(<parts?>,<atomic?>,<atomic?>)  string_code(<n?>,<text>,_)
+        atomic_list_concat(<parts?>,<atomic?>)  atomic_list_concat(<parts?>,<atomic?>,<atomic?>)  string_code(<n>,<text>,_)
         split_string(<fields>,<marks>,<marks>,_)  split_string(<fields?>,<marks>,<marks?>,_)  normalize_space(atom(_),<fields>)
         sub_atom_icasechk(<atomic>,_,ab)
     """,
@@ -120,7 +121,7 @@ CALLS = {
         on(<content>,[<step>,<step>,<step>,<step>])  on_file(<content>,[],[<step>,<step>,again(_),<step>,get_byte(_)])
         on_file(<content>,[type(binary)],[get_byte(_),peek_byte(_),get_byte(_)])  atom_to_term(<content>,_,_)
         parsed('<phrase>',_)  parsed('<sign><phrase><gap><joint><gap><sign><phrase>',_)
-        with_op(<priority>,<type?>,<name?>,_)  current_op(<priority>,<type?>,mod)
+        with_op(<priority>,<type?>,<name>,_)  current_op(<priority>,<type?>,mod)
     """,
     "terms": """
         functor(<simple?>,<atomic?>,<n?>)  arg(<count?>,<simple>,<simple?>)  =..(<simple>,_)  =..(_,<parts>)  =..(_,[<simple>,<simple>])
@@ -137,7 +138,7 @@ CALLS = {
 KINDS |= {
     "priority": "0  200  400  400  1200  1201  -1  _  a  2.5",
     "type": "xfx  fy  yf  yfx  yfy",
-    "name": "zz  [zz]  ','  '|'  [zz|_]",
+    "name": "zz  [zz]  ','  '|'  [_]  _  1",
     "ground": "<atomic>  <atomic>  f(<atomic>)  g(a,b)  [a]  1.0  1",
     "test": "var  nonvar  atom  atomic  number  integer  float  compound  callable  is_list  ground  string",
 }

@@ -73,7 +73,7 @@ def read_all(text, flags=DEFAULT_FLAGS):
 
 def mutated(text, choose):
     pieces = [
-        *"()[]{},|.'\"`\\%\n -_0\0\ud800≤’²",
+        *"()[]{},|.'\"`\\%\n -_0\0\ud800≤\u2019²",
         "/*",
         "*/",
         "0'",
