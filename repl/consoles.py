@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import os
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import Enum
 
 
@@ -17,6 +20,16 @@ class Wish(Enum):
 
 WISHES = {**dict.fromkeys("; n\t", Wish.NEXT), "*": Wish.ALL, **dict.fromkeys("\r\n.q\x03\x04", Wish.STOP)}
 QUESTION = "; for more, * for all, Enter to stop "
+
+
+@contextmanager
+def ctrl_c(*, is_heard: bool) -> Iterator[None]:
+    """People press it more than once. Only work should hear it: a prompt cannot be stopped half drawn."""
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler if is_heard else lambda *_: None)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 class Console:

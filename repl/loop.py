@@ -11,7 +11,7 @@ from typing import Any
 from hclp import Error, Halted, Program, QueryError
 
 from .commands import carry_out
-from .consoles import Console, PlainTerminal
+from .consoles import Console, PlainTerminal, ctrl_c
 from .entries import Entries, is_command, spelling
 from .session import Session, Working
 from .settings import Settings
@@ -26,7 +26,8 @@ def run(files: Sequence[str], options: Mapping[str, Any], argv: Sequence[str], w
     program = Program(on_warning=lambda warning: console.complain(warning), argv=argv)
     console = _console(program)
     settings = Settings(program, options, 1 if console.is_interactive else _ANSWERS_IN_A_PIPE)
-    return _Loop(Session(program, console, settings, working)).run(files)
+    with ctrl_c(is_heard=not console.is_interactive):
+        return _Loop(Session(program, console, settings, working)).run(files)
 
 
 def _console(program: Program) -> Console:
@@ -61,7 +62,8 @@ class _Loop:
 
     def _attempt(self, action: Callable[[], object]) -> None:
         try:
-            action()
+            with ctrl_c(is_heard=True):
+                action()
         except (Halted, OSError):
             raise
         except KeyboardInterrupt:

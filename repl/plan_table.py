@@ -11,6 +11,7 @@ from .relations import holds, instance, is_call, prolog_value
 from .statements import Statement
 
 _WIDEST_COLUMN = 44
+_MOST_CHANGES = 30
 _RELATIONS = ("=", "\\=", "<", "=<", ">", ">=", "=:=", "=\\=")
 _VERDICTS = {True: "holds", False: "does not hold", None: "cannot be judged"}
 
@@ -78,11 +79,14 @@ class PlanTable:
         if not rows:
             return "% the live hierarchy is empty\n"
         shown = [row for row in rows if is_whole or row not in old_rows or row.is_doubtful]
+        hidden = 0 if is_whole else max(len(shown) - _MOST_CHANGES, 0)
+        del shown[len(shown) - hidden :]
         width = max((len(row.text) for row in shown if len(row.text) <= _WIDEST_COLUMN), default=0)
         lines = [
             f"% {' ' if row in old_rows else '*'}{row.statement.number:2}  {row.text:{width}}  {row.state}"
             for row in shown
         ]
+        lines += [f"% and {hidden} more"] if hidden else []
         bindings = [
             f"{name} = {text}" for name, text in texts.items() if is_whole or text != old_values.get(name)
         ]

@@ -18,7 +18,7 @@ from prompt_toolkit.styles import DummyStyle
 from hclp import Program
 
 from .completion import Completions
-from .consoles import QUESTION, WISHES, Console, Wish
+from .consoles import QUESTION, WISHES, Console, Wish, ctrl_c
 from .entries import is_ready
 from .highlighting import STYLE, Highlighter
 from .history import History
@@ -89,14 +89,17 @@ class Terminal(Console):
         sys.stdout.flush()
         offered, self._offered = self._offered, ""
         try:
-            return self._entries.prompt([("class:prompt", prompt)], default=offered) + "\n"
+            with ctrl_c(is_heard=False):
+                message: StyleAndTextTuples = [("class:prompt", prompt)]
+                return self._entries.prompt(message, default=offered, handle_sigint=False) + "\n"
         except EOFError:
             return ""
 
     def ask(self) -> Wish:
         sys.stdout.flush()
         try:
-            return self._wishes.prompt()
+            with ctrl_c(is_heard=False):
+                return self._wishes.prompt(handle_sigint=False)
         except (EOFError, KeyboardInterrupt):
             return Wish.STOP
 

@@ -69,10 +69,17 @@ def _status_of(given: Namespace) -> int:
         return ERROR
 
 
+def _report_unraisable(event: sys.UnraisableHookArgs) -> None:
+    """Ctrl-C that lands in a finaliser is lost, which is no reason for a traceback."""
+    if event.exc_type is not KeyboardInterrupt:
+        sys.__unraisablehook__(event)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     standard_streams.prepare()
     # Terms are many and seldom cyclic; the default threshold rescans a deep proof again and again.
     gc.set_threshold(100_000, 20, 20)
+    sys.unraisablehook = _report_unraisable
     given, status = None, 0
     try:
         given = parse(sys.argv[1:] if arguments is None else arguments)
