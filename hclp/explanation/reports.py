@@ -85,6 +85,8 @@ def _sacrifice_lines(sacrifice: Sacrifice, comparator: str) -> Iterator[str]:
     opening = f"{_described(soft.text, sacrifice.instance, soft.file, soft.line)} {_miss(sacrifice)}"
     if sacrifice.ruled_out is None:
         yield f"{opening}; what rules it out could not be decided"
+    elif not sacrifice.ruled_out and sacrifice.miss_varies:
+        yield f"{opening}; the answer leaves its values open, since they are equally good under {comparator}"
     elif not sacrifice.ruled_out:
         yield f"{opening}; nothing rules it out, but meeting it was found no better under {comparator}"
     elif not sacrifice.reasons:
