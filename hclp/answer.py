@@ -9,8 +9,10 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from hclp.engine.cycles import factorized
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Number, Term, Var, is_ground, operands
+from hclp.exceptions import ConversionError
 from hclp.library.environment import Environment
 from hclp.naming import variable_names
 from hclp.score import Score, score_of
@@ -149,10 +151,17 @@ class Answer:
         """One line, with no newline."""
         return json_line(self._members() | ({} if explanation is None else {"explanation": explanation}))
 
+    def _for_json(self, name: str) -> object:
+        """Only the answer's text can show a cyclic term."""
+        try:
+            return self[name]
+        except ConversionError:
+            return {"cyclic": True}
+
     def _members(self) -> dict[str, object]:
         return {
             "text": self.text,
-            "values": self.values,
+            "values": {name: self._for_json(name) for name in self},
             "residual": self.residual,
             "comparator": self.score.comparator,
             "score": self.score,
@@ -178,10 +187,12 @@ class Answer:
 def answer_of(origin: Origin, shown: Sequence[str], valuations: Snapshot, proven: bool) -> Answer:
     """`valuations.term` has the value of each of the variables `shown`."""
     environment = origin.machine.shared(Environment)
-    values = dict(zip(shown, valuations.term[1:], strict=True))
+    terms = dict(zip(shown, valuations.term[1:], strict=True))
+    # A cycle is written as equations, with a variable for each place that it comes back to.
+    (_, finite, *goals), cycles = factorized(("", valuations.term, *valuations.residual_goals()))
+    values = dict(zip(shown, finite[1:], strict=True))
     known = {value: name for name, value in reversed(values.items()) if isinstance(value, Var)}
-    goals = valuations.residual_goals()
-    names = variable_names([*values.values(), *goals], known)
+    names = variable_names([*values.values(), *goals, *(("=", *cycle) for cycle in cycles)], known)
     plain, spaced = environment.writer(names=names), environment.writer(names=names, spaced=True)
     parts: list[str] = []
     residual: list[str] = []
@@ -190,6 +201,7 @@ def answer_of(origin: Origin, shown: Sequence[str], valuations: Snapshot, proven
             parts.append(f"{name} = {plain.text(value, 699)}")
         elif known[value] != name:
             parts.append(f"{known[value]} = {name}")
+    parts += (f"{names[variable]} = {plain.text(value, 699)}" for variable, value in cycles)
     for goal in goals:
         if goal[0] == "{}":
             relations = [spaced.text(part, 999) for part in operands(goal[1], ",")]
@@ -206,7 +218,7 @@ def answer_of(origin: Origin, shown: Sequence[str], valuations: Snapshot, proven
         tuple(_given_up(environment, soft) for note in origin.notes for soft in note.given_up),
         proven,
         any(note.by_planner_alone for note in origin.notes),
-        values,
+        terms,
         names,
         origin,
     )

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from itertools import count
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from hclp.engine.errors import Stopped, error
 from hclp.engine.machine import Task
@@ -145,14 +145,15 @@ class Program:
         time_limit: float | None = None,
         trace: Callable[[str], object] | None = None,
         catch_ctrl_c: bool = False,
-        explain: bool = False,
+        explain: bool | Literal["auto"] = False,
         **parameters: object,
     ) -> Query:
         """The best answers of `goal`, found as they are asked for. `parameters` give its variables values.
 
         `trace` is given each step as a line. With `catch_ctrl_c`, Ctrl-C during the search acts as
         `Query.interrupt`; a second one raises as usual. With `explain` the reasons are recorded during
-        the search, so that explaining an answer or a failure repeats no side effect.
+        the search, so that explaining an answer or a failure repeats no side effect; with "auto", only if
+        the goal may have one.
         """
         chosen = {
             "comparator": comparator,
@@ -200,7 +201,8 @@ class Program:
     def predicates(self, library: bool = True) -> list[tuple[str, int]]:
         """The names and arities of the program's own predicates and, with `library`, of all it can call."""
         database = self._machine.database
-        own = [indicator for indicator, predicate in list(database.program.items()) if predicate.defined]
+        known = [*database.user.predicates.items(), *(database.user.imports.items() if library else ())]
+        own = [indicator for indicator, predicate in known if predicate.defined]
         every = {*own, *database.methods, *(database.exports() if library else ())}
         return sorted(indicator for indicator in every if not indicator[0].startswith("$"))
 

@@ -5,15 +5,16 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from hclp.answer import Answer, Origin, answer_of
+from hclp.engine.cells import with_cells
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine, Proof, Task
 from hclp.exceptions import ExplanationError, QueryError
 from hclp.hierarchy.best import Searches
 from hclp.library.environment import Environment
-from hclp.question import Question
+from hclp.question import Question, has_effects
 from hclp.running import ctrl_c_interrupts, running
 from hclp.score import Score, public_score
 from hclp.stores.snapshots import snapshot
@@ -88,7 +89,7 @@ class Query:
         question: Question,
         trace: Callable[[str], object] | None = None,
         catch_ctrl_c: bool = False,
-        explain: bool = False,
+        explain: bool | Literal["auto"] = False,
     ) -> None:
         self._inquiry = Inquiry(machine, question)
         self._machine, self._task = machine, Task()
@@ -104,7 +105,9 @@ class Query:
                 from hclp.tracing import WrittenTrace
 
                 self._searches.trace = WrittenTrace(self._environment, self._names, trace)
-            self._proof: Proof | None = Proof(machine, ("$query", asked.goal, self._template))
+            goal = with_cells(asked.goal) if machine.makes_cells else asked.goal
+            self._proof: Proof | None = Proof(machine, ("$query", goal, self._template))
+            explain = has_effects(machine, asked.goal) if explain == "auto" else explain
         self._started = time.monotonic()
         # None while an answer is being sought.
         self._idle_since: float | None = self._started

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from hclp.engine.codegen import Frame
+from hclp.engine.control import call_later
 from hclp.engine.copying import copy
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_compound
@@ -42,6 +44,14 @@ class Question(NamedTuple):
         return Question(copy(self.goal, renaming), variables, {}, self.options)
 
 
+def has_effects(machine: Machine, goal: Term) -> bool:
+    """Whether it may have; branch and bound skips a goal on the same grounds."""
+    from hclp.hierarchy.purity import Purity
+
+    end: Frame = (None,)
+    return not machine.shared(Purity).can_skip((call_later, machine, goal, end), end, goal)[0]
+
+
 def read_term(machine: Machine, text: str, name: str) -> ReadTerm:
     """The one term in a text, under the program's operators and levels."""
     if not isinstance(text, str):
@@ -58,6 +68,8 @@ def question_of(
 ) -> Question:
     """A question `about` another shares its variables and parameters, by name."""
     read = read_term(machine, text, "query" if about is None else "why not")
+    if "setarg" in text:
+        machine.use_cells()
     for name in parameters.keys() - read.variables.keys():
         raise QueryError(
             f"error: {name} is neither a variable of the goal ({', '.join(read.variables) or 'it has none'}) "

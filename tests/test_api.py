@@ -1,4 +1,5 @@
 import doctest
+import json
 import pickle
 import subprocess
 import sys
@@ -242,3 +243,31 @@ def test_too_many_ties_are_refused(monkeypatch):
     assert len(list(program_of().query("between(1, 50, X), weak X = 0"))) == 50
     with pytest.raises(hclp.QueryError, match="more than 50 derivations tie"):
         list(program_of().query("between(1, inf, X), weak X = 0"))
+
+
+def test_closing_runs_cleanups():
+    program = program_of(":- dynamic cleaned/0.")
+    with program.query("setup_call_cleanup(true, member(X, [1, 2]), assertz(cleaned))") as query:
+        next(query)
+        assert not list(program.query("cleaned"))
+    assert (len(list(program.query("cleaned"))), list(query)) == (1, [])
+
+
+@pytest.mark.parametrize(
+    ("goal", "text"),
+    [
+        ("X = f(X)", "X = f(X)."),
+        ("X = [a|X], Y = X", "X = Y, X = [a|X]."),
+        ("_Z = g(_Z), X = f(_Z)", "X = f(_A), _A = g(_A)."),
+    ],
+)
+def test_a_cyclic_answer_is_written_as_equations(goal, text):
+    [answer] = program_of().query(goal)
+    assert answer.text == text
+    with pytest.raises(hclp.ConversionError, match="contains itself"):
+        answer["X"]
+    assert json.loads(answer.to_json())["values"]["X"] == {"cyclic": True}
+
+
+def test_setarg_in_a_query():
+    assert next(program_of().query("T = f(a), setarg(1, T, b)"))["T"] == hclp.Compound("f", ["b"])

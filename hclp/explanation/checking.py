@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice, product
 
 from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine, Proof, Task
-from hclp.engine.terms import Label, Place, Term, Var, conjunction, is_compound, is_number, new_var, subterms
+from hclp.engine.terms import Label, Place, Term, Var, conjunction, is_compound
 from hclp.explanation.members import Member
+from hclp.explanation.undecided import guesses, is_logical, relaxation
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.options import Options
 from hclp.library.environment import Environment
-from hclp.solvers.goals import SoftGoal, with_private
 from hclp.solvers.trials import trial
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.expressions import is_relation
@@ -27,8 +26,6 @@ from hclp.stores.suspensions import Suspensions, newest_first
 # Seconds for labelling in the store before CP-SAT takes over, and for a set with a goal that may not end.
 _LABELLING_SECONDS = 0.3
 _GOAL_SECONDS = 1.0
-_WITNESSES = (0, 1, 2, 3, -1, 4, 5, 6, 7, 8, 9, 10, 12, 100, -100, 10_000)
-_MOST_WITNESSES = 80
 
 _SOFT = Label("soft", Place("explanation", 1), "", prefix=True)
 _OUT_OF_TIME = object()
@@ -40,6 +37,10 @@ def is_planned(machine: Machine, member: Member) -> bool:
     return any(methods_of(machine, part) for part in parts) or bool(read_only_variables(member.term))
 
 
+def is_coroutine(goal: Term) -> bool:
+    return any(is_compound(goal, name, 2) for name in ("dif", "freeze", "when"))
+
+
 def goals_in(machine: Machine, member: Member) -> list[Term]:
     """Its parts that run clauses of the program, other than as methods."""
     goals, unread = [], [] if member.is_binding else conjuncts(member.demand)
@@ -47,7 +48,7 @@ def goals_in(machine: Machine, member: Member) -> list[Term]:
         part = unread.pop()
         if is_disjunction(part):
             unread += (*conjuncts(part[1]), *conjuncts(part[2]))
-        elif not (is_primitive(part) or is_compound(part, "dif", 2) or methods_of(machine, part)):
+        elif not (is_primitive(part) or is_coroutine(part) or methods_of(machine, part)):
             goals.append(part)
     return goals
 
@@ -147,36 +148,25 @@ class Checker:
                 self._is_hard_to_label = True
                 chosen = next((m for m in finite if m.term[0] not in ("in", "ins")), finite[0])
                 outcome = self._asked([], [chosen], None)
-        if outcome is None and soft and not self._by_planner:
-            # A solver wants values for a soft goal, which may well be able to give them itself.
-            outcome = self._asked([], [], seconds)
-            if outcome is False and not all(
-                _is_logical(machine, g) for m in soft for g in goals_in(machine, m)
-            ):
-                outcome = None
-        if outcome is None and any(self._asked(v, soft, _GOAL_SECONDS) is True for v in self._guesses()):
+        if outcome is None and not self._by_planner:
+            outcome = self._by_other_means(soft, seconds)
+        if outcome is None and any(
+            self._asked(each, soft, _GOAL_SECONDS) is True for each in guesses(members)
+        ):
             return True
         return outcome if isinstance(outcome, bool) else None
 
-    def _guesses(self) -> Iterator[list[Term]]:
-        """Values that may show a set to be satisfiable when, like ``even(X)``, it cannot be solved."""
-        open_ones = [m for m in self.assumed if not m.is_binding]
-        unknowns = list({variable: None for member in open_ones for variable in member.variables})
-        written = {part for member in open_ones for part in subterms(member.term) if is_number(part)}
-        values = list(
-            dict.fromkeys([*_WITNESSES, *(n + step for n in sorted(written) for step in (0, 1, -1))])
-        )
-
-        def guesses() -> Iterator[list[Term]]:
-            for value in values:
-                yield [("=", variable, value) for variable in unknowns]
-                if len(unknowns) > 1:
-                    yield from ([("=", variable, value)] for variable in unknowns[:3])
-            if len(unknowns) == 2:
-                for pair in product(values[:4], repeat=2):
-                    yield [("=", variable, value) for variable, value in zip(unknowns, pair, strict=True)]
-
-        return islice(guesses(), _MOST_WITNESSES)
+    def _by_other_means(self, soft: Sequence[Member], seconds: float | None) -> object:
+        machine = self._machine
+        relaxed = [Member("required", relation) for relation in relaxation(self.assumed)]
+        checker = Checker(machine)
+        with checker.assuming(relaxed):
+            if checker._has_failed:
+                return False
+        # A solver wants values for a soft goal, which may well be able to give them itself.
+        outcome = self._asked([], [], seconds) if soft else None
+        is_sound = all(is_logical(machine, goal) for member in soft for goal in goals_in(machine, member))
+        return outcome if outcome is not False or is_sound else None
 
     def _asked(self, first: list[Term], soft: Sequence[Member], seconds: float | None) -> object:
         """Whether a query for the assumed members has an answer that gives up none of the `soft` ones."""
@@ -186,12 +176,14 @@ class Checker:
             self.assumed, key=lambda m: (not m.is_binding, not _is_domain(m.term), bool(goals_in(machine, m)))
         )
         goals = [*first, *(self._goal(member, member in soft) for member in ordered)]
+        # To a solver, a variable that is in one soft goal and is not shown is that goal's own.
+        shared = {v: None for m in soft if goals_in(machine, m) for v in m.variables if v not in m.private}
         solver = "houria" if self._by_planner else "auto"
         outer = machine.switch(Task(limits=limits))
         try:
             searches = machine.local(Searches)
             searches.options = Options("unsatisfied_count", solver, "auto", "arc", seconds)
-            proof = Proof(machine, ("$query", copy(conjunction(goals)), ("values",)))
+            proof = Proof(machine, copy(("$query", conjunction(goals), ("values", *shared))))
             holds = proof.advance() and not any(note.given_up for note in newest_first(searches.notes))
             proof.close()
             if limits.unproven is not None and not holds:
@@ -208,19 +200,9 @@ class Checker:
             limits.stop_now()
 
     def _goal(self, member: Member, is_soft: bool) -> Term:
-        if member.is_binding or is_compound(member.term, "dif", 2):
-            return (":", "system", member.term)
+        if member.is_binding or is_coroutine(member.demand):
+            return member.demand
         return (_SOFT, self._levels[0], 1, member.demand) if is_soft else posting_goal(member.demand)
-
-
-def _is_logical(machine: Machine, goal: Term) -> bool:
-    """Whether its failing on variables shows that it fails on all their values: no cut, no negation."""
-    has_negation = with_private(machine, goal, [new_var()]) is not goal
-    return (
-        machine.database.is_overridden(goal)
-        and not has_negation
-        and not SoftGoal(machine, goal, None).commits
-    )
 
 
 def _is_domain(term: Term) -> bool:

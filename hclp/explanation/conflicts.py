@@ -9,7 +9,7 @@ from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
 from hclp.explanation.cores import CoreSearch
 from hclp.explanation.linear_cores import LinearCores
-from hclp.explanation.members import Member, Transcript, Web
+from hclp.explanation.members import Member, Transcript, Web, mark_private
 from hclp.explanation.results import Failure, Reason
 from hclp.explanation.sacrifices import in_order, without_effects
 from hclp.explanation.sources import Sources
@@ -51,6 +51,7 @@ class _Conflicts:
     def examine(self, dead_end: Evidence) -> None:
         self._machine.task.limits.stop_now()
         members = without_effects(self._machine, self._transcript.up_to(dead_end.newest))
+        mark_private(members, ())
         if any(map(set(members).issuperset, self._cores)):
             return
         is_undecided = False

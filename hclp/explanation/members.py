@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from hclp.engine.database import unqualified
 from hclp.engine.terms import Label, Term, Var, is_compound, variables
 from hclp.hierarchy.journal import OF_TERMS, Entry
 
@@ -32,18 +34,27 @@ class Member:
     demand: Term = None
     miss: Any = None
     variables: list[Var] = field(init=False)
+    private: Collection[Var] = ()
 
     def __post_init__(self) -> None:
         if is_compound(self.term, OF_TERMS, 1):
             self.term = name, left, right = self.term[1]
             self.demand = (name, ("term", left), ("term", right))
         self.demand = self.term if self.demand is None else self.demand
+        self.term = unqualified(self.term)
         self.variables = variables(self.term)
 
     @property
     def is_binding(self) -> bool:
         """Whether it is a plain unification of a variable, and not a constraint."""
         return self.kind in ("value", "chosen value")
+
+
+def mark_private(members: Sequence[Member], named: Iterable[Term]) -> None:
+    """A variable is private to the only member that has it, as the ``_`` of ``\\+ busy(Hour, _)`` is."""
+    uses = Counter([*variables(("", *named)), *(v for member in members for v in member.variables)])
+    for member in members:
+        member.private = {variable for variable in member.variables if uses[variable] == 1}
 
 
 class Transcript:

@@ -35,6 +35,7 @@ BY_PLANNER = "where the planner alone decides, ruled out means that no solution 
 NOT_RANKED = "not every alternative was ranked before the search for the second was stopped"
 NOT_REPEATED = "not every alternative was ranked, since that would repeat the program's side effects"
 INCOMPARABLE = "a local comparator never compares two alternatives, so none comes second"
+TOO_LONG_AFTERWARDS = "the goal was required before the query, since requiring it afterwards took too long"
 ONLY_BEFOREHAND = (
     "the query as it stands cannot give this, because a cut, a test or a call of best/1 has chosen by then; "
     "it is the answer with the goal required beforehand"

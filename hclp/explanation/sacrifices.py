@@ -10,20 +10,21 @@ from hclp.answer import GivenUp
 from hclp.engine.copying import substitute
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Var, is_compound
-from hclp.explanation.checking import goals_in, is_planned
+from hclp.engine.terms import Var
+from hclp.explanation.checking import goals_in, is_coroutine, is_planned
 from hclp.explanation.cores import CoreSearch
 from hclp.explanation.linear_cores import LinearCores
-from hclp.explanation.members import Member, Transcript, Web
+from hclp.explanation.members import Member, Transcript, Web, mark_private
 from hclp.explanation.misses import Measurer, Miss, within
 from hclp.explanation.results import Sacrifice
-from hclp.explanation.session import has_effects
 from hclp.explanation.sources import Sources
 from hclp.explanation.wording import Wording
 from hclp.hierarchy.comparators import BY_NAME
 from hclp.hierarchy.hierarchy import Notes
 from hclp.hierarchy.journal import Evidence
+from hclp.question import has_effects
 from hclp.stores.combinations import conjuncts
+from hclp.stores.methods import methods_of
 from hclp.stores.posting import is_primitive
 from hclp.stores.rationals import number
 
@@ -73,7 +74,10 @@ class Sacrifices:
 
     @cached_property
     def _written(self) -> list[Member]:
-        return without_effects(self._machine, self._transcript.up_to(self._evidence.newest))
+        written = self._transcript.up_to(self._evidence.newest)
+        shown = (term for name, term in self._evidence.named.items() if not name.startswith("_"))
+        mark_private([*written, *self.soft], [*shown, *(member.term for member in self._stored)])
+        return without_effects(self._machine, written)
 
     @cached_property
     def _held(self) -> list[Member]:
@@ -97,17 +101,20 @@ class Sacrifices:
         return self._webs[level]
 
     @cached_property
-    def _everything(self) -> Web:
-        shadows = dict(self._evidence.shadows)
+    def _stored(self) -> list[Member]:
+        machine, shadows = self._machine, dict(self._evidence.shadows)
         goals = (part for goal in self._note.hierarchy.required.residual_goals() for part in conjuncts(goal))
-        stored = [
+        return [
             Member("stored", substitute(goal, shadows, lambda variable: variable))
             for goal in goals
             if is_primitive(goal)
-            or is_compound(goal, "dif", 2)
-            or is_planned(self._machine, Member("", goal))
+            or methods_of(machine, goal)
+            or (is_coroutine(goal) and not has_effects(machine, goal))
         ]
-        return Web([*self._written, *self._held, *stored])
+
+    @cached_property
+    def _everything(self) -> Web:
+        return Web([*self._written, *self._held, *self._stored])
 
     def _attempts(self, subject: Member, miss: Miss | None) -> Iterator[list[Member]]:
         # If some of the answer's values come as near to it as you like, no other miss is to blame.
@@ -116,9 +123,10 @@ class Sacrifices:
         def others(members: list[Member]) -> list[Member]:
             return [m for m in members if m.kind != "near" or not (is_within_reach or m.term is subject.term)]
 
+        level, strong = subject.level or 0, list[Member]()
+        web = self._as_strong_as(level)
         yield []
-        level, strong = subject.level or 0, []
-        for strong in map(others, self._as_strong_as(level).rings(subject.variables)):
+        for strong in map(others, web.rings(subject.variables)):
             yield strong
         rest = others(self._everything.connected(subject.variables))
 

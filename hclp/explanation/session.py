@@ -7,19 +7,18 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
+from itertools import takewhile
+from operator import is_
 from typing import TYPE_CHECKING
 
 from hclp.answer import Answer
-from hclp.engine.codegen import Frame
-from hclp.engine.control import call_later
-from hclp.engine.machine import Machine, Task
-from hclp.engine.terms import Term
+from hclp.engine.clauses import Clause
+from hclp.engine.machine import Task
 from hclp.exceptions import Halted, QueryError
 from hclp.hierarchy.journal import Journal
 from hclp.hierarchy.options import Options
-from hclp.hierarchy.purity import Purity
-from hclp.library.environment import Environment, Sink
-from hclp.question import Question
+from hclp.library.environment import Environment
+from hclp.question import Question, has_effects
 from hclp.running import ctrl_c_interrupts, running
 from hclp.values import term_of
 
@@ -28,22 +27,6 @@ if TYPE_CHECKING:
 
 # Answers of a further run that are kept, since the next explanation is likely to be of one of them.
 _MOST_KEPT = 1000
-
-
-def has_effects(machine: Machine, goal: Term) -> bool:
-    """Whether it may have; a goal is skipped by branch and bound on the same grounds."""
-    end: Frame = (None,)
-    return not machine.shared(Purity).can_skip((call_later, machine, goal, end), end, goal)[0]
-
-
-@contextmanager
-def _muted(environment: Environment) -> Iterator[None]:
-    saved = environment.standard_output, environment.output, environment.standard_error
-    environment.standard_output = environment.output = environment.standard_error = Sink(lambda text: None)
-    try:
-        yield
-    finally:
-        environment.standard_output, environment.output, environment.standard_error = saved
 
 
 def _key(answer: Answer) -> Hashable:
@@ -92,7 +75,7 @@ class Session:
     def _silently(self, task: Task) -> Iterator[None]:
         """The user has had the program's output and warnings once."""
         machine = self.machine
-        with running(machine, task, QueryError), _muted(machine.shared(Environment)):
+        with running(machine, task, QueryError), machine.shared(Environment).muted():
             warn, machine.warn = machine.warn, lambda warning: None
             try:
                 yield
@@ -112,9 +95,32 @@ class Session:
                 self.machine.undo(0)
         self._is_interrupted |= task.limits.interrupted
 
-    def rerun(self, question: Question) -> Rerun:
-        """It has as long as the query took, twice over, besides the time for a stage."""
-        return Rerun(self.inquiry, question, self.seconds + 2 * self.inquiry.seconds, ranks_all=False)
+    def rerun(self, question: Question, seconds: float | None = None) -> Rerun:
+        """It has as long as the query took, twice over, besides the time for a stage; or fewer `seconds`."""
+        longest = min(self.seconds + 2 * self.inquiry.seconds, seconds or math.inf)
+        return Rerun(self.inquiry, question, longest, ranks_all=False)
+
+    @contextmanager
+    def keeping_clauses(self) -> Iterator[None]:
+        """What is asserted or retracted inside is put back."""
+        if not self.has_effects:
+            yield
+            return
+        database = self.machine.database
+        with running(self.machine, Task(), QueryError):
+            before = {each: list(each.clauses) for each in database.predicates() if each.dynamic}
+            try:
+                yield
+            finally:
+                for predicate in [each for each in database.predicates() if each.dynamic]:
+                    if (now := list(predicate.clauses)) != (kept := before.get(predicate, [])):
+                        common = len(list(takewhile(bool, map(is_, now, kept))))
+                        for clause in now[common:]:
+                            database.erase(predicate, clause)
+                        for old in kept[common:]:
+                            database.add(
+                                predicate, Clause(old.head, old.body, old.ground, old.place, old.source)
+                            )
 
     def next_of(self, rerun: Rerun) -> Answer | None:
         if self._is_interrupted:
@@ -148,7 +154,8 @@ class Session:
         if kept is None or (len(kept.answers) == _MOST_KEPT and _key(answer) not in kept.answers):
             self.announce()
             self.inquiry.reruns["recorded"] = self.rerun(self.inquiry.question)
-        return self._found_again("recorded", answer, lambda found: True)
+        with self.keeping_clauses():
+            return self._found_again("recorded", answer, lambda found: True)
 
     def ranked(self, answer: Answer, seconds: float, is_ranked: Callable[[Answer], bool]) -> Answer | None:
         """The same answer from a run that goes on to rank the other derivations."""
@@ -165,7 +172,8 @@ class Session:
         """None if the query does not fail again."""
         self.announce()
         rerun = self.rerun(self.inquiry.question)
-        if self.next_of(rerun) is not None or rerun.error is not None:
-            return None
+        with self.keeping_clauses():
+            if self.next_of(rerun) is not None or rerun.error is not None:
+                return None
         rerun.journal.left_out |= rerun.is_cut_short
         return rerun.journal

@@ -58,7 +58,7 @@ class Sources:
             # The operators or the levels have changed since.
             return [whole] * count
         goal, names = read.term, {variable: name for name, variable in read.variables.items()}
-        if type(goal) is not tuple:
+        if type(goal) is not tuple or label.is_preference:
             return [whole] * count
         is_bare = is_finite_constraint(goal) and not label.prefix
         constraint = goal if is_bare else goal[3] if len(goal) == 4 else goal[1]

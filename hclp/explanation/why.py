@@ -14,9 +14,10 @@ from hclp.explanation.members import Transcript
 from hclp.explanation.results import Explanation, RunnerUp, Sacrifice
 from hclp.explanation.runners_up import runner_up_of
 from hclp.explanation.sacrifices import Sacrifices
-from hclp.explanation.session import Session, has_effects
+from hclp.explanation.session import Session
 from hclp.hierarchy.hierarchy import Notes
 from hclp.hierarchy.standings import Standings
+from hclp.question import has_effects
 
 # An answer that nothing can beat may come from an endless generator, so the wait for its second is short.
 _SECONDS_IF_ENDLESS = 1.0

@@ -47,15 +47,30 @@ def why_not(session: Session, answer: Answer, text: str, parameters: Mapping[str
     asked = ("$asked", (Label("{}", Place("why not", 1), "{" + text + "}", prefix=False), wish.goal))
     session.announce()
 
-    def run(*goals: Term) -> tuple[Rerun, Answer | None]:
-        rerun = session.rerun(question._replace(goal=(",", *goals)))
-        return rerun, session.next_of(rerun)
+    def run(*goals: Term, seconds: float | None = None) -> tuple[Rerun, Answer | None]:
+        rerun = session.rerun(question._replace(goal=(",", *goals)), seconds)
+        with session.keeping_clauses():
+            return rerun, session.next_of(rerun)
 
     blank = WhyNot(text, "unknown", None, answer.score)
     # Afterwards is what the question means; beforehand is what meets the constraints that forbid it.
-    afterwards, found = run(("call", question.goal), asked)
+    afterwards, found = run(("call", question.goal), asked, seconds=1 + 10 * session.inquiry.seconds)
     if afterwards.error is not None:
         raise afterwards.error
+    if afterwards.is_cut_short:
+        # With the goal last, a search may have lost the bound that ended it.
+        beforehand, sooner = run(asked, ("call", question.goal))
+        if sooner is not None and (sooner.proven or found is None):
+            return replace(_compared(blank, answer, sooner), remarks=(reports.TOO_LONG_AFTERWARDS,))
+        if found is not None:
+            return _compared(blank, answer, found)
+        with session.working():
+            failure = (
+                None
+                if beforehand.is_cut_short
+                else _forbidding(failure_of(session.machine, beforehand.journal), False)
+            )
+        return blank if failure is None else replace(blank, verdict="forbidden", failure=failure)
     if found is not None and _is_partially_ordered(found):
         # What beats it may be a third answer, so only the whole set of answers can tell whether any does.
         among_answers, tied = run((":", "system", ("best", (":", "user", question.goal))), asked)
@@ -63,8 +78,8 @@ def why_not(session: Session, answer: Answer, text: str, parameters: Mapping[str
             return _compared(blank, answer, tied, is_tied=True)
         why = _compared(blank, answer, found)
         return replace(why, verdict="unknown", lost_at=None) if among_answers.is_cut_short else why
-    if found is not None or afterwards.is_cut_short:
-        return blank if found is None else _compared(blank, answer, found)
+    if found is not None:
+        return _compared(blank, answer, found)
     beforehand, found = run(asked, ("call", question.goal))
     if found is not None:
         return replace(_compared(blank, answer, found), remarks=(reports.ONLY_BEFOREHAND,))

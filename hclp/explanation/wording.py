@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import count
 
 from hclp.engine.copying import substitute
@@ -82,9 +83,12 @@ class Wording:
             return None
         replacements = {own: new_var() if own in given else term for own, term in bindings.items()}
         general = substitute(written.term, replacements, lambda variable: variable)
+        qualified = member.demand
+        if is_compound(qualified, ":", 2):
+            general = (":", qualified[1], general)
         general = of_same_kind(general, member.demand)
         for own in given:
             # They appear beside no other constraint, so they can have the source's names.
             self._names[replacements[own]] = written.names[own]
         values = [Member("value", ("=", replacements[own], term)) for own, term in given.items()]
-        return Member(member.kind, general, member.label, member.part, member.parts, member.level), values
+        return replace(member, term=general, demand=None), values

@@ -24,7 +24,6 @@ _FOLDER = os.path.join(os.path.dirname(__file__), "prolog")
 
 # These import gmpy2 and the solvers.
 CONSTRAINT_PREDICATES = (
-    ("$labelled", 1),
     ("{}", 1),
     ("soft", 3),
     ("method", 3),
@@ -64,6 +63,7 @@ TRADE_OFF_PREDICATES = (
 
 # The module that declares each of them.
 _PYTHON_LIBRARY = {
+    ("$labelled", 1): "hclp.library.labels",
     **dict.fromkeys(CONSTRAINT_PREDICATES, "hclp.library.constraints"),
     **dict.fromkeys(FINITE_DOMAIN_PREDICATES, "hclp.library.clpfd"),
     **dict.fromkeys(TRADE_OFF_PREDICATES, "hclp.library.trade_offs"),

@@ -38,7 +38,6 @@ from hclp.preferences.orders import ranking_of
 from hclp.solvers.inquiries import entailed, infimum, integer_infimum
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import check_operands, is_relation
-from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.methods import Declared
 from hclp.stores.posting import post
 from hclp.stores.rationals import number
@@ -46,12 +45,9 @@ from hclp.stores.snapshots import snapshot
 from hclp.syntax.operators import REQUIRED
 
 
-@deterministic("$labelled")
-def labelled(machine: Machine, goal: Term) -> bool:
-    """A goal whose name the reader has marked with its place."""
+def state(machine: Machine, goal: Term) -> bool:
+    """A labelled constraint, one in braces, or a preference."""
     label: Label = goal[0]
-    if not label.prefix and is_finite_constraint(goal):
-        return _finite(machine, goal)
     try:
         if label.is_preference:
             return _preference(machine, goal, label.place)
@@ -62,17 +58,6 @@ def labelled(machine: Machine, goal: Term) -> bool:
         return _constrain(machine, str(label), goal[2] if len(goal) == 3 else 1, goal[1], label)
     except PrologError as fault:
         raise PrologError(fault.term, label.place) from None
-
-
-def _finite(machine: Machine, goal: Term) -> bool:
-    """An unlabelled finite-domain constraint. It goes through its built-in, which errors then name."""
-    builtin = machine.database.resolve(indicator_of(goal), machine.database.system).builtin
-    assert builtin is not None
-    if (journal := machine.task.journal) is None:
-        return bool(builtin.function(machine, *goal[1:]))
-    journal.required(goal, goal[0])
-    with journal.paused():
-        return bool(builtin.function(machine, *goal[1:]))
 
 
 def _preference(machine: Machine, goal: Term, place: Place) -> bool:

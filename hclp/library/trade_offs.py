@@ -12,7 +12,20 @@ from hclp.engine.copying import resolve
 from hclp.engine.errors import domain_error, error, evaluation_error, instantiation_error, type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
-from hclp.engine.terms import CONS, NIL, Place, Term, Var, deref, is_compound, is_ground, make_list, operands
+from hclp.engine.terms import (
+    CONS,
+    NIL,
+    Label,
+    Place,
+    Quotation,
+    Term,
+    Var,
+    deref,
+    is_compound,
+    is_ground,
+    make_list,
+    operands,
+)
 from hclp.hierarchy.recording import RecordedTradeOff
 from hclp.library.arguments import atom
 from hclp.library.environment import Environment
@@ -31,6 +44,16 @@ def _record(machine: Machine, name: str, statement: Statement, place: Place | No
     placed = statement._replace(place=place)
     machine.assign(machine, "recorded", RecordedTradeOff(placed, name, machine.recorded))
     return True
+
+
+def _require(machine: Machine, constraint: Term, place: Place | None) -> bool:
+    if machine.task.journal is not None:
+        label = None
+        if isinstance(place, Quotation):
+            label = Label("", place, place.text, prefix=False)
+            label.is_preference = True
+        machine.task.journal.required(constraint, label)
+    return post_finite(machine, constraint)
 
 
 def _ground(term: Term) -> Term:
@@ -84,7 +107,7 @@ def attribute(machine: Machine, subject: Term, values: Term, place: Place | None
     listed = list(map(_constant, proper_list(values)))
     if INACTIVE in listed:
         raise domain_error("attribute_values", values)
-    return post_finite(machine, ("in", subject, make_list([*listed, INACTIVE]))) and _record(
+    return _require(machine, ("in", subject, make_list([*listed, INACTIVE])), place) and _record(
         machine, "attribute/2", statements.Attribute(("", identity(subject))), place
     )
 
@@ -124,7 +147,7 @@ def activate(machine: Machine, subject: Term, conditions: Term, place: Place | N
 @deterministic("incompatible", 1)
 def incompatible(machine: Machine, conditions: Term, place: Place | None = None) -> bool:
     subjects, values = _conditions(machine, conditions)
-    return post_finite(machine, ("#\\", all_of(list(map(has_value, subjects, values))))) and _record(
+    return _require(machine, ("#\\", all_of(list(map(has_value, subjects, values)))), place) and _record(
         machine, "incompatible/1", statements.Incompatibility(("", *subjects), values), place
     )
 

@@ -36,7 +36,9 @@ def sentence(formal: Term, text: Callable[[Term], str]) -> str | None:
         case "load_not_proven":
             return "the time limit stopped a call of best/1 in a directive, so its answer is not proven best"
         case "query_runs_again":
-            return "explaining runs the query again, which repeats its side effects; its output is discarded"
+            return (
+                "explaining runs the query again, which repeats side effects other than output and assertions"
+            )
         case "soft_goals_run_again":
             return "explaining calls soft goals again, which repeats their side effects"
     return None

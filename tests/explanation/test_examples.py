@@ -21,6 +21,9 @@ steps(N, X, Z) :- N > 0, M is N - 1, required X =< Y, required Aside >= Y, requi
 even(X) :- X mod 2 =:= 0.
 wish(X) :- weak X = 5.
 pick(X) :- member(X, [1, 2, 3]), weak X > 2, weak X < 2 weight 2.
+busy(ann, 9).
+path(X, X, [X]).
+path(X, Z, [X|P]) :- member(X-Y-W, [a-b-1, b-c-1, a-c-5, b-a-1]), weak 0 = 1 weight W, path(Y, Z, P).
 nat(0).
 nat(N) :- nat(M), N is M + 1.
 """
@@ -57,6 +60,9 @@ def test_a_conflict_names_five_and_no_bystander(explain):
         ("dif(X, 3), required X = 3", [["dif(X, 3)", "required X = 3"]]),
         ("length(L, 3), L ins 1..2, all_different(L), label(L)", [["L ins 1..2", "all_different(L)"]]),
         ("length(L, 3), L ins 1..2, N in 1..9, all_different(L)", [["L ins 1..2", "all_different(L)"]]),
+        ("X in 1..3, maplist(#<(5), [X])", [["X in 1..3", "5 #< X"]]),
+        ("attribute(X, [a]), X in [a], incompatible([X = a])", [["X in [a]", "incompatible([X = a])"]]),
+        ("[X, Y] ins 1..3, X #= Z + 1, Y #= Z + 1, X #\\= Y", [["X #= Z + 1", "Y #= Z + 1", "X #\\= Y"]]),
         ("required member(X, [1, 2]), required X > 5", [["required member(X, [1, 2])", "required X > 5"]]),
         ("best(pick(X)), required X > 1", [["required X > 1", "X = 1"]]),
     ],
@@ -95,6 +101,8 @@ def test_many_conflicts_are_not_all_listed():
         ("required (X > 5 ; X < 0), weak X = 2", 3, ["required (X > 5 ; X < 0)"]),
         ("required X >= 3, minimize(X), weak X = 4", 1, ["X = 3"]),
         ("L = strong, soft(L, 2, X = 1), weak X = 2", 1, ["strong X = 1"]),
+        ("H in 9..10, strong H #< 10, weak \\+ busy(_, H)", None, ["H in 9..10", "strong H #< 10"]),
+        ("freeze(X, X > 5), weak X = 3", 0, ["freeze(X, X > 5)"]),
         ("best(weak X = 1), weak X = 3", 2, ["X = 1"]),
         ("best((weak X > 1 ; strong 1 = 2)), weak X = 0", 1, ["X > 1"]),
     ],
@@ -246,3 +254,32 @@ def test_explaining_does_not_disturb_the_query():
         explained.append(answer)
         assert len(json.loads(answer.to_json(answer.explain()))["explanation"]["sacrifices"]) == 2
     assert explained == list(program.query(goal))
+
+
+def test_why_not_when_only_the_bound_ends_the_search():
+    why = first("path(a, c, P)").why_not("P = [a, c]", time_limit=0.2)
+    assert (why.verdict, why.answer.score["weak"]) == ("worse", 5)
+
+
+def test_a_further_run_leaves_the_clauses_as_they_were():
+    program = program_of(":- dynamic n/1. n(0). n(1). n(2).")
+    answer = next(
+        program.query("assertz(n(3)), once(retract(n(_))), assertz(m(1)), weak X = 1, strong X = 2")
+    )
+    assert answer.explain().sacrifices[0].minimal
+    assert answer.why_not("X = 1").lost_at == "strong"
+    assert [each["X"] for each in program.query("n(X) ; m(X)")] == [1, 2, 3, 1]
+
+
+def test_auto_records_a_query_that_has_side_effects():
+    warnings = []
+    explanation = first("assertz(n(1)), {X > 1}, weak X = 1", "", warnings, explain="auto").explain()
+    assert (explanation.sacrifices[0].reasons[0].text, warnings) == ("{X > 1}", [])
+
+
+def test_a_soft_goal_in_a_module(tmp_path):
+    (tmp_path / "m.pl").write_text(":- module(m, [p/1]).\nok(1).\np(X) :- X in 3..4, weak ok(X).")
+    explanation = next(hclp.load(tmp_path / "m.pl").query("p(X)")).explain()
+    assert [(s.instance, s.reasons[0].text, s.minimal) for s in explanation.sacrifices] == [
+        ("ok(X)", "X in 3..4", True)
+    ]
