@@ -50,12 +50,13 @@ class Picture:
         try:
             Path(path).write_bytes(contents)
         except (OSError, ValueError) as fault:
-            raise PictureError(f"cannot write {path}: {getattr(fault, 'strerror', None) or fault}") from None
+            reason = getattr(fault, "strerror", None) or fault
+            raise PictureError(f"error: cannot write {path}: {reason}") from None
 
     def _rendered(self, extension: str) -> bytes:
         if extension not in self._renderers:
             found = f"not .{extension}" if extension else "and the name has no extension"
-            raise PictureError(f"this picture can be saved as .{' or .'.join(self.formats)}, {found}")
+            raise PictureError(f"error: this picture can be saved as .{' or .'.join(self.formats)}, {found}")
         return self._renderers[extension]()
 
     def _repr_svg_(self) -> str:
@@ -71,7 +72,9 @@ def draw_graph(subject: Answer | Planner) -> Picture:
 
         diagram = diagram_of_answer(_checked(subject))
     if not diagram.constraints:
-        raise PictureError("there is no solution graph to draw, because there are no constraints to solve")
+        raise PictureError(
+            "error: there is no solution graph to draw, because there are no constraints to solve"
+        )
     return Picture({"svg": lambda: svg_of(diagram).encode(), "dot": lambda: dot_of(diagram).encode()})
 
 
@@ -83,7 +86,7 @@ def draw_front(answers: Iterable[Answer]) -> Picture:
         from hclp.pictures.plot import FORMATS, plotted
     except ImportError as missing:
         raise PictureError(
-            f"plotting a front needs matplotlib ({missing}); install it with: pip install 'hclp[plot]'"
+            f"error: plotting a front needs matplotlib ({missing}); install it with: pip install 'hclp[plot]'"
         ) from None
     front = front_of(list(map(_checked, answers)))
     return Picture({extension: partial(plotted, front, extension) for extension in FORMATS})

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
 
-from hclp.answer import Answer
-from hclp.engine.machine import Machine, Task
+from hclp.answer import Answer, _determined
+from hclp.engine.machine import Task
 from hclp.engine.terms import Term, is_ground
 from hclp.exceptions import PictureError
 from hclp.hierarchy.hierarchy import Notes
@@ -15,10 +14,6 @@ from hclp.library.environment import Environment
 from hclp.preferences.criteria import Criteria, Vector, criteria_of, rank_of
 from hclp.preferences.statements import Criterion
 from hclp.running import running
-from hclp.solvers.inquiries import least_value
-from hclp.stores.expressions import NotLinear
-from hclp.stores.rationals import number
-from hclp.stores.snapshots import Snapshot
 
 # Beyond this, floats cannot hold the room that a plot leaves around its points.
 _LARGEST = 10**300
@@ -54,7 +49,7 @@ class Front(NamedTuple):
 
 def front_of(answers: Sequence[Answer]) -> Front:
     if not answers:
-        raise PictureError("there is no front to draw, because there are no answers")
+        raise PictureError("error: there is no front to draw, because there are no answers")
     notes, machine = list(map(_note_with_criteria, answers)), answers[0]._origin.machine
     with running(machine, Task(), PictureError):
         criteria, writer = Criteria(notes[0].hierarchy.trade_offs), machine.shared(Environment).writer()
@@ -63,8 +58,8 @@ def front_of(answers: Sequence[Answer]) -> Front:
         for position, note in enumerate(notes):
             own = criteria_of(note.hierarchy.trade_offs)
             if [(c.name, c.scale) for c in own] != [(c.name, c.scale) for c in criteria.criteria]:
-                raise PictureError("the answers do not all have the same criteria")
-            subjects = [_subjects(machine, note, criterion) for criterion in own]
+                raise PictureError("error: the answers do not all have the same criteria")
+            subjects = [_subjects(note, criterion) for criterion in own]
             ranks = tuple(map(rank_of, own, subjects))
             tied.setdefault(ranks, []).append(position)
             for spelled, rank, subject in zip(spellings, ranks, subjects, strict=True):
@@ -92,20 +87,18 @@ def _note_with_criteria(answer: Answer) -> Notes:
     for note in reversed(answer._origin.notes):
         if criteria_of(note.hierarchy.trade_offs):
             return note
-    raise PictureError("there is no front to draw, because the goal names no criterion; see criterion/3")
+    raise PictureError(
+        "error: there is no front to draw, because the goal names no criterion; see criterion/3"
+    )
 
 
-def _subjects(machine: Machine, note: Notes, criterion: Criterion) -> Term:
+def _subjects(note: Notes, criterion: Criterion) -> Term:
     subjects = note.instance(criterion.subjects)
-    if is_ground(subjects):
-        return subjects
-    # A criterion may have a value while its variables have none, as X + Y does under X + Y = 1.
-    left = Snapshot("", tuple(linear for region in note.regions for linear in region.valuations.linear))
-    with suppress(NotLinear):
-        rank = least_value(machine, left, ("*", criterion.sign, subjects[1])) if criterion.sign else None
-        if rank is not None:
-            return ("", number(criterion.sign * rank))
-    raise PictureError(f"the criterion {criterion.name} has no single value in an answer")
+    if criterion.sign and not is_ground(subjects):
+        subjects = ("", _determined(note, subjects[1]))
+    if not is_ground(subjects):
+        raise PictureError(f"error: the criterion {criterion.name} has no single value in an answer")
+    return subjects
 
 
 def _scale(criterion: Criterion, spelled: dict[Any, dict[str, None]]) -> tuple[Axis, dict[Any, float]]:
@@ -113,7 +106,7 @@ def _scale(criterion: Criterion, spelled: dict[Any, dict[str, None]]) -> tuple[A
     worse, sign = criterion.worse, criterion.ranking.sign
     if worse is None and sign:
         if max(map(abs, spelled)) > _LARGEST:
-            raise PictureError(f"the values of the criterion {criterion.name} are too large to plot")
+            raise PictureError(f"error: the values of the criterion {criterion.name} are too large to plot")
         axis = Axis(criterion.name, "less is better" if sign > 0 else "more is better", sign)
         return axis, {rank: float(sign * rank) for rank in spelled}
     ranks = sorted(spelled) if worse is None else sorted(spelled, key=lambda key: -len(worse.get(key, ())))

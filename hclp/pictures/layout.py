@@ -112,7 +112,7 @@ class _Component:
 
     def _slot(self, key: Hashable, rank: int, node: int | None = None) -> _Slot:
         if len(self._slots) > _MOST_SLOTS:
-            raise PictureError("the graph is too large to lay out as SVG; save it as .dot")
+            raise PictureError("error: the graph is too large to lay out as SVG; save it as .dot")
         if key not in self._slots:
             self._slots[key] = _Slot(rank, node, len(self._layers[rank]))
             self._layers[rank].append(self._slots[key])

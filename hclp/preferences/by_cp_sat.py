@@ -159,11 +159,7 @@ class CpSatSubproblem(CpSat):
         """Note the vector of each solution that becomes the best."""
         status = super()._run(solver, callback)
         if callback is None and solver.response_proto.solution:
-            integers = self._model._integers
-            ranks = (
-                form.constant + sum(k * solver.value(integers[u][0]) for u, k in form.terms.items())
-                for form in self._own_ranks
-            )
+            ranks = (self._model.value(solver, form) for form in self._own_ranks)
             self.vector = self._criteria.vector(tuple(ranks))
         return status
 

@@ -72,11 +72,8 @@ class BudgetProposer:
         self._exclude_rivals()
         for budget in budgets:
             self._keep_within(budget)
-        demands = [
-            problem.demands[member]._replace(constraint=("#=", switch, 1))
-            for option, switch in self._switches.items()
-            for member in option.members
-        ]
+        switches = {member: switch for option, switch in self._switches.items() for member in option.members}
+        demands = [own._replace(constraint=("#=", switches[n], 1)) for n, own in enumerate(problem.demands)]
         domains = tuple(Waiting(FiniteDomain, ("in", own, ("..", 0, 1)), None) for own in self._booleans)
         required = Snapshot(("values", *self._switches.values()), tuple(self._rules), domains)
         from hclp.solvers.finite.cp_sat import CpSat

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from hclp.engine.errors import PrologError, Stopped, resource_error
 from hclp.engine.machine import Machine
 from hclp.solvers.options import Option
-from hclp.solvers.problem import Optimum, Problem, Region, Unsupported
+from hclp.solvers.problem import Incumbent, Optimum, Problem, Region, Unsupported
 from hclp.solvers.propagation import Propagation, propagate
 from hclp.solvers.search import Leaf, Search, region_of
 from hclp.solvers.smt import Formulas, Proposer
@@ -78,6 +78,8 @@ class _Solving:
         if leaf.loss <= self._ceiling:
             if leaf.doubt is None:
                 self._best = leaf
+                if (report := self._machine.local(Incumbent).report) is not None:
+                    report(leaf.met)
             else:
                 self._doubt = leaf
             self._search.ceiling = self._ceiling = leaf.loss - 1

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from hclp.engine.errors import PrologError, error, resource_error
+from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, Term
 from hclp.solvers.metric.distances import Distance
 from hclp.solvers.rankings import Ranking
@@ -74,6 +75,13 @@ class Optimum:
     by_planner_alone: bool = False
     costs: Mapping[int, Distance] | None = None
     key: Sequence[Distance] | None = None
+
+
+class Incumbent:
+    """`report` is told the demands that a part's best solution so far meets, perhaps by another thread."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.report: Callable[[frozenset[int]], None] | None = None
 
 
 class Unsupported(PrologError):

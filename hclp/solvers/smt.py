@@ -71,14 +71,14 @@ class Formulas:
         )
 
     def _form(self, form: Form) -> str:
-        products = (f"(* {_number(k)} {self._name(variable)})" for variable, k in form.terms.items())
-        return f"(+ 0.0 {_number(form.constant)} {' '.join(products)})"
+        products = (f"(* {real_text(k)} {self._name(variable)})" for variable, k in form.terms.items())
+        return f"(+ 0.0 {real_text(form.constant)} {' '.join(products)})"
 
     def _name(self, variable: Var) -> str:
         return self._names.setdefault(variable, f"x{len(self._names)}")
 
 
-def _number(value: Rational) -> str:
+def real_text(value: Rational) -> str:
     magnitude = f"(/ {abs(value.numerator)}.0 {value.denominator}.0)"
     return f"(- {magnitude})" if value < 0 else magnitude
 

@@ -24,7 +24,7 @@ from hclp.solvers.interruptible import run_interruptibly
 from hclp.solvers.metric.cases import is_measured
 from hclp.solvers.metric.distances import Distance
 from hclp.solvers.metric.ground import ground_distance
-from hclp.solvers.problem import Demand, Optimum, Problem, Unsupported
+from hclp.solvers.problem import Demand, Incumbent, Optimum, Problem, Unsupported
 from hclp.solvers.rankings import Ranking
 from hclp.stores.expressions import NotLinear, Undefined, measurable
 from hclp.stores.finite.domains import key_of
@@ -208,6 +208,7 @@ class CpSat:
 
     def _run(self, solver: Any, callback: Any = None) -> Any:
         self._limits.stop_now() if self._best else self._limits.poll()
+        callback = self._reporter() if callback is None else callback
         status = run_interruptibly(
             self._limits, lambda: solver.solve(self._model.cp, callback), solver.stop_search
         )
@@ -216,6 +217,19 @@ class CpSat:
         self._limits.effort.nodes += solver.num_branches
         self._limits.effort.seconds += solver.wall_time
         return status
+
+    def _reporter(self) -> Any:
+        report = self._space.machine.local(Incumbent).report
+        if report is None or not self._distances:
+            return None
+        model, distances, tell = self._model, self._distances, report
+
+        class Reporter(cp_model.CpSolverSolutionCallback):
+            def on_solution_callback(self) -> None:
+                gaps = (any(model.value(self, form) for form in distance) for distance in distances)
+                tell(frozenset(position for position, gap in enumerate(gaps) if not gap))
+
+        return Reporter()
 
     def _solve(self) -> Any:
         """The solver, holding a proven optimum; None if there is no solution."""

@@ -204,6 +204,9 @@ class Model:
             if variable not in self._forms:
                 self.equals(variable, next(domain.values()))
 
+    def value(self, solution: Any, form: Form) -> Rational:
+        return form.constant + sum(k * solution.value(self._integers[u][0]) for u, k in form.terms.items())
+
     def valuation(self, solution: Any, variables: Iterable[Var]) -> dict[Var, Term]:
         def value(variable: Var) -> Term:
             if variable in self._forms:
