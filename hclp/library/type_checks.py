@@ -10,7 +10,7 @@ from hclp.engine.builtins import deterministic
 from hclp.engine.cycles import is_cyclic
 from hclp.engine.errors import PrologError, domain_error, error, existence_error, instantiation_error
 from hclp.engine.lists import proper_list
-from hclp.engine.machine import Machine
+from hclp.engine.machine import Machine, provable
 from hclp.engine.terms import (
     NIL,
     String,
@@ -88,14 +88,23 @@ def _test(machine: Machine, kind: Term) -> Callable[[Term], bool]:
         return lambda term: _is_list_of(test, term)
     if is_compound(kind, "oneof", 1):
         choices = proper_list(kind[1])
-        return lambda term: (
-            not isinstance(term, Var) and any(machine.unifier(term, each) is not None for each in choices)
-        )
+        return lambda term: not isinstance(term, Var) and any(machine.unifies(term, each) for each in choices)
     if is_compound(kind, "between", 2):
         low, high = evaluate(kind[1]), evaluate(kind[2])
         whole = type(low) is int and (type(high) is int or type(deref(kind[2])) is str)
         return lambda term: (type(term) is int if whole else is_number(term)) and low <= term <= high
-    raise instantiation_error() if isinstance(kind, Var) else existence_error("type", kind)
+    if isinstance(kind, Var):
+        raise instantiation_error()
+    if not _is_added(machine, kind):
+        raise existence_error("type", kind)
+    return lambda term: provable(machine, (":", "error", ("has_type", kind, term)))
+
+
+def _is_added(machine: Machine, kind: Term) -> bool:
+    """Whether the program has a clause of error:has_type/2 for this type."""
+    module = machine.database.modules.get("error")
+    hook = module and module.own(("has_type", 2))
+    return any(machine.unifies(kind, clause.head[1]) for clause in (hook.clauses if hook else ()))
 
 
 def _complaint(machine: Machine, kind: Term, term: Term) -> PrologError:

@@ -19,7 +19,7 @@ try(Goal) :- catch(forall(limit(5, Goal), show(Goal)), error(Formal, _), show(Fo
 run :- forall(case(Goal), try(Goal)).
 
 % Floats are compared by value here; how they are written is another test's subject.
-value(Expression, Exact) :- call(is, Value, Expression), ( float(Value) -> Exact = float(R), R is rational(Value) ; Exact = Value ).
+value(Expression, Exact) :- Value is Expression, ( float(Value) -> Exact = float(R), R is rational(Value) ; Exact = Value ).
 compiled(Expression, Exact) :-
     Expression =.. [Name|Arguments], same_length(Arguments, Variables), Open =.. [Name|Variables],
     retractall(rule(_, _)), assertz((rule(Variables, Value) :- Value is Open)), rule(Arguments, Result), value(Result, Exact).
@@ -44,7 +44,7 @@ changes(Edges, [A, B, C, D, E, F], Graph) :-
     compose(Graph, A, E), del_vertices(Graph, [a, d], F).
 by_key(Order, A-_, B-_) :- compare(Order, A, B).
 small(X) :- X @< 3.
-seeded(Seed, Goal, Next) :- set_random(seed(Seed)), Goal, call(Next is random(1000000)).
+seeded(Seed, Goal, Next) :- set_random(seed(Seed)), Goal, Next is random(1000000).
 """
 
 SMALL = "-7 -3 -2 -1 0 1 2 3 5 8 27 64 "

@@ -49,7 +49,7 @@ SOLUTIONS = {
 }
 
 ERRORS = {
-    "atom_length(f(x), _)": "type_error(atomic,f(x))",
+    "atom_length(f(x), _)": "type_error(text,f(x))",
     "_ is 1 mod 0": "evaluation_error(zero_divisor)",
     "_ is 1.0 mod 2": "type_error(integer,1.0)",
     "_ is 1.0e308 * 10": "evaluation_error(float_overflow)",

@@ -39,7 +39,7 @@ foreach(Generator, Goal) :- '$instances'(Generator, Goal, Goals), maplist(call, 
     term_variables(Generator, Own), term_variables(Own-Term, All), append(Own, Shared, All),
     copy_term_nat(Own-Shared-Term, Values-Slots-Pattern),
     findall(Slots-Pattern, (Generator, Values = Own), Found),
-    maplist(system:sharing(Shared), Found, Copies).
+    maplist(sharing(Shared), Found, Copies).
 
 sharing(Shared, Shared-Copy, Copy).
 
@@ -48,7 +48,7 @@ free_variables(Goal, Bound, Known, Free) :- free_in(Goal, Bound, Known, Newest),
 free_in(Term, Bound, Known, Free) :-
     (   var(Term) -> ( sub_var(Term, Bound-Known) -> Free = Known ; Free = [Term|Known] )
     ;   quantified(Term, Own, Inside) -> free_in(Inside, Own-Bound, Known, Free)
-    ;   Term =.. [_|Arguments], foldl(system:free_in_argument(Bound), Arguments, Known, Free)
+    ;   Term =.. [_|Arguments], foldl(free_in_argument(Bound), Arguments, Known, Free)
     ).
 
 free_in_argument(Bound, Term, Known, Free) :- free_in(Term, Bound, Known, Free).

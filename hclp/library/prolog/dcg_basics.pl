@@ -72,7 +72,7 @@ xinteger(Number) --> { integer(Number) }, !, { format(atom(Text), '~16r', [Numbe
 xinteger(Number) -->
     ( "-" -> { Sign = -1 } ; "+" -> { Sign = 1 } ; { Sign = 1 } ),
     xdigit(First), xdigits(Weights),
-    { foldl(system:next_hexadecimal, Weights, First, Size), Number is Sign * Size }.
+    { foldl(next_hexadecimal, Weights, First, Size), Number is Sign * Size }.
 
 next_hexadecimal(Weight, Before, After) :- After is 16 * Before + Weight.
 

@@ -3,7 +3,7 @@
 :- meta_predicate assertion(0).
 
 assertion(Goal) :-
-    (   \+ \+ catch(Goal, Raised, system:assertion_broken(Raised, Goal))
+    (   \+ \+ catch(Goal, Raised, assertion_broken(Raised, Goal))
     ->  true
     ;   assertion_broken(fail, Goal)
     ).

@@ -27,7 +27,7 @@ min_of_heap(Heap, Least, First, Next, Second) :- get_from_heap(Heap, Least, Firs
 
 heap_size(heap(_, Size), Size).
 
-list_to_heap(Pairs, Heap) :- must_be(list, Pairs), foldl(system:add_pair_to_heap, Pairs, heap(nil, 0), Heap).
+list_to_heap(Pairs, Heap) :- must_be(list, Pairs), foldl(add_pair_to_heap, Pairs, heap(nil, 0), Heap).
 
 add_pair_to_heap(Priority-Item, Heap, Larger) :- add_to_heap(Heap, Priority, Item, Larger).
 

@@ -17,4 +17,4 @@ ht_keys(Table, Keys) :- must_be(nonvar, Table), ht_pairs(Table, Pairs), pairs_ke
 
 '$ht_of_pairs'(Pairs, Table) :-
     must_be(list, Pairs), ht_new(Table), pairs_keys_values(Pairs, Keys, Values),
-    maplist(system:ht_put(Table), Keys, Values).
+    maplist(ht_put(Table), Keys, Values).

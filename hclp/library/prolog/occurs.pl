@@ -14,5 +14,5 @@ contains_var(Part, Term) :- sub_var(Part, Term), !.
 free_of_term(Part, Term) :- \+ sub_term(Part, Term).
 free_of_var(Part, Term) :- \+ sub_var(Part, Term).
 
-occurrences_of_term(Part, Term, Count) :- aggregate_all(count, system:sub_term(Part, Term), Count).
-occurrences_of_var(Part, Term, Count) :- aggregate_all(count, system:sub_var(Part, Term), Count).
+occurrences_of_term(Part, Term, Count) :- aggregate_all(count, sub_term(Part, Term), Count).
+occurrences_of_var(Part, Term, Count) :- aggregate_all(count, sub_var(Part, Term), Count).

@@ -21,7 +21,7 @@ option_found(Option, Options, Found, Rest) :-
     ).
 
 merge_options(New, Old, Merged) :-
-    append(New, Old, Both), maplist(system:named_option, Both, Pairs),
+    append(New, Old, Both), maplist(named_option, Both, Pairs),
     ( ( New == [] ; Old == [] ) -> Kept = Pairs ; sort(1, @<, Pairs, Kept) ),
     pairs_values(Kept, Merged).
 

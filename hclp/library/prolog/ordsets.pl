@@ -25,7 +25,7 @@ ord_selectchk(Item, Set, Others) :-
 ord_union(Sets, Union) :- append(Sets, Items), sort(Items, Union).
 ord_union(Set, Other, Union, New) :- ord_union(Set, Other, Union), ord_subtract(Other, Set, New).
 
-ord_intersection([Set|Sets], Common) :- foldl(system:ord_intersection, Sets, Set, Common).
+ord_intersection([Set|Sets], Common) :- foldl(ord_intersection, Sets, Set, Common).
 ord_intersection(Set, Other, Common, New) :- ord_intersection(Set, Other, Common), ord_subtract(Other, Set, New).
 
 ord_intersect(Set, Other) :- ord_intersection(Set, Other, [_|_]).

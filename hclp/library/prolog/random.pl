@@ -42,11 +42,11 @@ shuffle(List, Shuffled) :- random_keys(List, Pairs), keysort(Pairs, Sorted), pai
 random_keys([], []).
 random_keys([Item|Items], [Key-Item|Pairs]) :- random(Key), random_keys(Items, Pairs).
 
-random_subseq(List, Chosen, Others) :- must_be(list, List), partition(system:tossed, List, Chosen, Others).
+random_subseq(List, Chosen, Others) :- must_be(list, List), partition(tossed, List, Chosen, Others).
 
 tossed(_) :- maybe.
 
-random_numlist(Chance, Low, High, Numbers) :- findall(Number, (between(Low, High, Number), system:maybe(Chance)), Numbers).
+random_numlist(Chance, Low, High, Numbers) :- findall(Number, (between(Low, High, Number), maybe(Chance)), Numbers).
 
 random_perm2(A, B, X, Y) :- ( maybe -> X-Y = A-B ; X-Y = B-A ).
 

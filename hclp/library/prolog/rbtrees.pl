@@ -53,13 +53,13 @@ ord_list_to_rbtree(Pairs, rb(Tree)) :- sort(1, @<, Pairs, Distinct), ord_list_to
 rb_map(rb(Tree), Goal) :- map_assoc(Goal, Tree).
 rb_map(rb(Tree), Goal, rb(Mapped)) :- map_assoc(Goal, Tree, Mapped).
 
-rb_partial_map(Tree, Keys, Goal, Mapped) :- foldl(system:rb_apply_if_there(Goal), Keys, Tree, Mapped).
+rb_partial_map(Tree, Keys, Goal, Mapped) :- foldl(rb_apply_if_there(Goal), Keys, Tree, Mapped).
 
 rb_apply_if_there(Goal, Key, Tree, Changed) :-
     ( rb_lookup(Key, _, Tree) -> rb_apply(Tree, Key, Goal, Changed) ; Changed = Tree ).
 
 rb_fold(Goal, Tree, Start, End) :- rb_visit(Tree, Pairs), foldl(Goal, Pairs, Start, End).
 
-rb_clone(Tree, Clone, Pairs) :- rb_map(Tree, system:rb_unrelated, Clone), rb_visit(Clone, Pairs).
+rb_clone(Tree, Clone, Pairs) :- rb_map(Tree, rb_unrelated, Clone), rb_visit(Clone, Pairs).
 
 rb_unrelated(_, _).

@@ -18,7 +18,7 @@ findnsols(Count, Template, Goal, Chunk) :- findnsols(Count, Template, Goal, Chun
 order_by(Orders, Goal) :-
     must_be(list, Orders),
     ( Orders == [] -> domain_error(non_empty_list, Orders) ; true ),
-    maplist(system:order_key, Orders, Directions, Keys),
+    maplist(order_key, Orders, Directions, Keys),
     term_variables(Goal, Variables),
     Row =.. [row, Variables|Keys],
     findall(Row, Goal, Rows),

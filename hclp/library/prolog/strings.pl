@@ -9,14 +9,14 @@ string_lines(String, Lines) :-
 joined_lines(Lines, String) :- atomic_list_concat(Lines, '\n', Text), atom_string(Text, String).
 
 indent_lines(Margin, Text, Indented) :-
-    split_string(Text, "\n", "", Lines), maplist(system:indented_line(Margin), Lines, Moved), joined_lines(Moved, Indented).
+    split_string(Text, "\n", "", Lines), maplist(indented_line(Margin), Lines, Moved), joined_lines(Moved, Indented).
 
 indented_line(Margin, Line, Moved) :- ( margin_width(Line, _) -> string_concat(Margin, Line, Moved) ; Moved = Line ).
 
 dedent_lines(Text, Dedented, _) :-
-    split_string(Text, "\n", "", Lines), convlist(system:margin_width, Lines, Widths),
+    split_string(Text, "\n", "", Lines), convlist(margin_width, Lines, Widths),
     ( min_list(Widths, Least) -> true ; Least = 0 ),
-    maplist(system:dedented_line(Least), Lines, Moved), joined_lines(Moved, Dedented).
+    maplist(dedented_line(Least), Lines, Moved), joined_lines(Moved, Dedented).
 
 dedented_line(Width, Line, Moved) :- ( sub_string(Line, Width, _, 0, Rest) -> Moved = Rest ; Moved = "" ).
 

@@ -12,26 +12,26 @@ mapargs(Goal, Term, Mapped) :-
 mapsubterms(Goal, Term, Mapped) :-
     (   var(Term) -> Mapped = Term
     ;   call(Goal, Term, Mapped) -> true
-    ;   mapargs(system:mapsubterms(Goal), Term, Mapped)
+    ;   mapargs(mapsubterms(Goal), Term, Mapped)
     ).
 
 mapsubterms_var(Goal, Term, Mapped) :-
     (   call(Goal, Term, Mapped) -> true
     ;   var(Term) -> Mapped = Term
-    ;   mapargs(system:mapsubterms_var(Goal), Term, Mapped)
+    ;   mapargs(mapsubterms_var(Goal), Term, Mapped)
     ).
 
 foldsubterms(Goal, Term, Start, End) :-
     (   var(Term) -> End = Start
     ;   call(Goal, Term, Start, End) -> true
-    ;   Term =.. [_|Arguments], foldl(system:foldsubterms(Goal), Arguments, Start, End)
+    ;   Term =.. [_|Arguments], foldl(foldsubterms(Goal), Arguments, Start, End)
     ).
 
 foldsubterms(Goal, Term, Mapped, Start, End) :-
     (   var(Term) -> Mapped = Term, End = Start
     ;   call(Goal, Term, Mapped, Start, End) -> true
     ;   same_functor(Term, Mapped), Term =.. [_|Old], Mapped =.. [_|New],
-        foldl(system:foldsubterms(Goal), Old, New, Start, End)
+        foldl(foldsubterms(Goal), Old, New, Start, End)
     ).
 
 same_functor(Term, Other) :- same_functor(Term, Other, _, _).
@@ -54,7 +54,7 @@ generalised(Term, Other, General, Before, After) :-
     ->  General = Term, After = Before
     ;   compound(Term), compound(Other), same_functor(Term, Other)
     ->  same_functor(Term, General), Term =.. [_|As], Other =.. [_|Bs], General =.. [_|Gs],
-        foldl(system:generalised, As, Bs, Gs, Before, After)
+        foldl(generalised, As, Bs, Gs, Before, After)
     ;   get_assoc(Term-Other, Before, Variable)
     ->  General = Variable, After = Before
     ;   put_assoc(Term-Other, Before, General, After)

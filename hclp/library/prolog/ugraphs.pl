@@ -41,7 +41,7 @@ map_rows(Graph, Goal, Mapped) :-
     pairs_keys_values(Graph, Vertices, Old), maplist(Goal, Old, New), pairs_keys_values(Mapped, Vertices, New).
 
 del_vertices(Graph, Vertices, Smaller) :-
-    sort(Vertices, Gone), exclude(system:row_of_any(Gone), Graph, Rows), map_rows(Rows, system:without(Gone), Smaller).
+    sort(Vertices, Gone), exclude(row_of_any(Gone), Graph, Rows), map_rows(Rows, system:without(Gone), Smaller).
 
 row_of_any(Vertices, Vertex-_) :- ord_memberchk(Vertex, Vertices).
 
@@ -55,7 +55,7 @@ transpose_ugraph(Graph, Transposed) :-
     edges(Graph, Edges), transpose_pairs(Edges, Flipped),
     vertices(Graph, Vertices), vertices_edges_to_ugraph(Vertices, Flipped, Transposed).
 
-complement(Graph, Complement) :- vertices(Graph, Vertices), maplist(system:row_complement(Vertices), Graph, Complement).
+complement(Graph, Complement) :- vertices(Graph, Vertices), maplist(row_complement(Vertices), Graph, Complement).
 
 row_complement(Vertices, Vertex-Targets, Vertex-Others) :-
     ord_subtract(Vertices, Targets, Rest), ord_del_element(Rest, Vertex, Others).
@@ -64,7 +64,7 @@ compose(First, Second, Composed) :-
     vertices(Second, Vertices), add_vertices(First, Vertices, Graph), list_to_assoc(Second, Rows),
     map_rows(Graph, system:one_step(Rows), Composed).
 
-one_step(Rows, Sources, Targets) :- convlist(system:row_in(Rows), Sources, Sets), ord_union(Sets, Targets).
+one_step(Rows, Sources, Targets) :- convlist(row_in(Rows), Sources, Sets), ord_union(Sets, Targets).
 
 row_in(Rows, Vertex, Targets) :- get_assoc(Vertex, Rows, Targets).
 
@@ -94,7 +94,7 @@ top_sort(Graph, Tail, Sorted) :-
 % Waiting counts the edges into each vertex that have not been passed; a cycle leaves some there.
 topological([], _, t, Tail, Tail).
 topological([Vertex|Ready], Rows, Waiting, Tail, [Vertex|Sorted]) :-
-    row_in(Rows, Vertex, Targets), foldl(system:pass_edge, Targets, Ready-Waiting, Next-Left),
+    row_in(Rows, Vertex, Targets), foldl(pass_edge, Targets, Ready-Waiting, Next-Left),
     topological(Next, Rows, Left, Tail, Sorted).
 
 pass_edge(Target, Ready-Waiting, Next-Left) :-
