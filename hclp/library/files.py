@@ -144,7 +144,9 @@ def absolute_file_name(machine: Machine, name: Term, absolute: Term, given: Term
     extensions = list(map(text, proper_list(options.value("extensions", NIL))))
     extensions += ["hclp", "pl"] if kind in ("prolog", "source") else []
     for candidate in [*(_with_extension(path, each) for each in extensions), path]:
-        if _may(candidate, mode) and (mode == "none" or os.path.isdir(candidate) == (kind == "directory")):
+        if _may(path_of(machine, candidate), mode) and (
+            mode == "none" or os.path.isdir(candidate) == (kind == "directory")
+        ):
             return machine.unify(absolute, candidate)
     if options.choice("file_errors", ("error", "fail"), "error") == "error":
         raise existence_error("source_sink", name)

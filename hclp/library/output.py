@@ -78,7 +78,7 @@ def _end_redirection(streams: Streams, sink: Sink, previous: Sink) -> None:
 
 
 def writer_for(machine: Machine, **options: Any) -> Writer:
-    return Writer(machine.shared(Environment).operators, poll=machine.poll, **options)
+    return Writer(machine.shared(Environment).operators, iso=is_iso(machine), poll=machine.poll, **options)
 
 
 def _portrayer(machine: Machine, goal: Callable[[Term], Term]) -> Callable[[Term], str | None]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import os
+import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -58,7 +59,7 @@ def path_of(machine: Machine, name: Term) -> str:
     if None in spelled:
         raise type_error("text", name)
     path = "/".join(map(str, spelled))
-    if "\0" in path:
+    if "\0" in path or os.fsdecode(path.encode(sys.getfilesystemencoding(), "replace")) != path:
         raise domain_error("file_name", name)
     return os.path.expanduser(path)
 

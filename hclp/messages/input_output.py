@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from hclp.engine.terms import Term
 from hclp.library.streams import LONGEST_TEXT
+from hclp.syntax.writer import MOST_TOKENS
 
 _MISUSES = {
     "stream": "it is open for {}",
@@ -49,6 +50,8 @@ def sentence(formal: Term, text: Callable[[Term], str]) -> str | None:
             return f"expected an unbound variable, found {text(found)}"
         case ("resource_error", "text_length"):
             return f"an atom or a string may have at most {LONGEST_TEXT:,} characters (resource error)"
+        case ("resource_error", "written_size"):
+            return f"a term of more than {MOST_TOKENS:,} tokens cannot be written (resource error)"
         case ("resource_error", "max_files"):
             return "too many files are open; close/1 those that are finished with (resource error)"
         case ("existence_error", "format_character", str(letter)):

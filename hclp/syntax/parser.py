@@ -47,10 +47,11 @@ class Parser:
         # The last token is repeated, so that looking ahead needs no test.
         self._tokens = [*tokens, tokens[-1], tokens[-1]]
         self._at = 0
-        self._has_head = False
+        # A text that needs no full stop is a query or a term, not a clause with a head.
+        self._needs_end = False
 
     def clause(self, needs_end: bool) -> Term:
-        self._has_head = needs_end
+        self._needs_end = needs_end
         term = _run(self._term(1200, ""))
         token = self._tokens[self._at]
         if token.kind != "end" and (needs_end or token.kind != "eof"):
@@ -144,7 +145,7 @@ class Parser:
             elif (name, len(arguments)) in PREFERENCES:
                 name = marked = self._label(name, start, prefix=False)
                 marked.is_preference = True
-            elif (name, len(arguments)) in FINITE_CONSTRAINTS and (start or not self._has_head):
+            elif (name, len(arguments)) in FINITE_CONSTRAINTS and (start or not self._needs_end):
                 name = self._label(name, start, prefix=False)
             return (CONS if name == "." and len(arguments) == 2 else name, *arguments), 0
         is_bare = self._tokens[start].kind == "name"
@@ -335,7 +336,7 @@ class Parser:
             kind = "cannot_start_term" if token.kind == "punctuation" and token.value in ")]}" else kind
             advice = hint(self._source, self._tokens, at, self._operators)
             advice = advice or (clash_hint(token) if is_operator else "")
-        kind = "end_of_file" if token.kind == "eof" else kind
+        kind = "end_of_file" if token.kind == "eof" and self._needs_end else kind
         return self._fault(at, f"expected {expected}, found {found}", kind, advice)
 
     def _not_a_level(self, at: int) -> SyntaxFault:

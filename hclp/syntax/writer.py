@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hclp.engine.cycles import factorized, is_cyclic
+from hclp.engine.errors import resource_error
 from hclp.engine.order import serial
 from hclp.engine.terms import (
     CONS,
@@ -32,9 +33,11 @@ from hclp.syntax.spelling import (
     would_fuse,
 )
 
-__all__ = ["ARGUMENT", "Writer", "integer_text", "number_text", "variable_name"]
+__all__ = ["ARGUMENT", "MOST_TOKENS", "Writer", "integer_text", "number_text", "variable_name"]
 
 ARGUMENT = 999
+# A small term that shares its parts can be too large to write.
+MOST_TOKENS = 1 << 24
 # Added to a priority where an operator may stand bare, as it may when it is an argument.
 _BARE = 0.5
 _ELLIPSIS = "..."
@@ -72,6 +75,7 @@ class Writer:
     brace_terms: bool = True
     list_functor: str | None = None
     unicode_escapes: bool = False
+    iso: bool = False
     portray: Callable[[Term], str | None] | None = None
     poll: Callable[[], None] = lambda: None
 
@@ -96,6 +100,8 @@ class Writer:
                         return self._cyclic(term)
                     may_be_cyclic, check_at = False, len(stack) + len(pieces) + CYCLE_SUSPICION
                     self.poll()
+                    if len(pieces) > MOST_TOKENS:
+                        raise resource_error("written_size")
             elif item:
                 first = item[0]
                 if kind is not _Verbatim and (
@@ -147,10 +153,15 @@ class Writer:
             if self.list_functor is None:
                 return self._list(term, depth)
             name = self.list_functor
-        elif name == "$VAR" and self.numbervars and len(term) == 2 and (named := _numbered(deref(term[1]))):
+        elif (
+            name == "$VAR"
+            and self.numbervars
+            and len(term) == 2
+            and (named := _numbered(deref(term[1]), self.iso))
+        ):
             return [named]
         elif name == "{}" and self.brace_terms and len(term) == 2:
-            return ["{", (term[1], 1200 + _BARE, depth), "}"]
+            return ["{", (term[1], 1200 + _BARE * (not self.iso), depth), "}"]
         elif not self.ignore_ops and (found := self._labelled(term, depth) or self._operation(term, depth)):
             parts, own = found
             return parts if own <= priority else ["(", *parts, ")"]
@@ -205,8 +216,10 @@ class Writer:
         return min(operator.left, operator.priority - is_open)
 
 
-def _numbered(number: Term) -> str | None:
+def _numbered(number: Term, iso: bool) -> str | None:
     """The name that ``'$VAR'(Number)`` stands for."""
-    if type(number) is int:
-        return variable_name(number) if number >= 0 else f"S_{number_text(-number)}"
-    return number if type(number) is str and spells_variable(number) else None
+    if type(number) is int and number >= 0:
+        return variable_name(number)
+    if type(number) is int and not iso:
+        return f"S_{number_text(-number)}"
+    return number if type(number) is str and spells_variable(number) and not iso else None

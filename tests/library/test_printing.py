@@ -1,5 +1,6 @@
 import hclp
-from tests.asking import answers, program_of
+from hclp.syntax import writer
+from tests.asking import answers, error_of, program_of
 
 SOURCE = """\
 :- dynamic stock/2.
@@ -36,6 +37,12 @@ def test_in_is_written_as_an_operator_once_the_program_uses_it(capsys):
     answers("write([in(a, b), in-out])")
     answers("_ in 1..2, write(in(a, b))")
     assert capsys.readouterr().out == "[in(a,b),in-out]a in b"
+
+
+def test_a_term_that_unfolds_too_far_is_refused(monkeypatch):
+    monkeypatch.setattr(writer, "MOST_TOKENS", 1000)
+    program = "doubled(0, a) :- !.  doubled(N, f(T, T)) :- M is N - 1, doubled(M, T)."
+    assert "cannot be written" in error_of("doubled(60, _T), write(_T)", program)
 
 
 def test_messages_go_to_standard_error(capsys):

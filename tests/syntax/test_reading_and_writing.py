@@ -14,8 +14,8 @@ from hclp.syntax.writer import Writer
 from tests.asking import answers, error_of, program_of
 
 
-def read(text, operators=None):
-    return Reader(Source(text, "test"), operators or Operators(), DEFAULT_FLAGS).read_only_term().term
+def read(text, operators=None, flags=DEFAULT_FLAGS):
+    return Reader(Source(text, "test"), operators or Operators(), flags).read_only_term().term
 
 
 def canonical(text):
@@ -149,7 +149,9 @@ DEFINITIONS = st.lists(
 
 @settings(max_examples=max(400, settings().max_examples))
 @given(
-    TERMS, DEFINITIONS, st.sampled_from(["quoted", "spaced", "comma_space", "ignore_ops", "unicode_escapes"])
+    TERMS,
+    DEFINITIONS,
+    st.sampled_from(["quoted", "spaced", "comma_space", "ignore_ops", "unicode_escapes", "iso"]),
 )
 def test_what_is_written_reads_back(term, definitions, option):
     operators = Operators()
@@ -158,7 +160,10 @@ def test_what_is_written_reads_back(term, definitions, option):
         if name not in rivals:
             operators.define(priority, specifier, name)
     text = Writer(operators, **{"quoted": True, option: True}).text(term)
-    assert variant_key(read(text, operators)) == variant_key(term)
+    # ISO has no way to write a compound without arguments.
+    is_strict = option == "iso" and "()" not in text
+    flags = {**DEFAULT_FLAGS, "iso": "true" if is_strict else "false"}
+    assert variant_key(read(text, operators, flags)) == variant_key(term)
 
 
 def test_deep_and_long_terms():

@@ -21,18 +21,16 @@ message_lines(error(Formal, _), Lines) :-
 
 print_message_lines(Stream, Given, Lines) :-
     ( Given = kind(Kind) -> kind_prefix(Kind, Prefix) ; Prefix = Given ),
-    ( Lines = [at_same_line|Rest] -> true ; Rest = Lines, message_prefix(Stream, Prefix) ),
+    ( Lines = [at_same_line|Rest] -> true ; Rest = Lines, format(Stream, Prefix, []) ),
     forall(member(Part, Rest), message_part(Part, Stream, Prefix)),
     ( last(Rest, flush) -> true ; nl(Stream) ).
 
-kind_prefix(error, 'ERROR: ') :- !.
-kind_prefix(warning, 'Warning: ') :- !.
-kind_prefix(help, '') :- !.
-kind_prefix(_, '% ').
+kind_prefix(error, '~NERROR: ') :- !.
+kind_prefix(warning, '~NWarning: ') :- !.
+kind_prefix(help, '~N') :- !.
+kind_prefix(_, '~N% ').
 
-message_prefix(Stream, Prefix) :- format(Stream, '~N', []), format(Stream, Prefix, []).
-
-message_part(nl, Stream, Prefix) :- !, nl(Stream), message_prefix(Stream, Prefix).
+message_part(nl, Stream, Prefix) :- !, nl(Stream), format(Stream, Prefix, []).
 message_part(flush, Stream, _) :- !, flush_output(Stream).
 message_part(ansi(_, Format, Arguments), Stream, _) :- !, format(Stream, Format, Arguments).
 message_part(url(Place), Stream, _) :- !, write(Stream, Place).
