@@ -91,8 +91,21 @@ def truncating_divide(left: Number, right: Number) -> tuple[int, int]:
     return (quotient + 1, remainder - int(right)) if remainder and quotient < 0 else (quotient, remainder)
 
 
+def greatest_common_divisor(left: Number, right: Number) -> int:
+    if max(integer(left).bit_length(), integer(right).bit_length()) <= _LARGE_BITS:
+        return math.gcd(int(left), int(right))
+    import gmpy2
+
+    return int(gmpy2.gcd(left, right))
+
+
+def least_common_multiple(left: Number, right: Number) -> Number:
+    common = greatest_common_divisor(left, right)
+    return common and abs(integer(multiply(floor_divide(left, common)[0], right)))
+
+
 def float_divide(left: Number, right: Number) -> Number:
-    if right == 0:
+    if float(right) == 0:
         raise evaluation_error("undefined" if left == 0 else "zero_divisor")
     return tidy(float(left) / float(right))
 

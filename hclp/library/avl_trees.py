@@ -37,6 +37,14 @@ def _node(tree: Term) -> Term:
     return None
 
 
+def _taller_child(node: Term, side: int) -> Term:
+    """A subtree that the balances promise, which a term made by hand may lack."""
+    child = _node(node[side])
+    if child is None:
+        raise wrong("btree", node)
+    return child
+
+
 def _search(tree: Term, key: Term, path: Path) -> Term:
     """The node with `key`, or None. `path` gains the nodes above it, each with the side taken."""
     key = deref(key)
@@ -65,15 +73,15 @@ def _opposite(side: int) -> int:
     return _LEFT + _RIGHT - side
 
 
-def _rotated(node: Term, side: int, child: Term) -> Term:
-    """`node` with `child` on `side`, where it is two levels taller than the other subtree."""
-    other = _opposite(side)
+def _rotated(node: Term, side: int) -> Term:
+    """`node` balanced, whose subtree on `side` is two levels taller than the other."""
+    child, other = _taller_child(node, side), _opposite(side)
     leaning = deref(child[_BALANCE])
     if leaning == _TALLER[side]:
         return _with(child, _EVEN, other, _with(node, _EVEN, side, child[other]))
     if leaning == _EVEN:
         return _with(child, _TALLER[other], other, _with(node, _TALLER[side], side, child[other]))
-    middle = _node(child[other])
+    middle = _taller_child(child, other)
     leaning = deref(middle[_BALANCE])
     near = _with(child, _TALLER[side] if leaning == _TALLER[other] else _EVEN, other, middle[side])
     far = _with(node, _TALLER[other] if leaning == _TALLER[side] else _EVEN, side, middle[other])
@@ -92,8 +100,7 @@ def _rebuilt(path: Path, tree: Term, growth: int) -> Term:
         elif balance != _TALLER[gaining]:
             tree, growth = _with(node, _EVEN, side, tree), min(growth, 0)
         else:
-            node = _with(node, balance, side, tree)
-            tree = _rotated(node, gaining, _node(node[gaining]))
+            tree = _rotated(_with(node, balance, side, tree), gaining)
             growth = -1 if growth < 0 and tree[_BALANCE] == _EVEN else 0
     return tree
 

@@ -73,6 +73,7 @@ CHOICES = {
     "template": "count sum(V*2) max(V) min(V) bag(K) set(V) max(V,K) min(V,K) r(count,max(V),bag(V))",
     "type": "atom atomic callable var ground integer nonneg positive_integer number float boolean list list(atom) "
     "list_or_partial_list pair chars codes text string compound oneof([a,1]) between(1,2) between(1.0,2.5)",
+    "word": "file '--' '--dry-run' '--no-log' '--n=3' '--to=a=b' '-v'",
     "option": "a(<n>) b(<n>) a=(<n>) c(x)",
     "code": " ".join(str(ord(char)) for char in "0123456789aF_,,..-+ \n"),
     "body": "integer(V) number(V) digits(V) blanks xinteger(V) nonblanks(V) string(V) string_without(`,`,V) "
@@ -131,6 +132,7 @@ SUBJECTS = {
     "checks": [
         *["must_be(<type>, <item>)", "must_be(<type>, [<item>*])", "is_of_type(<type>, <ground>)"] * 3,
         "option(a(<index>), [<option>*])", "option(a(V), [<option>*], none)", "select_option(a(V), [<option>*], R)",
+        "argv_options([<word>*], P, O)", "call_dcg((succ, succ), <n>, S)",
         "merge_options([a(<n>), d = 1], [b(<n>), a = <n>], M)", "sub_term(S, [<item>*])", "occurrences_of_term(<item>, [<item>*], N)",
         "mapsubterms([a, z]>>true, [<item>*], T)", "term_subsumer(f(<item>, <item>, <key>), f(<item>, <item>, <key>), G)",
     ],

@@ -26,6 +26,8 @@ SOLUTIONS = {
     'indent_lines("> ", "a\\n\\n b\\n", I), dedent_lines("  a\\n   b", D, []), string_lines(S, [x, "y"])': 'I = "> a\\n\\n>  b\\n", D = "a\\n b", S = "x\\ny\\n"',
     "varnumbers(f('$VAR'(1), '$VAR'(0), '$VAR'(1)), T), comma_list(C, [a, b, c]), pi_head(p//1, H)": "T = f(_A,_,_A), C = (a,b,c), H = p(_,_,_)",
     "A is cot(pi / 4), B is log(2, 8), C is trunc(-1.5), D is truncate(log2(1024))": "A = 1.0000000000000002, B = 3.0, C = -1, D = 10",
+    "_X is 6 ** 100000, _Y is 10 ** 100000, gcd(_X, _Y) =:= 2 ** 100000, lcm(_X, -_Y) =:= 30 ** 100000": "true",
+    "free_variables(_X^p(_X, A, B, \\+ q(_)), B, [C], L)": "L = [A,C]",
     "_X is 3 ** 100000, _Y is _X * _X + 1, _Y // _X =:= _X, R is -_Y rem _X": "R = -1",
 }
 
@@ -36,6 +38,8 @@ ERRORS = {
     "numlist(1, 10000000000, _)": "stack limit",
     "_L = [a|_L], ord_union(_L, _L, _)": "expected a list|cyclic",
     "_T = t(a, 1, -, _T, _T), put_assoc(b, _T, 1, _)": "expected an assoc|cyclic",
+    "del_assoc(a, t(b, 1, >, t(a, 1, -, t, t), t), _, _)": "expected an assoc",
+    "_ is 1.0 / (1 rdiv 10 ** 400)": "division by zero",
     "get_assoc(a, [a-1], _)": "expected an assoc, such as empty_assoc/1",
     "list_to_assoc([a-1, a-2], _)": "with distinct keys",
     "must_be(between(1, 3), 5)": "expected an integer from 1 to 3, found 5",

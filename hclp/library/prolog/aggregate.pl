@@ -43,7 +43,8 @@ foreach(Generator, Goal) :- '$instances'(Generator, Goal, Goals), maplist(call, 
 
 sharing(Shared, Shared-Copy, Copy).
 
-free_variables(Goal, Bound, Known, Free) :- free_in(Goal, Bound, Known, Newest), reverse(Newest, Free).
+free_variables(Goal, Bound, Known, Free) :-
+    free_in(Goal, Bound-Known, [], Newest), reverse(Newest, New), append(New, Known, Free).
 
 free_in(Term, Bound, Known, Free) :-
     (   var(Term) -> ( sub_var(Term, Bound-Known) -> Free = Known ; Free = [Term|Known] )

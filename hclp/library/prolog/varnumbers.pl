@@ -1,6 +1,4 @@
-:- module(varnumbers, [numbervars/1, varnumbers/2, varnumbers/3, varnumbers_names/3, max_var_number/3, var_number/2]).
-
-numbervars(Term) :- numbervars(Term, 0, _).
+:- module(varnumbers, [varnumbers/2, varnumbers/3, varnumbers_names/3, max_var_number/3, var_number/2]).
 
 varnumbers(Term, Copy) :- varnumbers(Term, 0, Copy).
 varnumbers(Term, Start, Copy) :- foldsubterms(numbered_variable(Start), Term, Copy, t, _).
