@@ -125,7 +125,7 @@ def _why(session: Session, text: str) -> None:
         raise Refusal("the last query has no answer to compare with; :why says what rules them all out")
     else:
         with session.working(None):
-            report = asked.answer.why_not(alternative[1], catch_ctrl_c=True).report()
+            report = asked.answer.why_not(alternative[1], **session.settings.effort).report()
         session.show(report)
 
 
@@ -204,6 +204,8 @@ def _graph(session: Session, text: str) -> None:
     with session.working(None):
         hclp.draw_graph(drawn).save(_path(text))
     session.remark(f"wrote {text}")
+    if _is_about_live(session) and (numbers := _live(session).unplanned):
+        session.remark(f"it lacks what the planner does not hold: constraint {', '.join(map(str, numbers))}")
 
 
 def _plot(session: Session, text: str) -> None:

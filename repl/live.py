@@ -60,6 +60,11 @@ class LiveHierarchy:
     def is_empty(self) -> bool:
         return not self._statements
 
+    @property
+    def unplanned(self) -> list[int]:
+        """The numbers of the constraints that the planner does not hold."""
+        return [number for number, each in self._statements.items() if each not in self._planned]
+
     def text_of(self, number: int) -> str:
         return self._statement(number).text
 

@@ -75,7 +75,7 @@ class Session:
             text,
             **self.settings.options,
             trace=self.remark if trace == "hierarchies" else None,
-            explain=self.settings.explain,
+            explain=self.settings.explain or "auto",
             catch_ctrl_c=True,
         )
 
@@ -111,7 +111,7 @@ class Session:
     def explain(self, asked: Asked) -> None:
         with self.working(None):
             if asked.answer is None:
-                report = asked.query.explain_failure(catch_ctrl_c=True).report()
+                report = asked.query.explain_failure(**self.settings.effort).report()
             else:
-                report = asked.answer.explain(catch_ctrl_c=True).report()
+                report = asked.answer.explain(**self.settings.effort).report()
         self.show(report)

@@ -34,6 +34,12 @@ class Settings:
         self.answers: float = answers
         self.explain = False
 
+    @property
+    def effort(self) -> dict[str, Any]:
+        """What bounds an explanation."""
+        limit = {name: value for name, value in self.options.items() if name == "time_limit"}
+        return {"catch_ctrl_c": True, **limit}
+
     def _check(self, options: Mapping[str, Any]) -> None:
         self._program.query("true", **options)
 

@@ -8,12 +8,11 @@ import re
 import sys
 from argparse import Namespace
 from contextlib import redirect_stdout
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import hclp
 from hclp import Compound, Error, ExplanationError, Halted, LoadError, Program, QueryError
 from hclp.command.cases import CaseFile
-from hclp.command.standard_streams import prepare_for_json
 from hclp.command.status import ANSWERED, ERROR, NO_ANSWER, STOPPED, complain
 
 if TYPE_CHECKING:
@@ -27,7 +26,6 @@ _SCRIPT = re.compile(r"(?<!%)[:?]-[ \t]*initialization\b|^[:?]-[ \t]*\w+[.,]", r
 def run(given: Namespace, working: Working) -> int:
     if given.format == "text":
         return _Run(given, working, _Text()).status()
-    prepare_for_json()
     printer = _Json()
     # Standard output is kept for JSON, so all that would be text goes to standard error.
     with redirect_stdout(sys.stderr):
@@ -67,7 +65,10 @@ class _Json(_Text):
 
 
 class _Run:
-    """`_first` and `_front` are the answers that --graph and --plot will draw."""
+    """`_first` and `_front` are the answers that --graph and --plot will draw.
+
+    `_effort` bounds an explanation.
+    """
 
     def __init__(self, given: Namespace, working: Working, printer: _Text) -> None:
         self._given, self._working, self._printer = given, working, printer
@@ -75,6 +76,8 @@ class _Run:
         self._first: Answer | None = None
         self._front: list[Answer] = []
         self._was_interrupted = False
+        limit = {} if given.time_limit is None else {"time_limit": given.time_limit}
+        self._effort: dict[str, Any] = {"catch_ctrl_c": True, **limit}
 
     def status(self) -> int:
         given = self._given
@@ -164,7 +167,7 @@ class _Run:
     def _explanation(self, answer: Answer) -> Explanation | None:
         """An answer stands even if it cannot be explained."""
         try:
-            return answer.explain(catch_ctrl_c=True)
+            return answer.explain(**self._effort)
         except ExplanationError as error:
             complain(str(error))
             return None
@@ -172,7 +175,7 @@ class _Run:
     def _explain_failure(self, query: Query) -> None:
         try:
             with self._working(None):
-                failure = query.explain_failure(catch_ctrl_c=True)
+                failure = query.explain_failure(**self._effort)
             self._printer.failure(failure)
         except ExplanationError as error:
             complain(str(error))

@@ -34,12 +34,6 @@ def prepare() -> None:
             stream.reconfigure(encoding="utf-8" if is_ascii else None, errors=_LENIENT)
 
 
-def prepare_for_json() -> None:
-    """JSON is UTF-8 under any locale."""
-    with suppress(AttributeError):
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
-
-
 def as_text(argument: str) -> str:
     """An argument as it was typed, even if the locale could not decode it."""
     try:

@@ -82,6 +82,12 @@ def test_leaving_a_query_runs_its_cleanup(typed):
     )
 
 
+def test_why_repeats_no_side_effect(typed):
+    printed = typed("read(N), assertz(n(N)), strong X = N, weak X = 1.\n2.\n:why\nfindall(_N, n(_N), Ns).")
+    assert "ruled out by" in printed
+    assert printed.endswith("Ns = [2].\n")
+
+
 def test_typed_clauses_survive_a_slip_in_one(typed):
     printed = typed("[user].\np(1).\np(2.\np(3).\nend_of_file.\nfindall(_X, p(_X), Xs).")
     assert "syntax error" in printed
@@ -158,7 +164,10 @@ def test_the_session_is_right_after_an_error(asked, entry, message):
 
 
 def test_pictures(asked, tmp_path):
-    asked(":add Y = X + 1, weak X = 2, weak Y = 7\n:graph live plan.dot\nlunch(D).\n:graph 'g.svg'.")
+    printed = asked(
+        ":add Y = X + 1, weak X > 2, weak Y = 7\n:graph live plan.dot\nlunch(D).\n:graph 'g.svg'."
+    )
+    assert "does not hold: constraint 2\n" in printed
     assert "Y = 7" in (tmp_path / "live plan.dot").read_text()
     assert "<svg" in (tmp_path / "g.svg").read_text()
 

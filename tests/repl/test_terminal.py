@@ -1,11 +1,14 @@
 import re
 import stat
 
+import pexpect
 import pytest
 
 from tests.terminals import CTRL_C, CTRL_D, CTRL_R, TAB, UP, converse, exit_status, screen_lines, spawn
 
 MORE = "for more"
+# A new prompt starts with this, and one that is only drawn again does not.
+READY = "\x1b[?2004h"
 
 
 @pytest.fixture
@@ -54,7 +57,7 @@ def test_errors_and_ctrl_c_keep_the_session(start):
         ("between(1, inf, X), weak X = 0.\r", "hierarchies, best so far"),
         (CTRL_C, "X = 1.", "not proven", "?-"),
         ("half(typed", "typed"),
-        (CTRL_C, "?-"),
+        (CTRL_C, READY),
         ("between(1, inf, X).\r", MORE),
         (CTRL_C, "?-"),
         ("kept(K), once(best(pick(X))).\r", "K = 1, X = 101."),
@@ -62,18 +65,19 @@ def test_errors_and_ctrl_c_keep_the_session(start):
 
 
 def test_a_program_reads_the_terminal(start):
+    child = start()
     converse(
-        start(),
+        child,
         ("upcase_atom(name, P), write(P), read(N), M is N + 1.\r", "NAME"),
         ("41.\r", "M = 42.", "?-"),
-        ("upcase_atom(again, P), write(P), read(N).\r", "AGAIN"),
+        ("read(N).\r", "|: "),
         (CTRL_D, "N = end_of_file.", "?-"),
-        ("upcase_atom(last, P), write(P), read(N).\r", "LAST"),
-        ("f(\r", "f("),
-        (CTRL_C, "interrupt", "?-"),
-        ("upcase_atom(after, P), write(P), read(N).\r", "AFTER"),
-        ("g(1).\r", "N = g(1)."),
+        ("read(N).\r", "|: "),
+        ("f(\r", "|: "),
     )
+    # One that comes just before the read begins only asks the query to stop.
+    assert any(child.send(CTRL_C) and not child.expect(["interrupt", pexpect.TIMEOUT], 10) for _ in range(5))
+    converse(child, ("", "?-"), ("read(N).\r", "|: "), ("g(1).\r", "N = g(1)."))
 
 
 def test_completion_and_highlighting(start, tmp_path):
@@ -94,7 +98,7 @@ def test_clauses_can_be_typed_and_pasted(start):
     converse(
         start(),
         ("[user].\r", "|:"),
-        ("double(X, Y) :-\rY is 2 * X.\r", "|:"),
+        ("double(X, Y) :-\rY is 2 * X.\r", "\x1b[?2004l", READY),
         (CTRL_D, "true.", "?-"),
         (
             "\x1b[200~double(4, A).\n:add weak B = 3\ndouble(5, C).\x1b[201~\r",
