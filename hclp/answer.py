@@ -189,10 +189,12 @@ def answer_of(origin: Origin, shown: Sequence[str], valuations: Snapshot, proven
     environment = origin.machine.shared(Environment)
     terms = dict(zip(shown, valuations.term[1:], strict=True))
     # A cycle is written as equations, with a variable for each place that it comes back to.
-    (_, finite, *goals), cycles = factorized(("", valuations.term, *valuations.residual_goals()))
+    whole = ("", valuations.term, *valuations.residual_goals())
+    is_flat = len(whole) == 2 and not any(isinstance(term, tuple | Var) for term in terms.values())
+    (_, finite, *goals), cycles = (whole, []) if is_flat else factorized(whole)
     values = dict(zip(shown, finite[1:], strict=True))
     known = {value: name for name, value in reversed(values.items()) if isinstance(value, Var)}
-    names = variable_names([*values.values(), *goals, *(("=", *cycle) for cycle in cycles)], known)
+    names = {} if is_flat else variable_names([finite, *goals, *(("=", *cycle) for cycle in cycles)], known)
     plain, spaced = environment.writer(names=names), environment.writer(names=names, spaced=True)
     parts: list[str] = []
     residual: list[str] = []

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Progress:
-    """`seconds` leaves out the time between answers. `best` is None until some hierarchy has a score."""
+    """`seconds` leaves out the time between answers. `best` is None until some valuation has been scored."""
 
     seconds: float
     hierarchies: int

@@ -271,3 +271,11 @@ def test_a_cyclic_answer_is_written_as_equations(goal, text):
 
 def test_setarg_in_a_query():
     assert next(program_of().query("T = f(a), setarg(1, T, b)"))["T"] == hclp.Compound("f", ["b"])
+
+
+def test_progress_within_one_hierarchy():
+    program, seen = program_of(), []
+    program.add_predicate("look", 1, lambda value: seen.append(query.progress.best))
+    query = program.query("strong X = 1, weak X = 2, medium Y = 3, very_weak look(Y)")
+    next(query)
+    assert seen[0] == {"strong": 0, "medium": 1, "weak": 1, "very_weak": 1}

@@ -179,25 +179,26 @@ class Checker:
         # To a solver, a variable that is in one soft goal and is not shown is that goal's own.
         shared = {v: None for m in soft if goals_in(machine, m) for v in m.variables if v not in m.private}
         solver = "houria" if self._by_planner else "auto"
-        outer = machine.switch(Task(limits=limits))
+        outcome: object = None
+        deadline, outer = limits.deadline, machine.switch(Task(limits=limits))
         try:
             searches = machine.local(Searches)
             searches.options = Options("unsatisfied_count", solver, "auto", "arc", seconds)
             proof = Proof(machine, copy(("$query", conjunction(goals), ("values", *shared))))
-            holds = proof.advance() and not any(note.given_up for note in newest_first(searches.notes))
+            outcome = proof.advance() and not any(note.given_up for note in newest_first(searches.notes))
             proof.close()
-            if limits.unproven is not None and not holds:
-                raise Stopped(limits.unproven)
-            return holds
         except Stopped as stop:
-            limits.interrupted |= stop.reason == "interrupt"
-            return _OUT_OF_TIME
+            limits.unproven = stop.reason
         except PrologError:
-            return None
+            pass
         finally:
             machine.switch(outer)
-            limits.unproven = limits.grace_ends = None
-            limits.stop_now()
+        # A search that gives its best so far takes the interrupt to have been dealt with.
+        limits.interrupted |= limits.unproven == "interrupt"
+        is_cut_short = limits.unproven is not None and not outcome
+        limits.deadline, limits.unproven, limits.grace_ends = deadline, None, None
+        limits.stop_now()
+        return _OUT_OF_TIME if is_cut_short else outcome
 
     def _goal(self, member: Member, is_soft: bool) -> Term:
         if member.is_binding or is_coroutine(member.demand):

@@ -14,19 +14,14 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Var
 from hclp.explanation.members import Member
 from hclp.solvers.interruptible import run_interruptibly
+from hclp.solvers.smt import real_text
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import NotLinear, Undefined, is_arithmetic_relation, piecewise
 from hclp.stores.linear import UNEQUAL, Linear, Terms, add_multiple
 from hclp.stores.methods import read_only_variables
-from hclp.stores.rationals import Rational
 
 # Fewer members than this take less time than importing z3.
 LARGE = 60
-
-
-def _signed(value: Rational) -> str:
-    magnitude = f"(/ {abs(value.numerator)}.0 {value.denominator}.0)"
-    return f"(- {magnitude})" if value < 0 else magnitude
 
 
 class LinearCores:
@@ -64,8 +59,8 @@ class LinearCores:
         return solver
 
     def _formula(self, linear: Linear) -> str:
-        terms = (f"(* {_signed(k)} x{self._unknowns[variable]})" for variable, k in linear.terms.items())
-        return f"({linear.relation} (+ {_signed(linear.constant)} 0.0 {' '.join(terms)}) 0.0)"
+        terms = (f"(* {real_text(k)} x{self._unknowns[variable]})" for variable, k in linear.terms.items())
+        return f"({linear.relation} (+ {real_text(linear.constant)} 0.0 {' '.join(terms)}) 0.0)"
 
     def _learn(self, members: Sequence[Member]) -> None:
         import z3

@@ -97,7 +97,7 @@ def _share_time(machine: Machine, work: Sequence[tuple[Sacrifices, int]]) -> Non
     """First each has a share, so that a hard one does not starve the easy; then the rest goes in turn."""
     limits = machine.task.limits
     deadline = limits.deadline
-    for share in (max((deadline - limits.clock()) / max(2 * len(work), 1), 0.05), deadline):
+    for share in (max((deadline - limits.clock()) / max(2 * len(work) - 1, 1), 0.05), deadline):
         for case, position in work:
             limits.deadline, limits.grace_ends = min(deadline, limits.clock() + share), None
             if not case.is_finished(position) and limits.reached() is None:

@@ -120,7 +120,7 @@ class BestSearch(Guard):
     @property
     def best_score(self) -> Score | None:
         """The best so far. Another thread may ask."""
-        return None if self._competition is None else self._competition.best
+        return None if self._competition is None else self._competition.best_so_far
 
     @cached_property
     def bound(self) -> Bound | None:

@@ -80,6 +80,13 @@ class Competition:
             return self.winners.pop()
         return None
 
+    @property
+    def best_so_far(self) -> Score | None:
+        """`best`, or what the hierarchy that is being solved has reached, if that is better."""
+        return min(
+            (score for score in (self.best, self._solver.score_so_far) if score is not None), default=None
+        )
+
     def concede(self, score: Score) -> None:
         """Some valuation is known to have this score."""
         if self.best is None or score < self.best:

@@ -19,7 +19,7 @@ from hclp.hierarchy.parts import Part, independent_parts
 from hclp.hierarchy.trace import Trace
 from hclp.solvers.goals import with_private
 from hclp.solvers.metric.distances import NONE, UNIT
-from hclp.solvers.problem import Demand, Optimum, Problem
+from hclp.solvers.problem import Demand, Incumbent, Optimum, Problem
 from hclp.solvers.propagation import Propagation
 from hclp.solvers.rankings import UNBOUNDED, Ranking
 from hclp.stores.methods import methods_of
@@ -61,6 +61,33 @@ class HierarchySolver:
         self._comparator = comparator
         self._parts = PartSolver(machine, options, comparator)
         self._trace = trace
+        # The hierarchy that is being solved, and the best that each of its parts has met so far.
+        self._under_way: tuple[Initialized, dict[Part, frozenset[int]]] | None = None
+
+    @property
+    def score_so_far(self) -> Score | None:
+        """With nothing met in the parts that are still to be solved. Another thread may ask."""
+        if (under_way := self._under_way) is None or not (parts := dict(under_way[1])):
+            return None
+        met = {id(soft) for part, own in parts.items() for n, soft in enumerate(part.soft) if n in own}
+        gaps = ((soft, NONE if id(soft) in met else UNIT) for soft in under_way[0].eligible)
+        return self._comparator.score(under_way[0].checked, gaps)
+
+    def _watched(self, initialized: Initialized, parts: list[Part]) -> list[SolvedPart] | None:
+        """Solve each part, keeping `score_so_far` up to date."""
+        incumbent, best = self._machine.local(Incumbent), dict[Part, frozenset[int]]()
+
+        def solve(part: Part, counted: list[Soft]) -> Optimum | None:
+            incumbent.report = partial(best.__setitem__, part)
+            if (optimum := self._solve_part(initialized, part, counted)) is not None:
+                best[part] = optimum.met
+            return optimum
+
+        outer, self._under_way = incumbent.report, (initialized, best)
+        try:
+            return _all_solved([(part, part.soft) for part in parts], solve)
+        finally:
+            incumbent.report, self._under_way = outer, None
 
     def solve(self, initialized: Initialized) -> Solved | None:
         """None if the required constraints turn out not to be satisfiable."""
@@ -79,8 +106,10 @@ class HierarchySolver:
                 if optima is None
                 else [SolvedPart(p, p.soft, o) for p, o in zip(parts, optima, strict=True)]
             )
-        else:
+        elif comparator.is_metric or not initialized.eligible:
             solved = _all_solved([(part, part.soft) for part in parts], solve_part)
+        else:
+            solved = self._watched(initialized, parts)
         if solved is None:
             return None
         score = initialized.checked
