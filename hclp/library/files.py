@@ -21,16 +21,11 @@ from hclp.engine.terms import NIL, Term, deref, make_list
 from hclp.library.arguments import atom, atomic_text, is_unbound, text
 from hclp.library.environment import Environment
 from hclp.library.options import OptionList
-from hclp.library.stream_control import file_error, open_file, path_of
+from hclp.library.stream_control import file_error, name_of_path, open_file, path_of
 from hclp.library.stream_table import Streams
 
 _ACCESS = {"read": os.R_OK, "execute": os.X_OK, "search": os.X_OK, "exist": os.F_OK}
 _temporaries = count(1)
-
-
-def _name(path: str) -> str:
-    """A name from the system, whose bytes need not be UTF-8, as an atom."""
-    return os.fsencode(path).decode(errors="hclp")
 
 
 def _declare_test(name: str, holds: Callable[[str], bool]) -> None:
@@ -52,13 +47,13 @@ def _declare_inquiry(name: str, function: Callable[[str], Term]) -> None:
 
 
 def _matching(pattern: str) -> Term:
-    return make_list(sorted(map(_name, glob.glob(pattern))) if glob.has_magic(pattern) else [pattern])
+    return make_list(sorted(map(name_of_path, glob.glob(pattern))) if glob.has_magic(pattern) else [pattern])
 
 
 _declare_inquiry("size_file", os.path.getsize)
 _declare_inquiry("time_file", os.path.getmtime)
 _declare_inquiry(
-    "directory_files", lambda path: make_list([".", "..", *sorted(map(_name, os.listdir(path)))])
+    "directory_files", lambda path: make_list([".", "..", *sorted(map(name_of_path, os.listdir(path)))])
 )
 _declare_inquiry("expand_file_name", _matching)
 
@@ -110,12 +105,12 @@ def wildcard_match(machine: Machine, pattern: Term, name: Term) -> bool:
 
 @deterministic("getenv", makes_atoms=True)
 def getenv(machine: Machine, name: Term, value: Term) -> bool:
-    return text(name) in os.environ and machine.unify(value, _name(os.environ[text(name)]))
+    return text(name) in os.environ and machine.unify(value, name_of_path(os.environ[text(name)]))
 
 
 def _absolute(path: str) -> str:
     try:
-        return _name(os.path.abspath(path))
+        return name_of_path(os.path.abspath(path))
     except OSError as fault:
         raise file_error(fault, "access", "directory", ".") from None
 

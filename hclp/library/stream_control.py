@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import errno
 import os
-import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -59,9 +58,15 @@ def path_of(machine: Machine, name: Term) -> str:
     if None in spelled:
         raise type_error("text", name)
     path = "/".join(map(str, spelled))
-    if "\0" in path or os.fsdecode(path.encode(sys.getfilesystemencoding(), "replace")) != path:
+    if "\0" in path:
         raise domain_error("file_name", name)
-    return os.path.expanduser(path)
+    # Names are UTF-8 under any locale.
+    return os.path.expanduser(os.fsdecode(path.encode(errors="surrogatepass")))
+
+
+def name_of_path(path: str) -> str:
+    """A name from the system, whose bytes need not be UTF-8, as an atom."""
+    return os.fsencode(path).decode(errors="hclp")
 
 
 def file_error(fault: OSError, action: str, kind: str, culprit: Term) -> PrologError:
@@ -99,7 +104,7 @@ def open_file(machine: Machine, name: Term, mode: str, given: Term = NIL) -> Str
     if needs_reposition and (not stream.can_reposition or (mode == "append" and is_iso(machine))):
         stream.close()
         raise permission_error("open", "source_sink", ("reposition", "true"))
-    stream.file_name, stream.mode, stream.is_binary = path, mode, kind == "binary"
+    stream.file_name, stream.mode, stream.is_binary = name_of_path(path), mode, kind == "binary"
     stream.eof_action, stream.buffering = eof_action, buffering
     stream.set_encoding(encoding)
     streams.add(stream)

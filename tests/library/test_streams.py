@@ -184,6 +184,13 @@ def test_a_file_that_is_left_open_is_not_lost(tmp_path):
     assert [(tmp_path / name).read_text() for name in ("dropped", "halted")] == ["a", "b"]
 
 
+def test_names_and_text_are_utf8_under_any_locale(tmp_path):
+    (tmp_path / "save.pl").write_text("save :- tell('é'), write('日'), told.", "utf-8")
+    ascii_only = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert run_command("run", "save.pl", "-g", "save", env=ascii_only).returncode == 0
+    assert (tmp_path / "é").read_text("utf-8") == "日"
+
+
 def test_a_muted_query_writes_nothing(tmp_path, capsys):
     program = program_of(":- open(f, write, _, [alias(s)]).")
     with program._machine.shared(Environment).muted():
