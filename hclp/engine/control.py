@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from hclp.engine.builtins import control, deterministic
 from hclp.engine.codegen import Frame
-from hclp.engine.copying import copy, resolve
+from hclp.engine.copying import resolve
 from hclp.engine.database import CONNECTIVES, as_body, callable_term
 from hclp.engine.errors import PrologError, instantiation_error, type_error
 from hclp.engine.scopes import scoped_arguments
@@ -162,13 +162,21 @@ def extended(closure: Term, extra: tuple[Term, ...]) -> Term:
 
 @control("call", *range(1, 12), iso=True, goals=(0,))
 def call_n(machine: Machine, closure: Term, *rest: Term) -> Frame:
-    """A closure for a plain predicate that has been called before goes straight to it."""
-    while type(closure) is Var and closure.ref is not None:
-        closure = closure.ref
-    goal = closure if type(closure) is tuple else (closure,)
-    if type(goal[0]) is str and goal[0] != ":":
-        predicate = machine.database.user.reached.get((goal[0], len(goal) + len(rest) - 2))
-        if predicate is not None and not predicate.meta:
+    """A closure for a predicate that has been called before goes straight to it, if it needs no scope."""
+    database = machine.database
+    module, goal = database.user, closure
+    while type(goal) is Var and goal.ref is not None:
+        goal = goal.ref
+    if type(goal) is not tuple:
+        goal = (goal,)
+    elif goal[0] == ":":
+        module, goal = database.stripped(goal)
+        goal = goal if type(goal) is tuple else (goal,)
+    if type(goal[0]) is str:
+        predicate = module.reached.get((goal[0], len(goal) + len(rest) - 2))
+        if predicate is not None and (
+            not predicate.meta or (predicate.in_library and module is database.user)
+        ):
             return (predicate.entry, *goal[1:], *rest)
     return call_goal(machine, extended(closure, rest[:-1]) if len(rest) > 1 else closure, rest[-1])
 
@@ -243,7 +251,7 @@ class _Catch(Guard):
         self._catcher, self._recovery, self._continuation = catcher, recovery, continuation
 
     def recover(self, raised: Exception) -> Frame | None:
-        if isinstance(raised, PrologError) and self.machine.unify(self._catcher, copy(raised.term)):
+        if isinstance(raised, PrologError) and self.machine.unify(self._catcher, raised.term):
             return (call_later, self.machine, self._recovery, self._continuation)
         return None
 

@@ -65,10 +65,10 @@ class PredicateCompiler:
         code.emit(f"_, {self._items} = frame")
         positions = self._telling_positions()
         if any(clause.calls_itself() for clause in self._clauses):
-            # Bounded, so that the machine gets its turn to look at the clock.
+            # Bounded, so that the clock and the memory are looked at, and the trail tidied.
             with code.block("for _ in BURST"):
                 self._write_switch(code, positions, loops=True)
-            code.emit(f"return (frame[0], {self._items})")
+            code.emit(f"machine.check_limits(); return (frame[0], {self._items})")
         else:
             self._write_switch(code, positions, loops=False)
 

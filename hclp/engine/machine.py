@@ -15,6 +15,7 @@ from hclp.engine.diagnosis import LIMITS, diagnosed
 from hclp.engine.errors import PrologError, Stopped, existence_error, resource_error
 from hclp.engine.limits import Limits
 from hclp.engine.linker import Linker
+from hclp.engine.memory import Gauge
 from hclp.engine.terms import Term, Var
 from hclp.engine.trail import Trail
 
@@ -22,9 +23,7 @@ Service = TypeVar("Service")
 
 _BURST = (None,) * 500
 _SHORT_TRAIL = 20_000
-# Memory is counted in Python's small blocks, of which a term or a frame takes one.
-_BYTES_PER_BLOCK = 64
-_SECONDS_BETWEEN_MEMORY_CHECKS = 0.1
+_SECONDS_BETWEEN_MEMORY_CHECKS = 0.05
 
 DEFAULT_FLAGS: dict[str, Term] = {
     "bounded": "false",
@@ -47,7 +46,7 @@ class Task:
     services: dict[Any, Any] = field(default_factory=dict)
     limits: Limits = field(default_factory=Limits)
     warnings: set[str] = field(default_factory=set)
-    blocks_at_start: int | None = None
+    memory: Gauge = field(default_factory=Gauge)
     # What an explanation is made from, while one is being recorded.
     journal: Any = None
 
@@ -90,7 +89,7 @@ class Machine(Trail):
         self._occurs_check = "false"
         self._services: dict[Any, Any] = {}
         self._tidy_at = _SHORT_TRAIL
-        self._memory_checked = 0.0
+        self._next_memory_check = 0.0
 
     def reconfigure(self) -> None:
         """The flags may have changed, and compiled code has occurs_check built in."""
@@ -205,11 +204,14 @@ class Machine(Trail):
             self.makes_cells = True
             self.database.relink(library_too=True)
 
-    def memory_used(self) -> int:
-        """The bytes that the query is reckoned to hold."""
-        blocks, task = sys.getallocatedblocks(), self.task
-        task.blocks_at_start = min(blocks, task.blocks_at_start or blocks)
-        return (blocks - task.blocks_at_start) * _BYTES_PER_BLOCK
+    def check_limits(self) -> None:
+        """As `poll`, and raise a resource error if the query has taken too much memory."""
+        self.poll()
+        if time.monotonic() > self._next_memory_check:
+            self._next_memory_check = time.monotonic() + _SECONDS_BETWEEN_MEMORY_CHECKS
+            if self.task.memory.used() > self.flags["stack_limit"]:
+                self.task.memory.forget_size()
+                raise resource_error("stack")
 
     def settle(self) -> bool:
         """Make the pending calls. Goals that they wake are left in `woken`."""
@@ -268,13 +270,9 @@ class Machine(Trail):
 
     def _housekeeping(self, base: int) -> None:
         self.steps += len(_BURST)
-        self.poll()
         if len(self.trail) > self._tidy_at:
             self._tidy_trail(base)
-        if time.monotonic() > self._memory_checked + _SECONDS_BETWEEN_MEMORY_CHECKS:
-            self._memory_checked = time.monotonic()
-            if self.memory_used() > self.flags["stack_limit"]:
-                raise resource_error("stack")
+        self.check_limits()
 
     def _tidy_trail(self, base: int) -> None:
         """Drop the variables that only the trail refers to: nothing could see them being reset.

@@ -40,7 +40,7 @@ def statistics(machine: Machine, key: Term, value: Term) -> bool:
     if name in plain:
         return machine.unify(value, plain[name])
     if name in ("globalused", "localused", "heapused", *_MEMORY_KEYS):
-        used = machine.memory_used()
+        used = machine.task.memory.used()
         free = max(0, machine.flags["stack_limit"] - used)
         return machine.unify(
             value, make_list([used, free]) if name in _MEMORY_KEYS and name != "stack" else used

@@ -22,15 +22,21 @@ def apply_lambda(machine: Machine, parameters: Term, body: Term, *rest: Term) ->
     parameters, free = deref(parameters), NIL
     if is_compound(parameters, "/", 2):
         _, free, parameters = parameters
-    copied = snapshot(("", parameters, body), shared=variables(free))
+    copied = snapshot(("", parameters, body), shared=() if free is NIL else variables(free))
     _, parameters, body = copied.term
     formal = proper_list(parameters)
     if len(formal) > len(arguments):
         raise domain_error("lambda_parameters", (">>", parameters, body))
-    if not (copied.impose(machine) and all(map(machine.unify, arguments, formal))):
+    is_imposed = not (copied.linear or copied.waiting) or copied.impose(machine)
+    if not (is_imposed and all(map(machine.unify, arguments, formal))):
         return machine.fail()
     extra = tuple(arguments[len(formal) :])
-    return (call_later, machine, extended(body, extra) if extra else body, continuation)
+    goal = extended(body, extra) if extra else body
+    return (
+        (call_later, machine, goal, continuation)
+        if machine.pending
+        else call_goal(machine, goal, continuation)
+    )
 
 
 @control("apply", goals=COMPUTED_GOALS, scoped=(0,))

@@ -11,7 +11,7 @@ from hclp.engine.control import call_goal, negation
 from hclp.engine.database import CONNECTIVES
 from hclp.engine.machine import Machine
 from hclp.engine.order import sort_key, variant_key
-from hclp.engine.terms import NIL, Term, deref, is_compound, make_list, variables
+from hclp.engine.terms import NIL, Term, Var, deref, is_compound, make_list, variables
 from hclp.library.arguments import check_partial_list
 from hclp.library.lists import sorted_terms
 from hclp.stores.snapshots import Snapshot, snapshot
@@ -21,18 +21,24 @@ def _collect(
     machine: Machine, template: Term, goal: Term, construct: str, then: Callable[[list[Term]], Frame]
 ) -> Frame:
     """Copy `template` at each solution of `goal`, and go on with `then` of the copies."""
-    found: list[Snapshot] = []
+    found: list[Term] = []
+    constrained: list[Snapshot] = []
     recorded = machine.recorded
 
     def keep(_: Frame) -> Frame:
-        machine.note_undoing(recorded, construct)
-        found.append(snapshot(template))
+        if machine.recorded is not recorded:
+            machine.note_undoing(recorded, construct)
+        value = deref(template)
+        if type(value) is tuple or isinstance(value, Var):
+            copied = snapshot(value)
+            value = copied.term
+            if copied.linear or copied.waiting:
+                constrained.append(copied)
+        found.append(value)
         return machine.fail()
 
     def finish(_: Frame) -> Frame:
-        if all(copy.impose(machine) for copy in found if copy.linear or copy.waiting):
-            return then([copy.term for copy in found])
-        return machine.fail()
+        return then(found) if all(copied.impose(machine) for copied in constrained) else machine.fail()
 
     machine.choices.append((len(machine.trail), (finish,)))
     return call_goal(machine, goal, (keep,))

@@ -47,6 +47,7 @@ def _new_arguments(machine: Machine, arity: Term) -> list[Term]:
             if machine.flags.get("iso") == "true"
             else resource_error("memory")
         )
+    machine.check_limits()
     return [new_var() for _ in range(integer(arity))]
 
 

@@ -122,6 +122,8 @@ def snapshot(term: Term, also: Iterable[Suspension] = (), shared: Collection[Var
     """`term`, the suspensions `also`, and every constraint connected to them. `shared` variables are kept."""
     renaming: dict[Var, Term] = {variable: variable for variable in shared}
     copied = copy(term, renaming)
+    if not also and AttVar not in map(type, renaming):
+        return Snapshot(copied)
     found: dict[Any, Any] = {}
     for suspension in also:
         found[suspension] = Waiting(type(suspension), copy(suspension.goal, renaming), suspension.place)

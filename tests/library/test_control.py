@@ -1,0 +1,75 @@
+"""Cleanup, coroutines, attributes and state."""
+
+import pytest
+
+from tests.asking import answers, error_of
+
+PROGRAM = """
+watched(Goal) :- setup_call_catcher_cleanup(write(s), Goal, Why, write(Why)).
+cut :- watched(member(_, [1, 2])), write(a), !, write(b).
+parity:attr_unify_hook(Own, Other) :-
+    (   var(Other)
+    ->  ( get_attr(Other, parity, Theirs) -> Own == Theirs ; put_attr(Other, parity, Own) )
+    ;   Other mod 2 =:= Own
+    ).
+parity:attribute_goals(X) --> { get_attr(X, parity, P) }, [parity(X, P)].
+count(Goal, N) :- State = count(0), ( Goal, arg(1, State, A), B is A + 1, nb_setarg(1, State, B), fail ; arg(1, State, N) ).
+box(box(0)).
+content(box(X), X).
+"""
+
+
+@pytest.mark.parametrize(
+    ("goal", "written"),
+    [
+        ("watched(true), write(a)", "sexita"),
+        ("watched(fail)", "sfail"),
+        ("watched(member(X, [1, 2])), write(X), fail", "s1exit2"),
+        ("cut", "sa!b"),
+        ("\\+ watched(member(_, [1, 2])) ; write(a)", "s!a"),
+        ("catch(watched(throw(e)), e, write(a))", "sexception(e)a"),
+        ("catch((watched(member(_, [1, 2])), throw(e)), e, write(a))", "s!a"),
+        ("catch(setup_call_cleanup(true, throw(e), throw(f)), B, write(B))", "e"),
+        ("\\+ setup_call_cleanup(X = 1, member(_, [1, 2]), write(X))", "1"),
+        ("once(call_cleanup(call_cleanup(member(_, [1, 2]), write(inner)), write(outer)))", "innerouter"),
+        ("catch(call_with_time_limit(0.02, watched((repeat, fail))), B, write(B))", "sexception(stopped)time_limit_exceeded"),
+        ("when((ground(X), nonvar(Y)), write(w)), X = f(Z), Y = g(_), write(a), Z = 1", "aw"),
+        ("when((?=(X, Y) ; ground(_)), write(w)), write(a), X = Y", "aw"),
+    ],
+)
+def test_what_is_written(goal, written, capsys):
+    answers(goal, PROGRAM)
+    assert capsys.readouterr().out == written
+
+
+@pytest.mark.parametrize(
+    ("goal", "expected"),
+    [
+        ("put_attr(X, parity, 1), put_attr(Y, parity, 1), X = Y, member(Y, [2, 3, 4])", "X = 3, Y = 3"),
+        ("put_attr(_X, parity, 1), put_attr(_Y, parity, 0), _X \\= _Y", "true"),
+        ("put_attr(_X, parity, 1), copy_term(_X, C, G)", "G = [parity(C,1)]"),
+        ("put_attr(_X, parity, 1), findall(_X, true, [_Y]), get_attr(_Y, parity, P), del_attr(_Y, parity), \\+ attvar(_Y)", "P = 1"),
+        ("put_attr(X, parity, 0), X in 1..4, weak X = 1 weight 2, weak X = 4", "X = 4"),
+        ("b_setval(v, 1), ( b_setval(v, 2), fail ; b_getval(v, X) )", "X = 1"),
+        ("nb_setval(v, 1), ( nb_setval(v, 2), fail ; nb_getval(v, X) )", "X = 2"),
+        ("flag(f, _A, _A + 2), flag(f, B, B)", "B = 2"),
+        ("recordz(k, 1), recorda(k, 2, _R), recordz(j, 3), findall(_X, recorded(k, _X), A), erase(_R), recorded(k, B)", "A = [2,1], B = 1"),
+        ("assertz(d(1), _R), assertz(d(2)), clause(H, true, _R), erase(_R), d(X)", "H = d(1), X = 2"),
+        ("count(member(_, [a, b]), A), count(true, B)", "A = 2, B = 1"),
+        ("box(B), content(B, Old), setarg(1, B, 1), box(Other), ( setarg(1, B, 2), fail ; true )", "B = box(1), Old = 0, Other = box(0)"),
+        ("functor(T, f, 2), setarg(1, T, a), duplicate_term(T, U), setarg(1, U, b), arg(2, T, c)", "T = f(a,c), U = f(b,_)"),
+        ("call_with_time_limit(5, member(X, [1, 2]))", "X = 1"),
+        ("statistics(runtime, [_T, _]), integer(_T), statistics(cputime, _C), float(_C)", "true"),
+    ],
+)
+def test_answers(goal, expected):
+    assert answers(goal, PROGRAM) == [expected + "."]
+
+
+def test_setarg_refuses_a_term_that_may_be_shared():
+    assert "duplicate_term/2" in error_of("findall(f(0), true, [T]), setarg(1, T, 1)", PROGRAM)
+
+
+def test_time_reports_on_standard_error(capsys):
+    assert answers("time(member(X, [1, 2]))") == ["X = 1.", "X = 2."]
+    assert capsys.readouterr().err.count("CPU in") == 2
