@@ -47,6 +47,7 @@ ERRORS = {
     "sort(2, @<, [f(1)], _)": r"f\(1\) has no argument 2",
     "aggregate_all(mean, true, _)": r"expected count, sum\(Expr\)",
     "assertion(1 > 2)": "the assertion 1 ?> ?2 failed",
+    "ht_new(_T), call(_T)": "unknown procedure hashtable/1",
     "main": "unknown procedure main/0",
 }
 

@@ -2,7 +2,7 @@
 :- module(tuning, [
     det/1, non_terminal/1, compile_predicates/1, license/1, license/2, set_prolog_stack/2, debug/0, nodebug/0,
     notrace/0, catch_with_backtrace/3, concurrent_maplist/2, concurrent_maplist/3, concurrent_maplist/4,
-    concurrent_forall/2, with_mutex/2
+    concurrent_forall/2, with_mutex/2, predicate_options/3
 ]).
 :- meta_predicate
     catch_with_backtrace(0, ?, 0), concurrent_maplist(1, ?), concurrent_maplist(2, ?, ?),
@@ -11,6 +11,7 @@
 det(_).
 non_terminal(_).
 compile_predicates(_).
+predicate_options(_, _, _).
 license(_).
 license(_, _).
 set_prolog_stack(_, _).
