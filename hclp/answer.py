@@ -235,7 +235,7 @@ def _criteria(note: hierarchy.Notes) -> Iterator[Criterion]:
         if isinstance(stated, statements.Criterion):
             subjects, sign = note.instance(stated.subjects), stated.ranking.sign
             if sign and not is_ground(subjects) and is_arithmetic(subjects[1]):
-                subjects = ("", _determined(note, subjects[1]), *subjects[2:])
+                subjects = ("", determined(note, subjects[1]), *subjects[2:])
             value, rank = subjects[1], None
             if stated.worse is None and is_ground(subjects) and (not sign or is_arithmetic(value)):
                 real = stated.ranking.rank(subjects).real
@@ -245,7 +245,7 @@ def _criteria(note: hierarchy.Notes) -> Iterator[Criterion]:
             yield Criterion(stated.name, value_of(value, {}), order, rank)
 
 
-def _determined(note: hierarchy.Notes, expression: Term) -> Term:
+def determined(note: hierarchy.Notes, expression: Term) -> Term:
     """An expression may have a value while its variables have none, as X + Y does under X + Y = 1."""
     from hclp.stores.expressions import Linearizer, NotLinear, Undefined
     from hclp.stores.polyhedra import Polyhedron

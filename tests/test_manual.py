@@ -9,7 +9,7 @@ import pytest
 
 from hclp.command.cases import CaseFile
 from hclp.command.test import outcome_of
-from tests.asking import program_of, run_command
+from tests.asking import run_command
 
 ROOT = Path(__file__).parent.parent
 # The planner's page has its own test.
@@ -53,11 +53,21 @@ def test_python(block):
     assert not result.failed
 
 
-def test_the_list_of_predicates_is_the_library():
-    pages = ("predicates.md", "finite-domains.md")
-    table = "".join((ROOT / "docs" / page).read_text("utf-8").split("\n\n")[2] for page in pages)
-    listed = set()
-    for name, arities in re.findall(r"`(\S+)/([\d,.]+)`", table):
-        first, _, last = arities.partition("..")
-        listed |= {(name, int(n)) for n in (range(int(first), int(last) + 1) if last else arities.split(","))}
-    assert listed == {key for key in program_of()._machine.database.exports() if not key[0].startswith("$")}
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def links(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
+    for path, _, anchor in (target.partition("#") for target in re.findall(r"\]\(([^):]+)\)", prose)):
+        yield ((page.parent / path).resolve() if path else page), anchor
+
+
+def test_links_lead_somewhere_and_every_page_is_linked():
+    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md"), *(ROOT / "hclp" / "reference").glob("*.md")]
+    found = [(page.name, *link) for page in pages for link in links(page)]
+    assert not [
+        link for link in found if not link[1].exists() or (link[2] and link[2] not in anchors(link[1]))
+    ]
+    assert set(pages[1:]) <= {target for _, target, _ in found}

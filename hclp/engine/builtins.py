@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
+from types import FunctionType
 from typing import Any, TypeVar
 
 from hclp.engine.terms import Indicator
@@ -48,6 +49,12 @@ COMPUTED_GOALS = (-1,)
 BUILTINS: dict[Indicator, Builtin] = {}
 
 
+def _named(function: Callable[..., Any], name: str) -> Callable[..., Any]:
+    """A copy with a code object of its own, by which a traceback tells which built-in raised an error."""
+    code = function.__code__.replace(co_name=name)
+    return FunctionType(code, function.__globals__, name, function.__defaults__, function.__closure__)
+
+
 def _declarer(kind: Kind) -> Callable[..., Callable[[Function], Function]]:
     def declare(
         name: str,
@@ -62,7 +69,14 @@ def _declarer(kind: Kind) -> Callable[..., Callable[[Function], Function]]:
             own = function.__code__.co_argcount - (2 if kind is Kind.CONTROL else 1)
             for arity in arities or (own,):
                 BUILTINS[name, arity] = Builtin(
-                    (name, arity), function, kind, iso, effect, goals, makes_atoms, scoped
+                    (name, arity),
+                    _named(function, f"{name}/{arity}"),
+                    kind,
+                    iso,
+                    effect,
+                    goals,
+                    makes_atoms,
+                    scoped,
                 )
             return function
 

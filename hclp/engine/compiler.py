@@ -125,6 +125,10 @@ class ClauseCompiler:
             self._write_wake_check(code, path, goals)
             self._write_difference(code, path, predicate, term, goals[1:])
             return True
+        if self._may_be_shadowed(predicate):
+            own = self._target.database.entry(predicate.indicator, self._module)
+            with code.block(f"if {self._unit.constant(own)}.defined"):
+                self._write_jump(code, path.fork(), own, arguments, goals[1:], None)
         if builtin is None or builtin.kind is not Kind.DETERMINISTIC:
             self._write_jump(code, path, predicate, arguments, goals[1:], loop)
             return False
@@ -144,6 +148,13 @@ class ClauseCompiler:
                 path.note_binding()
             code.emit(f"if not {self._unit.constant(builtin.function)}(machine{values}): {path.failure()}")
         return True
+
+    def _may_be_shadowed(self, predicate: Predicate) -> bool:
+        """Whether the program may take the name over, as by assertz/1, while this code is running."""
+        is_fixed = predicate.indicator[0].startswith("$") or (
+            predicate.builtin is not None and predicate.builtin.iso
+        )
+        return predicate.in_library and not (is_fixed or self._target.predicate.in_library)
 
     def _own(self, goal: Term) -> Term:
         """A goal as it is to be built."""

@@ -24,8 +24,6 @@ from hclp.engine.terms import (
     is_compound,
 )
 
-__all__ = ["Predicate"]
-
 # The built-in that receives a labelled goal whole.
 LABELLED: Indicator = ("$labelled", 1)
 

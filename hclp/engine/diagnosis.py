@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from types import TracebackType
 
-from hclp.engine.builtins import BUILTINS
 from hclp.engine.codegen import Frame, place_in, site_of
 from hclp.engine.copying import copy
 from hclp.engine.errors import (
@@ -39,15 +38,12 @@ def diagnosed(raised: Exception, frame: Frame) -> PrologError:
 
 
 def _origin(traceback: TracebackType | None) -> tuple[Indicator | None, Place | None]:
-    names: dict[object, list[Indicator]] = {}
-    for indicator, builtin in BUILTINS.items():
-        names.setdefault(builtin.function.__code__, []).append(indicator)
     found = place = None
     while traceback is not None:
         place = place_in(traceback) or place
-        candidates = names.get(traceback.tb_frame.f_code, ())
-        if found is None and len(candidates) == 1 and not candidates[0][0].startswith("$"):
-            found = candidates[0]
+        name, slash, arity = traceback.tb_frame.f_code.co_name.rpartition("/")
+        if found is None and slash and not name.startswith("$"):
+            found = (name, int(arity))
         traceback = traceback.tb_next
     return found, place
 

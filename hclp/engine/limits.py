@@ -21,6 +21,8 @@ class Limits:
 
     def __init__(self) -> None:
         self.deadline = math.inf
+        # When call_with_time_limit/2 has promised an exception, and not the best answer so far.
+        self.throws_at = math.inf
         self.interrupted = False
         self.grace_ends: float | None = None
         self.unproven: str | None = None
@@ -36,6 +38,9 @@ class Limits:
         if self.interrupted:
             return "interrupt"
         return "time_limit" if self.deadline != math.inf and self.clock() >= self.deadline else None
+
+    def must_throw(self) -> bool:
+        return self.clock() >= self.throws_at
 
     def out_of_grace(self) -> bool:
         return self.grace_ends is not None and self.clock() >= self.grace_ends

@@ -10,12 +10,13 @@ from typing import Any, TypeVar
 
 from hclp.engine.codegen import Frame
 from hclp.engine.control import call_later, guard_failed, retry
-from hclp.engine.database import Database, Predicate
+from hclp.engine.database import Database
 from hclp.engine.diagnosis import LIMITS, diagnosed
 from hclp.engine.errors import PrologError, Stopped, existence_error, resource_error
 from hclp.engine.limits import Limits
 from hclp.engine.linker import Linker
 from hclp.engine.memory import Gauge
+from hclp.engine.modules import Predicate
 from hclp.engine.terms import Term, Var
 from hclp.engine.trail import Trail
 

@@ -313,9 +313,9 @@ class BestSearch(Guard):
 
     def recover(self, raised: Exception) -> Frame | None:
         """When told to stop, give the best answer so far."""
-        if not isinstance(raised, Stopped):
-            return None
         limits = self._limits
+        if not isinstance(raised, Stopped) or limits.must_throw():
+            return None
         is_own_limit = self._outer is None or limits.reached() is None
         if not is_own_limit and limits.out_of_grace():
             return None

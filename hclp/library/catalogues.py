@@ -18,7 +18,8 @@ from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, Term, is_compound, is_ground, make_list
 from hclp.library.arguments import atom, atomic_text, character, natural
-from hclp.library.loading import define_facts, read_bytes, source_path
+from hclp.library.loading import define_facts
+from hclp.library.sources import read_bytes, source_path
 
 _POLL_EVERY = 4096
 # Prolog's names for encodings that Python calls something else.

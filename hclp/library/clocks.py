@@ -66,11 +66,6 @@ def report_time(machine: Machine, start: Term) -> bool:
     return True
 
 
-@deterministic("get_time", effect=True)
-def get_time(machine: Machine, now: Term) -> bool:
-    return machine.unify(now, time.time())
-
-
 @deterministic("sleep", effect=True)
 def sleep(machine: Machine, seconds: Term) -> bool:
     end = time.monotonic() + float(evaluate(seconds))
@@ -85,11 +80,14 @@ class _TimeLimit(Guard):
         super().__init__(machine)
         self._limits = limits = machine.task.limits
         self._outer_deadline, self._continuation = limits.deadline, continuation
-        machine.assign(limits, "deadline", min(limits.deadline, limits.clock() + seconds))
+        self._outer_throws_at = limits.throws_at
+        machine.assign(limits, "throws_at", min(limits.throws_at, limits.clock() + seconds))
+        machine.assign(limits, "deadline", min(limits.deadline, limits.throws_at))
 
     def finish(self, _: Frame) -> Frame:
         del self.machine.choices[self.height :]
         self.machine.assign(self._limits, "deadline", self._outer_deadline)
+        self.machine.assign(self._limits, "throws_at", self._outer_throws_at)
         if self._limits.reached() is None:
             self._limits.grace_ends = None
         return self._continuation

@@ -16,7 +16,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, String, Term, deref, is_compound
 from hclp.library.arguments import atomic_text, integer, is_unbound
 from hclp.library.environment import Environment
-from hclp.library.loading import read_file
+from hclp.library.sources import read_file
 from hclp.reference import Entry, Page
 
 _WIDEST = 100

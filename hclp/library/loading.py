@@ -19,12 +19,10 @@ from hclp.library.conditionals import Conditionals
 from hclp.library.environment import Environment
 from hclp.library.expansion import expanded, has_hooks, no_matching_rule
 from hclp.library.modules import declare_module, import_from
-from hclp.library.sources import Sources, read_bytes, read_file, source_path
+from hclp.library.sources import Sources, read_file, source_path
 from hclp.stores.suspensions import Suspensions
 from hclp.syntax.reader import Reader, ReadTerm
 from hclp.syntax.source import Source
-
-__all__ = ["read_bytes", "read_file", "source_path"]
 
 # A term with any other name is a fact.
 _NECKS = frozenset([":-", "?-", "-->", "=>", ":", "[|]", "end_of_file"])

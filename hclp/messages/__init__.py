@@ -7,9 +7,10 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Place, String, Term, is_compound, operands, split_list, variables
 from hclp.library.environment import Environment
 from hclp.messages import catalogues, embedding, input_output, libraries, prolog
-from hclp.syntax.writer import variable_name
+from hclp.syntax.spelling import variable_name
 
 _LONGEST_TERM = 300
+_DEEPEST_TERM = 16
 _LONGEST_LINE = 160
 
 _EXPECTED = {
@@ -122,7 +123,7 @@ class _Wording:
     def __init__(self, machine: Machine, term: Term) -> None:
         self._machine = machine
         names = {variable: "_" + variable_name(number) for number, variable in enumerate(variables(term))}
-        self._writer = machine.shared(Environment).writer(names=names, spaced=True)
+        self._writer = machine.shared(Environment).writer(names=names, spaced=True, max_depth=_DEEPEST_TERM)
 
     def at(self, place: Place | None, severity: str, term: Term) -> str:
         where = "" if place is None else f"{place}: "
@@ -328,7 +329,8 @@ class _Wording:
         names = get_close_matches(
             name, {own for own, _ in known if not own.startswith("$")}, n=2, cutoff=0.75
         )
-        misses = sorted({f"{self._text(own)}/{size}" for own, size in known if own in names})
+        close = sorted({(size != arity, names.index(own), size, own) for own, size in known if own in names})
+        misses = [f"{self._text(own)}/{size}" for *_, size, own in close]
         return f"; did you mean {' or '.join(misses[:3])}?" if misses else ""
 
 

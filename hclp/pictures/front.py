@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from hclp.answer import Answer, _determined
+from hclp.answer import Answer, determined
 from hclp.engine.machine import Task
 from hclp.engine.terms import Term, is_ground
 from hclp.exceptions import PictureError
@@ -95,7 +95,7 @@ def _note_with_criteria(answer: Answer) -> Notes:
 def _subjects(note: Notes, criterion: Criterion) -> Term:
     subjects = note.instance(criterion.subjects)
     if criterion.sign and not is_ground(subjects):
-        subjects = ("", _determined(note, subjects[1]))
+        subjects = ("", determined(note, subjects[1]))
     if not is_ground(subjects):
         raise PictureError(f"error: the criterion {criterion.name} has no single value in an answer")
     return subjects

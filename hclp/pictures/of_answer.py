@@ -33,7 +33,7 @@ from hclp.stores.finite.store import FiniteDomain
 from hclp.stores.posting import Nonlinear
 from hclp.stores.rationals import number
 from hclp.syntax.operators import REQUIRED
-from hclp.syntax.writer import number_text, variable_name
+from hclp.syntax.spelling import number_text, variable_name
 
 # Planning steps for each equation. A graph that is not the largest only shows fewer arrows.
 _EFFORT = 50

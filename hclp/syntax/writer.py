@@ -25,15 +25,12 @@ from hclp.engine.terms import (
 from hclp.syntax.operators import LABEL_PRIORITY, Operator, Operators
 from hclp.syntax.spelling import (
     atom_text,
-    integer_text,
     number_text,
     quote,
     spells_variable,
     variable_name,
     would_fuse,
 )
-
-__all__ = ["ARGUMENT", "MOST_TOKENS", "Writer", "integer_text", "number_text", "variable_name"]
 
 ARGUMENT = 999
 # A small term that shares its parts can be too large to write.

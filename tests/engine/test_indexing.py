@@ -10,9 +10,22 @@ LEAVES = st.sampled_from(["X", "Y", "Z", "X", "Y", "_", "0", "1", "2", "1.0", "a
 PATTERNS = LEAVES | st.builds("f({})".format, LEAVES) | st.builds("[{}|{}]".format, LEAVES, LEAVES)
 OPERANDS = st.sampled_from(["X", "Y", "Z", "0", "1", "2"])
 GOALS = (
-    st.builds("{} {} {}".format, OPERANDS, st.sampled_from(["<", ">=", "=:=", "=\\=", "\\=", "\\==", "==", "="]), OPERANDS)
-    | st.builds("{}({})".format, st.sampled_from(["var", "nonvar", "integer", "atom", "atomic", "compound"]), OPERANDS)
-    | st.builds("{} is {} {} {}".format, OPERANDS, OPERANDS, st.sampled_from(["+", "*", "mod", "//", ">>", "/"]), OPERANDS)
+    st.builds(
+        "{} {} {}".format,
+        OPERANDS,
+        st.sampled_from(["<", ">=", "=:=", "=\\=", "\\=", "\\==", "==", "="]),
+        OPERANDS,
+    )
+    | st.builds(
+        "{}({})".format, st.sampled_from(["var", "nonvar", "integer", "atom", "atomic", "compound"]), OPERANDS
+    )
+    | st.builds(
+        "{} is {} {} {}".format,
+        OPERANDS,
+        OPERANDS,
+        st.sampled_from(["+", "*", "mod", "//", ">>", "/"]),
+        OPERANDS,
+    )
     | st.sampled_from(["!", "X = a", "Y == b", "member(Z, [0, 2])", "N > 0, M is N - 1, p(Y, Z, X, M)"])
 )
 CLAUSES = st.builds(
@@ -32,7 +45,10 @@ relayed(Goal, Goal).
 """
 
 
-@given(st.lists(CLAUSES, min_size=2, max_size=9), st.lists(st.tuples(PATTERNS, PATTERNS, PATTERNS), min_size=4, max_size=4))
+@given(
+    st.lists(CLAUSES, min_size=2, max_size=9),
+    st.lists(st.tuples(PATTERNS, PATTERNS, PATTERNS), min_size=4, max_size=4),
+)
 def test_compiled_clauses_agree_with_an_interpreter(clauses, calls):
     program = program_of(INTERPRETER + "".join(f"{clause}.\nrule({clause}).\n" for clause in clauses))
     for call in calls:
@@ -63,8 +79,12 @@ def test_no_choice_point_is_left(text, goal):
 
 def test_arithmetic_that_leaves_the_native_path():
     text = "m(X, Y, Z) :- Z is X * Y. a(X, Y, Z) :- Z is X + Y."
-    assert answers("m(2r3, 3, A), m(1.5, 2, B), m(1 + 1, 10 ^ 40, _C), _C =:= 2 * 10 ^ 40", text) == ["A = 2, B = 3.0."]
-    assert answers("catch(a(1.0e308, 1.0e308, _), error(E, _), true)", text) == ["E = evaluation_error(float_overflow)."]
+    assert answers("m(2r3, 3, A), m(1.5, 2, B), m(1 + 1, 10 ^ 40, _C), _C =:= 2 * 10 ^ 40", text) == [
+        "A = 2, B = 3.0."
+    ]
+    assert answers("catch(a(1.0e308, 1.0e308, _), error(E, _), true)", text) == [
+        "E = evaluation_error(float_overflow)."
+    ]
 
 
 def test_a_rule_that_was_asserted_is_the_same_once_it_is_compiled():

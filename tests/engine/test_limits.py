@@ -46,5 +46,7 @@ def test_the_occurs_check_flag_reaches_compiled_heads():
     for setting, expected in (("false", "yes"), ("true", "no"), ("error", "error"), ("false", "yes")):
         list(program.query(f"set_prolog_flag(occurs_check, {setting})"))
         for goal in ("p(_X, _X)", "q(_X, f(_X))"):
-            (answer,) = program.query(f"catch(({goal} -> R = yes ; R = no), error(occurs_check(_, _), _), R = error)")
+            (answer,) = program.query(
+                f"catch(({goal} -> R = yes ; R = no), error(occurs_check(_, _), _), R = error)"
+            )
             assert str(answer) == f"R = {expected}."

@@ -32,17 +32,26 @@ def least_costs(edges, rules):
         for head, steps in [*rules, ("r", ["e"])]:
             walks = [(node, node, 0) for node in NODES]
             for step in steps:
-                walks = [(a, d, c + more) for a, b, c in walks for (at, d), more in costs[step].items() if at == b]
+                walks = [
+                    (a, d, c + more) for a, b, c in walks for (at, d), more in costs[step].items() if at == b
+                ]
             for start, end, cost in walks:
                 if cost < costs[head].get((start, end), cost + 1):
                     costs[head][start, end], changed = cost, True
     return costs
 
 
-@given(EDGES, RULES, st.lists(st.tuples(st.sampled_from("pqr"), st.sampled_from(["A", 0, 1])), min_size=1, max_size=3), st.booleans())
+@given(
+    EDGES,
+    RULES,
+    st.lists(st.tuples(st.sampled_from("pqr"), st.sampled_from(["A", 0, 1])), min_size=1, max_size=3),
+    st.booleans(),
+)
 def test_tables_hold_the_least_fixed_point(edges, rules, calls, is_moded):
     declaration = ":- table p(_, _, min), q(_, _, min), r(_, _, min). cost(E, C) :- C is E."
-    program = program_of(source(edges, rules, declaration if is_moded else ":- table p/3, q/3, r/3. cost(_, 0)."))
+    program = program_of(
+        source(edges, rules, declaration if is_moded else ":- table p/3, q/3, r/3. cost(_, 0).")
+    )
     expected = least_costs(edges, rules)
     for name, start in calls:
         found = [str(answer) for answer in program.query(f"A = {start}, {name}(A, B, C)")]
@@ -53,7 +62,9 @@ def test_tables_hold_the_least_fixed_point(edges, rules, calls, is_moded):
         )
 
 
-FIBONACCI = ":- table f/2. f(0, 0). f(1, 1). f(N, F) :- N > 1, A is N - 1, B is N - 2, f(A, G), f(B, H), F is G + H."
+FIBONACCI = (
+    ":- table f/2. f(0, 0). f(1, 1). f(N, F) :- N > 1, A is N - 1, B is N - 2, f(A, G), f(B, H), F is G + H."
+)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +72,11 @@ FIBONACCI = ":- table f/2. f(0, 0). f(1, 1). f(N, F) :- N > 1, A is N - 1, B is 
     [
         (FIBONACCI, "f(20000, _F), R is _F mod 1000", ["R = 125."]),
         (":- table s//0. s --> s, [+], [n]. s --> [n].", "phrase(s, [n, +, n, +, n])", ["true."]),
-        (":- table p(_, max, sum). p(a, 1, 1). p(a, 3, 1). p(a, 2, 5).", "p(K, M, S)", ["K = a, M = 3, S = 7."]),
+        (
+            ":- table p(_, max, sum). p(a, 1, 1). p(a, 3, 1). p(a, 2, 5).",
+            "p(K, M, S)",
+            ["K = a, M = 3, S = 7."],
+        ),
         (":- table p(min). p(2). p(1).", "p(2)", []),
         (":- table p(lattice(j/3)). p([a]). p([b]). j(A, B, C) :- union(A, B, C).", "p(L)", ["L = [a,b]."]),
         (":- table p/1. p(f(_)). p(f(_)). p(1). p(1.0).", "p(X)", ["X = f(_).", "X = 1.", "X = 1.0."]),
@@ -70,8 +85,16 @@ FIBONACCI = ":- table f/2. f(0, 0). f(1, 1). f(N, F) :- N > 1, A is N - 1, B is 
         (":- table p/1. p(X) :- X in 1..3, X #\\= 2, label([X]).", "p(X)", ["X = 1.", "X = 3."]),
         (":- table p/1. p(X) :- best((X in 1..3, weak X = 2)).", "p(X)", ["X = 2."]),
         (":- table p/1. p(X) :- member(X, [1, 2]).", "X in 0..5, strong p(X), weak X = 2", ["X = 2."]),
-        (":- table p/1 as incremental. :- dynamic d/1. p(X) :- d(X).", "\\+ p(_), assertz(d(1)), p(X)", ["X = 1."]),
-        (":- table p/1. :- dynamic d/0. p(1). p(2) :- ( d -> true ; throw(e) ).", "catch(p(_), e, assertz(d)), findall(_X, p(_X), L)", ["L = [1,2]."]),
+        (
+            ":- table p/1 as incremental. :- dynamic d/1. p(X) :- d(X).",
+            "\\+ p(_), assertz(d(1)), p(X)",
+            ["X = 1."],
+        ),
+        (
+            ":- table p/1. :- dynamic d/0. p(1). p(2) :- ( d -> true ; throw(e) ).",
+            "catch(p(_), e, assertz(d)), findall(_X, p(_X), L)",
+            ["L = [1,2]."],
+        ),
     ],
 )
 def test_answers(text, goal, expected):
@@ -95,7 +118,9 @@ def test_refusals(text, message):
 
 def test_tables_outlast_a_query_until_the_program_changes(capsys):
     program = program_of(":- table p/1. :- dynamic d/1. d(1). p(X) :- write(run), d(X).")
-    found = [[str(answer) for answer in program.query(goal)] for goal in ("p(X)", "p(X)", "assertz(d(2))", "p(X)")]
+    found = [
+        [str(answer) for answer in program.query(goal)] for goal in ("p(X)", "p(X)", "assertz(d(2))", "p(X)")
+    ]
     assert found == [["X = 1."], ["X = 1."], ["true."], ["X = 1.", "X = 2."]]
     assert capsys.readouterr().out == "runrun"
 

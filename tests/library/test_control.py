@@ -15,6 +15,7 @@ parity:attr_unify_hook(Own, Other) :-
 parity:attribute_goals(X) --> { get_attr(X, parity, P) }, [parity(X, P)].
 count(Goal, N) :- State = count(0), ( Goal, arg(1, State, A), B is A + 1, nb_setarg(1, State, B), fail ; arg(1, State, N) ).
 box(box(0)).
+hide(A, B) :- assertz(last(a, b)), last(a, A), assertz(msort(c, d)), msort(c, B).
 content(box(X), X).
 """
 
@@ -32,7 +33,10 @@ content(box(X), X).
         ("catch(setup_call_cleanup(true, throw(e), throw(f)), B, write(B))", "e"),
         ("\\+ setup_call_cleanup(X = 1, member(_, [1, 2]), write(X))", "1"),
         ("once(call_cleanup(call_cleanup(member(_, [1, 2]), write(inner)), write(outer)))", "innerouter"),
-        ("catch(call_with_time_limit(0.02, watched((repeat, fail))), B, write(B))", "sexception(stopped)time_limit_exceeded"),
+        (
+            "catch(call_with_time_limit(0.02, watched((repeat, fail))), B, write(B))",
+            "sexception(stopped)time_limit_exceeded",
+        ),
         ("when((ground(X), nonvar(Y)), write(w)), X = f(Z), Y = g(_), write(a), Z = 1", "aw"),
         ("when((?=(X, Y) ; ground(_)), write(w)), write(a), X = Y", "aw"),
     ],
@@ -48,16 +52,34 @@ def test_what_is_written(goal, written, capsys):
         ("put_attr(X, parity, 1), put_attr(Y, parity, 1), X = Y, member(Y, [2, 3, 4])", "X = 3, Y = 3"),
         ("put_attr(_X, parity, 1), put_attr(_Y, parity, 0), _X \\= _Y", "true"),
         ("put_attr(_X, parity, 1), copy_term(_X, C, G)", "G = [parity(C,1)]"),
-        ("put_attr(_X, parity, 1), findall(_X, true, [_Y]), get_attr(_Y, parity, P), del_attr(_Y, parity), \\+ attvar(_Y)", "P = 1"),
+        (
+            "put_attr(_X, parity, 1), findall(_X, true, [_Y]), get_attr(_Y, parity, P), del_attr(_Y, parity), \\+ attvar(_Y)",
+            "P = 1",
+        ),
         ("put_attr(X, parity, 0), X in 1..4, weak X = 1 weight 2, weak X = 4", "X = 4"),
         ("b_setval(v, 1), ( b_setval(v, 2), fail ; b_getval(v, X) )", "X = 1"),
         ("nb_setval(v, 1), ( nb_setval(v, 2), fail ; nb_getval(v, X) )", "X = 2"),
         ("flag(f, _A, _A + 2), flag(f, B, B)", "B = 2"),
-        ("recordz(k, 1), recorda(k, 2, _R), recordz(j, 3), findall(_X, recorded(k, _X), A), erase(_R), recorded(k, B)", "A = [2,1], B = 1"),
+        (
+            "recordz(k, 1), recorda(k, 2, _R), recordz(j, 3), findall(_X, recorded(k, _X), A), erase(_R), recorded(k, B)",
+            "A = [2,1], B = 1",
+        ),
         ("assertz(d(1), _R), assertz(d(2)), clause(H, true, _R), erase(_R), d(X)", "H = d(1), X = 2"),
         ("count(member(_, [a, b]), A), count(true, B)", "A = 2, B = 1"),
-        ("box(B), content(B, Old), setarg(1, B, 1), box(Other), ( setarg(1, B, 2), fail ; true )", "B = box(1), Old = 0, Other = box(0)"),
-        ("functor(T, f, 2), setarg(1, T, a), duplicate_term(T, U), setarg(1, U, b), arg(2, T, c)", "T = f(a,c), U = f(b,_)"),
+        (
+            "box(B), content(B, Old), setarg(1, B, 1), box(Other), ( setarg(1, B, 2), fail ; true )",
+            "B = box(1), Old = 0, Other = box(0)",
+        ),
+        (
+            "functor(T, f, 2), setarg(1, T, a), duplicate_term(T, U), setarg(1, U, b), arg(2, T, c)",
+            "T = f(a,c), U = f(b,_)",
+        ),
+        ("hide(A, B)", "A = b, B = d"),
+        (
+            "catch(call_with_time_limit(0.05, best((weak _X = 0, between(1, inf, _X)))), E, true)",
+            "E = time_limit_exceeded",
+        ),
+        ("catch(close(nothing), error(_, context(Where, _)), true)", "Where = system:close/1"),
         ("call_with_time_limit(5, member(X, [1, 2]))", "X = 1"),
         ("statistics(runtime, [_T, _]), integer(_T), statistics(cputime, _C), float(_C)", "true"),
     ],

@@ -49,7 +49,7 @@ def test_files_load_files_beside_them(tmp_path):
     ("text", "message"),
     [
         ("a.\n:- atom_length(_, _).", "text:2: error: atom_length/2: a variable has no value"),
-        (":- ensure_loaded(nowhere).", "text:1: error: the file nowhere does not exist"),
+        (":- ensure_loaded(nowhere).", "text:1: error: ensure_loaded/1: the file nowhere does not exist"),
         ("weak _ = 1.", "belongs in the body of a rule"),
         (":- levels([law, required]).", "required first"),
         (":- comparator(nicest).", "unknown comparator nicest; expected one of unsatisfied_weight"),

@@ -55,27 +55,59 @@ USES = ":- use_module(left). :- use_module(right). helper(N, own(N))."
     ("text", "goal", "expected"),
     [
         (USES, "left(L), right(R), helper(1, U)", "L = [left(1),left(2),left(3)], R = right(1), U = own(1)"),
-        (USES, "twice(helper(1, X)), left:helper(2, Y), _M = right, _M:helper(3, Z)", "X = own(1), Y = left(2), Z = right(3)"),
+        (
+            USES,
+            "twice(helper(1, X)), left:helper(2, Y), _M = right, _M:helper(3, Z)",
+            "X = own(1), Y = left(2), Z = right(3)",
+        ),
         (USES, "a ===> X, \\+ current_op(_, _, private), phrase(word, L)", "X = a, L = [w]"),
         (USES, "count(_), count(N), \\+ current_predicate(seen/1), left:seen(X), !", "N = 2, X = x"),
         (USES, "size(X), row(R)", "X = 9, R = [1,2]"),
         (USES, "pair(A, B)", "A = 4, B = 4"),
-        (USES, "predicate_property(left(_), imported_from(M)), setof(_M, current_predicate(_M:helper/2), L)", "M = left, L = [left,right,user]"),
+        (
+            USES,
+            "predicate_property(left(_), imported_from(M)), setof(_M, current_predicate(_M:helper/2), L)",
+            "M = left, L = [left,right,user]",
+        ),
         (":- use_module(left, except([left/1])). :- use_module(clash).", "left(X)", "X = clash"),
         (":- use_module(left, [helper/2 as aid]).", "aid(1, X)", "X = left(1)"),
         (":- use_module(library(lists), [append/3 as join]).", "join([a], [b], X)", "X = [a,b]"),
         (":- use_module(both).", "right(X), a ===> Y", "X = right(1), Y = a"),
         (":- use_module(ping).", "ping(s(s(0)))", "true"),
-        ("append(_, _, mine). member(_, _) :- fail.", "append(a, b, X), lists:append([a], [b], Y), subtract([a, b], [a], Z)", "X = mine, Y = [a,b], Z = [b]"),
+        (
+            "append(_, _, mine). member(_, _) :- fail.",
+            "append(a, b, X), lists:append([a], [b], Y), subtract([a, b], [a], Z)",
+            "X = mine, Y = [a,b], Z = [b]",
+        ),
         ("m:p(X) :- q(X). q(1). m:q(2).", "m:p(X), assertz(m:(r(_Y) :- q(_Y))), m:r(Z)", "X = 1, Z = 2"),
         ("p(X) :- m:(member(X, [1, 2]), !). p(3).", "findall(_X, p(_X), L)", "L = [1]"),
         ("p(1). :- include(part). p(3).", "findall(_X, p(_X), L)", "L = [1,2,3]"),
-        (":- if(fail). p(1). p(. :- if(true). p(2). :- else. p(3). :- endif. :- elif(true). p(4). :- else. p(5). :- endif.", "p(X)", "X = 4"),
-        ("term_expansion(two(X), [p(X), (q --> [X])]). two(a).", "p(X), phrase(q, L), \\+ current_predicate(two/1)", "X = a, L = [a]"),
-        ("goal_expansion(half(X, Y), Y is X / 2). p(L) :- findall(Y, (member(X, [2, 4]), half(X, Y)), L).", "p(L)", "L = [1,2]"),
+        (
+            ":- if(fail). p(1). p(. :- if(true). p(2). :- else. p(3). :- endif. :- elif(true). p(4). :- else. p(5). :- endif.",
+            "p(X)",
+            "X = 4",
+        ),
+        (
+            "term_expansion(two(X), [p(X), (q --> [X])]). two(a).",
+            "p(X), phrase(q, L), \\+ current_predicate(two/1)",
+            "X = a, L = [a]",
+        ),
+        (
+            "goal_expansion(half(X, Y), Y is X / 2). p(L) :- findall(Y, (member(X, [2, 4]), half(X, Y)), L).",
+            "p(L)",
+            "L = [1,2]",
+        ),
         ("", "expand_term((a --> [b]), (a(_S, _) :- _B)), _B, _S = [X|_]", "X = b"),
-        ("p(f(X), R), X > 0 => R = big. p(f(_), R) => R = small.", "p(f(1), A), p(f(0), B), catch(p(_, _), error(existence_error(K, _), _), true)", "A = big, B = small, K = matching_rule"),
-        (":- initialization(assertz(o(2))). :- initialization(assertz(o(1)), now).", "findall(_X, o(_X), L)", "L = [1,2]"),
+        (
+            "p(f(X), R), X > 0 => R = big. p(f(_), R) => R = small.",
+            "p(f(1), A), p(f(0), B), catch(p(_, _), error(existence_error(K, _), _), true)",
+            "A = big, B = small, K = matching_rule",
+        ),
+        (
+            ":- initialization(assertz(o(2))). :- initialization(assertz(o(1)), now).",
+            "findall(_X, o(_X), L)",
+            "L = [1,2]",
+        ),
     ],
 )
 def test_answers(text, goal, expected):
@@ -85,8 +117,12 @@ def test_answers(text, goal, expected):
 @pytest.mark.parametrize(
     ("text", "goal", "message"),
     [
-        (":- use_module(left).", "helper(_, _)", "unknown procedure helper/2; it is in the module left, and is not exported"),
-        (":- use_module(left).", "left:helpr(_, _)", "unknown procedure left:helpr/2; did you mean helper/2?"),
+        (
+            ":- use_module(left).",
+            "helper(_, _)",
+            "unknown procedure helper/2; it is in the module left, and is not exported",
+        ),
+        (":- use_module(left).", "left:helpr(_, _)", "unknown procedure left:helpr/2; did you mean helper/2"),
         (":- use_module(left).\n:- use_module(clash).", "true", "already imported from left"),
         (":- use_module(left, [absent/1]).", "true", "absent/1 is not defined in the module left"),
         ("a.\n:- module(late, []).", "true", "text:2: error: module/2 must come before"),
@@ -104,7 +140,9 @@ def test_a_failed_load_takes_back_its_modules_and_imports():
     program = program_of()
     with pytest.raises(hclp.LoadError):
         program.loads(":- use_module(left). :- use_module(broken).")
-    assert list(program.query("\\+ current_module(left), \\+ current_predicate(left/1), \\+ current_op(_, _, ===>)"))
+    assert list(
+        program.query("\\+ current_module(left), \\+ current_predicate(left/1), \\+ current_op(_, _, ===>)")
+    )
     program.loads(":- use_module(left).")
     assert list(program.query("left(_)"))
 

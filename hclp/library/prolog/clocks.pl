@@ -1,5 +1,5 @@
 :- module(clocks, [
-    time/1, call_time/2, statistics/0, statistics/2, get_time/1, sleep/1, call_with_time_limit/2,
+    time/1, call_time/2, statistics/0, statistics/2, sleep/1, call_with_time_limit/2,
     garbage_collect/0, garbage_collect_atoms/0, trim_stacks/0
 ]).
 :- use_foreign_library(clocks).

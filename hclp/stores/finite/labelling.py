@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from hclp.engine.builtins import control
 from hclp.engine.codegen import Frame
-from hclp.engine.control import Guard, call_goal, guard_failed
+from hclp.engine.control import Guard, call_goal
 from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError, Stopped, domain_error
 from hclp.engine.lists import proper_list
@@ -166,9 +166,7 @@ class _Incumbent(Guard):
         limits = self.machine.task.limits
         if not isinstance(raised, Stopped) or self.values is None or self._has_answered:
             return None
-        guards = (frame[1] for _, frame in self.machine.choices if frame[0] is guard_failed)
-        # call_with_time_limit/2 has promised an exception.
-        if any(guard.active and getattr(guard, "throws_when_stopped", False) for guard in guards):
+        if limits.must_throw():
             return None
         limits.unproven = raised.reason
         return call_goal(self.machine, ("=", self.items, self.values), self._continuation)
