@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from io import BytesIO
 from itertools import product
-from math import ceil, cos, sin, tau
+from math import ceil
 from typing import Any
 
 import matplotlib
@@ -149,9 +149,10 @@ def _box(x: float, y: float, width: float, height: float) -> Bbox:
 
 
 def _places(width: float) -> Iterator[tuple[float, float]]:
-    for ring, turn in product(range(12), (1, 5, 3, 7, 0, 2, 4, 6)):
-        reach, angle = 1.5 * _MARKER_RADIUS + 0.14 * ring, tau * turn / 8
-        yield 1.1 * (reach + width / 2) * cos(angle), 1.1 * (reach + _LINE / 2) * sin(angle)
+    """Never level with the point, where the line would pass for a minus sign."""
+    for ring, (across, up) in product(range(12), ((1, 1), (-1, -1), (-1, 1), (1, -1), (0, 1), (0, -1))):
+        reach = 1.2 * _MARKER_RADIUS + 0.12 * ring
+        yield across * (reach + width / 2), up * (reach + _LINE / 2)
 
 
 def _parallel(axes: Any, front: Front, listed: Sequence[Mark]) -> None:
