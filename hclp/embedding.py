@@ -11,9 +11,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any, NamedTuple
 
+from hclp.engine.bodies import make_clause
 from hclp.engine.builtins import control
 from hclp.engine.codegen import Frame
-from hclp.engine.database import make_clause
 from hclp.engine.errors import PrologError, error, indicator_term, instantiation_error
 from hclp.engine.machine import Machine, provable
 from hclp.engine.terms import Indicator, Place, String, Term, Var, is_ground, make_list, new_var

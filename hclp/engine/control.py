@@ -8,10 +8,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from hclp.engine.bodies import CONNECTIVES, as_body, callable_term, qualified
 from hclp.engine.builtins import control, deterministic
 from hclp.engine.codegen import Frame
-from hclp.engine.copying import resolve
-from hclp.engine.database import CONNECTIVES, as_body, callable_term
 from hclp.engine.errors import PrologError, instantiation_error, type_error
 from hclp.engine.scopes import scoped_arguments
 from hclp.engine.terms import Term, Var, deref, is_compound
@@ -153,9 +152,10 @@ def call_later(frame: Frame) -> Frame:
 def extended(closure: Term, extra: tuple[Term, ...]) -> Term:
     closure = deref(closure)
     if is_compound(closure, ":", 2):
-        while is_compound(inner := deref(closure[2]), ":", 2) and inner is not closure:
-            closure = resolve(inner)
-        return (":", closure[1], extended(callable_term(inner), extra))
+        module, inner = qualified(closure)
+        if module is None:
+            return (":", closure[1], extended(closure[2], extra))
+        return (":", module, extended(inner, extra))
     closure = callable_term(closure)
     return (closure, *extra) if type(closure) is str else (str(closure[0]), *closure[1:], *extra)
 
@@ -192,7 +192,7 @@ for _name in sorted(CONNECTIVES):
 
 
 @control(":", iso=True, goals=(1,))
-def qualified(machine: Machine, module: Term, goal: Term, continuation: Frame) -> Frame:
+def in_module(machine: Machine, module: Term, goal: Term, continuation: Frame) -> Frame:
     return call_goal(machine, (":", module, goal), continuation)
 
 

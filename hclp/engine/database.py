@@ -5,30 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from hclp.engine.bodies import qualified
 from hclp.engine.builtins import BUILTINS
 from hclp.engine.clauses import Clause, ClauseTable
-from hclp.engine.copying import finite_copy, resolve
-from hclp.engine.errors import indicator_term, instantiation_error, permission_error, type_error
+from hclp.engine.errors import indicator_term, permission_error
 from hclp.engine.modules import SYSTEM, USER, Module, Predicate
 from hclp.engine.scopes import meta_of_builtin
 from hclp.engine.terms import (
-    CYCLE_SUSPICION,
     Indicator,
-    Label,
-    Place,
     Term,
-    Var,
     deref,
     indicator_of,
-    is_callable,
-    is_compound,
 )
 
 # The built-in that receives a labelled goal whole.
 LABELLED: Indicator = ("$labelled", 1)
-
-CONNECTIVES = frozenset({",", ";", "->", "*->"})
-_ATOMIC = frozenset({str, int, float})
 
 
 class Database:
@@ -68,12 +59,8 @@ class Database:
 
     def stripped(self, term: Term, module: Module | None = None) -> tuple[Module, Term]:
         """The innermost module that qualifies `term`, and the term without any."""
-        term, steps = deref(term), 0
-        while type(term) is tuple and len(term) == 3 and term[0] == ":" and type(deref(term[1])) is str:
-            module, term, steps = self.module(deref(term[1])), deref(term[2]), steps + 1
-            if steps == CYCLE_SUSPICION:
-                resolve(term)  # raises if the term is cyclic
-        return module or self.user, term
+        name, term = qualified(term)
+        return (module or self.user) if name is None else self.module(name), term
 
     def clause_in(self, term: Term, module: Module | None = None) -> tuple[Module, Term]:
         """The module that a clause is for, and the clause as it is to be stored there."""
@@ -218,78 +205,3 @@ class Database:
                 if predicate.is_linked:
                     self.unlink(predicate)
                 predicate.clauses.drop_code()
-
-
-def check_body(body: Term) -> bool:
-    """Raise unless every goal is callable or a variable; say whether any is a variable."""
-    has_variable = False
-    stack, steps = [body], 0
-    while stack:
-        goal = deref(stack.pop())
-        if type(goal) is tuple:
-            if len(goal) == 3 and goal[0] in CONNECTIVES:
-                stack += goal[1:]
-                steps += 1
-                if steps == CYCLE_SUSPICION:
-                    resolve(body)  # raises if the term is cyclic
-        elif isinstance(goal, Var):
-            has_variable = True
-        elif type(goal) is not str:
-            raise type_error("callable", body)
-    return has_variable
-
-
-def as_body(body: Term) -> Term:
-    """`body` checked, with call/1 around each variable goal so that a cut bound to it later is local."""
-    if not check_body(body):
-        return body
-    built: list[Term] = []
-    stack = [body]
-    while stack:
-        goal = deref(stack.pop())
-        if type(goal) is list:
-            built[-2:] = [(goal[0], *built[-2:])]
-        elif type(goal) is tuple and len(goal) == 3 and goal[0] in CONNECTIVES:
-            stack += ([goal[0]], goal[2], goal[1])
-        else:
-            built.append(("call", goal) if isinstance(goal, Var) else goal)
-    return built[0]
-
-
-def unqualified(term: Term) -> Term:
-    """`term` without any ``Module:`` before it."""
-    term, steps = deref(term), 0
-    while is_compound(term, ":", 2) and type(deref(term[1])) is str:
-        term, steps = deref(term[2]), steps + 1
-        if steps == CYCLE_SUSPICION:
-            resolve(term)  # raises if the term is cyclic
-    return term
-
-
-def callable_term(term: Term) -> Term:
-    term = unqualified(term)
-    if not is_callable(term):
-        raise instantiation_error() if isinstance(term, Var) else type_error("callable", term)
-    return term
-
-
-def head_and_body(term: Term) -> tuple[Term, Term]:
-    term = unqualified(term)
-    head, body = term[1:] if is_compound(term, ":-", 2) else (term, "true")
-    return callable_term(head), deref(body)
-
-
-def make_clause(term: Term, place: Place | None = None) -> Clause:
-    head, body = head_and_body(term)
-    if type(head) is tuple and type(head[0]) is Label and head[0].prefix:
-        raise permission_error("define", "label", head)
-    if body == "true" and type(head) is tuple:
-        # A fact with atomic arguments, the commonest kind, needs no walk.
-        flat = tuple([part if type(part) is not Var else part.ref for part in head])
-        if _ATOMIC.issuperset(map(type, flat)):
-            return Clause(flat, "true", True, place)
-    renaming: dict[Var, Term] = {}
-    head = finite_copy(head, renaming)
-    if type(body) is not str:
-        body = finite_copy(as_body(body), renaming)
-    return Clause(head, body, not renaming, place)

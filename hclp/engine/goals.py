@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
+from hclp.engine.bodies import CONNECTIVES
 from hclp.engine.clauses import Clause
-from hclp.engine.database import CONNECTIVES
 from hclp.engine.terms import (
     CONS,
     Term,

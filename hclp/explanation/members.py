@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from hclp.engine.database import unqualified
+from hclp.engine.bodies import unqualified
 from hclp.engine.terms import Label, Term, Var, is_compound, variables
 from hclp.hierarchy.journal import OF_TERMS, Entry
 

@@ -9,10 +9,11 @@ from collections.abc import Iterable
 from enum import IntEnum
 from itertools import starmap
 
+from hclp.engine.bodies import CONNECTIVES, unqualified
 from hclp.engine.builtins import COMPUTED_GOALS
 from hclp.engine.codegen import Frame, Site, site_of
 from hclp.engine.control import call_later, extended, run_body
-from hclp.engine.database import CONNECTIVES, LABELLED, unqualified
+from hclp.engine.database import LABELLED
 from hclp.engine.machine import Machine
 from hclp.engine.modules import Module, Predicate
 from hclp.engine.terms import CONS, Indicator, Term, Var, deref, is_callable, is_compound, new_var, subterms

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from functools import cache
 from importlib import import_module
 
+from hclp.engine.bodies import make_clause
 from hclp.engine.builtins import BUILTINS
-from hclp.engine.database import make_clause
 from hclp.engine.machine import DEFAULT_FLAGS, Machine
 from hclp.engine.scopes import CONSTRAINT, meta_of_declaration
 from hclp.engine.terms import Indicator, Term, indicator_of, is_compound, new_var, operands, split_list

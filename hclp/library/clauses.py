@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from hclp.engine.bodies import callable_term, head_and_body, make_clause
 from hclp.engine.builtins import BUILTINS, control, deterministic
 from hclp.engine.clauses import NEVER, Clause
 from hclp.engine.codegen import Frame
 from hclp.engine.copying import copy
-from hclp.engine.database import callable_term, head_and_body, make_clause
 from hclp.engine.errors import (
     domain_error,
     indicator_term,

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from hclp.engine.bodies import callable_term
 from hclp.engine.builtins import COMPUTED_GOALS, control, deterministic
 from hclp.engine.codegen import Frame
 from hclp.engine.control import call_goal, call_later, extended
-from hclp.engine.database import callable_term
 from hclp.engine.errors import domain_error, instantiation_error, type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine

@@ -5,9 +5,9 @@ This module is loaded on first use; `autoload` lists its predicates.
 
 from __future__ import annotations
 
+from hclp.engine.bodies import callable_term, check_body
 from hclp.engine.builtins import COMPUTED_GOALS, deterministic
 from hclp.engine.copying import copy
-from hclp.engine.database import callable_term, check_body
 from hclp.engine.errors import (
     PrologError,
     domain_error,

@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 
+from hclp.engine.bodies import callable_term
 from hclp.engine.builtins import deterministic, nondeterministic
-from hclp.engine.database import callable_term
 from hclp.engine.errors import type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine

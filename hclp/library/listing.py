@@ -6,9 +6,9 @@ from collections.abc import Container, Iterator
 from contextlib import suppress
 from functools import partial
 
+from hclp.engine.bodies import as_body, head_and_body
 from hclp.engine.builtins import deterministic
 from hclp.engine.clauses import Clause
-from hclp.engine.database import as_body, head_and_body
 from hclp.engine.errors import PrologError, existence_error
 from hclp.engine.machine import Machine
 from hclp.engine.modules import Predicate

@@ -6,10 +6,10 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
+from hclp.engine.bodies import make_clause
 from hclp.engine.cells import with_cells
 from hclp.engine.clauses import Clause
 from hclp.engine.copying import copy
-from hclp.engine.database import make_clause
 from hclp.engine.diagnosis import LIMITS, diagnosed
 from hclp.engine.errors import Halt, PrologError, error, indicator_term, permission_error
 from hclp.engine.machine import Machine, Proof, Task

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from hclp.engine.bodies import unqualified
 from hclp.engine.builtins import deterministic, nondeterministic
-from hclp.engine.database import unqualified
 from hclp.engine.errors import Halt, domain_error, permission_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from hclp.engine.bodies import CONNECTIVES
 from hclp.engine.builtins import control
 from hclp.engine.codegen import Frame
 from hclp.engine.control import call_goal, negation
-from hclp.engine.database import CONNECTIVES
 from hclp.engine.machine import Machine
 from hclp.engine.order import sort_key, variant_key
 from hclp.engine.terms import NIL, Term, Var, deref, is_compound, make_list, variables

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+from hclp.engine.bodies import callable_term
 from hclp.engine.builtins import deterministic
 from hclp.engine.copying import resolve
-from hclp.engine.database import callable_term
 from hclp.engine.errors import domain_error, error
 from hclp.engine.machine import Machine
 from hclp.engine.modules import Module

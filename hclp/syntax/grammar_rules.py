@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from hclp.engine.bodies import CONNECTIVES
 from hclp.engine.control import extended
-from hclp.engine.database import CONNECTIVES
 from hclp.engine.errors import type_error
 from hclp.engine.terms import (
     CONS,
