@@ -38,10 +38,9 @@ class _Cleanup(Guard):
         return (call_later, self.machine, (",", self.take("fail"), "fail"), ())
 
     def recover(self, raised: Exception) -> None:
-        """An error in the cleanup gives way to the one that is being raised."""
         ball = raised.term if isinstance(raised, PrologError) else "stopped"
-        self.machine.cleanups.append(("catch", self.take(("exception", ball)), new_var(), "true"))
-        self.machine.run_cleanups()
+        self.machine.cleanups.append(self.take(("exception", ball)))
+        self.machine.run_cleanups(is_unwinding=True)
 
 
 class _CutWatch:

@@ -17,7 +17,7 @@ from hclp.engine.limits import Limits
 from hclp.engine.linker import Linker
 from hclp.engine.memory import Gauge
 from hclp.engine.modules import Predicate
-from hclp.engine.terms import Term, Var
+from hclp.engine.terms import Term, Var, new_var
 from hclp.engine.trail import Trail
 
 Service = TypeVar("Service")
@@ -121,6 +121,7 @@ class Machine(Trail):
         if task is not previous:
             previous.trail, previous.choices = self.trail[:], self.choices[:]
             previous.recorded = self.recorded
+            previous.memory.pause()
             self.trail[:], self.choices[:], self.recorded = task.trail, task.choices, task.recorded
             task.trail, task.choices = [], []
             self.pending.clear()
@@ -195,9 +196,11 @@ class Machine(Trail):
         self.cleanups.clear()
         return True
 
-    def run_cleanups(self) -> None:
+    def run_cleanups(self, is_unwinding: bool = False) -> None:
+        """While an exception is on its way, it comes before any that a cleanup raises."""
         while self.cleanups:
-            provable(self, self.cleanups.pop(0))
+            goal = self.cleanups.pop(0)
+            provable(self, ("catch", goal, new_var(), "true") if is_unwinding else goal)
 
     def use_cells(self) -> None:
         """From now on, build terms that setarg/3 can change."""
@@ -211,7 +214,7 @@ class Machine(Trail):
         if time.monotonic() > self._next_memory_check:
             self._next_memory_check = time.monotonic() + _SECONDS_BETWEEN_MEMORY_CHECKS
             if self.task.memory.used() > self.flags["stack_limit"]:
-                self.task.memory.forget_size()
+                self.task.memory.restart()
                 raise resource_error("stack")
 
     def settle(self) -> bool:
@@ -261,12 +264,12 @@ class Machine(Trail):
             mark, frame = self.choices.pop()
             if frame[0] is guard_failed and frame[1].active:
                 self.undo(mark)
-                self.run_cleanups()
+                self.run_cleanups(is_unwinding=True)
                 recovery: Frame | None = frame[1].recover(raised)
                 if recovery is not None:
                     return recovery
         self.undo(mark)
-        self.run_cleanups()
+        self.run_cleanups(is_unwinding=True)
         raise raised from None
 
     def _housekeeping(self, base: int) -> None:

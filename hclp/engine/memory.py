@@ -25,14 +25,19 @@ class Gauge:
 
     def __init__(self) -> None:
         self._least: tuple[int, int] | None = None
+        self._earlier = self._last = 0
 
     def used(self) -> int:
         now = (sys.getallocatedblocks() * _BYTES_PER_BLOCK, _resident())
         least = self._least or now
         self._least = least = (min(least[0], now[0]), min(least[1], now[1]))
-        return max(now[0] - least[0], now[1] - least[1])
+        self._last = self._earlier + max(now[0] - least[0], now[1] - least[1])
+        return self._last
 
-    def forget_size(self) -> None:
+    def pause(self) -> None:
+        """What is allocated before the next reading may be the host's, or another query's."""
+        self._least, self._earlier = None, self._last
+
+    def restart(self) -> None:
         """The process may stay large after the memory has been freed."""
-        if self._least is not None:
-            self._least = (self._least[0], sys.maxsize)
+        self._least, self._earlier, self._last = None, 0, 0

@@ -55,7 +55,7 @@ def _moment(term: Term) -> datetime:
     return moment if zone else moment.astimezone()
 
 
-@deterministic("get_time")
+@deterministic("get_time", effect=True)
 def get_time(machine: Machine, stamp: Term) -> bool:
     return machine.unify(stamp, time.time())
 

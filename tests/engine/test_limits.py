@@ -50,3 +50,13 @@ def test_the_occurs_check_flag_reaches_compiled_heads():
                 f"catch(({goal} -> R = yes ; R = no), error(occurs_check(_, _), _), R = error)"
             )
             assert str(answer) == f"R = {expected}."
+
+
+def test_what_the_host_allocates_between_answers_is_not_the_querys():
+    program = program_of(
+        ":- set_prolog_flag(stack_limit, 20_000_000). wait :- sleep(0.06), forall(between(1, 999, _), true)."
+    )
+    query = program.query("member(X, [1, 2]), wait")
+    first = next(query)
+    ballast = [str(number) for number in range(1_000_000)]
+    assert (first["X"], next(query)["X"], len(ballast)) == (1, 2, 1_000_000)

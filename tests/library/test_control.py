@@ -31,6 +31,7 @@ content(box(X), X).
         ("catch(watched(throw(e)), e, write(a))", "sexception(e)a"),
         ("catch((watched(member(_, [1, 2])), throw(e)), e, write(a))", "s!a"),
         ("catch(setup_call_cleanup(true, throw(e), throw(f)), B, write(B))", "e"),
+        ("catch((call_cleanup(member(_, [1, 2]), throw(f)), throw(e)), B, write(B))", "e"),
         ("\\+ setup_call_cleanup(X = 1, member(_, [1, 2]), write(X))", "1"),
         ("once(call_cleanup(call_cleanup(member(_, [1, 2]), write(inner)), write(outer)))", "innerouter"),
         (
