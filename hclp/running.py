@@ -102,7 +102,7 @@ def _described(error: Error, fault: PrologError) -> Error:
     with suppress(ConversionError):
         error.term = value_of(fault.term, variable_names([fault.term], {}))
     match fault.term:
-        case ("error", ("syntax_error", _), ("position", str(file), int(line), int(column), _)):
+        case ("error", ("syntax_error", _), ("position", str(file), int(line), int(column), *_)):
             error.file, error.line, error.column = file, line, column
         case _ if fault.place is not None:
             error.file, error.line = fault.place
