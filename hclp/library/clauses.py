@@ -18,7 +18,7 @@ from hclp.engine.errors import (
 from hclp.engine.machine import Machine, provable
 from hclp.engine.modules import Module, Predicate
 from hclp.engine.terms import MAX_ARITY, Term, deref, indicator_of, is_callable, is_compound
-from hclp.library.arguments import atom, integer, is_unbound, wrong
+from hclp.library.arguments import atom, integer, is_iso, is_unbound, wrong
 
 
 def add_clause(machine: Machine, term: Term, first: bool) -> tuple[Predicate, Clause]:
@@ -51,7 +51,7 @@ def readable(machine: Machine, head: Term, body: Term) -> tuple[Predicate | None
         raise type_error("callable", body)
     predicate = machine.database.visible(indicator_of(head), module)
     if predicate is not None:
-        is_hidden = not predicate.dynamic and machine.flags.get("iso") == "true"
+        is_hidden = not predicate.dynamic and is_iso(machine)
         if predicate.in_library or predicate.builtin is not None or is_hidden:
             raise permission_error("access", "private_procedure", predicate.culprit)
     return predicate, head
@@ -168,7 +168,7 @@ def abolish_by_name(machine: Machine, name: Term, arity: Term) -> bool:
     if key in BUILTINS and BUILTINS[key].iso:
         raise permission_error("modify", "static_procedure", indicator_term(key))
     if predicate is not None and predicate.defined:
-        if predicate.in_library or (not predicate.dynamic and machine.flags.get("iso") == "true"):
+        if predicate.in_library or (not predicate.dynamic and is_iso(machine)):
             raise permission_error("modify", "static_procedure", predicate.culprit)
         database.forget([predicate])
     return True

@@ -19,9 +19,10 @@ from hclp.engine.errors import (
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, String, Term, deref, indicator_of, is_callable, is_compound
 from hclp.library.arguments import atom, is_iso, is_unbound, text_or_none
+from hclp.library.input_streams import FileInput, Input
 from hclp.library.options import OptionList
 from hclp.library.stream_table import Streams, is_stream_term
-from hclp.library.streams import CODECS, FileInput, FileSink, Input, Sink, Stream, system_error
+from hclp.library.streams import CODECS, FileSink, Sink, Stream, system_error
 
 _MODES = {"read": "rb", "write": "wb", "append": "ab", "update": "r+b"}
 EOF_ACTIONS = ("eof_code", "error", "reset")

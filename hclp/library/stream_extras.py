@@ -8,10 +8,11 @@ from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import String, Term, deref, make_list
 from hclp.library.arguments import atom, atomic_text, integer, is_unbound, natural, text
+from hclp.library.input_streams import Input
 from hclp.library.options import OptionList
 from hclp.library.stream_control import BUFFERINGS, EOF_ACTIONS, NEWLINES, open_file, path_of, repositionable
 from hclp.library.stream_table import Streams, is_stream_term
-from hclp.library.streams import CODECS, FileSink, Input, Sink, Stream
+from hclp.library.streams import CODECS, FileSink, Sink, Stream
 
 _SETTINGS = (
     *("alias", "buffer", "encoding", "eof_action", "file_name", "line_position", "newline", "type"),

@@ -10,7 +10,8 @@ from typing import TypeVar
 from hclp.engine.errors import domain_error, existence_error, instantiation_error, permission_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, deref, is_compound
-from hclp.library.streams import Input, Sink, Stream, TerminalInput, terminal_sink
+from hclp.library.input_streams import Input, TerminalInput
+from hclp.library.streams import Sink, Stream, terminal_sink
 
 Opened = TypeVar("Opened", bound=Stream)
 

@@ -29,7 +29,7 @@ from hclp.engine.terms import (
     subterms,
     variables,
 )
-from hclp.library.arguments import atom, check_partial_list, integer, is_unbound, wrong
+from hclp.library.arguments import atom, check_partial_list, integer, is_iso, is_unbound, wrong
 from hclp.stores.snapshots import snapshot
 
 
@@ -42,11 +42,7 @@ def _new_arguments(machine: Machine, arity: Term) -> list[Term]:
     if integer(arity) < 0:
         raise domain_error("not_less_than_zero", arity)
     if integer(arity) > MAX_ARITY:
-        raise (
-            representation_error("max_arity")
-            if machine.flags.get("iso") == "true"
-            else resource_error("memory")
-        )
+        raise (representation_error("max_arity") if is_iso(machine) else resource_error("memory"))
     machine.check_limits()
     return [new_var() for _ in range(integer(arity))]
 
@@ -93,7 +89,7 @@ def compound_name_arity(machine: Machine, term: Term, name: Term, arity: Term) -
 @control("arg", iso=True)
 def arg(machine: Machine, position: Term, term: Term, argument: Term, continuation: Frame) -> Frame:
     term, position = _compound_argument(term), deref(position)
-    if isinstance(position, Var) and machine.flags.get("iso") != "true":
+    if isinstance(position, Var) and not is_iso(machine):
         return machine.alternatives((position, argument), enumerate(term[1:], 1), continuation)
     found = 0 < integer(position) < len(term) and machine.unify(argument, term[position])
     return continuation if found else machine.fail()

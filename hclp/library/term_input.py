@@ -13,10 +13,10 @@ from hclp.engine.terms import NIL, Place, String, Term, Var, deref, make_list, s
 from hclp.library.arguments import atom_or_text, character, is_iso, is_unbound, strict_character
 from hclp.library.environment import Environment
 from hclp.library.flags import QUOTED_FORMS
+from hclp.library.input_streams import Input
 from hclp.library.options import OptionList
 from hclp.library.output import writer_for, written_with
 from hclp.library.stream_table import Streams
-from hclp.library.streams import Input
 from hclp.syntax.reader import Reader, ReadTerm, holds_clause
 from hclp.syntax.source import SyntaxFault
 from hclp.syntax.tokens import END, LAYOUT

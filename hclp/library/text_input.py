@@ -10,10 +10,10 @@ from hclp.engine.builtins import deterministic
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, String, Term, deref, make_list, new_var
 from hclp.library.arguments import character, codes, is_unbound, natural, text
+from hclp.library.input_streams import Input
 from hclp.library.options import OptionList
 from hclp.library.stream_control import open_file
 from hclp.library.stream_table import Streams
-from hclp.library.streams import Input
 from hclp.library.term_input import read_from
 
 
