@@ -131,7 +131,7 @@ class HierarchySolver:
                 private = [variable for variable in variables(constraint) if variable in part.private]
                 constraint = with_private(self._machine, constraint, private)
             demands.append(Demand(constraint, soft.level, self._comparator.weight(soft), soft.place))
-        return Problem(part.required(), demands, part.rankings, part.telling)
+        return Problem(part.required(), demands, part.rankings, part.telling, part.has_trade_offs)
 
     def _solve_part(self, initialized: Initialized, part: Part, counted: list[Soft]) -> Optimum | None:
         problem, hierarchy = self.problem(part, counted), initialized.hierarchy

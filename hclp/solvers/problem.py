@@ -35,6 +35,7 @@ class Problem(NamedTuple):
     demands: Sequence[Demand]
     rankings: Sequence[Ranking] = ()
     telling: int | None = None
+    has_trade_offs: bool = False
 
     def shown(self) -> Term:
         return self.required.term if self.telling is None else self.required.term[: self.telling + 1]

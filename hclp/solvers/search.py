@@ -70,6 +70,8 @@ class Search:
 
             problem = with_connectives(machine, problem)
         self._provisional = provisional
+        # Whether one value that meets a goal may turn out better than another.
+        self._chooses_values = provisional or bool(problem.rankings) or problem.has_trade_offs
         self._assumes_goals = provisional and assumes_goals
         self._machine = machine
         self._problem = problem
@@ -270,7 +272,7 @@ class Search:
             rest = [other for other in goals if other is not option]
             proved = False
             try:
-                for _ in option.goal.proofs():
+                for _ in option.goal.proofs(every=self._chooses_values):
                     proved = True
                     yield _Node(rest, node.loss, (option, node.held), passed)
             except NeedsValues:

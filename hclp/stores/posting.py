@@ -59,7 +59,8 @@ def post(machine: Machine, constraint: Term, place: Place | None = None, trial: 
             if is_disjunction(part):
                 goal: Term = (";", posting_goal(part[1], trial), posting_goal(part[2], trial))
             else:
-                goal = ("call", without_read_only(part))
+                is_watched = machine.local(Suspensions).probe is not None
+                goal = ("$watched" if is_watched else "call", without_read_only(part))
             return machine.schedule(conjunction([goal, *rest]))
         if not holds:
             return False

@@ -263,7 +263,7 @@ class DistanceSearch:
 
 def _is_provable(machine: Machine, goal: Term, place: Place | None) -> bool:
     try:
-        return SoftGoal(machine, goal, place).holds()
+        return SoftGoal(machine, goal, place).holds(every=True)
     except NeedsValues:
         return False
 
