@@ -12,6 +12,11 @@ from .expressions import Variable
 from .network import downstream
 from .recipes import Recipe
 
+# A long run has this many methods in a row. With a tuple for each method, extracting a large plan would set
+# off a garbage collection of the whole network.
+_ROW_WIDTH = 8
+_LONG_RUN = 200
+
 
 def propagate(unsatisfied: Sequence[Constraint]) -> list[tuple[Variable, Any]]:
     """Run the methods of `unsatisfied` and all that depend on them, once. Returns the old values."""
@@ -43,12 +48,16 @@ def _methods_from(roots: Iterable[Constraint]) -> list[Method]:
     return [constraint._method for constraint in order if constraint._method is not None]
 
 
+def _dealt(items: list[Any], piles: int) -> list[list[Any]]:
+    return [items[n::piles] for n in range(piles)]
+
+
 class _Run:
-    """Consecutive methods with the same recipe, as the rows of one loop."""
+    """Consecutive methods with the same recipe, as the rows of one loop, `width` to a row."""
 
     __slots__ = ("constants", "inputs", "loop", "outputs", "rows")
 
-    def __init__(self, recipe: Recipe, methods: list[Method]) -> None:
+    def __init__(self, recipe: Recipe, methods: list[Method], width: int) -> None:
         constants = len(methods[0]._constants)
         arguments: list[Any] = []
         written: list[Variable] = []
@@ -56,17 +65,17 @@ class _Run:
             arguments += method._constants
             arguments += method.inputs
             written += method.outputs
-        width = len(arguments) // len(methods)
-        columns = [arguments[n::width] for n in range(width)]
-        # An input of every row is written by none of them, so it can be read once.
+        columns = _dealt(arguments, len(arguments) // len(methods))
+        # An input of every method is written by none of them, so it can be read once.
         shared = tuple([all(map(is_, column, repeat(column[0]))) for column in columns])
-        self.loop: Callable[..., None] = recipe.loop(constants, shared)
+        self.loop: Callable[..., None] = recipe.loop(constants, shared, width)
         self.constants = [columns[n][0] for n in range(constants) if shared[n]]
         self.inputs: list[Variable] = [columns[n][0] for n in range(constants, len(columns)) if shared[n]]
-        self.outputs = len(methods[0].outputs)
+        outputs = _dealt(written, len(methods[0].outputs))
+        self.outputs = len(outputs) * width
         varying = [column for column, same in zip(columns, shared, strict=True) if not same]
-        outputs = [written[n :: self.outputs] for n in range(self.outputs)]
-        self.rows = list(zip(*outputs, *varying, strict=True))
+        parts = [part for column in (*outputs, *varying) for part in _dealt(column, width)]
+        self.rows = list(zip(*parts, strict=True))
 
     def undo(self, rows: int) -> None:
         for row in self.rows[:rows]:
@@ -103,7 +112,13 @@ class Plan:
                 present_runs[recipe] = []
                 runs.append((recipe, present_runs[recipe]))
             present_runs[recipe].append(method)
-        self._runs = [_Run(recipe, methods) for recipe, methods in runs]
+        self._runs: list[_Run] = []
+        for recipe, methods in runs:
+            in_wide_rows = len(methods) - len(methods) % _ROW_WIDTH if len(methods) >= _LONG_RUN else 0
+            if in_wide_rows:
+                self._runs.append(_Run(recipe, methods[:in_wide_rows], _ROW_WIDTH))
+            if in_wide_rows < len(methods):
+                self._runs.append(_Run(recipe, methods[in_wide_rows:], 1))
 
     def execute(self) -> None:
         started = []

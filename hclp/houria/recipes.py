@@ -44,7 +44,7 @@ class Recipe:
         self._lines = [*statements, "".join(f"r{n}, " for n in range(outputs)) + f"= {result}"]
         if not unpacks:
             self._lines[-1] = f"r0 = {result}"
-        self._loops: dict[tuple[int, tuple[bool, ...]], Callable[..., None]] = {}
+        self._loops: dict[tuple[int, tuple[bool, ...], int], Callable[..., None]] = {}
 
     @cached_property
     def function(self) -> Callable[..., tuple[Any, ...]]:
@@ -53,29 +53,32 @@ class Recipe:
         results = "".join(f"r{n}, " for n in range(self._outputs))
         return _compile(names, [*[line.format(*names) for line in self._lines], f"return {results}"])
 
-    def loop(self, constants: int, shared: tuple[bool, ...]) -> Callable[..., None]:
+    def loop(self, constants: int, shared: tuple[bool, ...], width: int) -> Callable[..., None]:
         """A function of `rows` and of the values of the arguments that are `shared` by all of them.
 
-        A row holds a method's output variables, then its other arguments. Old values go to `_saved`.
+        A row holds the output variables of `width` methods, then their other arguments, each argument of
+        all the methods in turn. Old values go to `_saved` before any method of the row runs.
         """
-        if (constants, shared) not in self._loops:
-            names = [f"a{n}" for n in range(self._arguments)]
-            values = [
-                name if shared[n] or n < constants else f"{name}._value" for n, name in enumerate(names)
-            ]
-            outputs = [f"o{n}" for n in range(self._outputs)]
-            row = outputs + [name for n, name in enumerate(names) if not shared[n]]
+        key = (constants, shared, width)
+        if key not in self._loops:
+            outputs = [f"o{n}_{m}" for n in range(self._outputs) for m in range(width)]
+            varying = [f"a{n}_{m}" for n, same in enumerate(shared) if not same for m in range(width)]
             body = [f"{output}._saved = {output}._value" for output in outputs]
-            body += [line.format(*values) for line in self._lines]
-            if body[-1].startswith("r0 ="):
-                body[-1] = "o0._value" + body[-1].removeprefix("r0")
-            else:
-                body += [f"o{n}._value = r{n}" for n in range(self._outputs)]
-            self._loops[constants, shared] = _compile(
-                ["rows", *[name for n, name in enumerate(names) if shared[n]]],
-                [f"for {', '.join(row)}, in rows:", *[f"    {line}" for line in body]],
+            for m in range(width):
+                values = [
+                    f"a{n}" if same else f"a{n}_{m}" if n < constants else f"a{n}_{m}._value"
+                    for n, same in enumerate(shared)
+                ]
+                body += [line.format(*values) for line in self._lines]
+                if body[-1].startswith("r0 ="):
+                    body[-1] = f"o0_{m}._value" + body[-1].removeprefix("r0")
+                else:
+                    body += [f"o{n}_{m}._value = r{n}" for n in range(self._outputs)]
+            self._loops[key] = _compile(
+                ["rows", *[f"a{n}" for n, same in enumerate(shared) if same]],
+                [f"for {', '.join(outputs + varying)}, in rows:", *[f"    {line}" for line in body]],
             )
-        return self._loops[constants, shared]
+        return self._loops[key]
 
 
 def _compile(parameters: list[str], body: list[str]) -> Callable[..., Any]:

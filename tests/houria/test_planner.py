@@ -1,6 +1,7 @@
 import doctest
 import random
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -125,6 +126,23 @@ def test_a_raising_edit_changes_no_value(planner):
         *range(20, 15, -1),
         *(Fraction(1, 20 - i) for i in range(5)),
     ]
+
+
+@pytest.mark.parametrize("pole", [0, 7, 8, 101, 207, 210])
+def test_a_long_plan_runs_whole_or_not_at_all(planner, pole):
+    x = planner.variable("x", -1)
+    edit = planner.edit(x)
+    rows = [[planner.variable(f"{name}{i}") for name in "dqri"] for i in range(211)]
+    for i, (difference, quotient, remainder, inverse) in enumerate(rows):
+        planner.add(difference == x - i)
+        planner.add(Method(difference, [quotient, remainder], partial(divmod, 1000)))
+        planner.add(inverse == i / difference)
+    edit.set(300)
+    expected = [[300 - i, *divmod(1000, 300 - i), Fraction(i, 300 - i)] for i in range(211)]
+    assert [[variable.value for variable in row] for row in rows] == expected
+    with pytest.raises(ZeroDivisionError):
+        edit.set(pole)
+    assert [[variable.value for variable in row] for row in rows] == expected
 
 
 def test_an_edit_follows_changes_to_the_graph(planner):
