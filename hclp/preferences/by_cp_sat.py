@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from copy import copy
 from functools import partial
-from itertools import chain
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -57,7 +56,7 @@ class CpSatSubproblem(CpSat):
         self._telling = list(shown) if set(shown) <= space.domains.keys() else list(space.domains)
         alone = [own[each.members[0]] for each in criteria.objectives if len(each.members) == 1]
         integers = {variable for variable, domain in space.domains.items() if domain.is_integer}
-        self._has_ties = not set(shown) <= integers & {c.subjects[1] for c in alone if c.sign}
+        self.has_ties = not set(shown) <= integers & {c.subjects[1] for c in alone if c.sign}
         self.vector: Vector = ()
         # The copies share what is learnt about it.
         self._original, self._is_easy = self, True
@@ -173,9 +172,6 @@ class CpSatSubproblem(CpSat):
             raise optimum.doubt
         return iter(optimum.regions)
 
-    def ties(self, first: Valuation) -> Iterator[Valuation]:
-        return chain([first], self.other_solutions(first) if self._has_ties else ())
-
 
 class ByCpSat:
     """`complete` has the exact solvers check the values that CP-SAT proposes."""
@@ -202,11 +198,18 @@ class ByCpSat:
             self._progress(fork.vector, partial(fork.regions_at, fork.best, self._complete))
 
     def regions(self, bounds: Bounds, values: Assignment) -> Iterator[Region]:
-        fork = self._model.within(bounds, values)
         known = (own for vector, own in reversed(self._found.items()) if is_within(vector, bounds))
         first = None if values else next(known, None)
-        first = fork.least([]) if first is None else first
-        for tie in () if first is None else fork.ties(first):
+        if first is not None:
+            yield from self._model.regions_at(first, self._complete)
+            if not self._model.has_ties:
+                return
+        fork = self._model.within(bounds, values)
+        if first is None:
+            if (first := fork.least([])) is None:
+                return
+            yield from fork.regions_at(first, self._complete)
+        for tie in fork.other_solutions(first) if fork.has_ties else ():
             yield from fork.regions_at(tie, self._complete)
 
     def narrowing(self, bounds: Bounds, variables: Sequence[Var]) -> Any:
