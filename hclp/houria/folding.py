@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 
-from .items import Choice, Item, writable
+from .items import Choice, Item, users_of, writable
 from .rules import Method
 
 _NOTHING_SHARED = object()
@@ -21,10 +21,7 @@ def peel(items: Sequence[Item]) -> tuple[Choice, list[Item]]:
 
     Uniform items can all be enforced exactly when nothing is left.
     """
-    users: dict[Hashable, dict[Item, None]] = {}
-    for item in items:
-        for variable in item.scope:
-            users.setdefault(variable, {})[item] = None
+    users = users_of(items)
     peeled: Choice = {}
     queue = list(items)
     queued = set(items)

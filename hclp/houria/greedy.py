@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from heapq import heapify, heappop, heappush
 
 from .graph import consistent
-from .items import Choice, Item, total_gain
+from .items import Choice, Item, total_gain, users_of
 
 
 def greedy_choice(items: Sequence[Item]) -> Choice:
@@ -14,10 +14,7 @@ def greedy_choice(items: Sequence[Item]) -> Choice:
 
     Placing a method last gives up every other item that touches its outputs.
     """
-    users: dict[Hashable, dict[Item, None]] = {}
-    for item in items:
-        for variable in item.scope:
-            users.setdefault(variable, {})[item] = None
+    users = users_of(items)
     load = {variable: total_gain(each) for variable, each in users.items()}
     moves = [(item, method) for item in items for method in item.methods]
     # Of the single-output moves on a variable only the heaviest item's can be the cheapest, so a

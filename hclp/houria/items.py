@@ -57,6 +57,15 @@ def total_gain(items: Iterable[Item]) -> int:
     return sum([item.gain for item in items])
 
 
+def users_of(items: Iterable[Item]) -> dict[Hashable, dict[Item, None]]:
+    """The items that mention each variable, in their order."""
+    users: dict[Hashable, dict[Item, None]] = {}
+    for item in items:
+        for variable in item.scope:
+            users.setdefault(variable, {})[item] = None
+    return users
+
+
 def writable(items: Iterable[Item]) -> set[Hashable]:
     return {variable for item in items for method in item.methods for variable in method.outputs}
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from itertools import cycle, islice
 
+from .network import lost_solution
 from .optimiser import Optimiser
 
 LEXICAL_PATIENCE = 30
@@ -78,6 +79,6 @@ def _stage(optimiser: Optimiser) -> None:
             rest = network.domain(ranking.variable) & ~best
             if not (rest and network.restrict(ranking.variable, rest)):
                 if optimiser.key is not None:
-                    raise RuntimeError("the network has lost a solution that it accepted")
+                    raise lost_solution()
                 return
             width = width * 2 if statistics.nodes == nodes else 1

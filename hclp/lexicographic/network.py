@@ -41,6 +41,11 @@ class Network(Protocol):
         """Whether the assignment is a solution. Asked only when every domain is a single value."""
 
 
+def lost_solution() -> RuntimeError:
+    """The error for a network that breaks the promise above."""
+    return RuntimeError("the network has lost a solution that it accepted")
+
+
 def values_of(domain: int) -> list[int]:
     """The members of a bit set, in ascending order."""
     if domain.bit_count() > 24:

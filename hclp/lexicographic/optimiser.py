@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from math import inf
 
 from .heuristics import ValueOrder, VariableOrder
+from .network import lost_solution
 from .preferences import Ranking
 from .tree import Context, Tree
 
@@ -94,7 +95,7 @@ class Optimiser:
         assert self.key is not None
         ranking, rank = self.rankings[self.settled], self.key[self.settled]
         if not ranking.exactly(rank):
-            raise RuntimeError("the network has lost a solution that it accepted")
+            raise lost_solution()
         if ranking.open_parent() is not None:
             self._held.append((ranking, rank))
         self.settled += 1

@@ -8,7 +8,7 @@ from math import inf
 from typing import Any
 
 from .heuristics import Heuristics, ValueOrder, VariableOrder
-from .network import Network
+from .network import Network, lost_solution
 from .preferences import Ranking
 
 
@@ -140,7 +140,7 @@ class Tree:
         is_consistent = self._prune()
         for choice in self._stack:
             if not is_consistent:
-                raise RuntimeError("the network has lost a solution that it accepted")
+                raise lost_solution()
             choice.mark = network.mark()
             if choice is not self._stack[-1]:
                 is_consistent = network.restrict(choice.variable, choice.mask) and self._prune()

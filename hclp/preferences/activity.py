@@ -8,7 +8,8 @@ from functools import reduce
 from hclp.engine.errors import error
 from hclp.engine.order import identical
 from hclp.engine.terms import Term, Var, deref, make_list, new_var
-from hclp.preferences.statements import INACTIVE, Activation, Attribute, Statement, reachable
+from hclp.preferences.partial_orders import reachable
+from hclp.preferences.statements import INACTIVE, Activation, Attribute, Statement
 
 
 def identity(term: Term) -> Term:

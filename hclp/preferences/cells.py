@@ -5,42 +5,24 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
-from functools import partial, reduce
+from functools import reduce
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from hclp.engine.copying import resolve
 from hclp.engine.errors import error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, Var, conjunction, is_ground, new_var
+from hclp.engine.terms import Term, Var, is_ground, new_var
+from hclp.preferences.cases import is_not_value, is_value, where
 from hclp.preferences.criteria import UNLISTED, Criteria, Objective, Vector, rank_of
 from hclp.preferences.statements import Criterion
 from hclp.preferences.subproblems import Assignment, Bounds, Least, is_within, reached
 from hclp.solvers.inquiries import least_value
 from hclp.solvers.metric.distances import Distance, unreached
-from hclp.solvers.problem import Demand, Problem, Region
+from hclp.solvers.problem import Region
 from hclp.solvers.rankings import UNBOUNDED
-from hclp.solvers.search import Search, region_of
-from hclp.solvers.trials import in_batches, trial
 from hclp.stores.expressions import check_operands
-from hclp.stores.rationals import ONE, number
+from hclp.stores.rationals import number
 from hclp.stores.snapshots import Snapshot
-
-
-def where(machine: Machine, state: Snapshot, constraints: Sequence[Term]) -> list[Snapshot]:
-    """The cases in which the constraints hold as well."""
-    if not constraints:
-        return [state]
-    search = Search(machine, Problem(state, [Demand(conjunction(constraints), 0, ONE, None)]))
-    return [region_of(leaf).valuations for leaf in in_batches(partial(search.explore_set, search.options))]
-
-
-def instance_in(machine: Machine, region: Region, wanted: Term, term: Term) -> Term:
-    """`term` with the values that a region gives to the `wanted` variables."""
-    with trial(machine):
-        pattern = Snapshot(("", wanted, term)).renamed().term
-        machine.unify(region.valuations.term, pattern[1])
-        return resolve(pattern[2])
 
 
 class Point:
@@ -174,14 +156,14 @@ def _ranked(criterion: Criterion, subjects: Term, rank: Term) -> Iterator[list[T
     subject, parents, rows = subjects[1], subjects[2:], criterion.ranking.rows
     last = ("=:=", rank, number(UNLISTED))
     for values, order in rows:
-        given: list[Term] = [("=", parent, value) for parent, value in zip(parents, values, strict=True)]
+        given = [is_value(parent, value) for parent, value in zip(parents, values, strict=True)]
         if order.sign:
             check_operands(definition := ("=:=", rank, ("*", order.sign, subject)))
             yield [*given, definition]
             continue
         for position, group in enumerate(order.groups):
-            yield from ([*given, ("=", subject, value), ("=:=", rank, position)] for value in group)
-        yield [*given, *(("\\=", subject, value) for group in order.groups for value in group), last]
+            yield from ([*given, is_value(subject, value), ("=:=", rank, position)] for value in group)
+        yield [*given, *(is_not_value(subject, value) for group in order.groups for value in group), last]
     if parents:
         if not is_ground(("", *parents)) and any(order.sign for _, order in rows):
             raise error(("needs_value", ("criterion", criterion.name)))

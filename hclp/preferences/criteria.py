@@ -11,7 +11,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from hclp.engine.errors import PrologError, error
 from hclp.engine.terms import Place, Term, make_list
-from hclp.preferences.statements import Balance, Criterion, Importance, Statement, strict_order
+from hclp.preferences.partial_orders import strict_order
+from hclp.preferences.statements import Balance, Criterion, Importance, Statement
 from hclp.solvers.rankings import LAST, value_key
 from hclp.stores.rationals import ONE, Rational
 

@@ -10,21 +10,18 @@ from itertools import chain
 
 from hclp import lexicographic
 from hclp.engine.errors import Stopped
-from hclp.engine.machine import provable
-from hclp.engine.terms import Term, Var, deref, make_list, new_var, variables
+from hclp.engine.terms import Term, Var, make_list, new_var, variables
 from hclp.lexicographic import Network, Preference, Statistics, Table, TableNetwork
-from hclp.lexicographic.network import mask_of, values_of
+from hclp.preferences.store_network import StoreNetwork
 from hclp.solvers.finite.space import Space, instantiator
 from hclp.solvers.problem import Demand, Optimum, Problem, Region, Unsupported
-from hclp.solvers.rankings import UNBOUNDED, Ranking, value_key
+from hclp.solvers.rankings import UNBOUNDED, Ranking
 from hclp.solvers.trials import in_batches, trial
-from hclp.stores.deciding import deciding_goal
 from hclp.stores.finite import normal_forms
-from hclp.stores.finite.domains import Domain, key_of
-from hclp.stores.finite.store import FiniteConstraint, FiniteDomain, domain_of, restrict
+from hclp.stores.finite.domains import key_of
+from hclp.stores.finite.store import FiniteConstraint, FiniteDomain
 from hclp.stores.rationals import ONE
 from hclp.stores.snapshots import Snapshot, Waiting
-from hclp.stores.suspensions import Frozen, Suspensions
 
 # Larger domains are not worth a bit for each value.
 _LARGEST_DOMAIN = 5000
@@ -145,7 +142,7 @@ class LexicographicCSP:
         """Without `tables`, the search runs on the engine's stores, and `complete` finishes each solution."""
         machine, space = self._space.machine, self._space
         network = (
-            _StoreNetwork(space, self._values)
+            StoreNetwork(space, self._values)
             if tables is None
             else TableNetwork(self.sizes, tables, consistency)
         )
@@ -209,7 +206,7 @@ class LexicographicCSP:
         statistics.nodes, statistics.checks, statistics.seconds = effort.nodes, effort.checks, effort.seconds
         with trial(self._space.machine):
             try:
-                if isinstance(network, _StoreNetwork):
+                if isinstance(network, StoreNetwork):
                     network.start()
                 yield
             finally:
@@ -218,54 +215,3 @@ class LexicographicCSP:
                     statistics.checks,
                     statistics.seconds,
                 )
-
-
-class _StoreNetwork:
-    """The engine's own stores as a `Network`. They always propagate as far as they can."""
-
-    def __init__(self, space: Space, values: list[list[Term]]) -> None:
-        self.sizes = list(map(len, values))
-        self._machine = space.machine
-        self._required = space.problem.required
-        self._variables = list(space.domains)
-        self._values = values
-        self._bits = [{value_key(value): 1 << n for n, value in enumerate(own)} for own in values]
-        self._masks: list[tuple[Domain | None, int]] = [(None, 0)] * len(values)
-        self._since: Term = None
-        self._is_consistent = False
-
-    def start(self) -> None:
-        if any(waiting.kind is Frozen for waiting in self._required.waiting):
-            raise Unsupported
-        self._since = self._machine.local(Suspensions).uncertain
-        self._is_consistent = self._required.impose(self._machine) and self._machine.settle()
-
-    def domain(self, variable: int) -> int:
-        if not self._is_consistent:
-            return 0
-        term = deref(self._variables[variable])
-        if not isinstance(term, Var):
-            return self._bits[variable][value_key(term)]
-        domain = domain_of(self._machine, term)
-        assert domain is not None
-        if self._masks[variable][0] is not domain:
-            members = [n for n, value in enumerate(self._values[variable]) if value in domain]
-            self._masks[variable] = (domain, mask_of(members))
-        return self._masks[variable][1]
-
-    def restrict(self, variable: int, mask: int) -> bool:
-        kept = Domain.of(self._values[variable][n] for n in values_of(mask & self.domain(variable)))
-        return (
-            bool(kept.size)
-            and restrict(self._machine, self._variables[variable], kept)
-            and self._machine.settle()
-        )
-
-    def mark(self) -> int:
-        return len(self._machine.trail)
-
-    def undo(self, mark: int) -> None:
-        self._machine.undo(mark)
-
-    def accepts(self) -> bool:
-        return provable(self._machine, deciding_goal(self._since))

@@ -4,21 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
-from hclp.engine.copying import resolve
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Place, Term, conjunction, is_ground, new_var
+from hclp.engine.terms import Place, Term, is_ground, new_var
+from hclp.preferences.cases import instance_in, is_value, where
 from hclp.solvers.inquiries import least_value
 from hclp.solvers.metric.distances import Distance, unreached
-from hclp.solvers.problem import Demand, Optimum, Problem, Region, no_best
+from hclp.solvers.problem import Optimum, Problem, Region, no_best
 from hclp.solvers.rankings import LAST, UNBOUNDED, Order, Ranking
-from hclp.solvers.search import Search, region_of
-from hclp.solvers.trials import in_batches
 from hclp.stores.expressions import check_operands
-from hclp.stores.rationals import ONE, number
+from hclp.stores.rationals import number
 from hclp.stores.snapshots import Snapshot
 
 
@@ -38,7 +35,7 @@ def refined(machine: Machine, problem: Problem, optimum: Optimum) -> Optimum:
     stopped = optimum.stopped
     try:
         for region in optimum.regions:
-            key, valuations = _Refinement(machine, problem, region.valuations).best()
+            key, valuations = _Refinement(machine, problem, region).best()
             if best is None or key < best:
                 best, kept = key, []
             if key == best:
@@ -52,26 +49,17 @@ def refined(machine: Machine, problem: Problem, optimum: Optimum) -> Optimum:
     return replace(optimum, regions=kept, key=best, doubt=None if kept else no_best(), stopped=stopped)
 
 
-def _is_value(subject: Term, value: Term) -> Term:
-    """A listed compound is a term, which a constraint would take for arithmetic."""
-    return ("call", ("=", subject, value)) if type(value) is tuple else ("=", subject, value)
-
-
 class _Refinement:
     """A state's term holds the wanted values, and then the subjects of each ranking."""
 
-    def __init__(self, machine: Machine, problem: Problem, region: Snapshot) -> None:
+    def __init__(self, machine: Machine, problem: Problem, region: Region) -> None:
         self._machine = machine
         self._rankings = problem.rankings
         self._place: Place | None = None
         # The region is an instance of the problem's term, in which the subjects' variables all occur.
-        mark = len(machine.trail)
-        pattern = (
-            Snapshot(("", problem.required.term, *(r.subjects for r in problem.rankings))).renamed().term
-        )
-        machine.unify(region.term, pattern[1])
-        self._start = region._replace(term=resolve(pattern))
-        machine.undo(mark)
+        wanted = problem.required.term
+        pattern = ("", wanted, *(ranking.subjects for ranking in problem.rankings))
+        self._start = region.valuations._replace(term=instance_in(machine, region, wanted, pattern))
 
     def best(self) -> tuple[list[Distance], list[Snapshot]]:
         key, states = [], [self._start]
@@ -96,7 +84,7 @@ class _Refinement:
             return
         parents = subjects[2:]
         for values, order in ranking.rows:
-            given = [_is_value(parent, value) for parent, value in zip(parents, values, strict=True)]
+            given = [is_value(parent, value) for parent, value in zip(parents, values, strict=True)]
             yield from self._by_order(order, state, subjects[1], given)
         if parents:
             unlisted = [("\\=", ("", *parents), ("", *values)) for values, _ in ranking.rows]
@@ -109,7 +97,7 @@ class _Refinement:
             return
         for rank, group in enumerate(order.groups):
             if found := [
-                each for value in group for each in self._where(state, [*given, _is_value(subject, value)])
+                each for value in group for each in self._where(state, [*given, is_value(subject, value)])
             ]:
                 yield _Ranked(Distance(rank), found)
                 return
@@ -130,9 +118,4 @@ class _Refinement:
                 yield _Ranked(Distance(least) if found else unreached(least), found)
 
     def _where(self, state: Snapshot, constraints: Sequence[Term]) -> list[Snapshot]:
-        search = Search(
-            self._machine, Problem(state, [Demand(conjunction(constraints), 0, ONE, self._place)])
-        )
-        return [
-            region_of(leaf).valuations for leaf in in_batches(partial(search.explore_set, search.options))
-        ]
+        return where(self._machine, state, constraints, self._place)

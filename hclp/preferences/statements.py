@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import NamedTuple, TypeAlias, TypeVar
+from collections.abc import Hashable, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
 
-from hclp.engine.errors import error
-from hclp.engine.terms import Place, Term, make_list
+from hclp.engine.terms import Place, Term
 from hclp.solvers.rankings import Ranking
 
 INACTIVE = "inactive"
-
-Node = TypeVar("Node", bound=Hashable)
 
 
 class Criterion(NamedTuple):
@@ -80,37 +77,3 @@ class Utility(NamedTuple):
 
 # In each of them, `subjects` is a compound that holds all its variables.
 Statement: TypeAlias = Criterion | Importance | Balance | Attribute | Activation | Incompatibility | Utility
-
-
-def reachable(pairs: Iterable[tuple[Node, Node]]) -> dict[Node, frozenset[Node]]:
-    """The transitive closure: for each first member of a pair, all that comes after it."""
-    successors: dict[Node, list[Node]] = {}
-    for first, second in pairs:
-        successors.setdefault(first, []).append(second)
-    closure = {}
-    for start, own in successors.items():
-        seen, unvisited = set(), list(own)
-        while unvisited:
-            if (node := unvisited.pop()) not in seen:
-                seen.add(node)
-                unvisited += successors.get(node, ())
-        closure[start] = frozenset(seen)
-    return closure
-
-
-def strict_order(
-    pairs: Iterable[tuple[Node, Node]],
-    where: str,
-    written: Mapping[Node, Term] | None = None,
-    places: Mapping[tuple[Node, Node], Place | None] = {},
-) -> dict[Node, frozenset[Node]]:
-    """As `reachable`, but a cycle is an error that lists its members, at one of the pairs' `places`."""
-    closure = reachable(pairs)
-    for start, after in closure.items():
-        if start in after:
-            cycle = [node for node in closure if node in after and start in closure[node]]
-            place = next((own for (a, b), own in places.items() if a in closure.get(b, ())), None)
-            raise error(
-                ("preference_cycle", where, make_list(written[n] if written else n for n in cycle)), place
-            )
-    return closure

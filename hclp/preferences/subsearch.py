@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 
 from hclp.engine.terms import (
@@ -12,7 +12,6 @@ from hclp.engine.terms import (
     Var,
     deref,
     indicator_of,
-    is_compound,
     make_list,
     new_var,
     subterms,
@@ -28,13 +27,11 @@ from hclp.preferences.subproblems import (
     Limit,
     Narrowing,
     Progress,
-    Subproblem,
     reached,
 )
 from hclp.solvers.finite.space import Space, instantiator
 from hclp.solvers.problem import Region, Unsupported
 from hclp.solvers.trials import OutOfEffort, in_batches, settled, trial
-from hclp.stores.finite import normal_forms
 from hclp.stores.finite.domains import Domain, constant_of
 from hclp.stores.finite.store import domain_of, post_finite, restrict
 from hclp.stores.snapshots import Snapshot
@@ -217,35 +214,3 @@ class Subsearch:
 
         with self._posted(bounds) as is_consistent:
             yield narrowed if is_consistent else lambda *_: None
-
-
-def table_rows(space: Space) -> int:
-    """About how many Booleans the catalogues of a part would take in a CP-SAT model."""
-    tables = (normal_forms.table(*c[1:]) for c in space.constraints if is_compound(c, "tuples_in", 2))
-    columns = {
-        c[1]: len(normal_forms.scalars(c[2])) for c in space.constraints if is_compound(c, "element", 3)
-    }
-    return sum(len(table.tuples) * len(table.rows) for table in tables) + sum(columns.values())
-
-
-class StoresFirst:
-    """The subsearch, until a subproblem takes it too many `choices`; from then on the `other` solver."""
-
-    def __init__(self, subsearch: Subsearch, choices: int, other: Callable[[], Subproblem]) -> None:
-        self._subsearch, self._choices, self._other = subsearch, choices, other
-        self._settled: Subproblem | None = None
-
-    def least(self, objectives: Sequence[int], bounds: Bounds) -> Least | None:
-        if self._settled is None:
-            with suppress(OutOfEffort):
-                return self._subsearch.least(objectives, bounds, self._choices)
-            self._settled = self._subsearch
-            with suppress(Unsupported):
-                self._settled = self._other()
-        return self._settled.least(objectives, bounds)
-
-    def regions(self, bounds: Bounds, values: Assignment) -> Iterator[Region]:
-        return (self._settled or self._subsearch).regions(bounds, values)
-
-    def narrowing(self, bounds: Bounds, variables: Sequence[Var]) -> AbstractContextManager[Narrowing]:
-        return (self._settled or self._subsearch).narrowing(bounds, variables)

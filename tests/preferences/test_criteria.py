@@ -216,6 +216,8 @@ SEGMENT = "{X >= 0, Y >= 0, X + Y >= 4}, criterion(a, X, min), criterion(b, Y, m
         ("N in 0..1, {X >= N, Y >= 1 - N}, criterion(a, X, min), criterion(b, Y, min)", "pareto", ["N = 0, X = 0, Y = 1", "N = 1, X = 1, Y = 0"]),
         ("{X >= 0, Y =< X}, criterion(a, X, min), criterion(b, Y, max)", "extreme", ["X = 0, Y = 0"]),
         ("criterion(a, abs(X - 1r3), min)", "pareto", ["X = 1r3"]),
+        ("{Y >= 0}, criterion(a, X, [9-10, 10-11]), criterion(b, Y, min)", "pareto", ["Y = 0, X = 9-10"]),
+        ("{X >= 3, X =< 3 + Y}, criterion(a, X, [1+2]), criterion(b, Y, min)", "pareto", ["X = 3, Y = 0"]),
         ("criterion(a, X, [[red, blue], green])", "pareto", ["X = red", "X = blue"]),
         ("C in [a, b, c], {X >= 1}, criterion(t, C, partial([a > c])), criterion(x, X, min)", "pareto", ["C = a, X = 1", "C = b, X = 1"]),
         ("D in [f, m], W in [r, w], criterion(w, W, given([D], [[f]-[w], [m]-[r]]))", "pareto", ["D = f, W = w", "D = m, W = r"]),
