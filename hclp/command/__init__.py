@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import errno
 import gc
 import sys
@@ -79,6 +80,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     standard_streams.prepare()
     # Terms are many and seldom cyclic; the default threshold rescans a deep proof again and again.
     gc.set_threshold(100_000, 20, 20)
+    # The collections at exit would scan all that was loaded; open files are closed by their finalisers.
+    atexit.register(gc.freeze)
     sys.unraisablehook = _report_unraisable
     given, status = None, 0
     try:
