@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from hclp.engine.cycles import factorized
 from hclp.engine.machine import Machine
@@ -20,7 +20,7 @@ from hclp.serialisation import json_line
 from hclp.stores.snapshots import Snapshot
 from hclp.syntax.spelling import number_text
 from hclp.syntax.tokens import SYMBOL_CHARACTERS
-from hclp.values import Value, value_of
+from hclp.values import Value, merged, value_of
 
 if TYPE_CHECKING:
     from hclp.explanation.results import Explanation, WhyNot
@@ -109,6 +109,18 @@ class Answer:
     def __repr__(self) -> str:
         return f"<Answer {self.text}>"
 
+    def __copy__(self) -> Answer:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Answer:
+        return self
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "an Answer cannot be pickled, since it holds its program in order to be explained; "
+            "pickle dict(answer) for its values, or answer.to_json() for all that it says"
+        )
+
     def __getitem__(self, name: str) -> Any:
         """A variable's `Value`. It is made anew each time, so changing a list changes no answer."""
         return value_of(self._terms[name], self._names)
@@ -131,7 +143,7 @@ class Answer:
     @property
     def criteria(self) -> tuple[Criterion, ...]:
         """In the order in which the derivation stated them."""
-        return tuple(criterion for note in self._origin.notes for criterion in _criteria(note))
+        return tuple(criterion for note in self._origin.notes for criterion in criteria_in(note))
 
     def explain(self, *, time_limit: float | None = 10, catch_ctrl_c: bool = False) -> Explanation:
         """Why each constraint was given up, and which alternative came second.
@@ -142,10 +154,17 @@ class Answer:
         return self._origin.inquiry.why(self, time_limit, catch_ctrl_c)
 
     def why_not(
-        self, goal: str, /, *, time_limit: float | None = 10, catch_ctrl_c: bool = False, **parameters: object
+        self,
+        goal: str,
+        given: Mapping[str, object] | None = None,
+        /,
+        *,
+        time_limit: float | None = 10,
+        catch_ctrl_c: bool = False,
+        **parameters: object,
     ) -> WhyNot:
         """What it would cost for a goal about the query's variables to hold. This runs the query again."""
-        return self._origin.inquiry.why_not(self, goal, parameters, time_limit, catch_ctrl_c)
+        return self._origin.inquiry.why_not(self, goal, merged(given, parameters), time_limit, catch_ctrl_c)
 
     def to_json(self, explanation: Explanation | None = None) -> str:
         """One line, with no newline."""
@@ -226,7 +245,7 @@ def answer_of(origin: Origin, shown: Sequence[str], valuations: Snapshot, proven
     )
 
 
-def _criteria(note: hierarchy.Notes) -> Iterator[Criterion]:
+def criteria_in(note: hierarchy.Notes) -> Iterator[Criterion]:
     from hclp.preferences import statements
     from hclp.stores.expressions import is_arithmetic
     from hclp.stores.rationals import number

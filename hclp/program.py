@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from hclp.engine.errors import Stopped, error
 from hclp.engine.machine import Task
 from hclp.engine.terms import Var, make_list
-from hclp.exceptions import ConversionError, Error, LoadError, QueryError
+from hclp.exceptions import Error, LoadError, QueryError
 from hclp.hierarchy.options import CHOICES, Options
 from hclp.library import loading, new_machine
 from hclp.library.best import LoadOptions
@@ -32,7 +32,7 @@ from hclp.question import Question, question_of, read_term
 from hclp.running import prepare, running
 from hclp.syntax.operators import REQUIRED
 from hclp.syntax.source import Source
-from hclp.values import term_of, value_of
+from hclp.values import merged, term_of, unexpected, value_of
 
 if TYPE_CHECKING:
     from hclp.highlighting import Token
@@ -71,13 +71,17 @@ class Program:
 
         `options` are those of `query`, for the calls of best/1 in directives. A time limit is for the whole.
         """
+        if not isinstance(path, str | bytes | os.PathLike):
+            raise unexpected("the path of a file", path)
         with self._loading(options):
             loading.load_file(self._machine, os.fsdecode(path))
 
     def loads(self, text: str, /, *, name: str = "text", **options: str | float | None) -> None:
         """As `load`, from a text that messages will call `name`."""
+        if not isinstance(text, str):
+            raise unexpected("a program's text in a str", text)
         with self._loading(options):
-            loading.load(self._machine, Source(text, name), f"text {next(self._texts)}")
+            loading.load(self._machine, Source(text, _atom(name)), f"text {next(self._texts)}")
 
     @contextmanager
     def _loading(self, chosen: Mapping[str, object]) -> Iterator[None]:
@@ -135,6 +139,7 @@ class Program:
     def query(
         self,
         goal: str,
+        given: Mapping[str, object] | None = None,
         /,
         *,
         comparator: str | None = None,
@@ -148,7 +153,9 @@ class Program:
         explain: bool | Literal["auto"] = False,
         **parameters: object,
     ) -> Query:
-        """The best answers of `goal`, found as they are asked for. `parameters` give its variables values.
+        """The best answers of `goal`, found as they are asked for.
+
+        `parameters` give its variables values, as does a mapping that is `given`.
 
         `trace` is given each step as a line. With `catch_ctrl_c`, Ctrl-C during the search acts as
         `Query.interrupt`; a second one raises as usual. With `explain` the reasons are recorded during
@@ -163,15 +170,23 @@ class Program:
             "preferred": preferred,
             "time_limit": time_limit,
         }
-        return Query(self._machine, self._question(goal, chosen, parameters), trace, catch_ctrl_c, explain)
+        question = self._question(goal, chosen, merged(given, parameters))
+        return Query(self._machine, question, trace, catch_ctrl_c, explain)
 
     def hierarchies(
-        self, goal: str, /, *, time_limit: float | None = None, **parameters: object
+        self,
+        goal: str,
+        given: Mapping[str, object] | None = None,
+        /,
+        *,
+        time_limit: float | None = None,
+        **parameters: object,
     ) -> Iterator[Hierarchy]:
         """What each derivation of `goal` asks for, unsolved. Past the time limit it raises `QueryError`."""
         from hclp.listing import hierarchies
 
-        return hierarchies(self._machine, self._question(goal, {"time_limit": time_limit}, parameters))
+        question = self._question(goal, {"time_limit": time_limit}, merged(given, parameters))
+        return hierarchies(self._machine, question)
 
     def _question(
         self, goal: str, chosen: Mapping[str, object], parameters: Mapping[str, object]
@@ -196,6 +211,8 @@ class Program:
         """The tokens and comments of any text, however faulty."""
         from hclp.highlighting import tokens_of
 
+        if not isinstance(text, str):
+            raise unexpected("Prolog text in a str", text)
         return list(tokens_of(text, self._environment.operators))
 
     def predicates(self, library: bool = True) -> list[tuple[str, int]]:
@@ -242,7 +259,7 @@ def _options(chosen: Mapping[str, object]) -> Options:
 
 def _atom(name: object) -> str:
     if not isinstance(name, str):
-        raise ConversionError(f"expected a name in a str, found an object of type {type(name).__name__}")
+        raise unexpected("a name in a str", name)
     return str.__str__(name)
 
 

@@ -12,6 +12,7 @@ from hclp.engine.cells import with_cells
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine, Proof, Task
 from hclp.exceptions import ExplanationError, QueryError
+from hclp.explanation.editions import Edition, Editions
 from hclp.hierarchy.best import Searches
 from hclp.library.environment import Environment
 from hclp.question import Question, has_effects
@@ -44,13 +45,16 @@ class Progress:
 class Inquiry:
     """What the answers of one query keep of it, in order to be explained. `seconds` is how long it has taken.
 
-    The explanations are imported only when one is asked for.
+    `edition` is that of the program when it began. The explanations are imported only when one is asked for.
     """
 
     def __init__(self, machine: Machine, question: Question) -> None:
         self.machine, self.question = machine, question
         self.seconds = self.ranking_seconds = 0.0
+        self.edition: Edition | None = None
         self.reruns: dict[str, Rerun] = {}
+        # The best valuation that is no answer, or None, once it has been sought.
+        self.next_best: list[Answer | None] = []
 
     def ask(self, question: Question, ranks_all: bool) -> tuple[Query, Journal]:
         query = Query(self.machine, question)
@@ -187,10 +191,15 @@ class Query:
         if not self._is_exhausted or self.stopped is not None:
             raise ExplanationError("error: the query ended before it was known to have no answer")
         work = session.Session(self._inquiry, time_limit, catch_ctrl_c)
+        if self._task.journal is None and work.has_changed:
+            raise ExplanationError(
+                "error: the program has changed since the query began, so running it again would not show "
+                "why it failed; ask it again, with explain=True if it changes the program itself"
+            )
         if (journal := self._task.journal or work.journal_of_failure()) is None:
             raise ExplanationError("error: the query did not fail when it was run again")
         with work.working():
-            return conflicts.failure_of(self._machine, journal)
+            return conflicts.failure_of(self._machine, journal, work.has_changed)
 
     def __iter__(self) -> Query:
         return self
@@ -205,6 +214,7 @@ class Query:
         with running(self._machine, self._task, QueryError):
             self._refuse_if_busy()
             if self._proof is not None and not self._is_exhausted:
+                self._inquiry.edition = self._inquiry.edition or self._machine.shared(Editions).current
                 try:
                     limits.idle += time.monotonic() - (self._idle_since or 0)
                     self._idle_since = None

@@ -15,7 +15,7 @@ from hclp.hierarchy.options import CHOICES, Options
 from hclp.library.environment import Environment
 from hclp.syntax.reader import Reader, ReadTerm
 from hclp.syntax.source import Source
-from hclp.values import term_of
+from hclp.values import term_of, unexpected
 
 
 class Question(NamedTuple):
@@ -55,7 +55,7 @@ def has_effects(machine: Machine, goal: Term) -> bool:
 def read_term(machine: Machine, text: str, name: str) -> ReadTerm:
     """The one term in a text, under the program's operators and levels."""
     if not isinstance(text, str):
-        raise ConversionError(f"expected Prolog text in a str, found an object of type {type(text).__name__}")
+        raise unexpected("Prolog text in a str", text)
     return Reader(Source(text, name), machine.shared(Environment).operators, machine.flags).read_only_term()
 
 

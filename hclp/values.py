@@ -196,3 +196,16 @@ def _constant(value: object) -> Term:
         return float(value)
     found = "None" if value is None else f"an object of type {type(value).__name__}"
     raise ConversionError(f"{found} has no term; use a number, a str, a String, a list or a Compound")
+
+
+def merged(given: Mapping[str, object] | None, keywords: Mapping[str, object]) -> Mapping[str, object]:
+    """Parameters that came as a mapping and as keywords."""
+    if given is None:
+        return keywords
+    if not isinstance(given, Mapping):
+        raise unexpected("the parameters in a mapping", given)
+    return {**given, **keywords}
+
+
+def unexpected(wanted: str, found: object) -> ConversionError:
+    return ConversionError(f"expected {wanted}, found an object of type {type(found).__name__}")

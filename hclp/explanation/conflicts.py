@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
+from hclp.explanation.checking import goals_in
 from hclp.explanation.cores import CoreSearch
 from hclp.explanation.linear_cores import LinearCores
 from hclp.explanation.members import Member, Transcript, Web, mark_private
@@ -17,10 +19,12 @@ from hclp.explanation.wording import Wording
 from hclp.hierarchy.journal import Evidence, Journal
 
 _MOST_CONFLICTS = 5
+_MOST_ALTERNATIVES = 3
 
 
-def failure_of(machine: Machine, journal: Journal) -> Failure:
-    search = _Conflicts(machine, not journal.left_out)
+def failure_of(machine: Machine, journal: Journal, is_outdated: bool = False) -> Failure:
+    """If the journal `is_outdated`, the goals in it may no longer mean what they did, and are left out."""
+    search = _Conflicts(machine, not journal.left_out, is_outdated)
     try:
         for dead_end in journal.dead_ends:
             if len(search.found) > _MOST_CONFLICTS:
@@ -31,30 +35,46 @@ def failure_of(machine: Machine, journal: Journal) -> Failure:
     shown = list(search.found.items())[:_MOST_CONFLICTS]
     return Failure(
         tuple(conflict for conflict, _ in shown),
-        all(is_minimal for _, is_minimal in shown),
+        tuple(found.text for _, found in shown),
+        all(found.is_minimal for _, found in shown),
         search.is_complete and len(shown) == len(search.found),
     )
 
 
-class _Conflicts:
-    """`found` says of each conflict whether it is proven minimal."""
+class _Found(NamedTuple):
+    """`alternatives` has the query's values in each derivation that ended on the conflict."""
 
-    def __init__(self, machine: Machine, is_complete: bool) -> None:
-        self.found: dict[tuple[Reason, ...], bool] = {}
+    is_minimal: bool
+    alternatives: list[str]
+
+    @property
+    def text(self) -> str:
+        distinct = list(dict.fromkeys(self.alternatives))
+        return " or ".join(distinct) if all(distinct) and len(distinct) <= _MOST_ALTERNATIVES else ""
+
+
+class _Conflicts:
+    def __init__(self, machine: Machine, is_complete: bool, is_outdated: bool) -> None:
+        self.found: dict[tuple[Reason, ...], _Found] = {}
+        self._is_outdated = is_outdated
         self.is_complete = is_complete
         self._machine = machine
         self._transcript, self._sources = Transcript(), Sources(machine)
         self._linear = LinearCores(machine)
-        self._cores: list[set[Member]] = []
+        self._cores: list[tuple[set[Member], _Found]] = []
         self._harmless: set[tuple[Member, ...]] = set()
 
     def examine(self, dead_end: Evidence) -> None:
         self._machine.task.limits.stop_now()
         members = without_effects(self._machine, self._transcript.up_to(dead_end.newest))
         mark_private(members, ())
-        if any(map(set(members).issuperset, self._cores)):
-            return
-        is_undecided = False
+        present = set(members)
+        for core, found in self._cores:
+            if core <= present:
+                found.alternatives.append("")
+                return
+        usable = [m for m in members if not (self._is_outdated and goals_in(self._machine, m))]
+        is_undecided, members = len(usable) < len(members), usable
         for part in _parts(members):
             if tuple(part) not in self._harmless:
                 search = self._searched(part, dead_end)
@@ -71,11 +91,14 @@ class _Conflicts:
         with suppress(Stopped):
             search.run([constraints, constraints + values] if values else [constraints])
         if search.is_ruled_out:
-            self._cores.append(set(search.members))
+            core = set(search.members)
             wording = Wording(self._machine, self._sources, dead_end.named)
             with suppress(Stopped):
                 search.blame_values(wording)
-            self.found[wording.reasons(in_order(search.members))] = search.is_minimal
+            reasons = wording.reasons(in_order(search.members))
+            found = self.found.setdefault(reasons, _Found(search.is_minimal, []))
+            found.alternatives.append(wording.known_values(reasons))
+            self._cores.append((core, found))
         elif not search.is_finished:
             self._machine.task.limits.stop_now()
         return search

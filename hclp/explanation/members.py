@@ -11,6 +11,8 @@ from hclp.engine.bodies import unqualified
 from hclp.engine.terms import Label, Term, Var, is_compound, variables
 from hclp.hierarchy.journal import OF_TERMS, Entry
 
+# The goal of `why_not` while it waits for values. It is among the members already, as it was asked.
+WAITING = "$asked_of_values"
 # Variables in one member.
 _WIDE = 8
 
@@ -71,6 +73,7 @@ class Transcript:
                 self._members[newest] = [
                     Member(newest.kind, term, newest.label, part, len(newest.parts))
                     for part, term in enumerate(newest.parts)
+                    if not (is_compound(term, "when", 2) and is_compound(unqualified(term[2]), WAITING, 1))
                 ]
             groups.append(self._members[newest])
             newest = newest.older

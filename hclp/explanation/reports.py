@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from hclp.answer import is_news, with_place
+from hclp.answer import GivenUp, is_news, with_place
 from hclp.score import Score, amount_text
 from hclp.syntax.operators import REQUIRED
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 _MOST_SACRIFICES = 50
 _MOST_LISTED = 50
 _MOST_LISTED_IF_NOT_MINIMAL = 10
+_MOST_CONTRASTS = 8
 _LONGEST_INSTANCE = 160
 
 _ORIGINS = {
@@ -29,6 +31,13 @@ _ORIGINS = {
 NO_JOURNAL = (
     "the answer could not be found again, so required constraints are shown as the store holds them; "
     "ask for the explanation with the query to see their source"
+)
+NOT_RUN_AGAIN = (
+    "the program has changed since the query began, so it was not run again to see the other alternatives"
+)
+GOALS_AS_THEY_ARE = "goals in constraints were tried on the program as it is now, and not as it was"
+AS_IT_IS = (
+    "the program has changed since the query began: this compares its answer with the program as it is now"
 )
 NOT_PROVEN = "the answer is not proven best, so a constraint may have been given up for no reason"
 BY_PLANNER = "where the planner alone decides, ruled out means that no solution graph enforces them all"
@@ -54,7 +63,9 @@ def _described(text: str, instance: str, file: str | None, line: int | None) -> 
 
 
 def reason_text(reason: Reason) -> str:
-    described = _described(reason.text, reason.instance, reason.file, reason.line)
+    # The formula that a rule of activity becomes is no help to a reader.
+    instance = reason.text if reason.text.startswith("activate(") else reason.instance
+    described = _described(reason.text, instance, reason.file, reason.line)
     if reason.kind == "required":
         is_labelled = reason.text.startswith((REQUIRED, "soft(", "("))
         return described if is_labelled else f"{REQUIRED} {described}"
@@ -97,9 +108,17 @@ def _sacrifice_lines(sacrifice: Sacrifice, comparator: str) -> Iterator[str]:
         yield from _reasons(sacrifice.reasons, sacrifice.minimal)
 
 
-def _loss(lost_at: str, score: Score, winning: Score) -> str:
+def _costs(given_up: Sequence[GivenUp], lost_at: str | None, score: Score, most: int) -> Iterator[str]:
+    """The level at which it lost comes first, and then the strongest."""
+    ranks = {level: position for position, level in enumerate(score)}
+    ordered = sorted(given_up, key=lambda soft: (soft.level != lost_at, ranks.get(soft.level, len(ranks))))
+    return _listed("it gives up ", ordered, most)
+
+
+def _loss(lost_at: str, contrasts: Sequence[str], score: Score, winning: Score) -> str:
     if lost_at not in score or lost_at not in winning:
-        return f"on {lost_at}"
+        shown = [*contrasts[:_MOST_CONTRASTS], *["and more"] * (len(contrasts) > _MOST_CONTRASTS)]
+        return f"on {lost_at}" + (f", with {', '.join(shown)}" if shown else "")
     own, theirs = amount_text(score[lost_at]), amount_text(winning[lost_at])
     satisfied = " satisfied" * score.comparator.startswith("satisfied")
     return f"at level {lost_at}, " + (
@@ -127,18 +146,19 @@ def explanation_lines(explanation: Explanation) -> Iterator[str]:
     for second in explanation.runners_up[-_MOST_LISTED:]:
         within = "" if second.within is None else f" in best({second.within})"
         yield f"second{'' if second.proven else ' so far'}{within}: {second.text}"
-        yield f"  it lost {_loss(second.lost_at, second.score, second.winning_score)}"
-        yield from _listed("it gives up ", second.given_up, _MOST_LISTED_IF_NOT_MINIMAL)
+        yield f"  it lost {_loss(second.lost_at, second.contrasts, second.score, second.winning_score)}"
+        yield from _costs(second.given_up, second.lost_at, second.score, _MOST_LISTED_IF_NOT_MINIMAL)
     if explanation.ranked and not explanation.runners_up and not ties:
-        yield "there was no other alternative"
+        yield "the query has only one derivation, so no other came second"
     yield from explanation.remarks
 
 
 def _conflict_lines(failure: Failure, opening: str) -> Iterator[str]:
     doubt = "" if failure.minimal else " (not proven minimal)"
-    for position, conflict in enumerate(failure.conflicts):
+    for position, (conflict, values) in enumerate(zip(failure.conflicts, failure.alternatives, strict=True)):
         what = "this cannot hold" if len(conflict) == 1 else "these cannot all hold"
-        yield f"{'in another alternative, ' if position else opening}{what}{doubt}:"
+        where = f"with {values}, " if values else "in another alternative, " * bool(position)
+        yield f"{'' if position else opening}{where}{what}{doubt}:"
         yield from _reasons(conflict, failure.minimal)
     if not failure.complete:
         yield "other alternatives may have failed on other conflicts"
@@ -159,17 +179,23 @@ def why_not_lines(why: WhyNot) -> Iterator[str]:
     elif why.answer is not None:
         yield f"the best answer{'' if why.answer.proven else ' found'} with {why.goal}: {why.answer}"
         if why.lost_at is not None:
-            yield f"  it loses {_loss(why.lost_at, why.answer.score, why.winning_score)}"
+            yield f"  it loses {_loss(why.lost_at, why.contrasts, why.answer.score, why.winning_score)}"
         elif why.verdict == "unknown":
             yield "  the search was stopped before it was known whether another answer beats it"
         else:
             yield "  it is as good" if why.verdict == "tied" else f"  it is better: {why.answer.score}"
-        yield from _listed("it gives up ", why.costs)
-        yield from _listed("in return it meets ", why.gains)
+        yield from _costs(why.costs, why.lost_at, why.answer.score, _MOST_LISTED)
+        # Their instances have the other answer's values.
+        gains = Counter(with_place(soft.text, soft.file, soft.line) for soft in why.gains)
+        counted = [text + (f", {times} times" if times > 1 else "") for text, times in gains.items()]
+        yield from _listed("in return it does not give up ", counted)
     elif why.failure is not None and why.verdict == "forbidden":
         yield from _conflict_lines(why.failure, f"no answer has {why.goal}, because ")
     elif why.verdict == "absent":
         yield f"no alternative of the program has {why.goal}"
+    elif why.verdict == "undecided":
+        yield f"it cannot be decided whether an answer has {why.goal}: that can be tried only on values, and"
+        yield "the query leaves them open; ask with a constraint such as X > 1, or give a finite domain"
     else:
         yield f"no answer with {why.goal} was found before the search was stopped, but there may be one"
     yield from why.remarks

@@ -62,14 +62,18 @@ class Sacrifice:
 class RunnerUp:
     """The best answer of the best derivation that lost, to the query or `within` a call of best/1.
 
+    If the query has only one derivation, it is the next best valuation of its finite domains.
+
     It was `lost_at` a level, where `score` is worse than `winning_score`, or else on a preference:
-    ``lexicographic entry N``, ``criteria`` or ``utilities``. Unless `proven`, a better loser may exist.
+    ``lexicographic entry N``, ``criteria`` or ``utilities``, where the `contrasts` name the values that
+    differ. Unless `proven`, a better loser may exist.
     """
 
     text: str
     score: Score
     winning_score: Score
     lost_at: str
+    contrasts: tuple[str, ...]
     given_up: tuple[GivenUp, ...]
     within: str | None
     proven: bool
@@ -110,10 +114,12 @@ class Failure:
     """Each of the `conflicts` is a set of required constraints and values on which a derivation failed.
 
     If `minimal`, none can do without any of its members. If `complete`, no derivation had another conflict
-    that holds none of these.
+    that holds none of these. For each conflict, `alternatives` has the values that the query's variables
+    had by then, as in ``L = swift``; it is empty if they had none, or if derivations share the conflict.
     """
 
     conflicts: tuple[tuple[Reason, ...], ...]
+    alternatives: tuple[str, ...]
     minimal: bool
     complete: bool
 
@@ -132,8 +138,9 @@ class WhyNot:
     """`answer` is the best in which the `goal` holds. If there is none, `failure` says what forbids it.
 
     The `verdict` is one of: same (it is the answer that was asked about), tied, worse, better, forbidden,
-    absent (no derivation gives it), unknown (a limit was reached first). A worse one was `lost_at` a level
-    or a preference, as in `RunnerUp`. `costs` are given up by it alone, and `gains` by the other alone.
+    absent (no derivation gives it), undecided (the goal needs values that the query leaves open), unknown
+    (a limit was reached first). A worse one was `lost_at` a level or a preference, with `contrasts`, as in
+    `RunnerUp`. `costs` are given up by it alone, and `gains` by the other alone.
     """
 
     goal: str
@@ -141,6 +148,7 @@ class WhyNot:
     answer: Answer | None
     winning_score: Score
     lost_at: str | None = None
+    contrasts: tuple[str, ...] = ()
     costs: tuple[GivenUp, ...] = ()
     gains: tuple[GivenUp, ...] = ()
     failure: Failure | None = None

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import zip_longest
 
 from hclp.answer import Answer, answer_of
 from hclp.engine.copying import substitute
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term
+from hclp.explanation.losses import contrasts, first_difference, lost_on_trade_offs
 from hclp.explanation.results import RunnerUp
 from hclp.hierarchy import answers
 from hclp.hierarchy.best_desirable import Competition
-from hclp.hierarchy.comparators import BY_NAME, Score
+from hclp.hierarchy.comparators import BY_NAME
 from hclp.hierarchy.hierarchy import Notes
 from hclp.hierarchy.solving import Solved
 from hclp.hierarchy.standings import Standings
@@ -24,28 +24,7 @@ from hclp.naming import variable_names
 from hclp.preferences.criteria import criteria_of
 from hclp.score import public_score
 from hclp.solvers.metric.distances import NONE
-from hclp.solvers.rankings import LAST
 from hclp.stores.snapshots import Snapshot
-
-
-def first_difference(
-    levels: Sequence[str], one: tuple[Score, Score], other: tuple[Score, Score]
-) -> tuple[str, bool] | None:
-    """The first level or entry at which two scores with their keys differ, and whether `one` is worse."""
-    names = [*levels, *(f"lexicographic entry {n}" for n in range(1, max(len(one[1]), len(other[1])) + 1))]
-    keys = zip_longest(one[1], other[1], fillvalue=LAST) if one[1] and other[1] else ()
-    for name, (own, theirs) in zip(names, (*zip(one[0], other[0], strict=True), *keys), strict=False):
-        if own != theirs:
-            return name, own > theirs
-    return None
-
-
-def lost_on_trade_offs(loser: Answer, winner: Answer) -> str:
-    """Utilities choose only among answers that the criteria leave."""
-    ranks = [
-        {c.name: c.value if c.rank is None else c.rank for c in each.criteria} for each in (loser, winner)
-    ]
-    return "criteria" if ranks[0] != ranks[1] else "utilities"
 
 
 def runner_up_of(
@@ -84,6 +63,7 @@ def runner_up_of(
         public_score(comparator, levels, second.score),
         public_score(comparator, levels, own[0]),
         lost_at,
+        contrasts(machine, lost_at, found.notes[-1:], [note]) if found and note else (),
         loser.given_up,
         within,
         standings.is_complete and found is not None,

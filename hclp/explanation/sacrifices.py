@@ -79,6 +79,10 @@ class Sacrifices:
         mark_private([*written, *self.soft], [*shown, *(member.term for member in self._stored)])
         return without_effects(self._machine, written)
 
+    @property
+    def calls_goals(self) -> bool:
+        return any(goals_in(self._machine, member) for member in (*self._written, *self.soft))
+
     @cached_property
     def _held(self) -> list[Member]:
         """The soft constraints that are met and, if distances count, the others as near as they are."""

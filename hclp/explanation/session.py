@@ -7,14 +7,13 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from itertools import takewhile
-from operator import is_
 from typing import TYPE_CHECKING
 
 from hclp.answer import Answer
-from hclp.engine.clauses import Clause
 from hclp.engine.machine import Task
+from hclp.engine.terms import Term
 from hclp.exceptions import Halted, QueryError
+from hclp.explanation.editions import Editions
 from hclp.hierarchy.journal import Journal
 from hclp.hierarchy.options import Options
 from hclp.library.environment import Environment
@@ -63,6 +62,13 @@ class Session:
         with running(self.machine, Task(), QueryError):
             return has_effects(self.machine, self.inquiry.question.goal)
 
+    @cached_property
+    def has_changed(self) -> bool:
+        """Whether the program has, since the query began, in a way that the query might notice."""
+        edition, goal = self.inquiry.edition, None if self.has_effects else self.inquiry.question.goal
+        with running(self.machine, Task(), QueryError):
+            return edition is not None and self.machine.shared(Editions).has_changed(edition, goal)
+
     def warn(self, warning: str) -> None:
         with running(self.machine, Task(), QueryError):
             self.machine.warn(warning)
@@ -101,26 +107,15 @@ class Session:
         return Rerun(self.inquiry, question, longest, ranks_all=False)
 
     @contextmanager
-    def keeping_clauses(self) -> Iterator[None]:
-        """What is asserted or retracted inside is put back."""
-        if not self.has_effects:
+    def keeping_clauses(self, added: Term = "true") -> Iterator[None]:
+        """What the query, or a goal `added` to it, asserts or retracts inside is put back."""
+        with running(self.machine, Task(), QueryError):
+            may_change = self.has_effects or has_effects(self.machine, added)
+        if not may_change:
             yield
             return
-        database = self.machine.database
-        with running(self.machine, Task(), QueryError):
-            before = {each: list(each.clauses) for each in database.predicates() if each.dynamic}
-            try:
-                yield
-            finally:
-                for predicate in [each for each in database.predicates() if each.dynamic]:
-                    if (now := list(predicate.clauses)) != (kept := before.get(predicate, [])):
-                        common = len(list(takewhile(bool, map(is_, now, kept))))
-                        for clause in now[common:]:
-                            database.erase(predicate, clause)
-                        for old in kept[common:]:
-                            database.add(
-                                predicate, Clause(old.head, old.body, old.ground, old.place, old.source)
-                            )
+        with running(self.machine, Task(), QueryError), self.machine.shared(Editions).keeping_clauses():
+            yield
 
     def next_of(self, rerun: Rerun) -> Answer | None:
         if self._is_interrupted:
@@ -148,7 +143,7 @@ class Session:
 
     def recorded(self, answer: Answer) -> Answer | None:
         """The same answer from a run with a journal, if it comes again."""
-        if not answer.proven:
+        if not answer.proven or self.has_changed:
             return None
         kept = self.inquiry.reruns.get("recorded")
         if kept is None or (len(kept.answers) == _MOST_KEPT and _key(answer) not in kept.answers):

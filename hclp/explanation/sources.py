@@ -13,6 +13,9 @@ from hclp.stores.combinations import conjuncts
 from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.syntax.tokens import Token, tokenize
 
+# These become formulas that look nothing like them.
+_OF_ACTIVITY = ("activate", "attribute")
+
 
 class Written(NamedTuple):
     """`term` is the constraint as it reads, over variables of its own with these `names`; None if unknown."""
@@ -58,7 +61,7 @@ class Sources:
             # The operators or the levels have changed since.
             return [whole] * count
         goal, names = read.term, {variable: name for name, variable in read.variables.items()}
-        if type(goal) is not tuple or label.is_preference:
+        if type(goal) is not tuple or label.is_preference or goal[0] in _OF_ACTIVITY:
             return [whole] * count
         is_bare = is_finite_constraint(goal) and not label.prefix
         constraint = goal if is_bare else goal[3] if len(goal) == 4 else goal[1]

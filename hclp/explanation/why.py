@@ -11,6 +11,7 @@ from hclp.engine.machine import Machine
 from hclp.explanation import reports
 from hclp.explanation.checking import goals_in
 from hclp.explanation.members import Transcript
+from hclp.explanation.next_values import next_values
 from hclp.explanation.results import Explanation, RunnerUp, Sacrifice
 from hclp.explanation.runners_up import runner_up_of
 from hclp.explanation.sacrifices import Sacrifices
@@ -26,21 +27,27 @@ _SECONDS_IF_ENDLESS = 1.0
 def explanation_of(session: Session, answer: Answer) -> Explanation:
     is_recorded = answer._origin.standings is not None
     recorded = answer if is_recorded else session.recorded(answer) or answer
-    sacrifices = _sacrifices(session, recorded)
+    sacrifices, calls_goals = _sacrifices(session, recorded)
     ranked, runners_up = recorded, _runners_up(session, recorded)
-    may_repeat = answer.proven and not session.has_effects
+    may_repeat = answer.proven and not session.has_effects and not session.has_changed
     if not _is_ranked(ranked) and may_repeat:
         seconds = session.seconds if _own_standings(ranked).is_concluded else _SECONDS_IF_ENDLESS
         ranked = session.ranked(answer, min(seconds, session.seconds), _is_ranked) or ranked
         runners_up = _runners_up(session, ranked)
     is_ranked, own = _is_ranked(ranked), _own_standings(ranked)
+    if may_repeat and is_ranked and not runners_up and own.winners == 1:
+        runners_up = tuple(filter(None, [next_values(session, ranked)]))
     is_local = answer.score.comparator.startswith("locally")
+    has_changed = session.has_changed
+    unranked = reports.NOT_REPEATED if answer.proven and session.has_effects else reports.NOT_RANKED
     remarks = {
+        reports.NOT_RUN_AGAIN: has_changed and not (is_recorded and is_ranked),
+        reports.GOALS_AS_THEY_ARE: has_changed and calls_goals,
         reports.NO_JOURNAL: recorded._origin.standings is None and bool(sacrifices),
         reports.NOT_PROVEN: not answer.proven and bool(sacrifices),
         reports.BY_PLANNER: answer.by_planner_alone and bool(sacrifices),
         reports.INCOMPARABLE: is_local and own.winners > 1 and not runners_up,
-        reports.NOT_REPEATED if answer.proven and session.has_effects else reports.NOT_RANKED: not is_ranked,
+        unranked: not is_ranked and not has_changed,
     }
     ties = max(own.winners - 1, 0)
     remarked = tuple(remark for remark, applies in remarks.items() if applies)
@@ -73,7 +80,8 @@ def _runners_up(session: Session, answer: Answer) -> tuple[RunnerUp, ...]:
     return tuple(filter(None, found))
 
 
-def _sacrifices(session: Session, answer: Answer) -> tuple[Sacrifice, ...]:
+def _sacrifices(session: Session, answer: Answer) -> tuple[tuple[Sacrifice, ...], bool]:
+    """And whether any of the constraints behind them calls clauses of the program."""
     machine, origin, transcript = session.machine, answer._origin, Transcript()
     cases = [
         (Sacrifices(machine, note, origin.names, transcript), note) for note in origin.notes if note.unmet
@@ -88,9 +96,10 @@ def _sacrifices(session: Session, answer: Answer) -> tuple[Sacrifice, ...]:
     work = [(case, position) for case, note in cases for position in note.unmet]
     with session.working():
         _share_time(machine, work)
-        return tuple(
+        results = tuple(
             case.result(position, soft) for (case, position), soft in zip(work, answer.given_up, strict=True)
         )
+        return results, any(case.calls_goals for case, _ in cases)
 
 
 def _share_time(machine: Machine, work: Sequence[tuple[Sacrifices, int]]) -> None:

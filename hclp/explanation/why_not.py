@@ -5,32 +5,30 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
 
 from hclp.answer import Answer, GivenUp
-from hclp.engine.builtins import COMPUTED_GOALS, deterministic
-from hclp.engine.machine import Machine
-from hclp.engine.terms import Label, Place, Term, variables
-from hclp.exceptions import ExplanationError
+from hclp.engine.terms import Term, variables
+from hclp.exceptions import Error, ExplanationError
 from hclp.explanation import reports
+from hclp.explanation.asked import asking, is_waiting
 from hclp.explanation.conflicts import failure_of
-from hclp.explanation.results import Failure, WhyNot
-from hclp.explanation.runners_up import first_difference, lost_on_trade_offs
+from hclp.explanation.losses import contrasts, first_difference, lost_on_trade_offs
+from hclp.explanation.members import WAITING
+from hclp.explanation.results import Failure, Reason, WhyNot
 from hclp.explanation.session import Rerun, Session
 from hclp.question import question_of
 from hclp.score import scoring, total_of
 from hclp.solvers.metric.distances import NONE
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import check_operands
-from hclp.stores.posting import post
 from hclp.syntax.tokens import tokenize
+from hclp.values import Compound
 
-
-@deterministic("$asked", goals=COMPUTED_GOALS)
-def _asked(machine: Machine, braced: Term) -> bool:
-    """As ``{Goal}``, but a derivation in which its variables are not numbers just fails."""
-    if machine.task.journal is not None:
-        machine.task.journal.required(braced[1], braced[0], "asked")
-    return post(machine, braced[1], trial=True)
+# Tied answers that are looked through for one on which the goal has been tried.
+_MOST_PASSED_OVER = 20
 
 
 def why_not(session: Session, answer: Answer, text: str, parameters: Mapping[str, object]) -> WhyNot:
@@ -39,54 +37,103 @@ def why_not(session: Session, answer: Answer, text: str, parameters: Mapping[str
         wish = question_of(session.machine, text, parameters, question.options, about=question)
         for part in conjuncts(wish.goal):
             check_operands(part)
-    if set(question.variables.values()).isdisjoint(variables(wish.goal)):
+    mentioned = set(variables(wish.goal))
+    about = [variable for variable in question.variables.values() if variable in mentioned]
+    if not about:
         known = ", ".join(question.variables) or "it has none"
         raise ExplanationError(f"error: the goal mentions no variable of the query ({known})")
     words = [token for token in tokenize(text) if token.kind not in ("end", "eof")]
     text = text[words[0].start : words[-1].end]
-    asked = ("$asked", (Label("{}", Place("why not", 1), "{" + text + "}", prefix=False), wish.goal))
+    has_changed = session.has_changed
     session.announce()
+    why = _Search(session, answer, text, asking(text, wish.goal, ("", *about))).outcome()
+    return replace(why, remarks=(*why.remarks, reports.AS_IT_IS)) if has_changed else why
 
-    def run(*goals: Term, seconds: float | None = None) -> tuple[Rerun, Answer | None]:
-        rerun = session.rerun(question._replace(goal=(",", *goals)), seconds)
-        with session.keeping_clauses():
-            return rerun, session.next_of(rerun)
 
-    blank = WhyNot(text, "unknown", None, answer.score)
-    # Afterwards is what the question means; beforehand is what meets the constraints that forbid it.
-    afterwards, found = run(("call", question.goal), asked, seconds=1 + 10 * session.inquiry.seconds)
-    if afterwards.error is not None:
-        raise afterwards.error
-    if afterwards.is_cut_short:
-        # With the goal last, a search may have lost the bound that ended it.
-        beforehand, sooner = run(asked, ("call", question.goal))
-        if sooner is not None and (sooner.proven or found is None):
-            return replace(_compared(blank, answer, sooner), remarks=(reports.TOO_LONG_AFTERWARDS,))
+class _Run(NamedTuple):
+    """It `is_undecided` if its best answers leave the goal untried, for lack of values."""
+
+    rerun: Rerun
+    found: Answer | None
+    is_undecided: bool
+
+
+class _Search:
+    """Requiring the goal after the query is what the question means; before it, it meets what forbids it."""
+
+    def __init__(self, session: Session, answer: Answer, text: str, asked: Term) -> None:
+        self._session, self._answer, self._asked = session, answer, asked
+        self._goal = session.inquiry.question.goal
+        self._blank = WhyNot(text, "unknown", None, answer.score)
+
+    def _run(self, *goals: Term, seconds: float | None = None) -> _Run:
+        session = self._session
+        rerun = session.rerun(session.inquiry.question._replace(goal=(",", *goals)), seconds)
+        about, is_undecided = ("", *rerun.query._asked.variables.values()), False
+        with session.keeping_clauses(self._asked):
+            for found in islice(iter(partial(session.next_of, rerun), None), _MOST_PASSED_OVER):
+                if not is_waiting(found, about):
+                    return _Run(rerun, found, False)
+                is_undecided = True
+        return _Run(rerun, None, is_undecided or _is_for_lack_of_values(rerun.error))
+
+    def _beforehand(self) -> _Run:
+        return self._run(self._asked, ("call", self._goal))
+
+    def _compared(self, found: Answer, *remarks: str, is_tied: bool = False) -> WhyNot:
+        with self._session.working():
+            return replace(_compared(self._blank, self._answer, found, is_tied), remarks=remarks)
+
+    def _conflicts(self, run: _Run) -> Failure:
+        with self._session.working():
+            return failure_of(self._session.machine, run.rerun.journal)
+
+    def outcome(self) -> WhyNot:
+        seconds = 1 + 10 * self._session.inquiry.seconds
+        afterwards = self._run(("call", self._goal), self._asked, seconds=seconds)
+        if afterwards.is_undecided:
+            return replace(self._blank, verdict="undecided")
+        if afterwards.rerun.error is not None:
+            raise afterwards.rerun.error
+        if afterwards.rerun.is_cut_short:
+            return self._after_a_stop(afterwards.found)
+        if afterwards.found is not None:
+            return self._placed(afterwards.found)
+        beforehand = self._beforehand()
+        if beforehand.found is not None:
+            return self._compared(beforehand.found, reports.ONLY_BEFOREHAND)
+        failure = _forbidding(self._conflicts(beforehand), self._conflicts(afterwards))
+        return replace(self._blank, verdict="absent" if failure is None else "forbidden", failure=failure)
+
+    def _after_a_stop(self, found: Answer | None) -> WhyNot:
+        """With the goal last, a search may have lost the bound that ended it."""
+        beforehand = self._beforehand()
+        if (sooner := beforehand.found) is not None and (sooner.proven or found is None):
+            return self._compared(sooner, reports.TOO_LONG_AFTERWARDS)
         if found is not None:
-            return _compared(blank, answer, found)
-        with session.working():
-            failure = (
-                None
-                if beforehand.is_cut_short
-                else _forbidding(failure_of(session.machine, beforehand.journal), False)
-            )
-        return blank if failure is None else replace(blank, verdict="forbidden", failure=failure)
-    if found is not None and _is_partially_ordered(found):
+            return self._compared(found)
+        if beforehand.is_undecided or beforehand.rerun.is_cut_short:
+            return self._blank
+        failure = _forbidding(self._conflicts(beforehand), Failure((), (), True, True))
+        return self._blank if failure is None else replace(self._blank, verdict="forbidden", failure=failure)
+
+    def _placed(self, found: Answer) -> WhyNot:
+        if not _is_partially_ordered(found):
+            return self._compared(found)
         # What beats it may be a third answer, so only the whole set of answers can tell whether any does.
-        among_answers, tied = run((":", "system", ("best", (":", "user", question.goal))), asked)
-        if tied is not None:
-            return _compared(blank, answer, tied, is_tied=True)
-        why = _compared(blank, answer, found)
-        return replace(why, verdict="unknown", lost_at=None) if among_answers.is_cut_short else why
-    if found is not None:
-        return _compared(blank, answer, found)
-    beforehand, found = run(asked, ("call", question.goal))
-    if found is not None:
-        return replace(_compared(blank, answer, found), remarks=(reports.ONLY_BEFOREHAND,))
-    with session.working():
-        failures = [failure_of(session.machine, rerun.journal) for rerun in (beforehand, afterwards)]
-    failure = _forbidding(failures[0], False) or _forbidding(failures[1], True)
-    return replace(blank, verdict="absent" if failure is None else "forbidden", failure=failure)
+        among = self._run((":", "system", ("best", (":", "user", self._goal))), self._asked)
+        if among.found is not None:
+            return self._compared(among.found, is_tied=True)
+        why = self._compared(found)
+        is_open = among.rerun.is_cut_short or among.is_undecided
+        return replace(why, verdict="unknown", lost_at=None, contrasts=()) if is_open else why
+
+
+def _is_for_lack_of_values(error: Error | None) -> bool:
+    match None if error is None else error.term:
+        case Compound("error", (Compound("undecidable"), _)):
+            return WAITING in str(error)
+    return False
 
 
 def _is_partially_ordered(answer: Answer) -> bool:
@@ -94,15 +141,33 @@ def _is_partially_ordered(answer: Answer) -> bool:
     return any(note.hierarchy.trade_offs or note.comparator.startswith("locally") for note in notes)
 
 
-def _forbidding(failure: Failure, must_be_asked: bool) -> Failure | None:
-    """Without conflicts that say only that a derivation has another value, or ended before the goal."""
-    conflicts = tuple(
-        conflict
-        for conflict in failure.conflicts
-        if (kinds := {reason.kind for reason in conflict}) != {"asked", "value"}
-        and ("asked" in kinds or not must_be_asked)
+def _forbidding(beforehand: Failure, afterwards: Failure) -> Failure | None:
+    """The conflicts that say more than that a derivation has another value, or ended before the goal.
+
+    Required beforehand, the goal may pass its values on unseen, and be missing from the conflict that it
+    causes. The same conflict, met afterwards, has it.
+    """
+
+    def telling(failure: Failure) -> dict[tuple[Reason, ...], str]:
+        pairs = zip(failure.conflicts, failure.alternatives, strict=True)
+        return {own: values for own, values in pairs if {r.kind for r in own} != {"asked", "value"}}
+
+    def has_goal(conflict: tuple[Reason, ...]) -> bool:
+        return any(reason.kind == "asked" for reason in conflict)
+
+    def sources(conflict: tuple[Reason, ...]) -> frozenset[object]:
+        return frozenset((r.text, r.file, r.line) for r in conflict if r.kind not in ("asked", "value"))
+
+    early = telling(beforehand)
+    late = {own: values for own, values in telling(afterwards).items() if has_goal(own)}
+    lacking = {sources(own) for own in early if not has_goal(own)} & set(map(sources, late))
+    chosen = {own: values for own, values in early.items() if sources(own) not in lacking}
+    chosen |= {own: values for own, values in late.items() if sources(own) in lacking or not early}
+    minimal, complete = (
+        beforehand.minimal and afterwards.minimal,
+        (beforehand if early else afterwards).complete,
     )
-    return replace(failure, conflicts=conflicts) if conflicts else None
+    return Failure(tuple(chosen), tuple(chosen.values()), minimal, complete) if chosen else None
 
 
 def _difference(found: Answer, answer: Answer, is_inner: bool) -> tuple[str, bool] | None:
@@ -137,9 +202,11 @@ def _compared(blank: WhyNot, answer: Answer, found: Answer, is_tied: bool = Fals
     if answer.score.comparator.startswith("locally"):
         strongest = min((soft.level for soft in why.costs), key=levels.index, default=None)
         difference = (strongest, True) if strongest else difference or ("distances", True)
-    if difference is not None:
-        lost_at, is_worse = difference
-        return replace(why, verdict="worse", lost_at=lost_at) if is_worse else replace(why, verdict="better")
-    if _is_partially_ordered(found):
-        return replace(why, verdict="worse", lost_at=lost_on_trade_offs(found, answer))
-    return replace(why, verdict="tied")
+    if difference is None and not _is_partially_ordered(found):
+        return replace(why, verdict="tied")
+    lost_at, is_worse = difference or (lost_on_trade_offs(found, answer), True)
+    if not is_worse:
+        return replace(why, verdict="better")
+    own, theirs = found._origin, answer._origin
+    differing = contrasts(own.machine, lost_at, own.notes, theirs.notes)
+    return replace(why, verdict="worse", lost_at=lost_at, contrasts=differing)

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
 from hclp.engine.copying import substitute
 from hclp.engine.machine import Machine
-from hclp.engine.terms import CONS, Term, Var, is_compound, new_var, split_list, variables
+from hclp.engine.terms import CONS, Term, Var, is_compound, is_ground, new_var, split_list, variables
 from hclp.explanation.members import Member
 from hclp.explanation.results import Reason
 from hclp.explanation.sources import Sources
 from hclp.hierarchy.journal import of_same_kind
 from hclp.library.environment import Environment
 from hclp.stores.rationals import number
+
+_LONGEST_VALUE = 80
 
 
 class Wording:
@@ -24,7 +26,7 @@ class Wording:
     """
 
     def __init__(self, machine: Machine, sources: Sources, named: Mapping[str, Term]) -> None:
-        self._sources = sources
+        self._sources, self._named = sources, named
         self._names: dict[Var, str] = {}
         self._taken = set(named)
         self._numbers: dict[str, count[int]] = {}
@@ -62,6 +64,13 @@ class Wording:
         for member in members:
             self.learn(member)
         return tuple(map(self._reason, members))
+
+    def known_values(self, reasons: Sequence[Reason]) -> str:
+        """Those of the query's variables that tell which alternative this is, and that no reason gives."""
+        writer, given = self._environment.writer(spaced=True), {reason.instance for reason in reasons}
+        known = ((name, term) for name, term in self._named.items() if name[0] != "_" and is_ground(term))
+        texts = (f"{name} = {writer.text(term, 699)}" for name, term in known)
+        return ", ".join(text for text in texts if text not in given and len(text) <= _LONGEST_VALUE)
 
     def _reason(self, member: Member) -> Reason:
         instance, written, label = self.instance(member), self._sources.of(member), member.label

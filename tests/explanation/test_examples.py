@@ -180,6 +180,7 @@ def test_an_answer_that_does_not_come_again():
     explanation = answer.explain()
     assert [reason.text for reason in explanation.sacrifices[0].reasons] == ["X >= 5"]
     assert "could not be found again" in explanation.report()
+    assert "has changed" in explanation.report()
 
 
 def test_the_second_of_an_endless_generator_is_not_proven():
@@ -283,3 +284,70 @@ def test_a_soft_goal_in_a_module(tmp_path):
     assert [(s.instance, s.reasons[0].text, s.minimal) for s in explanation.sacrifices] == [
         ("ok(X)", "X in 3..4", True)
     ]
+
+
+@pytest.mark.parametrize(
+    ("goal", "second", "loss"),
+    [
+        ("X in 1..3, weak X = 1, very_weak X = 3", "X = 3.", "at level weak, with 1 against 0"),
+        ("X in 1..3, weak X < 3", "X = 3.", "at level weak, with 1 against 0"),
+        (
+            "X in [a, b], utility(X, [a-2, b-1])",
+            "X = b.",
+            "utilities, with X = b (worth 1) against a (worth 2)",
+        ),
+        ("X in 1..3, lexicographic([2*X-max])", "X = 2.", "entry 1, with 2*X = 4 against 6"),
+        ("member(X, [4, 9]), criterion(price, X, min)", "X = 9.", "criteria, with price 9 against 4"),
+    ],
+)
+def test_the_second_is_given_with_its_values(goal, second, loss):
+    answer = first(goal)
+    assert answer.explain().runner_up.text == second
+    assert loss in answer.explain().report()
+    assert loss in answer.why_not(second).report()
+
+
+def test_one_derivation_over_the_reals_has_no_second():
+    assert "only one derivation" in first("{X > 0}, weak X = 1").explain().report()
+
+
+def test_a_conflict_names_its_alternative():
+    text = "laptop(a, 900). laptop(b, 700). laptop(c, 700). buy(L) :- laptop(L, P), required P =< 500."
+    found = program_of(text).query("buy(L)").explain_failure()
+    assert found.alternatives == ("L = a", "L = b or L = c")
+    assert found.report().startswith("% with L = a, these cannot all hold:")
+    assert failure("{X > 1}, member(L, [a, b]), {X < 0}").alternatives == ("L = a or L = b",)
+    assert failure("X in 1..2, Y in 1..2, Z in 1..2, all_different([X, Y, Z])").alternatives == ("",)
+
+
+SHOP = "buy(L, Most) :- price(L, P), required P =< Most, weak P < 5."
+
+
+@pytest.mark.parametrize("explain", [False, True])
+def test_facts_that_came_later_are_in_no_explanation(explain):
+    program = program_of(SHOP)
+    program.add_facts("price", [("a", 1)])
+    answer, failed = (
+        next(program.query("buy(L, 9)", explain=explain)),
+        program.query("buy(L, 0)", explain=explain),
+    )
+    assert not list(failed)
+    program.add_facts("unrelated", [1])
+    assert not answer.explain().remarks
+    program.add_facts("price", [("b", 7)])
+    explanation = answer.explain()
+    assert explanation.runner_up is None
+    assert explain or "has changed" in explanation.report()
+    assert "has changed" in answer.why_not("L = b").report()
+    if explain:
+        assert failed.explain_failure().alternatives == ("L = a",)
+    else:
+        with pytest.raises(hclp.ExplanationError, match="has changed"):
+            failed.explain_failure()
+
+
+def test_clauses_that_a_further_run_puts_back_are_no_change():
+    program = program_of(":- dynamic n/1. n(1). n(2).")
+    answer = next(program.query("n(X), weak X = 1"))
+    assert answer.why_not("X = 2, retract(n(1)), assertz(m(1))").verdict == "worse"
+    assert (answer.explain().runner_up.text, answer.explain().remarks) == ("X = 2.", ())

@@ -322,3 +322,51 @@ def test_the_runner_up_is_second(rows, wishes, comparator, preference, goal, exp
     why = answer.why_not("X = A, Y = B", A=rows[0][0], B=rows[0][1])
     assert (why.answer["X"], why.answer["Y"]) == rows[0]
     assert (why.verdict == "worse") == (standing(rows[0]) != first)
+
+
+WISHES = {
+    r"{0} \== 1": lambda a, b: a != 1,
+    "{0} == {1}": operator.eq,
+    "{0} @> {1}": operator.gt,
+    r"\+ follows({0}, {1})": lambda a, b: (a, b) not in TABLE,
+    r"\+ member(2, [{0}, {1}])": lambda a, b: 2 not in (a, b),
+    "free({0})": lambda a, b: a != 1,
+    "first({0}, {1})": lambda a, b: b == min(y for x, y in TABLE if x == a),
+    "follows({0}, N), N > {1}": lambda a, b: any(x == a and y > b for x, y in TABLE),
+    "({0} == 3 -> {1} == 1 ; {1} == 3)": lambda a, b: b == (1 if a == 3 else 3),
+    "0 is ({0} + {1}) mod 2": lambda a, b: (a + b) % 2 == 0,
+}
+TESTS = r"free(S) :- \+ follows(S, 2). first(A, B) :- follows(A, C), !, B = C. "
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(
+    st.lists(finite_goals(), min_size=1, max_size=4),
+    st.sampled_from(sorted(WISHES)),
+    st.permutations(NAMES),
+)
+def test_why_not_and_the_second_over_finite_domains(goals, wish, names):
+    def cost(at):
+        return [sum(goal.level == level and not goal.meaning(at) for goal in goals) for level in LEVELS]
+
+    valuations = (dict(zip(NAMES, values, strict=True)) for values in product((1, 2, 3), repeat=3))
+    allowed = [at for at in valuations if all(g.meaning(at) for g in goals if g.level == "required")]
+    wished = [at for at in allowed if WISHES[wish](at[names[0]], at[names[1]])]
+    # The soft goal that always holds has every variable given a value.
+    opening = [Goal("required", "[X, Y, Z] ins 1..3", None), Goal("very_weak", "X > 0", None)]
+    facts = " ".join(f"follows{pair}." for pair in sorted(TABLE))
+    answer = next(asked([*opening, *goals], False, TESTS + facts), None)
+    if answer is None:
+        assert not allowed
+        return
+    why = answer.why_not(wish.format(*names))
+    if wished:
+        assert dict(why.answer) in wished
+        assert cost(dict(why.answer)) == min(map(cost, wished))
+        assert (why.verdict == "worse") == (min(map(cost, wished)) > cost(dict(answer)))
+    else:
+        assert why.verdict in ("forbidden", "absent")
+    worse = [own for own in map(cost, allowed) if own > cost(dict(answer))]
+    second = answer.explain().runner_up
+    if second is not None and not any(goal.level == "required" and "follows" in goal.text for goal in goals):
+        assert [second.score[level] for level in LEVELS] == min(worse)

@@ -1,0 +1,136 @@
+"""Requiring the goal of `why_not`. It is about values, so a test in it must not see a bare variable.
+
+A goal that cannot be run soundly yet waits for its variables, which the solvers then give values.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from hclp.answer import Answer
+from hclp.engine.builtins import COMPUTED_GOALS, deterministic
+from hclp.engine.machine import Machine
+from hclp.engine.terms import (
+    NIL,
+    Label,
+    Place,
+    Term,
+    Var,
+    conjunction,
+    deref,
+    is_compound,
+    make_list,
+    new_var,
+    split_list,
+    subterms,
+    variables,
+)
+from hclp.explanation.checking import goals_in
+from hclp.explanation.members import WAITING, Member
+from hclp.solvers.goals import NeedsValues, SoftGoal, with_private
+from hclp.solvers.trials import trial
+from hclp.stores.combinations import conjuncts, is_disjunction
+from hclp.stores.finite.completion import unlabelled
+from hclp.stores.posting import post, posting_goal
+from hclp.stores.snapshots import snapshot
+
+_RELATIONS = {"==": "=", "\\==": "\\="}
+
+
+def asking(text: str, goal: Term, about: Term) -> Term:
+    """The goal that requires `goal`. Its variables are its own, but for those of `about`."""
+    return ("$asked", (Label("{}", Place("why not", 1), "{" + text + "}", prefix=False), goal), about)
+
+
+def is_waiting(answer: Answer, about: Term) -> bool:
+    """Whether the answer leaves a goal untried. `about` must be as that answer's derivation left it."""
+    notes = answer._origin.notes
+    is_solved = bool(notes) and not notes[-1].is_inner
+    stores = [region.valuations for region in notes[-1].regions] if is_solved else [snapshot(about)]
+    goals = (waiting.goal for store in stores for waiting in store.waiting)
+    return any(is_compound(part, WAITING, 1) for goal in goals for part in subterms(goal))
+
+
+@deterministic("$asked", goals=COMPUTED_GOALS)
+def _asked(machine: Machine, braced: Term, about: Term) -> bool:
+    """As ``{Goal}``, but a derivation in which its variables are not numbers just fails."""
+    if machine.task.journal is not None:
+        machine.task.journal.required(braced[1], braced[0], "asked")
+    goals = (("$asked_part", group, about) for group in _groups(conjuncts(braced[1]), set(variables(about))))
+    return machine.schedule(conjunction(goals))
+
+
+def _groups(parts: list[Term], shared: set[Var]) -> Iterator[Term]:
+    """Parts that pass values through variables of their own stay together, and in order."""
+    linked = [part for part in parts if not shared.issuperset(variables(part))]
+    yield from (_with_relations(part) for part in parts if shared.issuperset(variables(part)))
+    if linked:
+        yield conjunction(linked)
+
+
+def _with_relations(goal: Term) -> Term:
+    """The same of values, with constraints for the commonest tests: those propagate, and hold of reals."""
+    goal = deref(goal)
+    if is_disjunction(goal):
+        return (";", *(conjunction(map(_with_relations, conjuncts(side))) for side in goal[1:]))
+    is_negated = is_compound(goal, "\\+", 1)
+    test = deref(goal[1]) if is_negated else goal
+    if type(test) is not tuple or len(test) != 3:
+        return goal
+    if test[0] in _RELATIONS:
+        return _compared(test[1], test[2], is_equal=(test[0] == "==") != is_negated)
+    items, tail = split_list(test[2])
+    if test[0] not in ("member", "memberchk") or tail != NIL:
+        return goal
+    if is_negated:
+        return conjunction(_compared(test[1], item, is_equal=False) for item in items)
+    return (":", "system", ("member", *test[1:]))
+
+
+def _compared(left: Term, right: Term, is_equal: bool) -> Term:
+    sides = [deref(left), deref(right)]
+    # In a wrapper, mon-9 is a pair and not a subtraction.
+    sides = [("term", side) for side in sides] if tuple in map(type, sides) else sides
+    return ("=" if is_equal else "\\=", *sides)
+
+
+@deterministic("$asked_part", goals=COMPUTED_GOALS)
+def _asked_part(machine: Machine, constraint: Term, about: Term) -> bool:
+    known = set(variables(about))
+    shared = [variable for variable in variables(constraint) if variable in known]
+    goals = goals_in(machine, Member("asked", constraint))
+    if not goals or not shared:
+        return post(machine, constraint, trial=True)
+    waiting: Term = ("when", ("ground", ("", *shared)), (WAITING, constraint))
+    if machine.recorded is None and (finite := _finite(machine, shared)):
+        # With nothing soft, no solver would give them values.
+        waiting = (",", waiting, ("$label_any", make_list(finite)))
+    waiting = (":", "system", waiting)
+    if not any(SoftGoal(machine, goal, None).commits for goal in goals):
+        lacks_values = ("error", "instantiation_error", new_var())
+        return machine.schedule(("catch", posting_goal(constraint), lacks_values, waiting))
+    verdict = _for_all_values(machine, constraint, shared)
+    return machine.schedule(waiting) if verdict is None else verdict
+
+
+def _finite(machine: Machine, shared: list[Var]) -> list[Var]:
+    domains = unlabelled(machine, None)
+    return [variable for variable in shared if variable in domains and domains[variable].is_finite]
+
+
+def _for_all_values(machine: Machine, goal: Term, shared: list[Var]) -> bool | None:
+    """Whether it holds, if that does not depend on what is unbound, as the length of a list does not."""
+    private = [variable for variable in variables(goal) if variable not in shared]
+    before = snapshot(("", *shared)).key()
+    with trial(machine), suppress(NeedsValues):
+        if not next(SoftGoal(machine, with_private(machine, goal, private), None).proofs(), False):
+            return False
+        if snapshot(("", *shared)).key() == before:
+            return True
+    return None
+
+
+@deterministic(WAITING, goals=COMPUTED_GOALS)
+def _asked_of_values(machine: Machine, constraint: Term) -> bool:
+    return machine.schedule(("once", posting_goal(constraint)))
