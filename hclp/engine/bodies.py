@@ -74,6 +74,8 @@ def callable_term(term: Term) -> Term:
     term = unqualified(term)
     if not is_callable(term):
         raise instantiation_error() if isinstance(term, Var) else type_error("callable", term)
+    if is_compound(term, ":", 2):
+        raise instantiation_error() if isinstance(deref(term[1]), Var) else type_error("module", term[1])
     return term
 
 

@@ -6,8 +6,10 @@ Cells cost time, so they are made only once a program has mentioned setarg.
 
 from __future__ import annotations
 
+from operator import is_
+
 from hclp.engine.copying import rewrite
-from hclp.engine.terms import CONS, Term, Var
+from hclp.engine.terms import CONS, Term, Var, deref
 
 # A cell is never ordered or printed, so its serial is free to mark it.
 _MARK = -1
@@ -32,3 +34,20 @@ def with_cells(term: Term) -> Term:
 
 def with_own_cells(compound: Term) -> Term:
     return (compound[0], *map(cell, compound[1:]))
+
+
+def renamed_around_cells(term: Term, renaming: dict[Var, Var]) -> Term:
+    """A copy of a finite term. A part with no variable to rename is the original, cells and all."""
+    built: list[Term] = []
+    stack = [term]
+    while stack:
+        part = deref(stack.pop())
+        if type(part) is tuple:
+            stack += ([part], *part[:0:-1])
+        elif type(part) is list:
+            start = len(built) - len(part[0]) + 1
+            is_same = all(map(is_, built[start:], map(deref, part[0][1:])))
+            built[start:] = [part[0] if is_same else (part[0][0], *built[start:])]
+        else:
+            built.append(renaming.get(part, part) if isinstance(part, Var) else part)
+    return built[0]

@@ -83,7 +83,7 @@ class ClauseCompiler:
                 self._inliner.match(code, path, pattern, name)
             elif id(pattern) in self._open:
                 self._inliner.match_arguments(code, path, pattern, name)
-            elif type(pattern) is tuple:
+            elif type(pattern) in (tuple, float):
                 self._inliner.match(code, path, pattern, name)
         self._write_goals(code, path, self.goals, loop)
 

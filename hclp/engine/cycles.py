@@ -60,7 +60,7 @@ def is_cyclic(term: Term) -> bool:
 
 
 def graph_key(term: Term, symbol: Callable[[Term], tuple[Any, ...]]) -> tuple[Any, ...]:
-    """A flat key that two cyclic terms share exactly when they unfold to the same infinite tree.
+    """A flat key that two terms share exactly when they unfold to the same tree, finite or not.
 
     It lists the smallest graph of the term in prefix order. `symbol` gives the key of one node.
     """
@@ -72,7 +72,8 @@ def graph_key(term: Term, symbol: Callable[[Term], tuple[Any, ...]]) -> tuple[An
             nodes[id(part)] = part
             unread += _children(part)[::-1]
     symbols = {key: symbol(part) for key, part in nodes.items()}
-    classes = _equal_trees(symbols, {key: list(map(id, _children(part))) for key, part in nodes.items()})
+    classify = _equal_trees if is_cyclic(term) else _equal_finite_trees
+    classes = classify(symbols, {key: list(map(id, _children(part))) for key, part in nodes.items()})
     listing: list[Any] = []
     numbers: dict[int, int] = {}
     unread = [deref(term)]
@@ -89,6 +90,22 @@ def graph_key(term: Term, symbol: Callable[[Term], tuple[Any, ...]]) -> tuple[An
 
 def _children(term: Term) -> list[Term]:
     return list(map(deref, term[1:])) if type(term) is tuple else []
+
+
+def _equal_finite_trees(symbols: dict[int, Any], children: dict[int, list[int]]) -> dict[int, int]:
+    """A class for each node, from the leaves up."""
+    classes: dict[int, int] = {}
+    numbers: dict[Hashable, int] = {}
+    unread = list(symbols)
+    while unread:
+        key = unread[-1]
+        waiting = [child for child in children[key] if child not in classes]
+        if waiting:
+            unread += waiting
+        else:
+            signature = (symbols[key], *(classes[child] for child in children[key]))
+            classes[unread.pop()] = numbers.setdefault(signature, len(numbers))
+    return classes
 
 
 def _equal_trees(symbols: dict[int, Any], children: dict[int, list[int]]) -> dict[int, int]:

@@ -17,8 +17,8 @@ from hclp.engine.terms import Term, Var
 
 
 def key_of(pattern: Term) -> Hashable:
-    """As `index_key`, with the type, which keeps 1 and 1.0 apart."""
-    key = index_key(pattern)
+    """As `index_key`, with the type. Floats share one key, since Python's equality is not theirs."""
+    key = "any" if type(pattern) is float else index_key(pattern)
     return key if key is None else (type(pattern).__name__, key)
 
 
@@ -71,6 +71,8 @@ class Guards:
         if type(pattern) is tuple:
             name = self._unit.constant(pattern[0])
             return f"({value}[0] == {name} if type({value}) is tuple else isinstance({value}, Var))"
+        if type(pattern) is float:
+            return f"isinstance({value}, (float, Var))"
         return f"({value} == {self._unit.constant(pattern)} or isinstance({value}, Var))"
 
     def _place(self, clause: ClauseCompiler, operand: Term) -> tuple[int, ...] | None:

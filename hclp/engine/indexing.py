@@ -111,6 +111,8 @@ class PredicateCompiler:
         if type(pattern) is tuple:
             functor = f"{name}[0] == {constant(pattern[0])} and len({name}) == {len(pattern)}"
             return f"type({name}) is tuple and {functor}"
+        if type(pattern) is float:
+            return f"type({name}) is float"
         same = f"{name} == {constant(pattern)}"
         return same if type(pattern) is str else f"type({name}) is {constant(type(pattern))} and {same}"
 

@@ -140,7 +140,7 @@ class Inliner:
         """Unify `pattern` with the term in the local `value`."""
         if type(pattern) is Var and pattern not in path.names:
             path.names[pattern] = value
-        elif type(pattern) is not Var and type(pattern) is not tuple:
+        elif type(pattern) not in (Var, tuple, float):
             self._match_constant(code, path, pattern, self.dereferenced(code, path, value))
         elif id(pattern) in self._open and code.depth < _MOST_NESTING and not self._dialect.checks_occurs:
             self._match_compound(code, path, pattern, self.dereferenced(code, path, value))

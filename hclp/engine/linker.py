@@ -180,11 +180,8 @@ class Linker:
             return machine.fail()
 
         predicate.clauses.has_code = True
-        # A loaded rule is compiled at once, so that its errors have its place.
-        compiler = (
-            None
-            if clause.source is None and not predicate.in_library
-            else self._compiler(predicate, [clause])
-        )
+        # Only compiled code gives its errors a place, and makes cells.
+        can_wait = clause.source is None and not predicate.in_library and not machine.makes_cells
+        compiler = None if can_wait else self._compiler(predicate, [clause])
         clause.code = run if compiler is None else compiler.lone_clause()
         return clause.code

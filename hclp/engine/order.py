@@ -8,9 +8,13 @@ from itertools import count
 from typing import Any
 
 from hclp.engine.cycles import graph_key, is_cyclic
+from hclp.engine.errors import resource_error
 from hclp.engine.terms import CYCLE_SUSPICION, String, Term, Var
 
 _serials = count(1)
+# Of numbers with one value, -0.0 comes first, then a float, then an exact one.
+_EXACT = 2
+_LONGEST_KEY = 1 << 25
 
 
 def serial(variable: Var) -> int:
@@ -22,8 +26,8 @@ def serial(variable: Var) -> int:
         return variable.serial
 
 
-def _symbol(term: Term, rank: Callable[[Var], int]) -> tuple[Any, ...]:
-    """What orders a term, its arguments aside."""
+def _symbol(term: Term, rank: Callable[[Var], int], floats_first: bool = False) -> tuple[Any, ...]:
+    """What orders a term, its arguments aside. ISO has `floats_first`, before every other number."""
     kind = type(term)
     if kind is str:
         return (3, term)
@@ -33,11 +37,21 @@ def _symbol(term: Term, rank: Callable[[Var], int]) -> tuple[Any, ...]:
         return (2, term.text)
     if isinstance(term, Var):
         return (0, rank(term))
+    if kind is not float:
+        return (1, term, _EXACT)
     # NaN is the least number, and equal to itself.
-    return (1, -math.inf, -1) if term != term else (1, term, kind is not float)
+    value, sign = (-math.inf, -2) if term != term else (term, math.copysign(1, term))
+    return (0.5 if floats_first else 1, value, sign)
 
 
-def compare(left: Term, right: Term) -> int:
+def same_float(left: float, right: float) -> bool:
+    """As terms, 0.0 is not -0.0, and NaN is NaN."""
+    if left == right:
+        return math.copysign(1, left) == math.copysign(1, right)
+    return left != left and right != right
+
+
+def compare(left: Term, right: Term, floats_first: bool = False) -> int:
     """Flat, with integers and atoms first, because sets, maps and heaps spend their time here."""
     stack: list[Term] | None = None
     steps = 0
@@ -51,7 +65,7 @@ def compare(left: Term, right: Term) -> int:
         if left is right:
             pass
         elif kind is not type(right) or (kind is not int and kind is not str and kind is not tuple):
-            first, second = _symbol(left, serial), _symbol(right, serial)
+            first, second = _symbol(left, serial, floats_first), _symbol(right, serial, floats_first)
             if first != second:
                 return -1 if first < second else 1
         elif kind is not tuple:
@@ -94,15 +108,18 @@ def identical(left: Term, right: Term) -> bool:
         right = right.ref
     if type(left) is not type(right):
         return False
-    return (
-        compare(left, right) == 0
-        if type(left) is tuple
-        else bool(left == right) or (left != left and right != right)
-    )
+    if type(left) is tuple:
+        return compare(left, right) == 0
+    return same_float(left, right) if type(left) is float else bool(left == right)
 
 
-def sort_key(term: Term, rank: Callable[[Var], int] = serial) -> tuple[Any, ...]:
-    """A flat, hashable key that orders finite terms as `compare` does."""
+def sort_key(
+    term: Term, rank: Callable[[Var], int] = serial, floats_first: bool = False, orders: bool = True
+) -> tuple[Any, ...]:
+    """A flat, hashable key that orders finite terms as `compare` does.
+
+    A term that shares its parts can be huge as a tree. Unless the key `orders`, it is then of the graph.
+    """
     key: list[Any] = []
     stack = [term]
     root, unchecked = term, True
@@ -111,20 +128,22 @@ def sort_key(term: Term, rank: Callable[[Var], int] = serial) -> tuple[Any, ...]
         while type(term) is Var and term.ref is not None:
             term = term.ref
         if type(term) is int:
-            key += (1, term, True)
+            key += (1, term, _EXACT)
         elif type(term) is not tuple:
-            key += _symbol(term, rank)
+            key += _symbol(term, rank, floats_first)
         else:
             key += (4, len(term), term[0])
             stack += term[:0:-1]
             if unchecked and len(key) > 4 * CYCLE_SUSPICION:
-                if is_cyclic(root):
+                if not orders or is_cyclic(root):
                     return graph_key(root, lambda part: _symbol(part, rank))
                 unchecked = False
+            if len(key) > _LONGEST_KEY:
+                raise resource_error("memory")
     return tuple(key)
 
 
 def variant_key(term: Term) -> tuple[Any, ...]:
     """A key that two terms share exactly when they differ only in the names of their variables."""
     numbers: dict[Var, int] = {}
-    return sort_key(term, lambda variable: numbers.setdefault(variable, len(numbers)))
+    return sort_key(term, lambda variable: numbers.setdefault(variable, len(numbers)), orders=False)

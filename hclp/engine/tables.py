@@ -1,23 +1,27 @@
-"""Tabled evaluation, by linear tabling with local scheduling.
+"""Tabled evaluation, with local scheduling.
 
 A new call runs its clauses to the end, keeping each answer once, and only then gives them. A call
-that meets a variant of itself under way reads the answers so far. If a reader ran out before the
-table did, the oldest call of that recursive group runs again, until a round misses nothing. Nothing is
-suspended, so cuts, negation and findall/3 keep their meaning over tables that are complete.
+that meets a variant of itself under way reads the answers so far. If that reader runs out before the
+table does, it must see the rest in one of two ways:
+
+- If what it has left to do is plain compiled goals, that is copied, and resumed for each later answer.
+- A cut, a findall/3 or a constraint cannot be copied. Then the oldest call of the recursive group runs
+  again, until a round misses nothing, as in linear tabling.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from hclp.engine.codegen import Frame, Step
+from hclp.engine.codegen import Frame, Site, Step, site_of
 from hclp.engine.control import Guard, call_later, extended
 from hclp.engine.copying import copy, finite_copy
 from hclp.engine.errors import error
 from hclp.engine.modules import Predicate
 from hclp.engine.order import compare, variant_key
-from hclp.engine.terms import AttVar, Term, Var, deref, new_var
+from hclp.engine.terms import AttVar, Term, Var, deref, new_var, subterms
 
 if TYPE_CHECKING:
     from hclp.engine.machine import Machine
@@ -34,17 +38,38 @@ class _Table:
     """`answers` has each as (values, whether they are ground), or None where a better one has replaced it.
 
     `position` is its place on the stack of unfinished tables, if it has been evaluated in this round.
-    It `is_drained` once a reader has come to its end, and `was_missed` if it grew after that.
+    It `is_drained` once a reader that is not among its `consumers` has come to its end, and
+    `was_missed` if it grew after that.
     """
 
-    __slots__ = ("answers", "is_complete", "is_drained", "key", "places", "position", "was_missed")
+    __slots__ = (
+        "answers",
+        "consumers",
+        "is_complete",
+        "is_drained",
+        "is_queued",
+        "key",
+        "places",
+        "position",
+        "was_missed",
+    )
 
     def __init__(self, key: Hashable) -> None:
         self.key = key
         self.answers: list[Any] = []
         self.places: dict[Hashable, int] = {}
+        self.consumers: list[_Consumer] = []
         self.position: int | None = None
-        self.is_complete = self.is_drained = self.was_missed = False
+        self.is_complete = self.is_drained = self.was_missed = self.is_queued = False
+
+
+@dataclass
+class _Consumer:
+    """A reader that waits at `position`, with a copy of what it is to do with an answer."""
+
+    position: int
+    targets: tuple[Term, ...]
+    continuation: Frame
 
 
 class CompleteTables:
@@ -62,7 +87,10 @@ class CompleteTables:
 
 
 class OpenTables:
-    """One query's unfinished tables. `running` is the innermost evaluation; `last` was the last one read."""
+    """One query's unfinished tables. `running` is the innermost evaluation; `last` was the last one read.
+
+    `queue` has the tables with answers that their consumers have not seen.
+    """
 
     def __init__(self, machine: Machine) -> None:
         self.complete = machine.shared(CompleteTables)
@@ -71,6 +99,33 @@ class OpenTables:
         self.stack: list[_Table] = []
         self.running: _Evaluation | None = None
         self.last: _Table | None = None
+        self.queue: list[_Table] = []
+        self._machine = machine
+        self._cuts: dict[Site, bool] = {}
+
+    def can_resume(self, continuation: Frame) -> bool:
+        """Whether a copy of the frames up to the end of the tabled clause would do just what they do."""
+        if self.running is None or self._machine.makes_cells or self.running.has_constraints():
+            return False
+        while continuation[0] is not _solved:
+            site = site_of(continuation[0])
+            if site is None:
+                return False
+            if site not in self._cuts:
+                self._cuts[site] = any(part == "!" for part in subterms(("", *site.goals())))
+            if self._cuts[site]:
+                return False
+            continuation = continuation[-1]
+        return True
+
+    def suspend(self, table: _Table, position: int, targets: tuple[Term, ...], continuation: Frame) -> None:
+        renaming: dict[Var, Term] = {}
+        if not table.is_drained and self.can_resume(continuation):
+            targets, continuation = copy((targets, continuation), renaming)
+            if AttVar not in map(type, renaming):
+                table.consumers.append(_Consumer(position, targets, continuation))
+                return
+        table.is_drained = True
 
 
 class Tabling:
@@ -90,6 +145,8 @@ class Tabling:
         self.machine, self.predicate, self.modes = machine, predicate, modes
         self.open_constraints = open_constraints
         self._is_incremental = is_incremental
+        # A mode under which meeting an answer again changes the result.
+        self.once_only = next((mode for mode in modes.values() if mode in ("sum", "last")), None)
 
     def __call__(self, clauses: Step) -> Step:
         return lambda frame: self._enter(clauses, frame[1:-1], frame[-1])
@@ -124,8 +181,12 @@ class Tabling:
             return _Evaluation(self, state, table, (clauses, *own), template, reading).round()
         assert state.running is not None
         state.running.oldest = min(state.running.oldest, table.position)
-        # A cut may keep a reader from seeing that its answer has been bettered.
-        table.is_drained |= bool(modes)
+        return self.unfinished(state, table, reading)
+
+    def unfinished(self, state: OpenTables, table: _Table, reading: Frame) -> Frame:
+        """A cut may keep a reader from seeing that its answer has been bettered."""
+        if self.modes and (self.once_only is not None or not state.can_resume(reading[-1])):
+            table.is_drained = True
         return reading
 
 
@@ -137,16 +198,18 @@ def _read(frame: Frame) -> Frame:
     while position < len(answers) and answers[position] is None:
         position += 1
     if position == len(answers):
-        table.is_drained = True
+        if not table.is_complete:
+            state.suspend(table, position, targets, continuation)
         return machine.fail()
-    values, is_ground = answers[position]
     if position + 1 < len(answers) or not table.is_complete:
         machine.choices.append((len(machine.trail), (*frame[:4], position + 1, targets, continuation)))
-    return (
-        continuation
-        if all(map(machine.unify, targets, values if is_ground else copy(values)))
-        else machine.fail()
-    )
+    return _give(machine, answers[position], targets, continuation)
+
+
+def _give(machine: Machine, answer: Any, targets: tuple[Term, ...], continuation: Frame) -> Frame:
+    values, is_ground = answer
+    fits = all(map(machine.unify, targets, values if is_ground else copy(values)))
+    return continuation if fits else machine.fail()
 
 
 class _Evaluation(Guard):
@@ -166,27 +229,36 @@ class _Evaluation(Guard):
         self._call, self._template, self._reading = call, template, reading
         self._recorded, self._leaves_constraints = self.machine.recorded, tabling.open_constraints()
         self._caller, state.running = state.running, self
+        self._queued = len(state.queue)
         self.oldest = self._position = table.position = len(state.stack)
         state.stack.append(table)
 
     def round(self) -> Frame:
         self._table.is_drained = self._table.was_missed = False
+        self._resumptions = self._each_resumption()
         self.push()
-        return (*self._call, (self._solved,))
+        return (*self._call, (_solved, self, self._template))
+
+    def has_constraints(self) -> bool:
+        """Whether any that was stated since the call began is soft, or still undecided."""
+        return self.machine.recorded is not self._recorded or self._leaves_constraints()
 
     def _goal(self) -> Term:
         name = self._tabling.predicate.indicator[0]
         return (name, *self._call[1:]) if len(self._call) > 1 else name
 
-    def _solved(self, _: Frame) -> Frame:
+    def solved(self, template: tuple[Term, ...]) -> Frame:
+        """A clause has succeeded: perhaps a resumed one, after this evaluation has ended."""
+        running = self._state.running
+        assert running is not None
         machine, table, modes = self.machine, self._table, self._tabling.modes
-        if machine.recorded is not self._recorded:
+        if machine.recorded is not running._recorded:
             raise error(("soft_in_table", self._goal()))
-        values = tuple([deref(part) for part in self._template])
+        values = tuple([deref(part) for part in template])
         renaming: dict[Var, Term] = {}
         if not _KEY_TYPES.issuperset(map(type, values)):
             values = finite_copy(values, renaming)
-        if self._leaves_constraints() or (
+        if running._leaves_constraints() or (
             renaming and any(type(variable) is AttVar for variable in renaming)
         ):
             raise error(("constrained_answer", self._goal()))
@@ -202,6 +274,9 @@ class _Evaluation(Guard):
         table.places[key] = len(table.answers)
         table.answers.append((values, is_ground))
         table.was_missed |= table.is_drained
+        if table.consumers and not table.is_queued:
+            table.is_queued = True
+            self._state.queue.append(table)
 
     def _aggregate(self, key: Hashable, values: tuple[Term, ...]) -> Frame:
         """Each aggregated argument is joined with the old answer's, whatever becomes of the others."""
@@ -224,25 +299,42 @@ class _Evaluation(Guard):
             frame = (call_later, self.machine, ("once", goal), frame)
         return frame
 
+    def _each_resumption(self) -> Iterator[tuple[_Consumer, Any]]:
+        """Each consumer with each answer that it has not seen, of those found since this call began."""
+        queue = self._state.queue
+        while len(queue) > self._queued:
+            batch, queue[self._queued :] = queue[self._queued :], []
+            for table in batch:
+                table.is_queued = False
+                for consumer in table.consumers:
+                    while consumer.position < len(table.answers):
+                        consumer.position += 1
+                        if (answer := table.answers[consumer.position - 1]) is not None:
+                            yield consumer, answer
+
     def on_failure(self) -> Frame:
-        """The clauses have no more solutions."""
+        """The clauses have no more solutions, or the consumer that was resumed has none."""
         state = self._state
+        for consumer, answer in self._resumptions:
+            self.push()
+            return _give(self.machine, answer, consumer.targets, consumer.continuation)
         group = state.stack[self._position :] if self.oldest == self._position else []
         if any(table.was_missed for table in group):
             for table in group:
                 _check_repeatable(table)
+                table.consumers = []
             for table in group[1:]:
                 table.position = None
             del state.stack[self._position + 1 :]
             return self.round()
         for table in group:
-            table.is_complete, table.places = True, {}
+            table.is_complete, table.places, table.consumers = True, {}, []
             # What rests on a search that was cut short must not pass for proven in a later query.
             if self.machine.task.limits.unproven is None:
                 state.complete.tables[table.key] = state.tables.pop(table.key)
         del state.stack[len(state.stack) - len(group) :]
         self._leave()
-        return self._reading
+        return self._reading if group else self._tabling.unfinished(state, self._table, self._reading)
 
     def _leave(self) -> None:
         self._state.running = self._caller
@@ -252,8 +344,13 @@ class _Evaluation(Guard):
     def recover(self, raised: Exception) -> None:
         for table in self._state.stack[self._position :]:
             del self._state.tables[table.key]
-        del self._state.stack[self._position :]
+        del self._state.stack[self._position :], self._state.queue[self._queued :]
         self._leave()
+
+
+def _solved(frame: Frame) -> Frame:
+    evaluation: _Evaluation = frame[1]
+    return evaluation.solved(frame[2])
 
 
 def _joined(mode: Term, old: Term, new: Term) -> tuple[Term, Term]:
@@ -273,6 +370,5 @@ def _joined(mode: Term, old: Term, new: Term) -> tuple[Term, Term]:
 def _check_repeatable(table: _Table) -> None:
     predicate: Predicate = table.key[0]  # type: ignore[index]
     tabling = predicate.wrapper
-    for mode in tabling.modes.values() if isinstance(tabling, Tabling) else ():
-        if mode == "sum" or mode == "last":
-            raise error(("recursive_mode", mode, predicate.culprit))
+    if isinstance(tabling, Tabling) and tabling.once_only is not None:
+        raise error(("recursive_mode", tabling.once_only, predicate.culprit))

@@ -8,7 +8,7 @@ from typing import Any
 
 from hclp.engine.copying import copy
 from hclp.engine.errors import error
-from hclp.engine.order import met_before
+from hclp.engine.order import met_before, same_float
 from hclp.engine.terms import CYCLE_SUSPICION, AttVar, Term, Var, subterms
 
 
@@ -113,7 +113,7 @@ class Trail:
                             stack.append((left[size], right[size]))
                         left, right = left[1], right[1]
                         continue
-                elif left != right:
+                elif (not same_float(left, right)) if kind is float else left != right:
                     return False
             if not stack:
                 return True

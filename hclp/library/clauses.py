@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hclp.engine.bodies import callable_term, head_and_body, make_clause
 from hclp.engine.builtins import BUILTINS, control, deterministic
-from hclp.engine.clauses import NEVER, Clause
+from hclp.engine.clauses import Clause
 from hclp.engine.codegen import Frame
 from hclp.engine.copying import copy
 from hclp.engine.errors import (
@@ -72,7 +72,7 @@ def _next_match(frame: Frame) -> Frame:
     mark = len(machine.trail)
     while clause is not None:
         following = next(candidates, None)
-        if (erasing is None or clause.erased == NEVER) and matches(machine, clause, head, body):
+        if matches(machine, clause, head, body):
             if following is not None:
                 machine.choices.append(
                     (mark, (_next_match, *frame[1:5], following, candidates, continuation))

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from hclp.engine.bodies import callable_term
 from hclp.engine.builtins import COMPUTED_GOALS, control, deterministic
+from hclp.engine.cells import renamed_around_cells
 from hclp.engine.codegen import Frame
 from hclp.engine.control import call_goal, call_later, extended
+from hclp.engine.cycles import is_cyclic
 from hclp.engine.errors import domain_error, instantiation_error, type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
-from hclp.engine.terms import CONS, NIL, String, Term, deref, is_compound, variables
+from hclp.engine.terms import CONS, NIL, String, Term, deref, is_compound, new_var, variables
 from hclp.library.arguments import is_unbound
-from hclp.stores.snapshots import snapshot
+from hclp.stores.snapshots import Snapshot, snapshot
 from hclp.syntax.grammar_rules import translate_body, translate_rule
 
 
@@ -23,6 +25,9 @@ def apply_lambda(machine: Machine, parameters: Term, body: Term, *rest: Term) ->
     if is_compound(parameters, "/", 2):
         _, free, parameters = parameters
     copied = snapshot(("", parameters, body), shared=() if free is NIL else variables(free))
+    if machine.makes_cells and not (copied.linear or copied.waiting or is_cyclic(body)):
+        own = set(variables(("", parameters, body))) - set(variables(free))
+        copied = Snapshot(renamed_around_cells(("", parameters, body), {each: new_var() for each in own}))
     _, parameters, body = copied.term
     formal = proper_list(parameters)
     if len(formal) > len(arguments):

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from hclp.engine.arithmetic import evaluate, functions_of
+from hclp.engine.bodies import qualified
 from hclp.engine.builtins import deterministic
 from hclp.engine.errors import PrologError, domain_error, error, existence_error, type_error
 from hclp.engine.machine import Machine
@@ -50,6 +51,7 @@ class _Formatter:
     """
 
     def __init__(self, machine: Machine, arguments: Term, column: int) -> None:
+        self._module, arguments = qualified(arguments)
         found, tail = split_list(arguments)
         self._arguments = (found if tail == NIL else [deref(arguments)])[::-1]
         self._machine = machine
@@ -170,7 +172,9 @@ class _Formatter:
             case "W":
                 return written_with(self._machine, self._next(), self._next())
             case "@":
-                self._holds, written = output_of(self._machine, self._next(), self._here())
+                self._holds, written = output_of(
+                    self._machine, (":", self._module or "user", self._next()), self._here()
+                )
                 return written
             case "i":
                 self._next()
@@ -226,12 +230,12 @@ def _in_radix(value: int, radix: int) -> str:
     return str(gmpy2.mpz(value).digits(radix))
 
 
-@deterministic("format", 1, 2, effect=True)
+@deterministic("format", 1, 2, effect=True, scoped=(1,))
 def format_to_output(machine: Machine, template: Term, arguments: Term = NIL) -> bool:
     return _format_to_stream(machine, None, template, arguments)
 
 
-@deterministic("format", effect=True, makes_atoms=True)
+@deterministic("format", effect=True, makes_atoms=True, scoped=(2,))
 def format_to(machine: Machine, target: Term, template: Term, arguments: Term) -> bool:
     target = deref(target)
     if is_text_target(target):

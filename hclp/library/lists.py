@@ -13,7 +13,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.numerics import at_least
 from hclp.engine.order import sort_key
 from hclp.engine.terms import CONS, NIL, Term, Var, deref, is_compound, make_list, new_var, split_list
-from hclp.library.arguments import atom, check_partial_list, integer, optional_integer, wrong
+from hclp.library.arguments import atom, check_partial_list, integer, is_iso, optional_integer, wrong
 
 # What one cell and its item take, for refusing a list that could not fit before building it.
 _BYTES_PER_ITEM = 128
@@ -58,10 +58,10 @@ def _lengths(machine: Machine, known: int, tail: Term, size: Term) -> Iterator[t
     return ((known, _unknowns(more), known + more) for more in count())
 
 
-def order_keys(terms: list[Term]) -> Sequence[Any]:
+def order_keys(terms: list[Term], floats_first: bool = False) -> Sequence[Any]:
     """Keys in the standard order for dereferenced terms. Integers alone, or atoms alone, are their own."""
     kinds = set(map(type, terms))
-    return terms if kinds in ({int}, {str}) else list(map(sort_key, terms))
+    return terms if kinds in ({int}, {str}) else [sort_key(term, floats_first=floats_first) for term in terms]
 
 
 def _arranged(terms: list[Term], keys: Sequence[Any], unique: bool, descending: bool) -> list[Term]:
@@ -74,14 +74,19 @@ def _arranged(terms: list[Term], keys: Sequence[Any], unique: bool, descending: 
 
 
 def sorted_terms(
-    terms: list[Term], key: Callable[[Term], Any] | None = None, *, unique: bool, descending: bool = False
+    terms: list[Term], key: Callable[[Term], Any] | None = None, *, unique: bool, floats_first: bool = False
 ) -> list[Term]:
     """A stable sort; `unique` keeps the first of those with one key."""
-    return _arranged(terms, order_keys(terms) if key is None else list(map(key, terms)), unique, descending)
+    return _arranged(
+        terms,
+        order_keys(terms, floats_first) if key is None else list(map(key, terms)),
+        unique,
+        descending=False,
+    )
 
 
 def _check_result(machine: Machine, result: Term) -> None:
-    if machine.flags.get("iso") == "true":
+    if is_iso(machine):
         check_partial_list(result)
 
 
@@ -89,12 +94,14 @@ def _check_result(machine: Machine, result: Term) -> None:
 def sort(machine: Machine, unsorted: Term, result: Term) -> bool:
     terms = proper_list(unsorted)
     _check_result(machine, result)
-    return machine.unify(result, make_list(sorted_terms(terms, unique=True)))
+    return machine.unify(result, make_list(sorted_terms(terms, unique=True, floats_first=is_iso(machine))))
 
 
 @deterministic("msort")
 def msort(machine: Machine, unsorted: Term, result: Term) -> bool:
-    return machine.unify(result, make_list(sorted_terms(proper_list(unsorted), unique=False)))
+    return machine.unify(
+        result, make_list(sorted_terms(proper_list(unsorted), unique=False, floats_first=is_iso(machine)))
+    )
 
 
 def _part(term: Term, path: list[int]) -> Term:
@@ -116,7 +123,7 @@ def sort_on_argument(machine: Machine, key: Term, order: Term, unsorted: Term, r
     if direction not in _ORDERS:
         raise domain_error("order", order)
     terms = proper_list(unsorted)
-    keys = order_keys([_part(term, path) for term in terms] if path else terms)
+    keys = order_keys([_part(term, path) for term in terms] if path else terms, is_iso(machine))
     return machine.unify(result, make_list(_arranged(terms, keys, "=" not in direction, ">" in direction)))
 
 
@@ -127,14 +134,14 @@ def pair_keys(pairs: list[Term]) -> list[Term]:
     return [deref(pair[1]) for pair in pairs]
 
 
-def sorted_pairs(pairs: list[Term]) -> list[Term]:
-    return _arranged(pairs, order_keys(pair_keys(pairs)), unique=False, descending=False)
+def sorted_pairs(pairs: list[Term], floats_first: bool = False) -> list[Term]:
+    return _arranged(pairs, order_keys(pair_keys(pairs), floats_first), unique=False, descending=False)
 
 
 @deterministic("keysort", iso=True)
 def keysort(machine: Machine, pairs: Term, result: Term) -> bool:
-    found = sorted_pairs(proper_list(pairs))
+    found = sorted_pairs(proper_list(pairs), is_iso(machine))
     _check_result(machine, result)
-    if machine.flags.get("iso") == "true":
+    if is_iso(machine):
         pair_keys([item for item in split_list(result)[0] if not isinstance(item, Var)])
     return machine.unify(result, make_list(found))

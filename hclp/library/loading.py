@@ -24,6 +24,8 @@ from hclp.stores.suspensions import Suspensions
 from hclp.syntax.reader import Reader, ReadTerm
 from hclp.syntax.source import Source
 
+# Any file may add to these.
+_HOOKS = ("term_expansion", "goal_expansion", "file_search_path", "portray")
 # A term with any other name is a fact.
 _NECKS = frozenset([":-", "?-", "-->", "=>", ":", "[|]", "end_of_file"])
 
@@ -252,9 +254,7 @@ class Loading:
         predicate = database.define(indicator, module)
         if predicate is self._previous:
             return predicate
-        is_shared = (
-            predicate.dynamic or predicate.multifile or indicator[0] in ("term_expansion", "goal_expansion")
-        )
+        is_shared = predicate.dynamic or predicate.multifile or indicator[0] in _HOOKS
         if predicate in self._seen and not (
             is_shared or predicate.discontiguous or "discontiguous" in self.unchecked
         ):

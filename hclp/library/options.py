@@ -10,7 +10,15 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, deref, is_compound
 from hclp.library.arguments import is_iso, is_unbound
 
+_UNSUPPORTED = {"var_prefix": "true", "character_escapes": "false", "attributes": "write"}
 TRUTH = {"true": True, "on": True, "false": False, "off": False}
+
+
+def _is_unsupported(option: Term) -> bool:
+    """SWI-Prolog's options that would change a result, and so must not be passed over."""
+    if type(option) is not tuple or len(option) != 2:
+        return False
+    return bool(option[0] == "subterm_positions" or _UNSUPPORTED.get(option[0]) == deref(option[1]))
 
 
 class OptionList:
@@ -25,6 +33,8 @@ class OptionList:
         for option in listed:
             if is_compound(option, "=", 2) and type(deref(option[1])) is str and not self.is_strict:
                 option = (deref(option[1]), option[2])
+            if _is_unsupported(option):
+                raise domain_error(domain, option)
             if type(option) is tuple and len(option) == 2 and option[0] in known:
                 self.given.append((option[0], deref(option[1])))
             elif self.is_strict:

@@ -13,11 +13,11 @@ from hclp.engine.modules import Predicate
 from hclp.engine.terms import Term, deref, is_compound, new_var
 from hclp.library.arguments import is_unbound, wrong
 from hclp.library.clauses import add_clause, readable
-from hclp.library.state import record_key
+from hclp.library.state import record_key, with_constraints
 
 
 class _References:
-    """A record is a clause ``record(Key, Term)`` of no predicate."""
+    """A record is a clause ``record(Key, Term, Constraints)`` of no predicate."""
 
     def __init__(self, machine: Machine) -> None:
         self.records = ClauseTable()
@@ -61,7 +61,7 @@ def _declare_adding(suffix: str) -> None:
             record_key(key)
             references, clause = (
                 machine.shared(_References),
-                Clause(("record", _general(key), copy(term)), "true", False, None),
+                Clause(("record", _general(key), *with_constraints(term)), "true", False, None),
             )
             references.records.add(clause, first=suffix == "a")
             return machine.unify(reference, references.to(None, clause))
@@ -71,8 +71,10 @@ for _suffix in ("", "a", "z"):
     _declare_adding(_suffix)
 
 
-@nondeterministic("recorded", makes_atoms=True)
-def recorded(machine: Machine, key: Term, term: Term, reference: Term) -> Iterator[tuple[Term, ...]]:
+@nondeterministic("$recorded_with", makes_atoms=True)
+def recorded(
+    machine: Machine, key: Term, term: Term, constraints: Term, reference: Term
+) -> Iterator[tuple[Term, ...]]:
     references = machine.shared(_References)
     for clause in references.records.candidates([key]):
         if clause.erased == NEVER:

@@ -12,7 +12,7 @@ from hclp.engine.control import call_goal, negation
 from hclp.engine.machine import Machine
 from hclp.engine.order import sort_key, variant_key
 from hclp.engine.terms import NIL, Term, Var, deref, is_compound, make_list, variables
-from hclp.library.arguments import check_partial_list
+from hclp.library.arguments import check_partial_list, is_iso
 from hclp.library.lists import sorted_terms
 from hclp.stores.snapshots import Snapshot, snapshot
 
@@ -105,7 +105,14 @@ def _grouped(
         rows = []
         for group in groups.values():
             values = [pair[2] for pair in group]
-            rows.append((group[0][1], make_list(sorted_terms(values, unique=True) if as_set else values)))
+            rows.append(
+                (
+                    group[0][1],
+                    make_list(
+                        sorted_terms(values, unique=True, floats_first=is_iso(machine)) if as_set else values
+                    ),
+                )
+            )
         return (_choose, machine, (witness, results), rows, continuation)
 
     return _collect(machine, ("-", witness, template), goal, "setof/3" if as_set else "bagof/3", finish)

@@ -8,9 +8,9 @@ from functools import partial
 from itertools import islice
 
 from hclp.engine.errors import error, existence_error
-from hclp.engine.machine import Machine
+from hclp.engine.machine import Machine, Proof
 from hclp.engine.modules import Module
-from hclp.engine.terms import String, Term, deref, is_compound
+from hclp.engine.terms import String, Term, deref, is_compound, new_var
 from hclp.library.arguments import atomic_text
 from hclp.library.environment import Environment
 from hclp.syntax.source import Source, encoding_of
@@ -49,8 +49,23 @@ def source_path(machine: Machine, name: Term) -> str:
     """The file that a program means by `name`, which is relative to the file being loaded."""
     loading = machine.shared(Environment).loading
     folder = os.path.dirname(loading[-1].files[-1]) if loading and loading[-1].files else ""
-    path = os.path.join(folder, os.path.expanduser(spelled(name)))
-    return next((path + extension for extension in _EXTENSIONS if os.path.isfile(path + extension)), path)
+    paths = [os.path.join(folder, os.path.expanduser(each)) for each in _searched(machine, deref(name))]
+    files = (path + extension for path in paths for extension in _EXTENSIONS)
+    return next(filter(os.path.isfile, files), paths[0])
+
+
+def _searched(machine: Machine, name: Term) -> list[str]:
+    """``Alias(Name)`` is looked for in each folder that the program's file_search_path/2 gives."""
+    if type(name) is not tuple or len(name) != 2:
+        return [spelled(name)]
+    folder, folders = new_var(), []
+    if machine.database.user.own(("file_search_path", 2)):
+        proof = Proof(machine, ("file_search_path", str(name[0]), folder))
+        while proof.advance():
+            folders += _searched(machine, deref(folder))
+    if not folders:
+        raise existence_error("file_search_path", str(name[0]))
+    return [os.path.join(each, spelled(name[1])) for each in folders]
 
 
 def spelled(name: Term) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from typing import NamedTuple
 
 from hclp.engine.builtins import deterministic, nondeterministic
 from hclp.engine.cells import is_cell, with_cells
@@ -10,8 +11,9 @@ from hclp.engine.clauses import index_key
 from hclp.engine.copying import copy
 from hclp.engine.errors import error, existence_error, instantiation_error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, Var, deref, is_number
+from hclp.engine.terms import Term, Var, conjunction, deref, is_number
 from hclp.library.arguments import atom, integer, wrong
+from hclp.stores.snapshots import snapshot
 
 
 class _Globals:
@@ -22,8 +24,17 @@ class _Globals:
         self.flags: dict[Hashable, Term] = {}
 
 
-def _kept(machine: Machine, value: Term) -> Term:
-    return with_cells(copy(value)) if machine.makes_cells else copy(value)
+def with_constraints(value: Term) -> tuple[Term, Term]:
+    """A copy of a term, and the goal that posts the constraints on the copy."""
+    copied = snapshot(value)
+    return copied.term, conjunction(copied.residual_goals())
+
+
+class _Constrained(NamedTuple):
+    """A global value that has constraints. They belong to a query, so each that reads it posts its own."""
+
+    value: Term
+    constraints: Term
 
 
 def _set_for_query(machine: Machine, name: str, value: Term) -> None:
@@ -35,7 +46,12 @@ def _set_for_query(machine: Machine, name: str, value: Term) -> None:
 @deterministic("nb_setval", effect=True)
 @deterministic("nb_linkval", effect=True)
 def nb_setval(machine: Machine, name: Term, value: Term) -> bool:
-    machine.shared(_Globals).values[atom(name)] = _kept(machine, value)
+    value, constraints = with_constraints(value)
+    if constraints != "true":
+        value = _Constrained(value, constraints)
+    elif machine.makes_cells:
+        value = with_cells(value)
+    machine.shared(_Globals).values[atom(name)] = value
     machine.local(_Globals).values.pop(atom(name), None)
     return True
 
@@ -48,7 +64,12 @@ def b_setval(machine: Machine, name: Term, value: Term) -> bool:
 
 def _value(machine: Machine, name: str) -> Term:
     own = machine.local(_Globals).values.get(name)
-    return machine.shared(_Globals).values.get(name) if own is None else own
+    found = machine.shared(_Globals).values.get(name) if own is None else own
+    if type(found) is _Constrained:
+        found, constraints = copy(tuple(found))
+        machine.schedule(constraints)
+        _set_for_query(machine, name, found)
+    return found
 
 
 @deterministic("nb_getval", makes_atoms=True)
@@ -121,5 +142,5 @@ def setarg(machine: Machine, position: Term, term: Term, value: Term) -> bool:
 def nb_setarg(machine: Machine, position: Term, term: Term, value: Term) -> bool:
     found = _cell(position, term)
     if found is not None:
-        found.ref = _kept(machine, value)
+        found.ref = with_cells(copy(value))
     return found is not None

@@ -10,6 +10,7 @@ from typing import TypeVar
 from hclp.engine.errors import domain_error, existence_error, instantiation_error, permission_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, deref, is_compound
+from hclp.library.arguments import is_iso
 from hclp.library.input_streams import Input, TerminalInput
 from hclp.library.streams import Sink, Stream, terminal_sink
 
@@ -116,7 +117,7 @@ class Streams:
     def _refuse_type(self, stream: Stream, direction: str, term: Term) -> None:
         """Outside ISO, a binary stream may be used for text, and a text in memory for bytes."""
         is_allowed = stream.is_binary or type(stream) is Input
-        if not is_allowed or self._machine.flags.get("iso") == "true":
+        if not is_allowed or is_iso(self._machine):
             kind = "binary_stream" if stream.is_binary else "text_stream"
             raise permission_error(direction, kind, term or stream.term)
 

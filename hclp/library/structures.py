@@ -91,7 +91,9 @@ def arg(machine: Machine, position: Term, term: Term, argument: Term, continuati
     term, position = _compound_argument(term), deref(position)
     if isinstance(position, Var) and not is_iso(machine):
         return machine.alternatives((position, argument), enumerate(term[1:], 1), continuation)
-    found = 0 < integer(position) < len(term) and machine.unify(argument, term[position])
+    if integer(position) < 0:
+        raise domain_error("not_less_than_zero", position)
+    found = 0 < position < len(term) and machine.unify(argument, term[position])
     return continuation if found else machine.fail()
 
 

@@ -26,7 +26,7 @@ from hclp.engine.terms import (
     split_list,
     variables,
 )
-from hclp.library.arguments import atom, is_unbound
+from hclp.library.arguments import atom, is_iso, is_unbound
 from hclp.stores.suspensions import Different, Frozen, Suspensions
 
 _ISO_TYPES: dict[str, Callable[[Term], bool]] = {
@@ -60,7 +60,7 @@ def _declare_type_test(name: str, test: Callable[[Term], bool]) -> None:
 def _declare_order(name: str, relation: Callable[[int, int], bool]) -> None:
     @deterministic(name, iso=True)
     def in_order(machine: Machine, left: Term, right: Term) -> bool:
-        return relation(compare(left, right), 0)
+        return relation(compare(left, right, is_iso(machine)), 0)
 
 
 for _name, _test in (_ISO_TYPES | _OTHER_TYPES).items():
@@ -138,7 +138,7 @@ def subsumes_term(machine: Machine, general: Term, specific: Term) -> bool:
 def compare_terms(machine: Machine, order: Term, left: Term, right: Term) -> bool:
     if not is_unbound(order) and atom(order) not in ("<", "=", ">"):
         raise domain_error("order", order)
-    return machine.unify(order, "=><"[compare(left, right)])
+    return machine.unify(order, "=><"[compare(left, right, is_iso(machine))])
 
 
 @deterministic("dif")

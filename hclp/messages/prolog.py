@@ -21,7 +21,7 @@ _SENTENCES = {
     "give its variables values inside the goal, or post the constraint outside it",
     ("soft_in_table", 1): "the tabled goal {} states a soft constraint or a preference, which a table cannot "
     "hold; solve it there with best/1, or state it outside the goal",
-    ("fixed_term", 1): "setarg/3 cannot change {}, which came from the database, findall/3 or a list; "
+    ("fixed_term", 1): "setarg/3 cannot change {}, which is a list cell or was not built by a rule; "
     "make a copy that it can change with duplicate_term/2",
     ("negative_loop", 1): "{} depends on its own negation, which tabling here does not decide",
     ("recursive_mode", 2): "the table mode {} of {} needs each answer once, so it cannot be recursive",

@@ -1,7 +1,7 @@
 """A short cut past the grammar for plain facts, of which a data file may hold millions.
 
-A fact is plain if it has no variables, operators, escapes or comments. Whatever is not recognised
-here is left to the grammar, so this need only never be wrong.
+A fact is plain if it has no variables or comments, no operator but the ``-`` of pairs, and only the
+commonest escapes. Whatever is not recognised here is left to the grammar, so this need only never be wrong.
 """
 
 from __future__ import annotations
@@ -16,10 +16,17 @@ from typing import Any
 from hclp.engine.terms import NIL, String, Term, make_list
 from hclp.syntax.marks import MARKED_ANYWHERE, MARKED_INSIDE
 from hclp.syntax.operators import Operators
-from hclp.syntax.tokens import END, LAYOUT
+from hclp.syntax.tokens import END, LAYOUT, unescape
 
 _GAP = r"[ \t\r\n]*+"
 _NAME = r"[a-z][a-zA-Z0-9_]*+"
+_NO_QUOTE = "(?!['\"])"
+
+
+def _escaped_text(quote: str) -> str:
+    return rf"(?:[^{quote}\\\n]|{quote}{quote}|\\['\"\\nt])*+"
+
+
 # For each kind of constant: the quote around it, its text, and what makes the term of that text.
 _CONSTANTS: tuple[tuple[str, str, Callable[[str], Term]], ...] = (
     ("", _NAME, intern),
@@ -27,16 +34,21 @@ _CONSTANTS: tuple[tuple[str, str, Callable[[str], Term]], ...] = (
     ("", r"-?[0-9]{1,99}+", int),
     ("'", r"[^'\\\n]*+", intern),
     ('"', r'[^"\\\n]*+', String),
+    ("'", _escaped_text("'"), lambda text: unescape(text, "'")),
+    ('"', _escaped_text('"'), lambda text: String(unescape(text, '"'))),
 )
-_CONSTANT = "|".join(f"{quote}{text}{quote}" for quote, text, _ in _CONSTANTS)
-_GROUPS = [f"{quote}({text}){quote}" for quote, text, _ in _CONSTANTS]
+_CONSTANT = "|".join(f"{quote}{text}{quote}{_NO_QUOTE}" for quote, text, _ in _CONSTANTS)
+_GROUPS = [f"{quote}({text}){quote}{_NO_QUOTE}" for quote, text, _ in _CONSTANTS]
 _FACT = re.compile(
     rf"{LAYOUT}({_NAME})\("
-    rf"((?:{_GAP}(?:(?:{_NAME}\(|\[(?!\])){_GAP})*+(?:{_CONSTANT}|\[\])(?:{_GAP}[)\]])*+{_GAP}(?:,|(?=\.)))++)"
+    rf"((?:{_GAP}(?:(?:{_NAME}\(|\[(?!\])){_GAP})*+(?:{_CONSTANT}|\[\])(?:{_GAP}[)\]])*+{_GAP}(?:,|-(?!-)|(?=\.)))++)"
     rf"(?<=\)){END}"
 )
-_PART = re.compile("|".join([rf"({_NAME})\(", *_GROUPS, r"(\[\]|[\[\])])"]))
-_FIRST_CONSTANT = 2
+# A minus is an operator where it follows an operand, which is where the last part ended.
+_INFIX = rf"(?<=[\w'\")\]]){_GAP}(-)"
+_PART = re.compile("|".join([rf"({_NAME})\(", _INFIX, *_GROUPS, r"(\[\]|[\[\])])"]))
+_FIRST_CONSTANT = 3
+_MINUS = object()
 # A shape gets a pattern of its own after this many facts in a row, which pays for compiling it.
 _RUN = 64
 _WIDEST_SHAPE = 40
@@ -74,6 +86,7 @@ class PlainFacts:
         outer: list[list[Any]] = []
         parts: list[Any] = []
         kinds = []
+        has_pairs = False
         for match in _PART.finditer(self._text, start, end):
             group: int = match.lastindex or 0
             text = match[group]
@@ -85,11 +98,16 @@ class PlainFacts:
                     return None
                 outer.append(parts)
                 parts = [intern(text) if group == 1 else None]
+            elif group == 2:
+                parts.append(_MINUS)
+                has_pairs = True
             elif group < _PART.groups:
                 parts.append(_CONSTANTS[group - _FIRST_CONSTANT][2](text))
             elif text == NIL:
                 parts.append(NIL)
             elif (text == "]") == (parts[0] is None):
+                if has_pairs and not (parts := self._paired(parts)):
+                    return None
                 term = make_list(parts[1:]) if text == "]" else tuple(parts)
                 parts = outer.pop()
                 parts.append(term)
@@ -97,8 +115,22 @@ class PlainFacts:
                 return None
         if outer:
             return None
-        self._note((parts[0][0], tuple(kinds[1:-1])))
+        if not has_pairs:
+            self._note((parts[0][0], tuple(kinds[1:-1])))
         return parts[0]
+
+    def _paired(self, parts: list[Any]) -> list[Any]:
+        """`parts` with each minus applied; none if it is not the usual one, or is beside an operator."""
+        operators, paired = self._operators, list[Any]()
+        rest = iter(parts)
+        for part in rest:
+            if part is _MINUS:
+                part = ("-", paired.pop(), next(rest))
+                for side in part[1:]:
+                    if type(side) is str and (side in operators or operators.is_level(side)):
+                        return []
+            paired.append(part)
+        return paired if operators.infix.get("-") == (500, "yfx") else []
 
     def _note(self, shape: tuple[str, tuple[int, ...]]) -> None:
         self._run = self._run + 1 if shape == self._shape else 1

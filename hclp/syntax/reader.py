@@ -17,7 +17,7 @@ _QUOTED = ("quoted", "string", "codes")
 
 
 class ReadTerm(NamedTuple):
-    """If `ground` is set, the term is known to be a compound with no variable, label or operator in it."""
+    """If `ground` is set, the term is known to be a compound with no variable or label in it."""
 
     term: Term
     variables: dict[str, Var]

@@ -161,7 +161,7 @@ def _meaning(kind: str, text: str) -> tuple[str, Any]:
     if kind == "integers":
         return kind, make_list([make_list(item) if type(item) is list else item for item in json.loads(text)])
     if kind in ("quoted", "string", "codes"):
-        return kind, _unescape(text[1:-1], text[0])
+        return kind, unescape(text[1:-1], text[0])
     if kind == "open_comment":
         raise BadToken("this comment has no closing */", "end_of_file_in_block_comment", unfinished=True)
     if kind == "open_quote":
@@ -176,7 +176,7 @@ def _meaning(kind: str, text: str) -> tuple[str, Any]:
 
 def _number(kind: str, text: str) -> Number:
     if kind == "character":
-        character = _unescape(text[2:], "'")
+        character = unescape(text[2:], "'")
         if len(character) != 1:
             raise BadToken("expected one character after 0'")
         return ord(character)
@@ -210,7 +210,7 @@ def parse_integer(digits: str, base: int = 10) -> int:
     return int(gmpy2.mpz(digits, base))
 
 
-def _unescape(text: str, quote: str) -> str:
+def unescape(text: str, quote: str) -> str:
     if "\\" not in text:
         return text.replace(quote * 2, quote)
     return re.sub(f"{_ESCAPE}|{quote}{quote}", _escaped, text)

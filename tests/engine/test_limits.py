@@ -34,7 +34,7 @@ def test_a_runaway_is_a_resource_error_that_can_be_caught(text):
         "_X = (true, _X), catch(_X, error(representation_error(_), _), true)",
         "_X = m:_X, catch(call(_X, a), error(representation_error(_), _), true)",
         "_X = _X + 1, catch(_ is _X, error(_, _), true)",
-        "foldl([_, _T, f(_T, _T)]>>true, [1], _, _), numlist(1, 60, _L), foldl(twice, _L, _, _D), copy_term(_D, _E), _D = _E",
+        "numlist(1, 60, _L), foldl(twice, _L, _, _D), copy_term(_D, _E), _D =@= _E, _D \\=@= f(_E, _E), _D = _E",
     ],
 )
 def test_cyclic_and_shared_terms(goal):

@@ -1,5 +1,7 @@
 """Tabled evaluation, against fixed points that are computed in Python."""
 
+from itertools import cycle
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,10 +15,12 @@ RELATIONS = st.sampled_from("pqre")
 RULES = st.lists(st.tuples(st.sampled_from("pqr"), st.lists(RELATIONS, min_size=1, max_size=3)), max_size=6)
 
 
-def source(edges, rules, declaration):
+def source(edges, rules, declaration, wrappers):
     lines = [declaration, ":- dynamic e/3. :- discontiguous p/3, q/3, r/3.", *(f"e{edge}." for edge in edges)]
     for head, steps in [*rules, ("r", ["e"])]:
-        body = ", ".join(f"{step}(X{n}, X{n + 1}, C{n})" for n, step in enumerate(steps))
+        body = ", ".join(
+            next(wrappers).format(f"{step}(X{n}, X{n + 1}, C{n})") for n, step in enumerate(steps)
+        )
         total = " + ".join(f"C{n}" for n in range(len(steps)))
         lines.append(f"{head}(X0, X{len(steps)}, C) :- {body}, cost({total}, C).")
     return "\n".join(lines)
@@ -46,11 +50,15 @@ def least_costs(edges, rules):
     RULES,
     st.lists(st.tuples(st.sampled_from("pqr"), st.sampled_from(["A", 0, 1])), min_size=1, max_size=3),
     st.booleans(),
+    # A call inside catch/3 cannot be suspended, so its group has to run again.
+    st.lists(st.sampled_from(["{}", "{}", "{}", "catch({}, e, fail)"]), min_size=1, max_size=5),
 )
-def test_tables_hold_the_least_fixed_point(edges, rules, calls, is_moded):
+def test_tables_hold_the_least_fixed_point(edges, rules, calls, is_moded, wrappers):
     declaration = ":- table p(_, _, min), q(_, _, min), r(_, _, min). cost(E, C) :- C is E."
     program = program_of(
-        source(edges, rules, declaration if is_moded else ":- table p/3, q/3, r/3. cost(_, 0).")
+        source(
+            edges, rules, declaration if is_moded else ":- table p/3, q/3, r/3. cost(_, 0).", cycle(wrappers)
+        )
     )
     expected = least_costs(edges, rules)
     for name, start in calls:
@@ -129,3 +137,9 @@ def test_a_stopped_query_leaves_no_partial_table():
     program = program_of(":- table p/1. p(1). p(2) :- nb_getval(slow, yes) -> repeat, fail ; true.")
     assert not list(program.query("nb_setval(slow, yes), p(X)", time_limit=0.05))
     assert [str(answer) for answer in program.query("nb_setval(slow, no), p(X)")] == ["X = 1.", "X = 2."]
+
+
+def test_mutual_recursion_meets_each_answer_once(capsys):
+    text = ":- table e/1, o/1. e(0). e(N) :- o(M), write(x), M < 300, N is M + 1. o(N) :- e(M), N is M + 1."
+    assert answers("aggregate_all(count, e(_), N)", text) == ["N = 151."]
+    assert capsys.readouterr().out == "x" * 151

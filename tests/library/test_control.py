@@ -15,6 +15,8 @@ parity:attr_unify_hook(Own, Other) :-
 parity:attribute_goals(X) --> { get_attr(X, parity, P) }, [parity(X, P)].
 count(Goal, N) :- State = count(0), ( Goal, arg(1, State, A), B is A + 1, nb_setarg(1, State, B), fail ; arg(1, State, N) ).
 box(box(0)).
+zero(0.0, plus). zero(-0.0, minus).
+total(L, S) :- S = c(0), maplist([X]>>(arg(1, S, A), B is A + X, nb_setarg(1, S, B)), L).
 hide(A, B) :- assertz(last(a, b)), last(a, A), assertz(msort(c, d)), msort(c, B).
 content(box(X), X).
 """
@@ -75,6 +77,20 @@ def test_what_is_written(goal, written, capsys):
             "functor(T, f, 2), setarg(1, T, a), duplicate_term(T, U), setarg(1, U, b), arg(2, T, c)",
             "T = f(a,c), U = f(b,_)",
         ),
+        (
+            "dif(_X, a), nb_setval(k, _X), nb_getval(k, _Y), _Y \\= a, recorda(k, _X), recorded(k, _Z), _Z \\= a",
+            "true",
+        ),
+        (
+            "assertz(i(a)), assertz(i(b)), findall(_X, (retract(i(_X)), ignore(retract(i(b)))), L)",
+            "L = [a,b]",
+        ),
+        (
+            "_X is -1 * 0.0, _X \\= 0.0, _X \\== 0.0, zero(_X, S), sort([0.0, _X], L), _N is nan, _M is nan, _N = _M",
+            "S = minus, L = [-0.0,0.0]",
+        ),
+        ("set_prolog_flag(iso, true), 2.0 @< 1, msort([1, 2.0, 3], L)", "L = [2.0,1,3]"),
+        ("total([1, 2], S)", "S = c(3)"),
         ("hide(A, B)", "A = b, B = d"),
         (
             "catch(call_with_time_limit(0.05, best((weak _X = 0, between(1, inf, _X)))), E, true)",

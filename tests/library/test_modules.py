@@ -73,6 +73,8 @@ USES = ":- use_module(left). :- use_module(right). helper(N, own(N))."
         (":- use_module(left, [helper/2 as aid]).", "aid(1, X)", "X = left(1)"),
         (":- use_module(library(lists), [append/3 as join]).", "join([a], [b], X)", "X = [a,b]"),
         (":- use_module(both).", "right(X), a ===> Y", "X = right(1), Y = a"),
+        ("file_search_path(here, '.'). :- use_module(here(clash)).", "left(X)", "X = clash"),
+        ("m:p(A) :- m:format(atom(A), '~@', [q]). m:q :- write(ok).", "m:p(A)", "A = ok"),
         (":- use_module(ping).", "ping(s(s(0)))", "true"),
         (
             "append(_, _, mine). member(_, _) :- fail.",

@@ -25,7 +25,10 @@ PLAIN = [
     "[]",
 ]
 PLAIN += ["'Some name'", "''", "'['", "')'", "'f('", "'%'", '"text"', '""', '"]"', "'a. b'", "1" * 99]
+PLAIN += [r"'O\'N'", r'"a\\\"b\n"', "'a''''b'", "'-'"]
 OTHER = [
+    "'a'\"b\"",
+    "-",
     "X",
     "_",
     "1" * 100,
@@ -60,7 +63,7 @@ OTHER += [
 NAMES = st.sampled_from(
     ["f", "item", "item", "is", "weak", "soft", "criterion", "sum", "'q'", "f ", "required"]
 )
-GLUE = st.sampled_from([",", ", ", " ,\n\t"])
+GLUE = st.sampled_from([",", ", ", " ,\n\t"] * 2 + ["-", " - ", " -", "- "])
 ARGUMENTS = st.recursive(
     st.sampled_from(PLAIN * 6 + OTHER),
     lambda inner: st.builds(

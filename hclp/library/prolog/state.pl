@@ -18,3 +18,4 @@ flag(Key, Old, New) :-
 recorda(Key, Term) :- recorda(Key, Term, _).
 recordz(Key, Term) :- recordz(Key, Term, _).
 recorded(Key, Term) :- recorded(Key, Term, _).
+recorded(Key, Term, Reference) :- '$recorded_with'(Key, Term, Constraints, Reference), call(Constraints).
