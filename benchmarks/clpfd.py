@@ -2,30 +2,24 @@
 
 from __future__ import annotations
 
-import shutil
+from collections.abc import Iterator
+from pathlib import Path
 
-from .timing import PROGRAMS, hclp, report, timed
+from .ratios import Ratio
+from .timing import PROGRAMS, check, hclp, swipl, timed
 
 GOALS = {
     "SEND+MORE": "first(money)",
     "30 queens": "first(queens(30))",
-    "a hard sudoku": "first(sudoku)",
+    "A hard sudoku": "first(sudoku)",
     "100 tables of 500 tuples": "\\+ \\+ first(tables)",
 }
 
 
-def main() -> None:
+def ratios(folder: Path) -> Iterator[Ratio]:
     program = PROGRAMS / "clpfd_puzzles.pl"
-    for what, goal in GOALS.items():
+    for work, goal in GOALS.items():
         ours, found = timed(hclp(program, goal), runs=5)
-        if shutil.which("swipl") is None:
-            print(f"{what}: {ours:.2f} s; SWI-Prolog is not installed, so no ratio")
-            continue
-        theirs, expected = timed(["swipl", "-O", "-g", goal, "-t", "halt", str(program)], runs=5)
-        if found.splitlines()[0] != expected.strip():
-            raise SystemExit(f"{what}: the first solution is {found}, but SWI-Prolog's is {expected}")
-        report(what, f"{ours:.2f} s, SWI-Prolog {theirs:.2f} s", ours / theirs, at_most=2)
-
-
-if __name__ == "__main__":
-    main()
+        theirs, expected = swipl(program, goal, runs=5)
+        check(found.splitlines()[0], expected and expected.strip())
+        yield Ratio(work, ours, "SWI-Prolog", theirs, at_most=2)

@@ -6,14 +6,18 @@ import os
 import random
 import re
 import subprocess
+from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from time import perf_counter
 
-from .timing import hclp, peer, report, timed, with_facts
+from .ratios import Figure, Ratio, mean
+from .timing import check, hclp, peer, timed, with_facts
 
 LEVELS = ("strong", "medium", "weak")
+SEEDS = 5
+# kiwisolver is stopped after this many times hclp's time, which is enough to show the target.
+PATIENCE = 30
 
 
 def _boxes(size: int) -> list[tuple[int, int]]:
@@ -40,31 +44,27 @@ def _layout_cost(folder: Path, size: int) -> Fraction:
     return Fraction(re.search(r"Cost = ([\d.]*\d)", timed(hclp(program, goal), runs=1)[1])[1])
 
 
-def layout(folder: Path) -> None:
-    for size, rivals in ((300, {"kiwisolver": 2}), (1000, {"kiwisolver": 10, "glop": None})):
+def _layouts(folder: Path) -> Iterator[Ratio]:
+    for size, rivals in ((300, {"kiwisolver": 1 / 2}), (1000, {"kiwisolver": 1 / 10, "GLOP": 5})):
         ours, _ = timed(_layout_command(folder, size))
         cost = _layout_cost(folder, size)
-        for name, at_least in rivals.items():
-            found = peer(f"layout_{name}", _boxes(size), folder, runs=3 if name == "glop" else 1)
-            if found is not None:
-                theirs, (their_cost,) = found
-                assert abs(their_cost - cost) < 1e-3, (their_cost, cost)
-                what, figures = f"Layout {size}", f"{ours:.2f} s, {name} {theirs:.2f} s"
-                if at_least is None:
-                    report(what, figures, ours / theirs, at_most=5)
-                else:
-                    report(what, figures, theirs / ours, at_least=at_least)
-    start = perf_counter()
-    process = subprocess.Popen(_layout_command(folder, 10_000), stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
+        for name, at_most in rivals.items():
+            theirs, found = peer(f"layout_{name.lower()}", _boxes(size), folder, 3, PATIENCE * ours.value)
+            check(round(float(cost), 3), found and round(found[0], 3))
+            yield Ratio(f"Layout {size:,}", ours, name, theirs, at_most)
+    command, start = _layout_command(folder, 10_000), perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
     assert status == 0
-    report("Layout 10,000, in GB", f"{perf_counter() - start:.1f} s", usage.ru_maxrss / 2**20, at_most=1)
+    yield Ratio("Layout 10,000", Figure(perf_counter() - start), "Layout 1,000", ours)
+    peak = Figure(usage.ru_maxrss / 2**20, "GB")
+    yield Ratio("Layout 10,000, peak memory", peak, "Allowed", Figure(1, "GB"), at_most=1)
 
 
-def network(folder: Path, seeds: int = 5) -> None:
+def _networks(folder: Path) -> Iterator[Ratio]:
     for arity in (2, 3):
-        ours = theirs = 0.0
-        for seed in range(seeds):
+        ours, theirs = [], []
+        for seed in range(SEEDS):
             rng = random.Random(seed)
             equations = [
                 (
@@ -79,16 +79,13 @@ def network(folder: Path, seeds: int = 5) -> None:
                 f"equation({LEVELS[level]},{weight},[{','.join(f'{c}*{i}' for c, i in terms)}],{constant})."
                 for level, weight, terms, constant in equations
             ]
-            seconds, output = timed(
-                hclp(with_facts("hierarchies.hclp", facts, folder), "network(33, Values)", "-n", "1"), runs=1
-            )
-            found = peer("network_z3", equations, folder, runs=1)
-            if found is None:
-                return
-            assert _violated(equations, output) == found[1]
-            ours, theirs = ours + seconds, theirs + found[0]
-        figures = f"{ours / seeds:.2f} s, z3 {theirs / seeds:.2f} s (mean of {seeds} seeds)"
-        report(f"Network 100, arity {arity}", figures, ours / theirs, at_most=2)
+            command = hclp(with_facts("hierarchies.hclp", facts, folder), "network(33, Values)", "-n", "1")
+            own, output = timed(command, runs=3 if arity == 2 else 1)
+            other, expected = peer("network_z3", equations, folder, runs=3 if arity == 2 else 1)
+            check(_violated(equations, output), expected)
+            ours.append(own)
+            theirs.append(other)
+        yield Ratio(f"Network 100, arity {arity}", mean(ours), "z3", mean(theirs), at_most=2)
 
 
 def _violated(equations: list, output: str) -> list[int]:
@@ -100,11 +97,6 @@ def _violated(equations: list, output: str) -> list[int]:
     return [sum(weight for own, weight, _, _ in missed if own == level) for level in range(len(LEVELS))]
 
 
-def main() -> None:
-    with TemporaryDirectory() as folder:
-        network(Path(folder))
-        layout(Path(folder))
-
-
-if __name__ == "__main__":
-    main()
+def ratios(folder: Path) -> Iterator[Ratio]:
+    yield from _layouts(folder)
+    yield from _networks(folder)

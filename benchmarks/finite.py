@@ -5,14 +5,13 @@ from __future__ import annotations
 import json
 import random
 import re
-import shutil
-import subprocess
+from collections.abc import Iterator
 from itertools import combinations
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from .lexicographic_paper import random_problem
-from .timing import hclp, peer, report, timed, with_facts
+from .ratios import Ratio, mean
+from .timing import check, hclp, peer, swipl, timed, with_facts
 
 SEEDS = 3
 # SWI-Prolog is stopped after this many times hclp's time, which is enough to show the target.
@@ -24,46 +23,26 @@ def _first_list(output: str) -> list[int]:
     return json.loads(found[0]) if found else []
 
 
-def lexicographic(folder: Path, size: int, tightness: float) -> None:
-    ours = cp_sat = swipl = 0.0
-    was_stopped = False
+def _lexicographic(folder: Path, size: int, tightness: float) -> Iterator[Ratio]:
+    runs = []
     for seed in range(SEEDS):
         _, tables = random_problem(20, size, tightness, seed)
         facts = [f"allowed({first}, {second}, {json.dumps(rows)})." for (first, second), rows in tables]
-        seconds, output = timed(hclp(with_facts("finite.hclp", facts, folder), f"least(20, {size}, Values)"))
-        ours += seconds
-        found = peer("lexicographic_cp_sat", [size, tables], folder, runs=1)
-        if found is not None:
-            assert found[1] == _first_list(output)
-            cp_sat += found[0]
-        if shutil.which("swipl") is not None:
-            program = with_facts("lexicographic_swi.pl", facts, folder)
-            try:
-                theirs, expected = timed(
-                    ["swipl", "-O", "-g", f"least(20, {size})", "-t", "halt", str(program)],
-                    1,
-                    PATIENCE * seconds,
-                )
-                assert _first_list(expected) == _first_list(output)
-            except subprocess.TimeoutExpired:
-                theirs, was_stopped = PATIENCE * seconds, True
-            swipl += theirs
-    what, mean = f"Lexicographic <20,{size},{tightness}>", f"{ours / SEEDS:.2f} s (mean of {SEEDS} seeds)"
-    if cp_sat:
-        report(what, f"{mean}, CP-SAT {cp_sat / SEEDS:.2f} s", cp_sat / ours, at_least=1)
-    if swipl:
-        report(
-            what,
-            f"{mean}, SWI-Prolog {'over ' * was_stopped}{swipl / SEEDS:.1f} s",
-            swipl / ours,
-            at_least=10,
-        )
-    else:
-        print(f"{what}: SWI-Prolog is not installed, so no ratio")
+        ours, output = timed(hclp(with_facts("finite.hclp", facts, folder), f"least(20, {size}, Values)"))
+        by_cp_sat, expected = peer("lexicographic_cp_sat", [size, tables], folder, runs=1)
+        check(_first_list(output), expected)
+        program = with_facts("lexicographic_swi.pl", facts, folder)
+        by_swipl, printed = swipl(program, f"least(20, {size})", runs=1, limit=PATIENCE * ours.value)
+        check(_first_list(output), None if printed is None else _first_list(printed))
+        runs.append((ours, by_cp_sat, by_swipl))
+    ours, by_cp_sat, by_swipl = map(mean, zip(*runs, strict=True))
+    work = f"Lexicographic <20, {size}, {tightness:.2f}>"
+    yield Ratio(work, ours, "CP-SAT", by_cp_sat, at_most=1)
+    yield Ratio(work, ours, "SWI-Prolog", by_swipl, at_most=1 / 10)
 
 
-def timetable(folder: Path, talks: int = 60, slots: int = 8) -> None:
-    ours = theirs = 0.0
+def _timetable(folder: Path, talks: int, slots: int) -> Ratio:
+    runs = []
     for seed in range(SEEDS):
         rng = random.Random(seed)
         draws = [(pair, rng.random()) for pair in combinations(range(talks), 2)]
@@ -80,24 +59,17 @@ def timetable(folder: Path, talks: int = 60, slots: int = 8) -> None:
             for row in rows
         ]
         command = hclp(with_facts("finite.hclp", facts, folder), f"timetable({talks}, {slots}, T)", "-n", "1")
-        seconds, output = timed(command, runs=1)
-        found = peer("timetable_cp_sat", [talks, slots, must, should, wishes], folder, runs=1)
-        if found is None:
-            return
+        ours, output = timed(command)
+        theirs, expected = peer("timetable_cp_sat", [talks, slots, must, should, wishes], folder, runs=3)
         chosen = _first_list(output)
         clashes = sum(weight for a, b, weight in should if chosen[a] == chosen[b])
-        assert [clashes, sum(weight for talk, slot, weight in wishes if chosen[talk] != slot)] == found[1]
-        ours, theirs = ours + seconds, theirs + found[0]
-    figures = f"{ours / SEEDS:.2f} s, CP-SAT {theirs / SEEDS:.2f} s (mean of {SEEDS} seeds)"
-    report(f"Timetable {talks}x{slots}", figures, ours / theirs, at_most=3)
+        check([clashes, sum(weight for talk, slot, weight in wishes if chosen[talk] != slot)], expected)
+        runs.append((ours, theirs))
+    ours, theirs = map(mean, zip(*runs, strict=True))
+    return Ratio(f"Timetable {talks} by {slots}", ours, "CP-SAT", theirs, at_most=3)
 
 
-def main() -> None:
-    with TemporaryDirectory() as folder:
-        timetable(Path(folder))
-        lexicographic(Path(folder), 20, 0.45)
-        lexicographic(Path(folder), 30, 0.5)
-
-
-if __name__ == "__main__":
-    main()
+def ratios(folder: Path) -> Iterator[Ratio]:
+    yield _timetable(folder, 60, 8)
+    yield from _lexicographic(folder, 20, 0.45)
+    yield from _lexicographic(folder, 30, 0.5)

@@ -4,20 +4,32 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
-from itertools import pairwise
+from itertools import pairwise, product
 from math import inf
+from pathlib import Path
 from time import process_time
 from typing import Any
 
 from hclp.houria import Planner, Strength
 
-SIZES = (1_000, 10_000)
+from .ratios import Figure, Ratio
+
+SIZES = SMALL, LARGE = 1_000, 10_000
 ROUNDS = 9
 EDITS = 20
 LOCAL_CHANGES = 200
+# For each measure, its targets against DeltaBlue and against a tenth of the size.
+TARGETS = {
+    "build": (3, 15),
+    "start an edit": (None, 15),
+    "repeated edit": (1 / 3, 15),
+    "build and all edits": (None, 15),
+    "first local changes": (None, None),
+    "local add and remove": (None, 1.5),
+}
 
 Setter = Callable[[int], None]
 Timings = dict[str, float]
@@ -156,31 +168,32 @@ def bare_projection_arithmetic(n: int) -> float:
     return least
 
 
-def report() -> None:
+def _least_timings(workload: Callable[[Any, int], Timings]) -> dict[tuple[str, int, str], Figure]:
+    """By measure, size and solver. The solvers take turns, so that they meet the same load."""
     solvers: dict[str, Callable[[], Any]] = {"Houria": Houria}
-    try:
+    with suppress(ImportError):
         peer = import_module("pyperformance.data-files.benchmarks.bm_deltablue.run_benchmark")
         solvers["DeltaBlue"] = partial(DeltaBlue, peer)
-    except ImportError:
-        print("DeltaBlue skipped: pyperformance is not installed.")
-    print(f"CPU milliseconds, least of {ROUNDS} rounds")
-    print(f"{'':44}{'Houria':>10}{'DeltaBlue':>11}{'ratio':>8}{'growth':>8}")
+    least: dict[tuple[str, int, str], float] = {}
+    for _, n, name in product(range(ROUNDS), SIZES, solvers):
+        gc.collect()
+        timings = workload(solvers[name](), n)
+        edits = timings["start an edit"] + EDITS * timings["repeated edit"]
+        timings["build and all edits"] = timings["build"] + edits
+        for measure, seconds in timings.items():
+            least[measure, n, name] = min(seconds, least.get((measure, n, name), inf))
+    return {key: Figure(seconds) for key, seconds in least.items()}
+
+
+def ratios(folder: Path) -> Iterator[Ratio]:
     for workload in (chain, projection):
-        least: dict[tuple[str, int, str], float] = {}
-        for _ in range(ROUNDS):
-            for n in SIZES:
-                for name, solver in solvers.items():
-                    gc.collect()
-                    timings = workload(solver(), n)
-                    edits = timings["start an edit"] + EDITS * timings["repeated edit"]
-                    timings["build and all edits"] = timings["build"] + edits
-                    for measure, seconds in timings.items():
-                        least[measure, n, name] = min(seconds, least.get((measure, n, name), inf))
-        for measure in dict.fromkeys(measure for measure, _, _ in least):
-            for n in SIZES:
-                ours, theirs = least[measure, n, "Houria"], least.get((measure, n, "DeltaBlue"))
-                line = f"{f'{workload.__name__} {n:,}: {measure}':44}{ours * 1e3:10.4f}"
-                line += f"{theirs * 1e3:11.4f}{ours / theirs:8.2f}" if theirs else f"{'-':>11}{'':8}"
-                print(line + (f"{ours / least[measure, SIZES[0], 'Houria']:8.1f}" if n != SIZES[0] else ""))
+        least = _least_timings(workload)
+        for measure, (against_peer, growth) in TARGETS.items():
+            work = {n: f"{workload.__name__.capitalize()} {n:,}: {measure}" for n in SIZES}
+            ours = {n: least[measure, n, "Houria"] for n in SIZES}
+            for n in () if "local" in measure else SIZES:
+                yield Ratio(work[n], ours[n], "DeltaBlue", least.get((measure, n, "DeltaBlue")), against_peer)
+            yield Ratio(work[LARGE], ours[LARGE], f"At {SMALL:,}", ours[SMALL], growth)
     for n in SIZES:
-        print(f"{f'projection {n:,}: its arithmetic alone':44}{bare_projection_arithmetic(n) * 1e3:10.4f}")
+        ours, floor = least["repeated edit", n, "Houria"], Figure(bare_projection_arithmetic(n))
+        yield Ratio(f"Projection {n:,}: repeated edit", ours, "Its arithmetic alone", floor)

@@ -1,12 +1,11 @@
-"""The experiment of the Houria paper's section 3.4: the planner, the paper's plain algorithm, and CP-SAT."""
+"""Best solution graphs of random networks: the planner, the paper's plain algorithm, and CP-SAT."""
 
 from __future__ import annotations
 
 import random
-from collections.abc import Callable
-from importlib.util import find_spec
-from statistics import median
-from time import perf_counter, process_time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 from hclp.houria.budget import Budget
@@ -14,8 +13,12 @@ from hclp.houria.items import Scale, items_of
 from hclp.houria.maximal_graphs import MaximalGraphs
 from hclp.houria.planning import Criterion, LabelWeight, Rule, best_choice, linear_methods
 
+from .ratios import Figure, Ratio
+from .timing import check
+
 LEVELS = 3
-INSTANCES = 50
+# The seconds allowed to a solver on one network.
+LIMIT = 10
 
 # The best label-weight, or None if it was not proven within the limit.
 Solver = Callable[[list[Rule], float], LabelWeight | None]
@@ -81,53 +84,24 @@ def cp_sat(rules: list[Rule], limit: float) -> LabelWeight | None:
     return tuple(totals)
 
 
-def measure(solver: Solver, rules: list[Rule], limit: float) -> tuple[LabelWeight | None, float]:
-    """Elapsed time, since CP-SAT runs on every core; the least of five runs if they are short."""
-    times: list[float] = []
-    while len(times) < 5 and sum(times) < 1:
-        start = perf_counter()
-        result = solver(rules, limit)
-        times.append(perf_counter() - start)
-    return result, min(times)
+def compared(rules: list[Rule], *solvers: Solver) -> Iterator[Figure]:
+    """Elapsed times, since CP-SAT runs on every core; the least of five runs if they are short."""
+    optimum = None
+    for solver in solvers:
+        # What it imports is not to be timed.
+        solver(network(10, 2), LIMIT)
+        times: list[float] = []
+        while len(times) < 5 and sum(times) < 1:
+            start = perf_counter()
+            best = solver(rules, LIMIT)
+            times.append(perf_counter() - start)
+        optimum = optimum or best
+        check(optimum, best)
+        yield Figure(LIMIT, is_over=True) if best is None else Figure(min(times))
 
 
-def compare(peers: dict[str, Solver], arity: int, limit: float) -> None:
-    print(f"\nNetwork n, arity {arity}: seconds to a proven best graph")
-    print(f"{'n':>6}{'planner':>12}{'plain':>12}{'CP-SAT':>12}")
-    for size in range(10, 101, 10):
-        rules = network(size, arity)
-        results = [measure(solver, rules, limit) for solver in (planner, *peers.values())]
-        assert len({best for best, _ in results if best is not None}) <= 1, "the solvers disagree"
-        cells = [f"> {limit:g}" if best is None else f"{seconds:.5f}" for best, seconds in results]
-        print(f"{size:6}" + "".join(f"{cell:>12}" for cell in cells), flush=True)
-
-
-def spread(size: int, arity: int, criterion: Criterion, instances: int, limit: float) -> None:
-    times = []
-    proven = 0
-    for seed in range(instances):
-        rules = network(size, arity, seed)
-        start = process_time()
-        proven += planner(rules, limit, criterion) is not None
-        times.append(process_time() - start)
-    print(
-        f"Network {size:,}, arity {arity}, {criterion.name}: {proven} of {instances} proven, "
-        f"median {median(times):.4f} s, longest {max(times):.4f} s",
-        flush=True,
-    )
-
-
-def report(limit: float) -> None:
-    peers: dict[str, Solver] = {"plain": plain_algorithm}
-    if find_spec("ortools") is None:
-        print("CP-SAT skipped: ortools is not installed.")
-    else:
-        peers["CP-SAT"] = cp_sat
-        cp_sat(network(10, 2), limit)  # Its import is not to be timed.
-    for arity in (2, 3):
-        compare(peers, arity, limit)
-    print("\nThe planner alone on many instances, CPU time")
-    for criterion in Criterion:
-        spread(100, 2, criterion, INSTANCES, limit)
-        spread(10_000, 2, criterion, 5, limit)
-        spread(100, 3, criterion, INSTANCES, limit)
+def ratios(folder: Path) -> Iterator[Ratio]:
+    for arity, at_most in ((2, 1 / 100), (3, 1)):
+        ours, theirs = compared(network(100, arity), planner, cp_sat)
+        assert not ours.is_over, "the planner's graph is not proven"
+        yield Ratio(f"Best graph of network 100, arity {arity}", ours, "CP-SAT", theirs, at_most)

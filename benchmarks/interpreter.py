@@ -3,37 +3,20 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
-from .timing import PROGRAMS, hclp, report, timed
+from .ratios import Ratio
+from .timing import PROGRAMS, hclp, timed
 
 
-def start_up() -> None:
+def ratios(folder: Path) -> Iterator[Ratio]:
     ours, _ = timed(hclp(Path(__file__).parents[1] / "programs" / "houria_paper.hclp", "f(A, B, C)"), runs=10)
     floor, _ = timed([sys.executable, "-c", "import pyparsing"], runs=10)
-    report("the paper's program", f"{ours:.3f} s, importing pyparsing {floor:.3f} s", ours / floor, at_most=4)
-
-
-def alternate_hierarchies() -> None:
+    yield Ratio("The Houria paper's program", ours, "Importing pyparsing", floor, at_most=4)
     for comparator in ("unsatisfied_weight", "satisfied_count"):
-        small, large = (
-            timed(
-                hclp(PROGRAMS / "alternates.hclp", f"alternate({count}, X, Y)", "--comparator", comparator)
-            )[0]
+        (few, _), (many, _) = (
+            timed(hclp(PROGRAMS / "alternates.hclp", f"alternate({count}, X, Y)", "--comparator", comparator))
             for count in (1000, 10_000)
         )
-        report(
-            f"hierarchies, {comparator}",
-            f"10,000 in {large:.2f} s, 1,000 in {small:.2f} s",
-            large / small,
-            at_most=12,
-        )
-
-
-def main() -> None:
-    start_up()
-    alternate_hierarchies()
-
-
-if __name__ == "__main__":
-    main()
+        yield Ratio(f"10,000 hierarchies, `{comparator}`", many, "1,000", few, at_most=12)

@@ -2,33 +2,40 @@
 
 from __future__ import annotations
 
-import shutil
-import sys
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
-from tempfile import TemporaryDirectory
 
-from .timing import PROGRAMS, report, timed
+from .ratios import Figure, Ratio
+from .timing import PROGRAMS, hclp, swipl, timed
 
 _RUNS = 3
-_HCLP = [sys.executable, "-m", "hclp", "run"]
+_STOPWATCH = PROGRAMS / "stopwatch.pl"
+_LOOK_UPS = 4000
 
 
-def _seconds(goal: str, *files: Path, by_swipl: bool = False) -> float:
-    paths = [str(path) for path in (PROGRAMS / "stopwatch.pl", *files)]
-    command = ["swipl", "-O", "-g", goal, "-t", "halt", *paths] if by_swipl else [*_HCLP, *paths, "-g", goal]
-    return min(float(timed(command, runs=1)[1].split()[0]) for _ in range(_RUNS))
+def _least(outputs: list[str | None]) -> Figure | None:
+    return None if None in outputs else Figure(min(float(output.split()[0]) for output in outputs))
 
 
-def classics() -> None:
-    ratios = []
+def _ours(goal: str, *files: Path) -> Figure:
+    return _least([timed(hclp(_STOPWATCH, goal, *map(str, files)), runs=1)[1] for _ in range(_RUNS)])
+
+
+def _beside_swipl(work: str, at_most: float, goal: str, *files: Path) -> Ratio:
+    theirs = _least([swipl(_STOPWATCH, goal, *map(str, files), runs=1)[1] for _ in range(_RUNS)])
+    return Ratio(work, _ours(goal, *files), "SWI-Prolog", theirs, at_most)
+
+
+def _classics() -> Iterator[Ratio]:
+    each = []
     for program in sorted((PROGRAMS / "classic").glob("*.pl")):
-        ours, theirs = (_seconds("print_each(work)", program, by_swipl=by) for by in (False, True))
-        ratios.append(ours / theirs)
-        report(
-            program.stem, f"{ours * 1000:.3g} ms, SWI-Prolog {theirs * 1000:.3g} ms", ratios[-1], at_most=60
-        )
-    report("classic programs", "geometric mean", geometric_mean(ratios), at_most=25)
+        at_most = 40 if program.stem == "naive_reverse" else 60
+        each.append(_beside_swipl(f"`{program.stem}`", at_most, "print_each(work)", program))
+        yield each[-1]
+    ours = Figure(geometric_mean(ratio.ours.value for ratio in each))
+    theirs = each[0].theirs and Figure(geometric_mean(ratio.theirs.value for ratio in each))
+    yield Ratio("Classic programs, geometric mean", ours, "SWI-Prolog", theirs, at_most=25)
 
 
 def _table(folder: Path, rows: int) -> Path:
@@ -37,24 +44,9 @@ def _table(folder: Path, rows: int) -> Path:
     return path
 
 
-def facts() -> None:
-    with TemporaryDirectory() as folder:
-        small, large = (_table(Path(folder), rows) for rows in (10_000, 100_000))
-        ours, theirs = (_seconds(f"print_once(consult('{large}'))", by_swipl=by) for by in (False, True))
-        report("loading 100,000 facts", f"{ours:.2f} s, SWI-Prolog {theirs:.2f} s", ours / theirs, at_most=3)
-        few, many = (_seconds("print_each(look_up)", table) / 4000 * 1e6 for table in (small, large))
-        report(
-            "a look-up", f"{many:.1f} us in 100,000 facts, {few:.1f} us in 10,000", many / few, at_most=1.5
-        )
-
-
-def main() -> None:
-    if shutil.which("swipl") is None:
-        print("plain Prolog: skipped, because SWI-Prolog is not installed")
-        return
-    classics()
-    facts()
-
-
-if __name__ == "__main__":
-    main()
+def ratios(folder: Path) -> Iterator[Ratio]:
+    yield from _classics()
+    small, large = (_table(folder, rows) for rows in (10_000, 100_000))
+    yield _beside_swipl("Loading 100,000 facts", 3, f"print_once(consult('{large}'))")
+    few, many = (Figure(_ours("print_each(look_up)", table).value / _LOOK_UPS) for table in (small, large))
+    yield Ratio("A look-up in 100,000 facts", many, "In 10,000", few, at_most=1.5)

@@ -16,12 +16,12 @@ def test_the_peers_find_the_planners_optimum(peer, arity):
         assert best is not None and getattr(houria_networks, peer)(rules, 60) == best
 
 
-def test_a_missing_peer_is_skipped_aloud(monkeypatch, capsys):
+def test_the_editing_is_measured_without_its_peer(monkeypatch, tmp_path):
     def missing(name):
         raise ImportError(name)
 
     monkeypatch.setattr(houria_editing, "import_module", missing)
     monkeypatch.setattr(houria_editing, "ROUNDS", 1)
-    houria_editing.report()
-    output = capsys.readouterr().out
-    assert "DeltaBlue skipped" in output and "projection 10,000: build" in output
+    ratios = list(houria_editing.ratios(tmp_path))
+    assert {ratio.peer for ratio in ratios if ratio.theirs is None} == {"DeltaBlue"}
+    assert "Projection 10,000: build" in [ratio.work for ratio in ratios if ratio.theirs]

@@ -1,15 +1,9 @@
-"""Pareto fronts beside z3 and CP-SAT, Junker's table 4, and Keppens and Shen's figure 3a.
-
-`python -m benchmarks.trade_offs [knapsacks] [trip] [dynamic]` runs some of them.
-"""
+"""Junker's table 4, and Keppens and Shen's figure 3a: `python -m benchmarks.trade_off_papers`."""
 
 from __future__ import annotations
 
-import json
 import random
 import re
-import subprocess
-import sys
 from itertools import combinations, product
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,47 +15,10 @@ from hclp.hierarchy.trade_offs import TradeOffs
 from hclp.preferences import subsearch
 from hclp.preferences.projection import preference_projection
 
-from .timing import hclp, report, timed, with_facts
+from .timing import with_facts
 
-RULES = "trade_offs.hclp"
-# z3 is stopped after this many times hclp's time, which is enough to show the target.
-PATIENCE = 5
 TRIP_SECONDS = 20
 DYNAMIC_SEEDS = 10
-
-
-def _front(output: str) -> list[list[int]]:
-    return sorted(map(json.loads, set(re.findall(r"Totals = (\[[\d,]*\])", output))))
-
-
-def knapsack(folder: Path, size: int, criteria: int, seed: int) -> None:
-    draw = random.Random(seed)
-    weights, *profits = ([draw.randint(1, 100) for _ in range(size)] for _ in range(criteria + 1))
-    facts = [f"weights({weights}).", f"capacity({sum(weights) // 2})."]
-    program = with_facts(RULES, [*facts, *(f"profits(c{n}, {p})." for n, p in enumerate(profits))], folder)
-    data = folder / "knapsack.json"
-    data.write_text(json.dumps([weights, sum(weights) // 2, profits]))
-    ours, output = timed(hclp(program, "knapsack(_, Totals)", "--all"))
-    with_items, listed = timed(hclp(program, "knapsack(Items, Totals)", "--all"), 1)
-    front = _front(output)
-    assert front == _front(listed)
-    what = f"Knapsack {size} x {criteria}, seed {seed}, {len(front)} points"
-    for name in ("z3", "cp_sat") if criteria == 2 else ("z3",):
-        command = [sys.executable, str(Path(__file__).with_name("knapsack_peers.py")), name, str(data)]
-        try:
-            theirs, output = timed(command, 1 if name == "z3" else 3, PATIENCE * ours)
-            assert sorted(json.loads(output)) == front
-            shown = f"{theirs:.2f} s"
-        except subprocess.TimeoutExpired:
-            theirs = PATIENCE * ours
-            shown = f"stopped at {theirs:.1f} s"
-        figures = f"hclp {ours:.2f} s ({with_items:.2f} s with every packing), {name} {shown}"
-        report(what, figures, ours / theirs, at_most=1 if name == "z3" else 2)
-
-
-def knapsacks(folder: Path) -> None:
-    for (size, criteria), seed in product(((50, 2), (20, 3)), range(2)):
-        knapsack(folder, size, criteria, seed)
 
 
 def _subsearch(program: Program, goal: str, is_projected: bool) -> tuple[list[tuple[int, int]], int, bool]:
@@ -93,7 +50,7 @@ def trip(folder: Path) -> None:
         [number, 20 * stars + draw.randint(0, 60), stars, draw.randint(1, 40), draw.randint(1, 4)]
         for number, stars in enumerate(quality)
     ]
-    program = load(with_facts(RULES, [f"catalogue({rows})."], folder))
+    program = load(with_facts("trade_offs.hclp", [f"catalogue({rows})."], folder))
     for name, order in (("Price", "min"), ("Quality", "max")):
         goal = f"trip(_Price, _Quality), criterion(c, _{name}, {order}), Best = _{name}"
         start = process_time()
@@ -133,7 +90,7 @@ def dynamic_problem(size: int, seed: int) -> str:
     return f"problem([{', '.join(every)}]) :- {', '.join(goals)}."
 
 
-def dynamic(folder: Path) -> None:
+def dynamic() -> None:
     for size in range(1, 11):
         seconds = dict.fromkeys(("none", "forward_checking", "arc"), 0.0)
         nodes = dict(seconds)
@@ -152,12 +109,7 @@ def dynamic(folder: Path) -> None:
         print(f"Dynamic, {size} sub-problems: {'; '.join(figures)}", flush=True)
 
 
-def main(chosen: list[str] | None = None) -> None:
-    with TemporaryDirectory() as folder:
-        for benchmark in (knapsacks, trip, dynamic):
-            if not chosen or benchmark.__name__ in chosen:
-                benchmark(Path(folder))
-
-
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    with TemporaryDirectory() as folder:
+        trip(Path(folder))
+    dynamic()
