@@ -171,11 +171,16 @@ def split_list(term: Term) -> tuple[list[Term], Term]:
 def operands(term: Term, name: str) -> list[Term]:
     """The leaves of a tree of one binary operator, left to right: the goals of a conjunction."""
     leaves = []
-    stack = [term]
+    root, stack, steps = term, [term], 0
     while stack:
         term = deref(stack.pop())
         if is_compound(term, name, 2):
             stack += (term[2], term[1])
+            steps += 1
+            if steps == CYCLE_SUSPICION:
+                from hclp.engine.copying import resolve
+
+                resolve(root)  # raises if the term is cyclic
         else:
             leaves.append(term)
     return leaves

@@ -8,6 +8,7 @@ from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, deref, is_compound, make_list
 from hclp.library.arguments import integer, is_unbound, wrong
+from hclp.library.lists import check_room
 from hclp.stores.finite.domains import Domain, parse_domain
 from hclp.stores.finite.infinity import INF, SUP
 
@@ -58,11 +59,8 @@ def fdset_to_list(machine: Machine, fdset: Term, items: Term) -> bool:
     domain = _domain(fdset)
     if not domain.is_finite:
         return False
-    values = []
-    for value in domain.values():
-        machine.poll()
-        values.append(value)
-    return machine.unify(items, make_list(values))
+    check_room(machine, int(domain.size))
+    return machine.unify(items, make_list(domain.values()))
 
 
 @deterministic("fdset_parts")

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from hclp.engine.bodies import callable_term
 from hclp.engine.builtins import deterministic, nondeterministic
+from hclp.engine.copying import resolve
 from hclp.engine.errors import type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
@@ -19,9 +20,8 @@ from hclp.library.environment import Environment
 
 def declared_items(machine: Machine, term: Term) -> Iterator[tuple[Module, Term, Term]]:
     """The items of a list or a conjunction, each with its module and whatever follows ``as``."""
-    unread = [(machine.database.user, term, NIL)]
+    unread = [(machine.database.user, resolve(term), NIL)]
     while unread:
-        machine.poll()
         module, term, options = unread.pop()
         module, term = machine.database.stripped(term, module)
         if is_compound(term, "as", 2):

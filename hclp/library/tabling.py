@@ -7,7 +7,6 @@ from functools import partial
 
 from hclp.engine.bodies import callable_term
 from hclp.engine.builtins import deterministic
-from hclp.engine.copying import resolve
 from hclp.engine.errors import domain_error, error
 from hclp.engine.machine import Machine
 from hclp.engine.modules import Module
@@ -40,7 +39,7 @@ def _open_constraints(machine: Machine) -> Callable[[], bool]:
 
 @deterministic("table", effect=True, scoped=(0,))
 def table(machine: Machine, term: Term) -> bool:
-    for module, item, options in declared_items(machine, resolve(term)):
+    for module, item, options in declared_items(machine, term):
         chosen = operands(options, ",")
         for option in chosen:
             if type(option) is not str or option not in _OPTIONS:

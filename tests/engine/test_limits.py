@@ -32,6 +32,8 @@ def test_a_runaway_is_a_resource_error_that_can_be_caught(text):
         "_X = f(_X), catch(throw(_X), _Y, true), _X == _Y, ground(_X)",
         "_X = f(_X), nb_setval(k, _X), nb_getval(k, _Y), _X == _Y, subsumes_term(_X, _Y)",
         "_X = (true, _X), catch(_X, error(representation_error(_), _), true)",
+        "_X = (a/1, _X), forall(member(_G, [dynamic(_X), when(_X, true), phrase(_X, _)]), catch(_G, error(representation_error(_), _), true))",
+        "_X in 1..1000000000000, fd_set(_X, _S), catch(fdset_to_list(_S, _), error(resource_error(_), _), true), _X = 1",
         "_X = m:_X, catch(call(_X, a), error(representation_error(_), _), true)",
         "_X = _X + 1, catch(_ is _X, error(_, _), true)",
         "numlist(1, 60, _L), foldl(twice, _L, _, _D), copy_term(_D, _E), _D =@= _E, _D \\=@= f(_E, _E), _D = _E",
