@@ -184,22 +184,33 @@ class BestSearch(Guard):
         return self.give_next(self._best_answers([unbeatable]))
 
     def _note_if_last(self) -> None:
-        if self.standings is not None and len(self.machine.choices) == self.height + 1:
+        if (
+            self.standings is not None
+            and len(self.machine.choices) == self.height + 1
+            and not self._is_holding
+        ):
             self.standings.is_concluded = True
+
+    @property
+    def _is_holding(self) -> bool:
+        """Whether earlier derivations may still have answers to give, once the others have run out."""
+        return self._competition is not None and self._competition.is_holding and not self._is_concluding
 
     def _give_plain(self) -> Frame:
         """A derivation with nothing to solve is its own answer, and may repeat another of its kind."""
         self._has_answered = True
+        if self._competition is not None:
+            self._competition.concede_perfection(len(self.levels))
         if self.standings is not None:
             self.standings.add_plain()
             self._note_if_last()
-        if self._competition is not None:
-            self._competition.concede_perfection(len(self.levels))
         machine = self.machine
         if self._has_given_soft:
             if not self._distinct.admits(snapshot(self._template).projected(machine.poll), is_plain=True):
                 return machine.fail()
-        elif len(machine.choices) > self.height + 1 and self._derivations <= MOST_REMEMBERED:
+        elif (
+            len(machine.choices) > self.height + 1 or self._is_holding
+        ) and self._derivations <= MOST_REMEMBERED:
             self._remember_plain()
         self._leave()
         return self._continuation
@@ -275,7 +286,10 @@ class BestSearch(Guard):
 
     def _leave(self) -> None:
         machine = self.machine
-        self.leave()
+        if self._is_holding:
+            machine.assign(self, "active", False)
+        else:
+            self.leave()
         machine.assign(self._searches, "current", self._outer)
         machine.assign(self._limits, "deadline", self._outer_deadline)
         if machine.recorded is not self._outer_recorded:

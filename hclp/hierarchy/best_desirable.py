@@ -81,6 +81,10 @@ class Competition:
         return None
 
     @property
+    def is_holding(self) -> bool:
+        return bool(self.winners or self._unsolved)
+
+    @property
     def best_so_far(self) -> Score | None:
         """`best`, or what the hierarchy that is being solved has reached, if that is better."""
         return min(

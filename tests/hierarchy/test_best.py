@@ -218,3 +218,12 @@ def test_best_first_search_is_timed():
     query = program_of().query("X in 1..3, utility(X, [2-1])", search="best_first")
     assert [str(answer) for answer in query] == ["X = 2."]
     assert query.statistics["seconds"] > 0
+
+
+@pytest.mark.parametrize("wrapper", ["{}", "best(({}))"])
+@pytest.mark.parametrize("comparator", ["unsatisfied_weight", "weighted_sum", "locally_predicate"])
+@pytest.mark.parametrize("last", ["X = 0", "X = 0, weak true", "weak X = 0"])
+@pytest.mark.parametrize("held", ["lexicographic([X-max])", "utility(X, [1-2])"])
+def test_held_answers_come_although_the_last_derivation_is_given_at_once(held, last, comparator, wrapper):
+    goal = wrapper.format(f"X = 1, {held} ; {last}")
+    assert sorted(answers(goal, comparator=comparator)) == ["X = 0.", "X = 1."]
