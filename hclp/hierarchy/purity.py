@@ -5,7 +5,7 @@ It can if it has no cut that reaches a choice point which exists already, and no
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from itertools import starmap
 
@@ -21,6 +21,30 @@ from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import is_relation
 from hclp.stores.methods import methods_of
 from hclp.syntax.operators import REQUIRED
+
+# The modules whose built-ins are known to declare every effect that they have. Any other's count as effects.
+TRUSTED_MODULES = frozenset(
+    f"hclp.{package}{name}"
+    for package, names in {
+        "": "embedding",
+        "engine.": "control",
+        "stores.": "posting deciding finite.labelling",
+        "library.": """
+            aggregates attributes avl_trees best characters clauses closures clpfd clpfd_sets constraints
+            flags formatting labels list_access lists number_parts numbers ordered_sets sequences solutions
+            state structures substrings tabling term_input terms text trade_offs type_checks
+        """,
+    }.items()
+    for name in names.split()
+)
+
+
+def _has_effect(predicate: Predicate, is_called_by_library: bool) -> bool:
+    """The library's argument errors count no more than those of the built-ins. A program's own do."""
+    name, builtin = predicate.indicator[0], predicate.builtin
+    if predicate.in_library and (name in ("throw", "assertion") or name.endswith("_error")):
+        return not is_called_by_library
+    return builtin is not None and (builtin.effect or builtin.function.__module__ not in TRUSTED_MODULES)
 
 
 class Risk(IntEnum):
@@ -75,7 +99,7 @@ class Purity:
             risk, reached, unread = Risk.NONE, {predicate}, [predicate]
             while unread and risk < Risk.VISIBLE:
                 callee = unread.pop()
-                own, callees = self._direct_risk((clause.body for clause in callee.clauses), callee.module)
+                own, callees = self._direct_risk(_bodies(callee), callee.module)
                 risk = max(risk, own)
                 unread += callees - reached
                 reached |= callees
@@ -95,9 +119,7 @@ class Purity:
                 return Risk.VISIBLE, callees
             predicate, arguments = self._database.resolve_goal(goal, module)
             builtin = predicate.builtin
-            if module is self._database.system and predicate.indicator == ("throw", 1):
-                continue  # The library's argument errors count no more than those of the built-ins.
-            if not predicate.defined or (builtin is not None and builtin.effect):
+            if not predicate.defined or _has_effect(predicate, module is self._database.system):
                 return Risk.VISIBLE, callees
             called: list[Term] = []
             if builtin is None:
@@ -147,14 +169,24 @@ class Purity:
                 for predicate in starmap(
                     database.resolve, by_name.pop(name, ()) if isinstance(name, str) else ()
                 ):
+                    if _has_effect(predicate, is_called_by_library=False):
+                        return False
                     if predicate.builtin is not None:
-                        if predicate.builtin.effect or predicate.builtin.makes_atoms:
+                        if predicate.builtin.makes_atoms:
                             return False
                     elif not predicate.in_library:
                         unread += (("", clause.head, clause.body) for clause in predicate.clauses)
                     elif self._predicate_risk(predicate) == Risk.VISIBLE:
                         return False
         return True
+
+
+def _bodies(predicate: Predicate) -> Iterator[Term]:
+    """With the goals by which its table, if it has one, compares answers."""
+    yield from (clause.body for clause in predicate.clauses)
+    for mode in getattr(predicate.wrapper, "modes", {}).values():
+        if type(mode) is tuple:
+            yield extended(mode[1], (new_var(),) * (3 if mode[0] == "lattice" else 2))
 
 
 def _has_cut(goals: Iterable[Term]) -> bool:
