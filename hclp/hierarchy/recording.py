@@ -7,13 +7,25 @@ from typing import Any, NamedTuple
 
 from hclp.engine.errors import PrologError, domain_error, instantiation_error, type_error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Label, String, Term, Var, deref, is_callable, is_ground, make_list, variables
+from hclp.engine.terms import (
+    Label,
+    String,
+    Term,
+    Var,
+    deref,
+    is_callable,
+    is_compound,
+    is_ground,
+    make_list,
+    variables,
+)
 from hclp.hierarchy.hierarchy import Hierarchy, Notes, Soft
 from hclp.preferences.activity import activity_constraints
 from hclp.preferences.statements import Incompatibility, Statement
 from hclp.solvers.rankings import Ranking
 from hclp.stores.expressions import Linearizer, NotLinear, Undefined
 from hclp.stores.rationals import Rational
+from hclp.stores.sizes import check_size
 from hclp.stores.snapshots import snapshot
 from hclp.stores.suspensions import Suspension
 from hclp.syntax.operators import REQUIRED
@@ -70,7 +82,9 @@ class RecordedTradeOff(NamedTuple):
 def weight_of(term: Term) -> Rational:
     try:
         form = Linearizer().form(term)
-    except (NotLinear, Undefined, PrologError):
+    except (NotLinear, Undefined, PrologError) as fault:
+        if isinstance(fault, PrologError) and not is_compound(fault.term[1], "type_error", 2):
+            raise
         raise domain_error("weight", term) from None
     if form.terms or form.constant <= 0:
         raise domain_error("weight", term)
@@ -140,6 +154,7 @@ def hierarchy_of(
     soft = []
     for entry, constraint in zip(entries, copied.term[3:], strict=True):
         try:
+            check_size(constraint)
             if not is_callable(constraint):
                 raise instantiation_error() if variables(constraint) else type_error("callable", constraint)
             soft.append(

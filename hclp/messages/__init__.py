@@ -6,7 +6,7 @@ from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Place, String, Term, is_compound, operands, split_list, variables
 from hclp.library.environment import Environment
-from hclp.messages import catalogues, embedding, input_output, libraries, prolog
+from hclp.messages import catalogues, embedding, input_output, libraries, limits, prolog
 from hclp.syntax.spelling import variable_name
 
 _LONGEST_TERM = 300
@@ -176,7 +176,7 @@ class _Wording:
 
     def _sentence(self, formal: Term) -> str:
         text = self._text
-        for subject in (prolog, input_output, catalogues, libraries, embedding):
+        for subject in (prolog, input_output, catalogues, libraries, embedding, limits):
             sentence: str | None = subject.sentence(formal, text)
             if sentence is not None:
                 return sentence

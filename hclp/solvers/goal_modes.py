@@ -6,7 +6,8 @@ instantiation error. One that is not named here is taken not to be.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 from hclp.engine.machine import Machine
 from hclp.engine.order import identical
@@ -71,7 +72,7 @@ def _is_matched(machine: Machine, general: Term, specific: Term) -> bool:
 
 
 # Tests, each with what shows that no later binding can change its outcome.
-_SETTLED: dict[str, Callable[..., bool]] = {
+_SETTLED: dict[str, Any] = {
     **dict.fromkeys(
         _names("var nonvar atom number integer float rational atomic compound callable string"), _is_bound
     ),
@@ -91,7 +92,7 @@ def can_judge(machine: Machine, name: str, arguments: Sequence[Term]) -> bool | 
     if name in LOGICAL:
         return True
     if name in _SETTLED:
-        return _SETTLED[name](machine, *arguments)
+        return bool(_SETTLED[name](machine, *arguments))
     inspected = _INSPECTED.get(name)
     if inspected is None:
         return None

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
+from itertools import count
 
+from hclp.engine.errors import error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, new_var
 from hclp.solvers.problem import Demand, Problem
@@ -19,6 +21,11 @@ from hclp.stores.projection import presolve
 from hclp.stores.rationals import ONE, Rational
 from hclp.stores.snapshots import Snapshot, snapshot
 from hclp.stores.suspensions import Frozen
+
+# With no bounds on the integers, branching may never end.
+MOST_CASES = 10_000
+
+_Branch = dict[Hashable, Linear]
 
 
 def _search(machine: Machine, constraint: Term, wanted: Sequence[Term]) -> Search:
@@ -65,9 +72,14 @@ def integer_infimum(machine: Machine, integers: Sequence[Var], expression: Term)
     """The infimum when `integers` must be whole, followed by their values there; None if there is none."""
     best = None
     for case, (value, *wholes) in _cases(machine, expression, integers):
-        stack = [list(case.linear)]
+        stack: list[_Branch] = [{}]
+        numbers = count(1)
         while stack:
-            space = Polyhedron(stack.pop(), machine.poll)
+            if next(numbers) % MOST_CASES == 0 and not _is_bounded(machine, case, wholes, value, best):
+                raise error(("resource_error", ("integer_cases", MOST_CASES)))
+            machine.check_limits()
+            bounds = stack.pop()
+            space = Polyhedron([*case.linear, *bounds.values()], machine.check_limits)
             if space.is_empty:
                 continue
             point = space.highest(value.times(-ONE))
@@ -75,17 +87,30 @@ def integer_infimum(machine: Machine, integers: Sequence[Var], expression: Term)
                 return None
             found = [value_at(form, point) for form in (value, *wholes)]
             if best is None or found[0] < best[0]:
-                branches = _branches(space, wholes, found[1:], machine.poll)
-                stack += ([*space.constraints, branch] for branch in branches)
+                branches = _branches(space, wholes, found[1:])
+                stack += (bounds | {_side(branch): branch} for branch in branches)
                 best = best if branches else found
     return best
 
 
-def _branches(
-    space: Polyhedron, wholes: list[Form], values: list[Rational], poll: Callable[[], None]
-) -> list[Linear]:
+def _side(bound: Linear) -> Hashable:
+    """A later bound with the same side is tighter, and takes the earlier one's place."""
+    return frozenset(bound.terms.items()), bound.relation
+
+
+def _is_bounded(
+    machine: Machine, case: Snapshot, wholes: list[Form], value: Form, best: list[Rational] | None
+) -> bool:
+    """Whether only finitely many whole points can be as good as the best, so that the search must end."""
+    better = [] if best is None else [Form({}, best[0]).minus(value).related(AT_LEAST)]
+    space = Polyhedron([*case.linear, *better], machine.poll)
+    return space.is_empty or all(
+        space.highest(form.times(sign)) is not None for form in wholes for sign in (ONE, -ONE)
+    )
+
+
+def _branches(space: Polyhedron, wholes: list[Form], values: list[Rational]) -> list[Linear]:
     """Constraints that cover the whole points of `space` and leave out a point that is not one of them."""
-    poll()
 
     def at_least(form: Form, limit: int) -> Linear:
         return form.minus(Form({}, limit * ONE)).related(AT_LEAST)

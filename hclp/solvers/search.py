@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, Var, deref, is_ground, make_list, variables
+from hclp.engine.terms import NIL, Term, Var, deref, is_ground, make_list, variables
 from hclp.solvers.goals import NeedsValues, as_written
 from hclp.solvers.options import Option, options_of
 from hclp.solvers.problem import Problem, Region
@@ -75,6 +75,7 @@ class Search:
         self._assumes_goals = provisional and assumes_goals
         self._machine = machine
         self._problem = problem
+        self._shown = problem.shown()
         self._store = machine.local(ArithmeticStore)
         self._since: Any = None
         self._height = self._steps = 0
@@ -130,7 +131,12 @@ class Search:
             found.append(leaf)
             return False
 
-        self._run(descent, take)
+        # With criteria, the shown variables are often totals, and labelling those first refutes each value.
+        self._shown = NIL if self._problem.has_trade_offs else self._shown
+        try:
+            self._run(descent, take)
+        finally:
+            self._shown = self._problem.shown()
         return found[0] if found else None
 
     def extended(self, chosen: list[Option], candidates: Sequence[Option]) -> list[Option] | None:
@@ -314,9 +320,7 @@ class Search:
         for _ in self._settled(
             lambda: (
                 not uncertain
-                or machine.schedule(
-                    completing_goal(machine, self._since, self._problem.shown(), self._provisional)
-                )
+                or machine.schedule(completing_goal(machine, self._since, self._shown, self._provisional))
             )
         ):
             stuck = still_open(machine, self._since, allows_nonlinear=self._provisional)

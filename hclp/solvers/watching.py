@@ -118,7 +118,9 @@ def _watched_body(machine: Machine, body: Term, module: Module, scope: _Scope) -
         body = deref(right)
     if module is machine.database.system:
         body = library_arguments(machine.database, body)
-    watched = (",", ("$commit_scope", scope), "!") if body == "!" else ("$watched", (":", module.name, body))
+    watched: Term = (
+        (",", ("$commit_scope", scope), "!") if body == "!" else ("$watched", (":", module.name, body))
+    )
     for name, left in reversed(before):
         watched = (name, left, watched)
     return watched

@@ -13,17 +13,24 @@ from hclp.stores.expressions import (
     is_relation,
 )
 from hclp.stores.finite.vocabulary import is_reifiable
+from hclp.stores.sizes import check_size
 
 OPPOSITES = {"=": "\\=", "=:=": "=\\=", "<": ">=", ">": "=<"}
 OPPOSITES |= {opposite: relation for relation, opposite in OPPOSITES.items()}
+_COMBINERS = (",", ";", "{}", "\\+")
 
 
 def conjuncts(constraint: Term) -> list[Term]:
     """The parts that must all hold, with braces removed and negated relations turned round."""
-    found = []
-    for part in operands(constraint, ","):
-        if is_compound(part, "{}", 1):
-            found += conjuncts(part[1])
+    constraint = deref(constraint)
+    if type(constraint) is not tuple or constraint[0] not in _COMBINERS:
+        return [constraint]
+    check_size(constraint)
+    found, unread = [], [constraint]
+    while unread:
+        part = deref(unread.pop())
+        if is_compound(part, ",", 2) or is_compound(part, "{}", 1):
+            unread += part[:0:-1]
         elif is_compound(part, "\\+", 1) and (opposite := _opposite(part[1])) is not None:
             found += operands(opposite, ",")
         else:

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import gmpy2
 
 from hclp.engine.arithmetic import FUNCTIONS, MAX_INTEGER_BITS, evaluate, tidy
-from hclp.engine.copying import resolve
 from hclp.engine.errors import PrologError, resource_error, type_error
 from hclp.engine.terms import (
     CYCLE_SUSPICION,
@@ -26,6 +25,7 @@ from hclp.engine.terms import (
 )
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear, add_multiple
 from hclp.stores.rationals import ONE, ZERO, Rational, number, rational
+from hclp.stores.sizes import check_size
 
 READ_ONLY = "read_only"
 
@@ -179,7 +179,7 @@ class Linearizer:
 
     def form(self, term: Term) -> Form:
         """Every form on `values` is its own, so sums are built in place."""
-        root = term
+        root, steps = term, 0
         values: list[Form] = []
         stack = [term]
         while stack:
@@ -196,9 +196,8 @@ class Linearizer:
                 values.append(Form({term: ONE}, ZERO))
             elif kind is tuple and (term[0], len(term) - 1) in FUNCTIONS:
                 stack += ([term[0], len(term) - 1], *term[:0:-1])
-                if root is not None and len(stack) > CYCLE_SUSPICION:
-                    resolve(root)  # raises if the term is cyclic
-                    root = None
+                if (steps := steps + 1) == CYCLE_SUSPICION:
+                    check_size(root)
             elif is_compound(term, READ_ONLY, 1):
                 stack.append(term[1])
             elif term in _CONSTANTS:
@@ -217,7 +216,7 @@ class Linearizer:
             add_multiple(left.terms, ONE if name == "+" else -ONE, right.terms)
             return Form(left.terms, left.constant + (right.constant if name == "+" else -right.constant))
         if name == "*" and not (left.terms and right.terms):
-            return right.times(left.constant) if right.terms else left.times(right.constant)
+            return _product(right, left.constant) if right.terms else _product(left, right.constant)
         if self._reduce is not None:
             reduced = [self._reduce(form) if form.terms else form for form in forms]
             forms = [form if known.terms else known for form, known in zip(forms, reduced, strict=True)]
@@ -248,6 +247,19 @@ class Linearizer:
         return Form({self.maxima[-1].result: ONE}, ZERO)
 
 
+def _product(form: Form, factor: Rational) -> Form:
+    if (
+        _bits(factor) > 64
+        and _bits(factor) + max(map(_bits, (form.constant, *form.terms.values()))) > MAX_INTEGER_BITS
+    ):
+        raise resource_error("number_size")
+    return form.times(factor)
+
+
+def _bits(value: Rational) -> int:
+    return int(max(value.numerator.bit_length(), value.denominator.bit_length()))
+
+
 def _exact(name: str, values: list[Rational]) -> Rational:
     """A function's value. One that is irrational is Prolog's float, read as a decimal."""
     first, last = values[0], values[-1]
@@ -273,7 +285,7 @@ def _exact(name: str, values: list[Rational]) -> Rational:
 def _rational_power(base: Rational, exponent: Rational) -> Rational | None:
     if (not base and exponent < 0) or (base < 0 and exponent.denominator != 1):
         raise Undefined
-    size = max(abs(base.numerator), base.denominator).bit_length() - 1
+    size = _bits(base) - 1
     if size * abs(exponent) > MAX_INTEGER_BITS or abs(exponent.numerator) > MAX_INTEGER_BITS:
         if exponent.denominator != 1:
             return None

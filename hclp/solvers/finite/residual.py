@@ -11,8 +11,10 @@ from hclp.engine.terms import Term, Var, conjunction
 from hclp.solvers.problem import Optimum, Problem, Region
 from hclp.solvers.trials import settled, trial
 from hclp.stores.expressions import is_arithmetic
+from hclp.stores.finite.cells import HUGE
 from hclp.stores.finite.completion import labelling_goal, still_infinite, unlabelled
 from hclp.stores.finite.domains import Domain
+from hclp.stores.finite.infinity import SUP
 from hclp.stores.finite.store import FiniteConstraint
 from hclp.stores.finite.vocabulary import RELATIONS
 from hclp.stores.posting import posting_goal
@@ -31,10 +33,11 @@ def residual_optimum(machine: Machine, problem: Problem) -> Optimum | None:
         since = machine.local(Suspensions).uncertain
         if not next(settled(machine, partial(problem.required.impose, machine)), False):
             return None
-        if all(domain.is_finite for domain in unlabelled(machine, since).values()):
-            return optimum if provable(machine, labelling_goal("nothing", since)) else None
-        if not provable(machine, posting_goal(_relaxation(machine, since))):
+        largest = max((domain.size for domain in unlabelled(machine, since).values()), default=0)
+        if largest > HUGE and not provable(machine, posting_goal(_relaxation(machine, since))):
             return None
+        if largest is not SUP:
+            return optimum if provable(machine, labelling_goal("nothing", since)) else None
         doubt = still_infinite(machine, since)
         return optimum if _has_witness(machine, since) else Optimum(frozenset(), (), doubt)
 

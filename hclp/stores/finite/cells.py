@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
+from hclp.engine.errors import resource_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import AttVar, Var, deref
 from hclp.stores.finite.domains import Domain, Key, constant_of
@@ -19,8 +20,10 @@ ON_VALUE, ON_BOUNDS, ON_DOMAIN = range(3)
 # early loses only pruning: every propagator still runs when its cells get their values.
 _MOST_INFINITE_MOVES = 8
 _MOST_HUGE_MOVES = 10_000
-_HUGE = 1 << 24
+HUGE = 1 << 24
+_WIDE = 1 << 12
 _LONGEST_MOVING_BOUND = 1 << 12
+_LONGEST_BOUND = 1 << 22
 _RUNS_BETWEEN_POLLS = 64
 
 
@@ -39,6 +42,8 @@ class Propagator:
     is_costly = False
     # An idempotent one is not woken by its own removals.
     is_idempotent = False
+    # A bulky one takes time in proportion to its domains, however little they have changed.
+    is_bulky = False
 
     def __init__(self, cells: Sequence[Cell]) -> None:
         self.cells = cells
@@ -114,7 +119,7 @@ class Cell:
             woken = self.watchers
             if self.variable is not None:
                 self._bind()
-        elif size > _HUGE and agenda.is_running_away(self):
+        elif size > _WIDE and agenda.is_running_away(self):
             return
         else:
             woken = self.watchers[ON_DOMAIN if low == self.low and high == self.high else ON_BOUNDS :]
@@ -179,9 +184,14 @@ class Agenda:
             self.trail.append((propagator.revive,))
 
     def is_running_away(self, cell: Cell) -> bool:
+        """Asked just after a move, of which only the first in a propagation has to stay on the trail."""
         moves = self._wide_moves[cell] = self._wide_moves.get(cell, 0) + 1
+        if moves > 1:
+            self.trail.pop()
         if cell.domain.size is not SUP:
-            return moves > _MOST_HUGE_MOVES
+            if cell.domain.size.bit_length() > _LONGEST_BOUND:
+                raise resource_error("number_size")
+            return moves > _MOST_HUGE_MOVES and cell.domain.size > HUGE
         bits = sum(bound.bit_length() for bound in (cell.low, cell.high) if type(bound) is int)
         return moves > (1 if bits > _LONGEST_MOVING_BOUND else _MOST_INFINITE_MOVES)
 
@@ -193,7 +203,7 @@ class Agenda:
             self._until_poll -= 1
             if not cheap or self._until_poll <= 0:
                 self._until_poll = _RUNS_BETWEEN_POLLS
-                self.machine.poll()
+                self.machine.check_limits()
             propagator = (cheap or costly).popleft()
             if propagator.is_entailed:
                 continue

@@ -14,6 +14,7 @@ from hclp.engine.errors import instantiation_error, type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.terms import CONS, NIL, Term, Var, deref, is_compound, make_list, operands
 from hclp.stores.finite.infinity import INF, SUP, Bound
+from hclp.stores.sizes import check_size
 
 # A constant as the store holds it. A float is wrapped in a tuple, because Python has 1.0 equal to 1.
 Key: TypeAlias = Any
@@ -37,7 +38,7 @@ class Domain:
     `others` then holds the constants that it may *not* be. `size` is `SUP` for an infinite domain.
     """
 
-    __slots__ = ("edges", "is_open", "others", "size")
+    __slots__ = ("_named", "edges", "is_open", "others", "size")
 
     def __init__(
         self,
@@ -126,7 +127,11 @@ class Domain:
     def has(self, key: Key) -> bool:
         if type(key) is int:
             return bisect_right(self.edges, key) & 1 == 1
-        return (key in self.others) != self.is_open
+        if len(self.others) <= _MOST_SCANNED:
+            return (key in self.others) != self.is_open
+        if not hasattr(self, "_named"):
+            self._named = frozenset(self.others)
+        return (key in self._named) != self.is_open
 
     def __contains__(self, term: Term) -> bool:
         term = deref(term)
@@ -191,6 +196,16 @@ class Domain:
     def __le__(self, other: Domain) -> bool:
         return self & other is self
 
+    def halves(self) -> tuple[Domain, Domain]:
+        """The earlier and the later members of a finite domain that has several."""
+        edges, others = self.edges, self.others
+        if edges and others:
+            return Domain(edges), Domain((), others)
+        if others:
+            return Domain((), others[: len(others) // 2]), Domain((), others[len(others) // 2 :])
+        middle = edges[len(edges) // 4 * 2] if len(edges) > 2 else (edges[0] + edges[1]) // 2
+        return self.within(INF, middle - 1), self.within(middle, SUP)
+
     def shifted(self, offset: int) -> Domain:
         """For a domain of integers, as is `negated`."""
         return Domain(tuple([edge + offset for edge in self.edges]), (), False, self.size) if offset else self
@@ -214,6 +229,7 @@ class Domain:
 
 
 _MOST_LISTED_INTEGERS = 20
+_MOST_SCANNED = 16
 EMPTY = Domain(())
 INTEGERS = Domain((INF, SUP))
 ANYTHING = ~EMPTY
@@ -258,6 +274,8 @@ def parse_domain(term: Term) -> Domain:
 
 
 def _parse_union(term: Term, whole: Term) -> Domain:
+    if is_compound(deref(term), "\\/", 2):
+        check_size(term)
     parts = []
     for part in operands(term, "\\/"):
         if type(part) is int:

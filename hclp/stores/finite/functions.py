@@ -6,10 +6,15 @@ import operator
 from collections.abc import Callable
 
 from hclp.engine.errors import resource_error
+from hclp.engine.numerics import MAX_INTEGER_BITS
 from hclp.engine.terms import Indicator
 from hclp.stores.finite.infinity import truncated_quotient
 
-_MOST_BITS = 1 << 28
+
+def _product(left: int, right: int) -> int:
+    if left.bit_length() + right.bit_length() > MAX_INTEGER_BITS:
+        raise resource_error("number_size")
+    return left * right
 
 
 def _power(base: int, exponent: int) -> int | None:
@@ -17,13 +22,13 @@ def _power(base: int, exponent: int) -> int | None:
         return base if exponent % 2 else 1
     if exponent < 0:
         return None
-    if base.bit_length() * exponent > _MOST_BITS:
+    if (base.bit_length() - 1) * exponent > MAX_INTEGER_BITS:
         raise resource_error("number_size")
     return int(base**exponent)
 
 
 def _shift_left(value: int, places: int) -> int:
-    if value and places > _MOST_BITS:
+    if value and places > MAX_INTEGER_BITS:
         raise resource_error("number_size")
     return value >> -places if places < 0 else value and value << places
 
@@ -32,7 +37,7 @@ FUNCTIONS: dict[Indicator, Callable[..., int | None]] = {
     ("+", 2): operator.add,
     ("-", 2): operator.sub,
     ("-", 1): operator.neg,
-    ("*", 2): operator.mul,
+    ("*", 2): _product,
     ("//", 2): lambda x, y: truncated_quotient(x, y) if y else None,
     ("div", 2): lambda x, y: x // y if y else None,
     ("mod", 2): lambda x, y: x % y if y else None,

@@ -13,16 +13,29 @@ from hclp.engine.builtins import control
 from hclp.engine.codegen import Frame
 from hclp.engine.control import Guard, call_goal
 from hclp.engine.copying import copy
-from hclp.engine.errors import PrologError, Stopped, domain_error
+from hclp.engine.errors import PrologError, Stopped, domain_error, error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, deref, is_compound, is_ground, make_list, new_var
-from hclp.stores.finite.cells import Cell
+from hclp.stores.finite.cells import HUGE, ON_DOMAIN, Cell
 from hclp.stores.finite.domains import INTEGERS, Domain
 from hclp.stores.finite.infinity import INF, SUP, truncated_quotient
 from hclp.stores.finite.normal_forms import scalars, unexpected
 from hclp.stores.finite.store import FiniteStore, cell_of, post_finite, restrict
 from hclp.stores.suspensions import newest_first
+
+# Values of huge domains that a solver may try one by one. A program's own labelling has no such limit.
+MOST_TRIED = 20_000
+# Taking one value out of a domain copies it, and wakes its propagators. Past this size, halving is quicker.
+_BULKY = 256
+# After this many better solutions, each has to be better by twice as much as the last.
+_PATIENCE = 200
+
+
+def _is_bulky(cell: Cell) -> bool:
+    if len(cell.domain.edges) + len(cell.domain.others) > _BULKY:
+        return True
+    return any(each.is_bulky and not each.is_entailed for each in cell.watchers[ON_DOMAIN])
 
 
 def _degree(cell: Cell) -> int:
@@ -58,6 +71,7 @@ class Strategy(NamedTuple):
     branching: str = "step"
     extent: str = "upto_ground"
     objectives: tuple[Term, ...] = ()
+    is_limited: bool = False
 
 
 def strategy_of(options: Term) -> Strategy:
@@ -77,20 +91,33 @@ def strategy_of(options: Term) -> Strategy:
 
 
 class _Search:
-    """One enumeration. While it looks for an optimum, `cost` must be below `best`, which is not trailed."""
+    """One enumeration. While it looks for an optimum, `cost` must be below `best` by `stride`.
+
+    Neither is trailed.
+    """
 
     def __init__(self, machine: Machine, strategy: Strategy, cost: Term = None) -> None:
         self._machine, self._store, self._strategy = machine, machine.local(FiniteStore), strategy
         self._select = _SELECTIONS[strategy.selection]
         self.cost = cost
         self.best: int | None = None
+        self.stride = 1
+        self._improvements = self._tried = 0
+
+    def improve(self) -> None:
+        self.best = deref(self.cost)
+        self._improvements += 1
+        if self._improvements > _PATIENCE:
+            self.stride *= 2
 
     def step(self, frame: Frame) -> Frame:
         """The cells before `start` have values."""
         _, cells, start, _ = frame
         continuation: Frame = frame[3]
         machine = self._machine
-        if self.best is not None and not restrict(machine, self.cost, Domain.between(INF, self.best - 1)):
+        if self.best is not None and not restrict(
+            machine, self.cost, Domain.between(INF, self.best - self.stride)
+        ):
             return machine.fail()
         while start < len(cells) and cells[start].value is not None:
             start += 1
@@ -113,13 +140,24 @@ class _Search:
             halves = [Domain.between(INF, middle), Domain.between(middle + 1, SUP)]
             first, second = halves if order == "up" else halves[::-1]
             take, refuse = cell.keep, cell.keep
+        elif domain.size > _BULKY and _is_bulky(cell):
+            first, second = domain.halves()[:: 1 if order == "up" else -1]
+            take, refuse = cell.keep, cell.keep
+            onward = again = (self._branch, *frame[1:])
         else:
+            if self._strategy.is_limited and domain.size > HUGE:
+                self._count_try()
             first = second = domain.first() if order == "up" else domain.last()
             take, refuse = cell.fix, cell.remove
             if branching == "enum":
                 again = (self._branch, *frame[1:])
         self._machine.choices.append((len(self._machine.trail), (self._decide, refuse, second, again)))
         return onward if self._store.change(take, first) else self._machine.fail()
+
+    def _count_try(self) -> None:
+        self._tried += 1
+        if self._tried > MOST_TRIED:
+            raise error(("resource_error", ("values_tried", MOST_TRIED)))
 
     def _decide(self, frame: Frame) -> Frame:
         continuation: Frame
@@ -177,8 +215,12 @@ def _in_order(frame: Frame) -> Frame:
     _, machine, strategy, cells, costs, incumbent = frame
     if not costs:
         return (_Search(machine, strategy).step, cells, 0, (incumbent.answer,))
-    search = _Search(machine, strategy, costs[0][0])
-    machine.choices.append((len(machine.trail), (_at_optimum, search, *frame[1:])))
+    return _optimise((None, _Search(machine, strategy, costs[0][0]), *frame[1:]))
+
+
+def _optimise(frame: Frame) -> Frame:
+    _, search, machine, _, cells, costs, incumbent = frame
+    machine.choices.append((len(machine.trail), (_at_optimum, *frame[1:])))
     return (search.step, cells, 0, (_improved, machine, search, costs[0][1], incumbent))
 
 
@@ -187,7 +229,8 @@ def _improved(frame: Frame) -> Frame:
     search, objective, incumbent = frame[2:]
     if not is_ground(objective):
         raise PrologError(("error", "instantiation_error", ("open_objective", objective)))
-    search.best, incumbent.values = deref(search.cost), copy(incumbent.items)
+    search.improve()
+    incumbent.values = copy(incumbent.items)
     return machine.fail()
 
 
@@ -196,6 +239,10 @@ def _at_optimum(frame: Frame) -> Frame:
     _, search, _, strategy, cells, costs, incumbent = frame
     if search.best is None:
         return machine.fail()
+    if search.stride > 1:
+        # The last stride may have passed over the optimum.
+        search.stride = 1
+        return (_optimise, *frame[1:])
     worse = (_in_order, *frame[2:])
     machine.choices.append(
         (len(machine.trail), (_within, machine, search.cost, Domain.between(search.best + 1, SUP), worse))
@@ -213,4 +260,4 @@ def _within(frame: Frame) -> Frame:
 @control("$label_any")
 def labelled(machine: Machine, variables: Term, continuation: Frame) -> Frame:
     """Every solution for a Prolog list of variables and constants, smallest domain first."""
-    return label(machine, Strategy("ff"), variables, continuation)
+    return label(machine, Strategy("ff", is_limited=True), variables, continuation)

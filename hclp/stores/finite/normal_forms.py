@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from hclp.engine.copying import resolve
 from hclp.engine.errors import PrologError, domain_error, error, instantiation_error, type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.order import sort_key
@@ -24,6 +23,7 @@ from hclp.engine.terms import (
 from hclp.stores.finite.domains import constants, key_of
 from hclp.stores.finite.functions import FUNCTIONS
 from hclp.stores.finite.vocabulary import RELATIONS
+from hclp.stores.sizes import check_size
 
 
 class LinearForm(NamedTuple):
@@ -134,7 +134,7 @@ def linear_form(expression: Term, define: Callable[[str, list[LinearForm]], Any]
     # A list on the stack holds a function whose operands are the last of `done`.
     stack: list[Any] = [expression]
     done: list[Any] = []
-    may_be_cyclic = True
+    steps = 0
     while stack:
         term = stack.pop()
         while type(term) is Var and term.ref is not None:
@@ -147,9 +147,8 @@ def linear_form(expression: Term, define: Callable[[str, list[LinearForm]], Any]
             done[-arity:] = (_applied(name, done[-arity:], define),)
         elif kind is tuple and (term[0], len(term) - 1) in FUNCTIONS:
             stack += ([term[0], len(term) - 1], *term[:0:-1])
-            if may_be_cyclic and len(stack) > CYCLE_SUSPICION:
-                resolve(expression)  # raises if the term is cyclic
-                may_be_cyclic = False
+            if (steps := steps + 1) == CYCLE_SUSPICION:
+                check_size(expression)
         elif isinstance(term, Var):
             done.append(LinearForm({term: 1}, 0))
         elif is_compound(term, "?", 1) or is_compound(term, "#", 1):

@@ -15,8 +15,10 @@ from hclp.stores.finite.equality import Member, Same
 from hclp.stores.finite.linear import comparison
 from hclp.stores.finite.network import Network
 from hclp.stores.finite.relations import both_ways, post_relation
-from hclp.stores.finite.tables import InTable, OutOfTable, Supports
+from hclp.stores.finite.supports import Supports
+from hclp.stores.finite.tables import InTable, OutOfTable
 from hclp.stores.finite.vocabulary import RELATIONS
+from hclp.stores.sizes import check_size
 
 _MEANINGS: dict[Indicator, Callable[..., int]] = {
     ("#\\", 1): lambda p: 1 - p,
@@ -87,7 +89,8 @@ class Gate(Propagator):
 
 def post_formula(network: Network, formula: Term) -> None:
     """Make a formula of connectives true."""
-    # Each entry is a formula and the cell for its truth. Resolving raises if the term is cyclic.
+    check_size(formula)
+    # Each entry is a formula and the cell for its truth.
     unposted = [(resolve(formula), network.constant(1))]
     while unposted:
         formula, truth = unposted.pop()

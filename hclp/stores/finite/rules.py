@@ -17,7 +17,8 @@ from hclp.stores.finite.network import Network
 from hclp.stores.finite.ordering import Activity, AnyOf, Cumulative, LexicallyAtMost, Selected
 from hclp.stores.finite.reification import TRUTH_TABLES, post_formula
 from hclp.stores.finite.relations import post_relation
-from hclp.stores.finite.tables import Accepted, Element, InTable, Supports
+from hclp.stores.finite.supports import Supports
+from hclp.stores.finite.tables import Accepted, Element, InTable
 from hclp.stores.finite.vocabulary import RELATIONS
 
 _ORDERS = {"<": "#<", "=": "#=", ">": "#>"}

@@ -5,93 +5,51 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import prod
 
-from hclp.engine.terms import Term
 from hclp.stores.finite.cells import Cell, Condition, Propagator, Wipeout
-from hclp.stores.finite.domains import Domain, Key, key_of
+from hclp.stores.finite.domains import Domain, key_of
 from hclp.stores.finite.equality import are_equal, equate
 from hclp.stores.finite.normal_forms import Automaton
+from hclp.stores.finite.supports import Supports
 
 
-class Supports:
-    """For each column of a table, the set of distinct rows that have each key, as the bits of an integer."""
-
-    def __init__(self, rows: Sequence[Sequence[Term]]) -> None:
-        distinct = dict.fromkeys(tuple(map(key_of, row)) for row in rows)
-        self.all_rows = (1 << len(distinct)) - 1
-        self.columns: list[dict[Key, int]] = []
-        for column in zip(*distinct, strict=True):
-            masks: dict[Key, int] = {}
-            for number, key in enumerate(column):
-                masks[key] = masks.get(key, 0) | 1 << number
-            self.columns.append(masks)
-
-
-class _Tabular(Condition):
+class InTable(Condition):
     is_idempotent = True
 
     def __init__(self, cells: Sequence[Cell], supports: Supports) -> None:
-        columns: dict[Cell, dict[Key, int]] = {}
-        for cell, masks in zip(cells, supports.columns or [{}] * len(cells), strict=True):
-            # A cell that stands in two columns has the rows in which they agree.
-            earlier = columns.get(cell)
-            columns[cell] = masks if earlier is None else {k: m & earlier.get(k, 0) for k, m in masks.items()}
-        super().__init__(list(columns))
-        self._columns, self._all_rows = columns, supports.all_rows
-        # The rows that each cell allowed when it last had some domain. Being a cache, it is not trailed.
-        self._allowed: dict[Cell, tuple[Domain, int]] = {}
+        self._rows = supports.rows_for(cells)
+        self.is_bulky = supports.is_long
+        super().__init__(self._rows.cells)
 
-    def _live_rows(self) -> int:
-        live = self._all_rows
-        for cell, masks in self._columns.items():
-            domain, known = cell.domain, self._allowed.get(cell)
-            if known is None or known[0] is not domain:
-                rows = 0
-                for key in domain.members() if domain.size <= len(masks) else filter(domain.has, masks):
-                    rows |= masks.get(key, 0)
-                known = self._allowed[cell] = (domain, rows)
-            live &= known[1]
-        return live
-
-    def _is_every_combination(self, live: int) -> bool:
-        return bool(live.bit_count() == prod([cell.domain.size for cell in self.cells]))
-
-    def _is_listed(self) -> bool | None:
-        live = self._live_rows()
-        return False if not live else True if self._is_every_combination(live) else None
-
-
-class InTable(_Tabular):
     def propagate(self) -> bool:
-        live = self._live_rows()
-        if not live:
+        count = self._rows.update()
+        if not count:
             raise Wipeout
-        for cell, masks in self._columns.items():
-            if cell.value is None:
-                domain = cell.domain
-                candidates = domain.members() if domain.size <= len(masks) else masks
-                kept = [key for key in candidates if masks.get(key, 0) & live]
-                if len(kept) < domain.size:
-                    cell.keep(Domain.of_keys(kept))
-        return self._is_every_combination(live)
+        for cell in self.cells:
+            if cell.value is None and len(kept := self._rows.keys(cell)) < cell.domain.size:
+                cell.keep(Domain.of_keys(kept))
+        return self._is_every_combination(count)
+
+    def _is_every_combination(self, count: int) -> bool:
+        return bool(count == prod([cell.domain.size for cell in self.cells]))
 
     def truth(self) -> bool | None:
-        return self._is_listed()
+        count = self._rows.update()
+        return False if not count else True if self._is_every_combination(count) else None
 
 
-class OutOfTable(_Tabular):
+class OutOfTable(InTable):
     def propagate(self) -> bool:
-        live = self._live_rows()
+        count = self._rows.update()
         unknowns = [cell for cell in self.cells if cell.value is None]
-        if not live or len(unknowns) > 1:
-            return not live
+        if not count or len(unknowns) > 1:
+            return not count
         if not unknowns:
             raise Wipeout
-        masks = self._columns[unknowns[0]]
-        unknowns[0].keep(~Domain.of_keys(key for key in masks if masks[key] & live))
+        unknowns[0].keep(~Domain.of_keys(self._rows.keys(unknowns[0])))
         return True
 
     def truth(self) -> bool | None:
-        is_listed = self._is_listed()
+        is_listed = super().truth()
         return None if is_listed is None else not is_listed
 
 

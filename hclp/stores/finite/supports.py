@@ -1,0 +1,98 @@
+"""The rows of a table that the domains of some cells still allow, kept as bits or, if too many, as a list."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+from hclp.engine.terms import Term
+from hclp.stores.finite.cells import Cell
+from hclp.stores.finite.domains import Domain, Key, key_of
+
+# A bit for each row under each key is quadratic when most rows have a key of their own.
+MOST_BITS = 1 << 28
+_LONG = 2000
+
+_Masks = dict[Key, int]
+
+
+class Supports:
+    """A table's distinct rows; and, if they fit, for each column the rows that have each key."""
+
+    def __init__(self, rows: Sequence[Sequence[Term]]) -> None:
+        self._rows = list(dict.fromkeys(tuple(map(key_of, row)) for row in rows))
+        self.is_long = len(self._rows) > _LONG
+        columns = list(zip(*self._rows, strict=True))
+        fits = len(self._rows) * sum(len(set(column)) for column in columns) <= MOST_BITS
+        self._masks = list(map(_masks_of, columns)) if fits else None
+
+    def rows_for(self, cells: Sequence[Cell]) -> BitRows | ListedRows:
+        if self._masks is None:
+            return ListedRows(cells, self._rows)
+        return BitRows(cells, self._masks or [{}] * len(cells), len(self._rows))
+
+
+def _masks_of(column: Sequence[Key]) -> _Masks:
+    masks = {key: bytearray(len(column) // 8 + 1) for key in dict.fromkeys(column)}
+    for number, key in enumerate(column):
+        masks[key][number >> 3] |= 1 << (number & 7)
+    return {key: int.from_bytes(mask, "little") for key, mask in masks.items()}
+
+
+class BitRows:
+    def __init__(self, cells: Sequence[Cell], columns: Sequence[_Masks], length: int) -> None:
+        self._columns: dict[Cell, _Masks] = {}
+        for cell, masks in zip(cells, columns, strict=True):
+            # A cell that stands in two columns has the rows in which they agree.
+            earlier = self._columns.get(cell)
+            self._columns[cell] = (
+                masks if earlier is None else {key: mask & earlier.get(key, 0) for key, mask in masks.items()}
+            )
+        self.cells = list(self._columns)
+        self._live = self._all = (1 << length) - 1
+        # The rows that each cell allowed when it last had some domain. Being a cache, it is not trailed.
+        self._allowed: dict[Cell, tuple[Domain, int]] = {}
+
+    def update(self) -> int:
+        """How many rows are allowed now."""
+        live = self._all
+        for cell, masks in self._columns.items():
+            domain, known = cell.domain, self._allowed.get(cell)
+            if known is None or known[0] is not domain:
+                rows = 0
+                for key in domain.members() if domain.size <= len(masks) else filter(domain.has, masks):
+                    rows |= masks.get(key, 0)
+                known = self._allowed[cell] = (domain, rows)
+            live &= known[1]
+        self._live = live
+        return live.bit_count()
+
+    def keys(self, cell: Cell) -> Collection[Key]:
+        """Those that the cell has in the rows that the last `update` found."""
+        masks, domain, live = self._columns[cell], cell.domain, self._live
+        candidates = domain.members() if domain.size <= len(masks) else masks
+        return [key for key in candidates if masks.get(key, 0) & live]
+
+
+class ListedRows:
+    """As `BitRows`. The list only shrinks as the domains do, so it is trailed with them."""
+
+    def __init__(self, cells: Sequence[Cell], rows: list[tuple[Key, ...]]) -> None:
+        self._positions = {cell: at for at, cell in enumerate(cells)}
+        self.cells = list(self._positions)
+        for at, cell in enumerate(cells):
+            if (last := self._positions[cell]) != at:
+                rows = [row for row in rows if row[at] == row[last]]
+        self._live = rows
+
+    def update(self) -> int:
+        live = self._live
+        for cell, at in self._positions.items():
+            has = cell.domain.has
+            live = [row for row in live if has(row[at])]
+        if len(live) < len(self._live):
+            self.cells[0].agenda.machine.assign(self, "_live", live)
+        return len(live)
+
+    def keys(self, cell: Cell) -> Collection[Key]:
+        at = self._positions[cell]
+        return dict.fromkeys([row[at] for row in self._live])
