@@ -7,7 +7,7 @@ so the loader and the database need know nothing of it.
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import AsyncIterable, Awaitable, Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any, NamedTuple
 
@@ -18,11 +18,13 @@ from hclp.engine.errors import PrologError, error, indicator_term, instantiation
 from hclp.engine.machine import Machine, provable
 from hclp.engine.terms import Indicator, Place, String, Term, Var, is_ground, make_list, new_var
 from hclp.exceptions import ConversionError, Halted
+from hclp.library.overriding import overriding_warning
 from hclp.question import read_term
 from hclp.running import Cause
-from hclp.values import term_of, value_of
+from hclp.values import term_of, unexpected, value_of
 
 _SOURCE = "Python"
+_NOT_AWAITED = "a query cannot await an async function; give a plain one, which may call asyncio.run"
 
 
 class _Function(NamedTuple):
@@ -38,7 +40,7 @@ class _Functions(list[_Function]):
 def add_facts(machine: Machine, name: str, rows: Iterable[object], arity: int | None) -> None:
     """Every row is converted before any is added."""
     if isinstance(rows, str | bytes | Mapping) or not isinstance(rows, Iterable):
-        raise ConversionError(f"expected an iterable of rows, found an object of type {type(rows).__name__}")
+        raise unexpected("an iterable of rows", rows)
     heads, keys = [], None
     for number, row in enumerate(rows, 1):
         if isinstance(row, Mapping):
@@ -57,9 +59,16 @@ def add_facts(machine: Machine, name: str, rows: Iterable[object], arity: int | 
         heads.append(make_clause((name, *arguments) if arguments else name))
     if arity is None:
         raise error(("no_rows", name))
+    _warn_of_overriding(machine, (name, arity))
     predicate = machine.database.define_dynamic((name, arity))
     for clause in heads:
         machine.database.add(predicate, clause)
+
+
+def _warn_of_overriding(machine: Machine, indicator: Indicator) -> None:
+    """Before the change, since the caller may have turned warnings into exceptions."""
+    if (warning := overriding_warning(machine, indicator)) is not None:
+        machine.warn(warning)
 
 
 def _cells(row: Any) -> Iterable[object]:
@@ -73,8 +82,7 @@ def add_predicate(
 ) -> None:
     """It replaces what the program had of that name and arity."""
     name, arity = indicator
-    if not callable(function):
-        raise _not_callable(function)
+    _check_function(function)
     for number in (arity, inputs or 0):
         if type(number) is not int:
             raise ConversionError(f"expected an integer, found {number!r}")
@@ -86,6 +94,7 @@ def add_predicate(
     code = getattr(function, "__code__", None)
     place = Place(_SOURCE, 0) if code is None else Place(code.co_filename, code.co_firstlineno)
     clause = make_clause((":-", (name, *arguments) if arguments else name, body), place)
+    _warn_of_overriding(machine, indicator)
     database = machine.database
     database.forget([database.define(indicator)])
     predicate = database.define(indicator)
@@ -93,8 +102,12 @@ def add_predicate(
     database.add(predicate, clause)
 
 
-def _not_callable(found: object) -> ConversionError:
-    return ConversionError(f"expected a function, found an object of type {type(found).__name__}")
+def _check_function(function: object) -> None:
+    if not callable(function):
+        raise unexpected("a function", function)
+    for each in (function, type(function).__call__):
+        if inspect.iscoroutinefunction(each) or inspect.isasyncgenfunction(each):
+            raise ConversionError(_NOT_AWAITED)
 
 
 def _parameters_of(function: Callable[..., object], indicator: Indicator) -> int:
@@ -108,8 +121,7 @@ def _parameters_of(function: Callable[..., object], indicator: Indicator) -> int
 
 
 def add_method(machine: Machine, head: str, outputs: Sequence[str], function: Callable[..., object]) -> None:
-    if not callable(function):
-        raise _not_callable(function)
+    _check_function(function)
     read = read_term(machine, head, "method")
     term, names = read.term, [outputs] if isinstance(outputs, str) else list(outputs)
     is_general = type(term) is tuple and all(isinstance(argument, Var) for argument in term[1:])
@@ -159,11 +171,15 @@ def _results(
     """The outputs of each solution, or None for a failure; and whether it is known to be the last."""
     try:
         returned = function.call(*(value_of(term, {}) for term in inputs))
+        if isinstance(returned, Awaitable | AsyncIterable):
+            if inspect.iscoroutine(returned):
+                returned.close()
+            raise ConversionError(_NOT_AWAITED)
         if not isinstance(returned, Iterator):
             yield _terms(returned, outputs), True
             return
         for result in returned:
-            yield _terms(result, outputs) if outputs else [], False
+            yield _terms(result, outputs), False
     except Halted:
         raise
     except Exception as exception:

@@ -121,7 +121,7 @@ class Program:
         """Define a predicate by a function, which is given its first arguments and returns the others.
 
         There are as many `inputs` as the function has required parameters. It fails by returning None or,
-        if it has no outputs, anything false. A generator gives a solution for each item. A `pure`
+        if it has no outputs, anything false. Each item of a generator counts as one return. A `pure`
         function has no side effect, so a search may leave calls of it out.
         """
         from hclp import embedding

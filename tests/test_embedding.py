@@ -172,3 +172,45 @@ def test_keyboard_interrupt_in_a_function():
         next(query)
     assert (list(query), query.stopped) == ([], "interrupt")
     assert column(program, "weak X = 1") == [1]
+
+
+@pytest.mark.parametrize("body", ["length([a], N)", "maplist(length, [[a]], [N])"])
+@pytest.mark.parametrize("way", ["facts", "function", "catalogue"])
+def test_taking_over_a_library_predicate_that_is_called(way, body, tmp_path):
+    warnings = []
+    program = program_of(f"size(N) :- {body}.", warnings)
+    (tmp_path / "t.csv").write_text("a,b\ndesk,120\n")
+    for name in ("length", "length", "last"):
+        if way == "facts":
+            program.add_facts(name, [("desk", 120)])
+        elif way == "function":
+            program.add_predicate(name, 2, lambda item: 120)
+        else:
+            list(program.query("load_csv(File, Name)", File=str(tmp_path / "t.csv"), Name=name))
+    [warning] = warnings
+    assert "length/2 takes the place of the library's, which size/1 at text:1 calls" in warning
+    assert column(program, "once(length(desk, X))") == [120]
+
+
+def test_async_functions_are_refused():
+    async def never(x):
+        return False
+
+    async def items(x):
+        yield x
+
+    program = program_of()
+    for function in (never, items):
+        with pytest.raises(hclp.ConversionError, match="async"):
+            program.add_predicate("p", 1, function)
+        with pytest.raises(hclp.ConversionError, match="async"):
+            program.add_method("m(A, B)", ["B"], function)
+        program.add_predicate("p", 1, lambda x, function=function: function(x))
+        with pytest.raises(hclp.QueryError, match="async"):
+            next(program.query("p(1)"))
+
+
+def test_an_item_of_a_generator_is_judged_as_a_return_is():
+    program = program_of()
+    program.add_predicate("divides", 1, lambda n: (n % d == 0 for d in (2, 3, 5)))
+    assert [len(list(program.query("divides(N)", N=n))) for n in (7, 6)] == [0, 2]

@@ -4,4 +4,5 @@
        decoding  records    table    columns
 
 Each stage works out what the file shows, and raises `Unclear` where two readings remain.
+`titles` and `totals` find the table's two ends.
 """

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from hclp.catalogues.format import Format, Unclear
-from hclp.catalogues.numerals import COMMA, POINT, Numeral, is_code, numeral_of
+from hclp.catalogues.numerals import COMMA, POINT, Numeral, is_code, numeral_of, with_any_unit
 from hclp.catalogues.table import Column, Table
 from hclp.engine.terms import String, Term, make_list
 
@@ -14,6 +15,7 @@ TYPES = ("atom", "string", "number", "mixed")
 
 # They do not count towards a column's being text. Nor does a spreadsheet's error, such as #DIV/0!.
 _PLACEHOLDERS = {"-", "--", "\u2013", "\u2014", "?", "n/a", "na", "n.a.", "nan", "null", "none", "tbd"}
+_CENTS = re.compile("[0-9][.,][0-9]{2}(?![0-9])")
 
 
 class _Typed(NamedTuple):
@@ -70,6 +72,10 @@ def _line(table: Table, column: Column, cell: str) -> int:
 def _numerals(table: Table, column: Column, kind: str | None) -> dict[str, Numeral]:
     distinct = dict.fromkeys(filter(None, column.cells))
     numerals = {cell: numeral for cell in distinct if (numeral := numeral_of(cell)) is not None}
+    if kind == "number":
+        numerals = {cell: own for cell in distinct if (own := numerals.get(cell) or with_any_unit(cell))}
+    elif kind is None and not numerals:
+        _doubt_amounts(table, column, list(distinct))
     codes = [] if kind == "number" else [cell for cell in numerals if is_code(cell)]
     if kind is None:
         if all(numeral.is_bracketed and not numeral.unit for numeral in numerals.values()):
@@ -92,6 +98,16 @@ def _numerals(table: Table, column: Column, kind: str | None) -> dict[str, Numer
         raise Unclear(line, "text_among_numbers", word, column.name)
     _check_units(table, column, numerals)
     return numerals
+
+
+def _doubt_amounts(table: Table, column: Column, cells: list[str]) -> None:
+    """Text in which every cell has cents and the same word is likely to be prices in an unknown currency."""
+    if cells and all(map(_CENTS.search, cells)):
+        units = {None if (numeral := with_any_unit(cell)) is None else numeral.unit for cell in cells}
+        if len(units) == 1 and None not in units:
+            table.doubts.append(
+                Unclear(_line(table, column, cells[0]), "amounts_as_text", cells[0], column.name)
+            )
 
 
 def _is_placeholder(cell: str) -> bool:

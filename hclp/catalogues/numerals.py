@@ -16,12 +16,20 @@ _SAFE_DIGITS = 15
 _SPACES = " \xa0\u2009\u202f"
 _GAP = f"[{_SPACES}]*+"
 _SIGN = "[-+\u2212\u2013]"
-_CURRENCY = "(?:[A-Z]{0,2}[$]|[£¥\u20a0-\u20bf￥])"
+# Codes that are also the start of a model's name or a version, such as PHP and TOP, are left out.
+_CODES = (
+    "AED|ARS|AUD|BGN|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY|KES|KRW|MXN|MYR|"
+    "NGN|NOK|NZD|PKR|PLN|RMB|RON|RSD|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR"
+)
+_WORDS = "[Kk]r|Fr|Rs|Rp|zł|Kč|Ft|lei|[Ee]uros?|\u043b\u0432|\u0440\u0443\u0431|\u0433\u0440\u043d"
+_CURRENCY = f"(?:[A-Z]{{0,2}}[$]|[£¥\u20a0-\u20bf￥฿円元원]|{_CODES}|(?:{_WORDS})[.]?+)"
 _DRESSED = re.compile(
     rf"(?P<sign>{_SIGN})?(?:(?P<before>{_CURRENCY}){_GAP})?(?P<open>\()?(?P<inner_sign>{_SIGN})?"
     rf"(?:(?P<inner>{_CURRENCY}){_GAP})?(?P<digits>[0-9.,](?:[0-9.,'\u2019{_SPACES}]*[0-9])?)"
-    rf"(?:[eE](?P<exponent>[-+]?[0-9]{{1,3}}))?(?:{_GAP}(?P<after>%|{_CURRENCY}))?(?P<close>\))?"
+    rf"(?:[eE](?P<exponent>[-+]?[0-9]{{1,3}})|[.,][-\u2013]{{1,2}})?"
+    rf"(?:{_GAP}(?P<after>%|{_CURRENCY}))?(?P<close>\))?"
 )
+_WITH_WORD = re.compile(r"([^\W\d_]++\.?+)? *+(-?[0-9](?:.*[0-9])?) *+([^\W\d_]++\.?)?")
 # Leading zeros, a telephone number, or a part number that would pass for a power of ten.
 _CODE = re.compile(r"0[0-9][0-9 .,]*|\+[0-9][0-9 ]{7,}|[0-9]+E[0-9]+")
 
@@ -55,6 +63,14 @@ def is_code(cell: str) -> bool:
     return _CODE.fullmatch(cell) is not None
 
 
+def with_any_unit(cell: str) -> Numeral | None:
+    """The number in a cell such as ``7 kg`` or ``XAF 10.50``, with the word as its unit."""
+    parts = _WITH_WORD.fullmatch(cell) if len(cell) <= _LONGEST else None
+    if parts is None or bool(parts[1]) == bool(parts[3]) or (numeral := numeral_of(parts[2])) is None:
+        return None
+    return None if numeral.unit else numeral._replace(unit=parts[1] or parts[3])
+
+
 def is_numeral(cell: str) -> bool:
     return numeral_of(cell) is not None
 
@@ -70,7 +86,7 @@ def numeral_of(cell: str) -> Numeral | None:
     if parts is None or bool(parts["open"]) != bool(parts["close"]):
         return None
     signs = [sign for sign in parts.group("sign", "open", "inner_sign") if sign]
-    units = [unit for unit in parts.group("before", "inner", "after") if unit]
+    units = [unit.rstrip(".") for unit in parts.group("before", "inner", "after") if unit]
     if len(signs) > 1 or len(units) > 1:
         return None
     sign, exponent = 1 if signs in ([], ["+"]) else -1, int(parts["exponent"] or 0) - 2 * (units == ["%"])

@@ -20,16 +20,29 @@ from hclp.catalogues.numerals import is_numeral
 _DECLARATION = re.compile(r'"?sep=([^\w\n"])"?[,;\t ]*(?:\n|\Z)', re.IGNORECASE)
 _PADDING = " \t\n\v\f\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 _ACCENT = re.compile("[\u0300-\u036f\u3099\u309a]")
-_SAMPLED = 200
+SAMPLED = 200
 
 
 class Record(NamedTuple):
-    """A row with something in it. `size` counts the empty cells at its end too, which `cells` leaves out."""
+    """A row with something in it. `size` counts the empty cells at its end too, which `cells` leaves out.
+
+    It `is_prose` if it has no quotes and a space after every separator, as ``Smith, J`` does.
+    """
 
     line: int
     cells: list[str]
     size: int
     follows_blank: bool
+    is_prose: bool
+
+    @property
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count("")
+
+
+def cells_below(position: int, rows: list[Record]) -> list[str]:
+    """Those of one column that are not empty."""
+    return [cell for row in rows for cell in row.cells[position : position + 1] if cell]
 
 
 def records_of(text: str, given: Format) -> tuple[str, Iterator[Record]]:
@@ -66,7 +79,8 @@ def _split(text: str, separator: str, line: int) -> Iterator[Record]:
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            yield Record(line, cells, size, follows_blank)
+            is_prose = '"' not in written and written.count(separator + " ") == size - 1
+            yield Record(line, cells, size, follows_blank, is_prose)
         start, line, follows_blank = end, line + lines, not cells
 
 
@@ -93,7 +107,7 @@ def _separator_of(text: str, line: int) -> str:
     for name, separator in SEPARATORS.items():
         sample: list[Record] = []
         with suppress(Unclear):
-            sample.extend(islice(_split(text, separator, line), _SAMPLED))
+            sample.extend(islice(_split(text, separator, line), SAMPLED))
         divided = [record for record in sample if record.size > 1]
         if divided and (sample[0].size > 1 or 2 * len(divided) >= len(sample)):
             samples[name] = divided

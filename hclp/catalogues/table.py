@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
 from hclp.catalogues.format import Format, Unclear
 from hclp.catalogues.numerals import is_numeral
-from hclp.catalogues.records import Record
-
-_TOTAL = re.compile(r"((grand |sub-?)?total[es]?|sum|summe|gesamt(summe)?|totaal|summa|suma) ?:?", re.I)
-_SAMPLED = 200
+from hclp.catalogues.records import SAMPLED, Record, cells_below
+from hclp.catalogues.titles import check_preamble, doubt_about_titles, header_position, heads_numbers
+from hclp.catalogues.totals import check_notes, check_totals
 
 
 class Column(NamedTuple):
@@ -24,11 +21,15 @@ class Column(NamedTuple):
 
 
 class Table(NamedTuple):
-    """`lines` has the line of each row; `top` is that of the header, or of the first row."""
+    """`lines` has the line of each row; `top` is that of the header, or of the first row.
+
+    `doubts` are the guesses that it was read on.
+    """
 
     top: int
     lines: list[int]
     columns: list[Column]
+    doubts: list[Unclear]
 
 
 def table_of(records: list[Record], given: Format) -> Table:
@@ -37,14 +38,20 @@ def table_of(records: list[Record], given: Format) -> Table:
     if not records:
         raise Unclear(1, "no_table")
     has_header = given.header is not False
-    if has_header and given.skip is None:
-        records = records[_header_position(records) :]
+    start = header_position(records) if has_header and given.skip is None else 0
+    titles, records = records[:start], records[start:]
     top, rows = records[0], records[1:] if has_header else records
     if given.header is None:
         _check_header(top, rows)
-    width = len(top.cells) if has_header else max(len(row.cells) for row in rows if row.size <= top.size)
+    doubt = doubt_about_titles(titles, records)
+    if given.header is None and given.skip is None:
+        check_preamble(top, rows)
+    # A header that has been pointed out may have columns with no heading at its end.
+    is_widest = has_header and (given.header is None or given.skip is None)
+    width = len(top.cells) if is_widest else max(len(r.cells) for r in records if r.size <= top.size)
     if given.footer is None:
-        _check_footer(rows)
+        check_totals(rows)
+        check_notes(rows)
     _check_sizes(top, rows, width, given)
     headings = top.cells if has_header else [""] * width
     columns: list[Column] = []
@@ -52,37 +59,7 @@ def table_of(records: list[Record], given: Format) -> Table:
         # A margin, or a gap between groups of columns.
         if heading or any(cells) or not has_header:
             columns.append(Column(heading or len(columns) + 1, cells))
-    return Table(top.line, [row.line for row in rows], columns)
-
-
-def _filled(record: Record) -> int:
-    return len(record.cells) - record.cells.count("")
-
-
-def _header_position(records: list[Record]) -> int:
-    """That of the first record as wide as most, if what is above it can only be a title."""
-    sample = records[:_SAMPLED]
-    several = [record for record in sample if _filled(record) > 1]
-    if not several or (2 * len(several) < len(sample) and sample[-1] is not several[-1]):
-        return 0
-    usual = Counter(len(record.cells) for record in reversed(several)).most_common(1)[0][0]
-    for position, record in enumerate(sample):
-        # The corner of a table of two columns may be empty.
-        if len(record.cells) >= usual and (_filled(record) > 1 or usual == 2):
-            above = [title for title in sample[:position] if _filled(title) > 1]
-            if not above or record.follows_blank or _heads_numbers(record, sample[position + 1 :]):
-                return position
-            return sample.index(above[0])
-    return 0
-
-
-def _below(position: int, rows: list[Record]) -> list[str]:
-    return [cell for row in rows for cell in row.cells[position : position + 1] if cell]
-
-
-def _heads_numbers(record: Record, rows: list[Record]) -> bool:
-    below = (_below(position, rows) for position in range(len(record.cells)))
-    return not any(map(is_numeral, record.cells)) and any(own and all(map(is_numeral, own)) for own in below)
+    return Table(top.line, [row.line for row in rows], columns, [doubt] if doubt else [])
 
 
 def _check_header(header: Record, rows: list[Record]) -> None:
@@ -90,28 +67,14 @@ def _check_header(header: Record, rows: list[Record]) -> None:
     for row in rows:
         if row.cells == header.cells:
             raise Unclear(row.line, "repeated_header", header.line)
-    sample = rows[:_SAMPLED]
-    is_clear = _heads_numbers(header, sample)
+    sample = rows[:SAMPLED]
+    is_clear = heads_numbers(header, sample)
     for position, heading in enumerate(header.cells):
-        if is_numeral(heading) or (not is_clear and heading and heading in _below(position, sample)):
+        if is_numeral(heading) or (not is_clear and heading and heading in cells_below(position, sample)):
             raise Unclear(header.line, "doubtful_header", heading)
-    unnamed = [n for n, heading in enumerate(header.cells) if not heading and _below(n, sample)]
+    unnamed = [n for n, heading in enumerate(header.cells) if not heading and cells_below(n, sample)]
     if len(unnamed) > 1 and not is_clear:
         raise Unclear(header.line, "doubtful_header", "")
-
-
-def _check_footer(rows: list[Record]) -> None:
-    if len(rows) < 2:
-        return
-    last = rows[-1]
-    first = next(filter(None, last.cells))
-    if _TOTAL.fullmatch(first) and any(map(is_numeral, last.cells)):
-        raise Unclear(last.line, "doubtful_footer", first, 1)
-    gaps = [position for position, row in enumerate(rows) if position and row.follows_blank]
-    if len(gaps) == 1 and _filled(rows[gaps[0] - 1]) > 1:
-        notes = rows[gaps[0] :]
-        if all(_filled(note) == 1 for note in notes):
-            raise Unclear(notes[0].line, "doubtful_footer", next(filter(None, notes[0].cells)), len(notes))
 
 
 def _check_sizes(top: Record, rows: list[Record], width: int, given: Format) -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from hclp.catalogues.columns import TYPES, values_of
@@ -16,9 +18,12 @@ from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError, domain_error, error, instantiation_error, type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Place, Term, is_compound, is_ground, make_list
+from hclp.engine.modules import Module
+from hclp.engine.terms import Indicator, Place, Term, is_compound, is_ground, make_list
 from hclp.library.arguments import atom, atomic_text, character, natural
+from hclp.library.environment import Environment
 from hclp.library.loading import define_facts
+from hclp.library.overriding import overriding_warning
 from hclp.library.sources import read_bytes, source_path
 
 _POLL_EVERY = 4096
@@ -41,8 +46,28 @@ def load_csv(machine: Machine, file: Term, name: Term, options: Term = "[]") -> 
     except Unclear as unclear:
         raise error(("csv_error", unclear.fault, path, unclear.line), Place(path, unclear.line)) from None
     rows = zip(table.lines, zip(*columns, strict=True), strict=True)
-    define_facts(machine, (name, len(columns)), rows, path)
+    indicator, loads = (name, len(columns)), machine.shared(Environment).loading
+    module = loads[-1].module if loads else machine.database.user
+    overriding = overriding_warning(machine, indicator, module)
+    define_facts(machine, indicator, rows, path)
+    _drop_other_arities(machine, module, indicator, path)
+    for doubt in table.doubts:
+        machine.warn(("at", ("csv_error", doubt.fault, path, doubt.line), path, doubt.line))
+    if overriding is not None:
+        machine.warn(("at", overriding, path, table.top))
     return True
+
+
+def _drop_other_arities(machine: Machine, module: Module, indicator: Indicator, path: str) -> None:
+    """The facts that the file gave when it had another number of columns."""
+    database, is_same = machine.database, cache(lambda file: os.path.realpath(file) == os.path.realpath(path))
+    for other, predicate in list(module.predicates.items()):
+        if other[0] == indicator[0] and other != indicator:
+            stale = [clause for clause in predicate.clauses if clause.place and is_same(clause.place.file)]
+            for clause in stale:
+                database.erase(predicate, clause)
+            if stale and not predicate.dynamic and not len(predicate.clauses):
+                database.forget([predicate])
 
 
 def _format_of(options: Term) -> Format:

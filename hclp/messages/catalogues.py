@@ -27,6 +27,18 @@ _FAULTS = {
     "as a row, or header(false) if both are rows",
     "doubtful_header": "this line should name the columns, but its cell {0} looks like data; add "
     "header(false) if it is a row, header(true) if it is the header, or skip(Lines) if it is a title",
+    "title_or_header": "{0} may be a title above the header on line {1}, or the only heading of the table; "
+    "add skip({2}) if it is a title, or skip({3}), header(true) if this line is the header",
+    "title_or_only_heading": "{0} may be a title, or the heading of one column whose cells hold the "
+    "separator; add skip({1}) if it is a title, or separator(tab) to keep each line whole",
+    "taken_for_title": "{0} was left out as a title, and line {1} was taken for the header; "
+    "add skip({2}) if that is right, or skip({3}), header(true) if this line is the header",
+    "header_after_blank": "the line that ends in {0} follows a blank row, so it may be the header, with a "
+    "title on line {1}; add skip({2}) if it is the header, or header(true) if it is a row",
+    "doubtful_subtotal": "the row that starts with {0} adds up those above it; "
+    "delete it if it is a subtotal, or add footer(0) if it is a row",
+    "amounts_as_text": "column {1} was read as text, since {0} has a unit that is no known currency; "
+    "add types([{1}-number]) to drop the unit, or types([{1}-atom]) to keep it",
     "doubtful_footer": "{0} looks like a total or a note below the table; "
     "add footer({1}) to leave it out, or footer(0) if it is a row",
     "wider_than_title": "this line has {0} cells, but line {2} has only {1}; add skip({3}) if this is the "

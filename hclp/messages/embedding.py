@@ -1,4 +1,4 @@
-"""The errors and warnings of explanations and calls between Python and Prolog."""
+"""The errors and warnings of explanations, pictures, and calls between Python and Prolog."""
 
 from __future__ import annotations
 
@@ -22,6 +22,12 @@ def sentence(formal: Term, text: Callable[[Term], str]) -> str | None:
             return f"{text(indicator)} cannot have {inputs} inputs, which is what its function takes"
         case ("unknown_inputs", indicator):
             return f"the function for {text(indicator)} does not say how many inputs it takes; give inputs=N"
+        case ("overrides_library", indicator, caller, str(file), int(line)):
+            where = f" at {file}:{line}" if file else ""
+            return (
+                f"this {text(indicator)} takes the place of the library's, which {text(caller)}{where} "
+                "calls; choose another name if that is not meant"
+            )
         case ("method_head", String() as head):
             return f"expected a head whose arguments are distinct variables, as in f(X, Y), found {head.text}"
         case ("method_names", String() as head, String() as outputs):
@@ -30,6 +36,11 @@ def sentence(formal: Term, text: Callable[[Term], str]) -> str | None:
             return (
                 f"more than {most:,} derivations tie for best, which is too many to hold (resource error); "
                 "add a preference that tells them apart, or leave the choice to finite-domain variables"
+            )
+        case ("missing_glyphs", String() as characters):
+            return (
+                f"the plot has boxes for {characters.text[:20]}, which none of its fonts has; "
+                "save it as .svg, or install Noto Sans CJK"
             )
         case "load_time_limit":
             return "the time limit ran out during the load"

@@ -20,11 +20,11 @@ ROWS = "[['007','Café chair',1234.5,3],['012','Desk',0.1,1200]]"
 def load(tmp_path):
     """The rows that a file's contents give, as text."""
 
-    def rows(contents, options=""):
+    def rows(contents, options="", warnings=None):
         path = tmp_path / "items.csv"
         path.write_bytes(contents if isinstance(contents, bytes) else contents.encode())
         goal = "current_predicate(item/_N), functor(_G, item, _N), findall(_A, (_G, _G =.. [_|_A]), R)"
-        [answer] = program_of().query(f"load_csv('{path}', item, [{options}]), {goal}")
+        [answer] = program_of("", warnings).query(f"load_csv('{path}', item, [{options}]), {goal}")
         return str(answer).removeprefix("R = ").removesuffix(".")
 
     return rows
@@ -69,7 +69,8 @@ SAVED = {
 
 @pytest.mark.parametrize("name", SAVED)
 def test_a_file_means_the_same_however_it_was_saved(load, name):
-    assert load(SAVED[name]) == ROWS
+    warnings = []
+    assert (load(SAVED[name], "", warnings), warnings) == (ROWS, [])
 
 
 @pytest.mark.parametrize(
@@ -90,6 +91,11 @@ def test_a_file_means_the_same_however_it_was_saved(load, name):
         ("a,b\nx,\ny,n/a\nz,3\n", "missing(['n/a']), empty(none)", "[[x,none],[y,none],[z,3]]"),
         ("Name,Unit price,Note\nx,3,1.10\n", "columns([unit_price, 1, note]), types([3-string])", '[[3,x,"1.10"]]'),
         ("a;b\nx;1,5\n", "separator(0';), types([b-atom])", "[[x,'1,5']]"),
+        ("a;b;c\nx;1.200,00 kr;Fr. 10,-\ny;kr. 5,50;Fr.3,50\n", "", "[[x,1200,10],[y,5.5,3.5]]"),
+        ("a,b,c\nRTX 40,CHF 10.50,500円\nRTX 50,-3.20 CHF,20円\n", "", "[['RTX 40',10.5,500],['RTX 50',-3.2,20]]"),
+        ("a,b\nx,10\ny,20\nz,30\nTotal Wine,5\n", "", "[[x,10],[y,20],[z,30],['Total Wine',5]]"),
+        ("a,b\nx,1\n,2\ny,4\n,9\n", "", "[[x,1],['',2],[y,4],['',9]]"),
+        ("a,b\n\nx,y\n\nz,w\n", "", "[[x,y],[z,w]]"),
         ("a,b\n007,1\n", "types([a-number])", "[[7,1]]"),
     ],
 )  # fmt: skip
@@ -116,6 +122,17 @@ def test_cells(load, contents, options, rows):
         ("By,Ann\na,b,c\nx,y,z\n", 2, "3 cells", "skip(1)", "[[x,y,z]]"),
         ("a,b\nx,1\ny,2\nTotal,3\n", 4, "'Total'", "footer(1)", "[[x,1],[y,2]]"),
         ("a,b\nx,1\n,\nNet,\nNew,\n", 4, "'Net'", "footer(2)", "[[x,1]]"),
+        ("Staff list;March\n;\nName;Subject\nAnn;Maths\nBob;Art\n", 3, "'Subject'", "skip(2)", "[['Ann','Maths'],['Bob','Art']]"),
+        ("By,Al\nOn,Monday\n\na,b\nx,y\n", 4, "title on line 1", "skip(3)", "[[x,y]]"),
+        ("a,b\n\nx,y\nz,w\n", 3, "blank row", "header(true)", "[[x,y],[z,w]]"),
+        (",,Room\nmon,am,lab\ntue,pm,gym\n", 1, "'Room'", "skip(0), header(true)", "[[mon,am,lab],[tue,pm,gym]]"),
+        (",,Rooms\na,b,c\ntue,pm,gym\n", 1, "'Rooms'", "skip(1)", "[[tue,pm,gym]]"),
+        ("Teacher\nSmith, J\nDoe, A\nLee, K\n", 1, "'Teacher'", "separator(tab)", "[['Smith, J'],['Doe, A'],['Lee, K']]"),
+        ("Name,Price\nx,10\ny,20\n,30\n", 4, "'30'", "footer(1)", "[[x,10],[y,20]]"),
+        ("Id,Price\n1,10\n2,20\n,15\n", 4, "'15'", "footer(1)", "[[1,10],[2,20]]"),
+        ("a,b\nx,0.1\ny,0.2\nTotal (net),0.3\n", 4, "'Total (net)'", "footer(1)", "[[x,0.1],[y,0.2]]"),
+        ("a,b\nx,1\ny,2\n,3\nz,4\n", 4, "subtotal", "footer(0)", "[[x,1],[y,2],['',3],[z,4]]"),
+        ("a,b\nx,5 kr\ny,CHF 2\n", 3, "different units", "types([b-atom])", "[[x,'5 kr'],[y,'CHF 2']]"),
         ("a,b,c\nx,1,u\ny,2\n", 3, "only 2 of the 3", "pad(true)", "[[x,1,u],[y,2,'']]"),
         ("a,b;c\nx,y;z\n", 1, "comma or by a semicolon", "separator(semicolon)", "[['x,y',z]]"),
         ("a,b\nx,Zürich\n".encode("mac_roman"), 2, "ZŸrich", "encoding(mac_roman)", "[[x,'Zürich']]"),
@@ -156,6 +173,30 @@ def test_what_is_unclear_is_refused_with_a_fix_that_works(load, contents, line, 
 def test_faults(load, contents, options, message):
     with pytest.raises(hclp.Error, match=message):
         load(contents, options)
+
+
+@pytest.mark.parametrize(
+    ("contents", "guessed", "fix", "rows"),
+    [
+        ("Staff\na,b\nx,y\n", "[[x,y]]", "skip(1)", "[[x,y]]"),
+        ("Room,,\nmon,am,lab\ntue,pm,gym\n", "[[tue,pm,gym]]", "skip(0), header(true)", "[[mon,am,lab],[tue,pm,gym]]"),
+        ("By,Al\n\na,b,c\nx,y,z\n", "[[x,y,z]]", "skip(2)", "[[x,y,z]]"),
+        ("a,b\nx,XAF 10.50\n", "[[x,'XAF 10.50']]", "types([b-number])", "[[x,10.5]]"),
+    ],
+)  # fmt: skip
+def test_a_guess_is_announced_with_a_fix_that_works(load, contents, guessed, fix, rows):
+    warnings = []
+    assert load(contents, "", warnings) == guessed
+    assert "warning" in warnings[0] and fix in warnings[0]
+    assert (load(contents, fix, warnings), len(warnings)) == (rows, 1)
+
+
+def test_loading_again_with_other_columns_leaves_no_old_facts(tmp_path):
+    program, path = program_of(), tmp_path / "items.csv"
+    for contents in ("a,b\nx,1\n", "a,b,c\nx,1,2\n"):
+        path.write_text(contents)
+        assert list(program.query("load_csv(File, item)", File=str(path)))
+    assert program.predicates(library=False) == [("item", 3)]
 
 
 def test_loading_again_replaces_the_facts_and_an_error_changes_nothing(tmp_path):
