@@ -36,10 +36,11 @@ class Progress:
     best: Score | None
 
     def __str__(self) -> str:
-        parts = [f"{self.seconds:.1f} s"]
+        minutes, rest = divmod(int(self.seconds), 60)
+        parts = [f"{minutes} min {rest} s" if minutes else f"{self.seconds:.1f} s"]
         if self.hierarchies:
             parts.append(f"{self.hierarchies:,} {'hierarchy' if self.hierarchies == 1 else 'hierarchies'}")
-        return ", ".join(parts) + ("" if self.best is None else f"; best so far: {self.best}")
+        return ", ".join(parts) + ("" if self.best is None else f", best so far: {self.best}")
 
 
 class Inquiry:

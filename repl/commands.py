@@ -14,7 +14,7 @@ from hclp import Halted
 from .consoles import Wish
 from .entries import bare_goal
 from .refusal import Refusal, unknown
-from .session import Asked, Session
+from .session import Asked, Session, source_file
 from .settings import CHOICES
 
 if TYPE_CHECKING:
@@ -109,7 +109,11 @@ def _asked(session: Session) -> Asked:
     if isinstance(session.subject, Asked):
         return session.subject
     session.remark("the planner keeps no reasons, so this is about the exact answer:")
-    return session.answer(session.subject.goal(), "off", only_first=True)
+    live = session.subject
+    try:
+        return session.answer(live.goal(), "off", only_first=True)
+    finally:
+        session.subject = live
 
 
 def _why(session: Session, text: str) -> None:
@@ -191,8 +195,7 @@ def _path(text: str) -> str:
 
 
 def _load(session: Session, text: str) -> None:
-    path = _path(text)
-    path = next((path + ending for ending in ("", ".hclp", ".pl") if os.path.isfile(path + ending)), path)
+    path = source_file(_path(text))
     session.load(path)
     session.remark(f"loaded {path}")
 

@@ -5,14 +5,15 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from hclp import Error, Halted, Program, QueryError
+from hclp import Compound, Error, Halted, Program, QueryError
 
 from .commands import carry_out
 from .consoles import Console, PlainTerminal, ctrl_c
-from .entries import Entries, is_command, spelling
+from .entries import Entries, bare_goal, is_command, spelling
 from .session import Session, Working
 from .settings import Settings
 
@@ -38,6 +39,21 @@ def _console(program: Program) -> Console:
     from .terminal import Terminal
 
     return Terminal(program)
+
+
+def _files_in(program: Program, entry: str) -> list[str]:
+    """Those that an entry such as ``[a, b].`` or ``consult(a).`` loads."""
+
+    def path(name: object) -> str:
+        if isinstance(name, Compound) and (name.name, len(name.args)) == ("/", 2):
+            return "/".join(map(path, name.args))
+        return os.path.expanduser(name) if isinstance(name, str) else ""
+
+    with suppress(QueryError):
+        goal = program.read(bare_goal(program, entry))
+        names = goal.args[0] if isinstance(goal, Compound) and goal.name == "consult" else goal
+        return list(filter(None, map(path, names if isinstance(names, list) else [names])))
+    return []
 
 
 class _Loop:
@@ -85,6 +101,10 @@ class _Loop:
         elif spelled in ("[user].", "consult(user)."):
             self._consult_user()
         else:
+            if spelled.startswith(("[", "consult(")):
+                self._session.wanted += _files_in(self._program, entry)
+            elif spelled == "make." and ("make", 0) not in self._program.predicates(library=False):
+                self._session.load_missing()
             self._session.answer("?-" + entry[2:] if entry.startswith(":-") else entry)
 
     def _consult_user(self) -> None:

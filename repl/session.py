@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
@@ -20,6 +21,10 @@ if TYPE_CHECKING:
 Working = Callable[[Query | None], AbstractContextManager[None]]
 
 
+def source_file(path: str) -> str:
+    return next((path + ending for ending in ("", ".hclp", ".pl") if os.path.isfile(path + ending)), path)
+
+
 @dataclass
 class Asked:
     """A query. `answer` is the last one shown, and `front` has those with criteria."""
@@ -33,7 +38,10 @@ class Asked:
 
 @dataclass
 class Session:
-    """`subject` is what `:why` and `:graph` are about. `trace` is calls, hierarchies or off."""
+    """`subject` is what `:why` and `:graph` are about. `trace` is calls, hierarchies or off.
+
+    `wanted` has every file that the user has asked to load, whether or not that went well.
+    """
 
     program: Program
     console: Console
@@ -42,6 +50,7 @@ class Session:
     live: LiveHierarchy | None = None
     subject: Asked | LiveHierarchy | None = None
     trace: str = "off"
+    wanted: list[str] = field(default_factory=list)
 
     def show(self, text: str) -> None:
         self.program.fresh_line()
@@ -50,7 +59,14 @@ class Session:
     def remark(self, line: str) -> None:
         self.show(f"% {line}\n")
 
+    def load_missing(self) -> None:
+        """make/0 knows only of the files that have been loaded once."""
+        for path in dict.fromkeys(map(source_file, self.wanted)):
+            if os.path.isfile(path) and os.path.realpath(path) not in self.program.files:
+                self.load(path)
+
     def load(self, path: str) -> None:
+        self.wanted.append(path)
         with self.working(None):
             self.program.load(path, **{**self.settings.options, "time_limit": None})
 

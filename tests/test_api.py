@@ -1,3 +1,4 @@
+import copy
 import doctest
 import json
 import pickle
@@ -192,7 +193,7 @@ def test_progress_can_be_read_during_the_search():
         (2, 2),
     ]
     assert str(query.progress).endswith(
-        "s, 3 hierarchies; best so far: strong 0, medium 0, weak 1, very_weak 0"
+        "s, 3 hierarchies, best so far: strong 0, medium 0, weak 1, very_weak 0"
     )
 
 
@@ -279,3 +280,35 @@ def test_progress_within_one_hierarchy():
     query = program.query("strong X = 1, weak X = 2, medium Y = 3, very_weak look(Y)")
     next(query)
     assert seen[0] == {"strong": 0, "medium": 1, "weak": 1, "very_weak": 1}
+
+
+@pytest.mark.parametrize(
+    ("call", "wanted"),
+    [
+        (lambda: hclp.load(None), "the path of a file"),
+        (lambda: hclp.loads(b"a."), "text in a str"),
+        (lambda: hclp.Program().tokens(3), "text in a str"),
+        (lambda: hclp.Program().query("X = 1", [1]), "the parameters in a mapping"),
+        (lambda: hclp.draw_graph(3), "an Answer or"),
+        (lambda: hclp.draw_front(3), "the answers of a query"),
+        (lambda: hclp.draw_graph(next(hclp.Program().query("weak X = 1"))).save(None), "the path of a file"),
+    ],
+)
+def test_an_argument_of_the_wrong_type(call, wanted):
+    with pytest.raises(hclp.Error, match=f"expected .*{wanted}.*found an object of type"):
+        call()
+
+
+def test_parameters_in_a_mapping():
+    program = hclp.Program()
+    [answer] = program.query("member(X, [A, B]), weak X = 1", {"A": 1}, B=2)
+    assert answer.why_not("X = C", {"C": 2}).answer["X"] == 2
+    assert next(program.hierarchies("X = A", {"A": 1})).required == ("X = 1",)
+
+
+def test_an_answer_is_its_own_copy_and_says_what_to_pickle():
+    [answer] = hclp.Program().query("X = f([1r3], _)")
+    assert copy.copy(answer) is copy.deepcopy([answer])[0] is answer
+    assert pickle.loads(pickle.dumps(dict(answer))) == dict(answer)
+    with pytest.raises(TypeError, match=r"pickle dict\(answer\)"):
+        pickle.dumps(answer)

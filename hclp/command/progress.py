@@ -14,10 +14,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Any, TextIO
+from dataclasses import replace
+from typing import Any, TextIO
 
-if TYPE_CHECKING:
-    from hclp import Query
+from hclp import Progress, Query, Score
 
 _SECONDS_BEFORE_SHOWING = 1.0
 _SECONDS_BETWEEN_DRAWINGS = 0.1
@@ -26,18 +26,16 @@ _SECONDS_OF_QUIET = 0.1
 _SAVE_CURSOR, _RESTORE_CURSOR, _ERASE_RIGHT = "\x1b7", "\x1b8", "\x1b[K"
 
 
-def progress_text(seconds: float, query: Query | None) -> str:
-    minutes, rest = divmod(int(seconds), 60)
-    parts = [f"{minutes} min {rest} s" if minutes else f"{seconds:.1f} s"]
-    if query is not None:
-        progress = query.progress
-        if progress.hierarchies:
-            parts.append(
-                f"{progress.hierarchies:,} {'hierarchy' if progress.hierarchies == 1 else 'hierarchies'}"
-            )
-        if progress.best is not None:
-            parts.append(f"best so far: {progress.best}")
-    return "% " + ", ".join(parts)
+def _fitted(progress: Progress, room: int) -> str:
+    """What does not fit goes a whole item at a time: first the levels at 0, then from the end."""
+    candidates = [progress]
+    if (best := progress.best) is not None and any(best.values()):
+        felt = Score(best.comparator, {level: amount for level, amount in best.items() if amount})
+        candidates.append(replace(progress, best=felt))
+    texts = ["".join(filter(str.isprintable, f"% {candidate}")) for candidate in candidates]
+    items = texts[-1].split(", ")
+    texts += (", ".join([*items[:kept], "..."]) for kept in range(len(items) - 1, 0, -1))
+    return next((text for text in (*texts, items[0]) if _most_columns(text) <= room), "")
 
 
 class ProgressLine:
@@ -111,7 +109,8 @@ class ProgressLine:
             with self._lock, suppress(OSError):
                 now = time.monotonic()
                 if not done.is_set() and now > self._last_used + _SECONDS_OF_QUIET and self._is_in_front():
-                    self._draw(progress_text(now - started, query))
+                    so_far = Progress(0, 0, None) if query is None else query.progress
+                    self._draw(replace(so_far, seconds=now - started))
 
     def _is_in_front(self) -> bool:
         """A job in the background must not write over the shell's prompt."""
@@ -120,12 +119,10 @@ class ProgressLine:
         except (OSError, AttributeError):
             return True
 
-    def _draw(self, text: str) -> None:
+    def _draw(self, progress: Progress) -> None:
         # The line never wraps, and the cursor goes back to where the program left it.
         room = (os.get_terminal_size(self._terminal.fileno()).columns or 80) - self._column - 2
-        text = "".join(character for character in text[: max(room, 0)] if character.isprintable())
-        while text and _most_columns(text) > room:
-            text = text[:-1]
+        text = _fitted(progress, room)
         self._output.flush()
         if not self._column:
             width = max(_most_columns(text), len(self._erasure) - 2)

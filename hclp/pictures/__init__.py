@@ -46,6 +46,8 @@ class Picture:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it in the format that the extension names."""
+        if not isinstance(path, str | os.PathLike):
+            raise _unexpected("the path of a file", path)
         contents = self._rendered(Path(path).suffix[1:].lower())
         try:
             Path(path).write_bytes(contents)
@@ -70,7 +72,7 @@ def draw_graph(subject: Answer | Planner) -> Picture:
     else:
         from hclp.pictures.of_answer import diagram_of_answer
 
-        diagram = diagram_of_answer(_checked(subject))
+        diagram = diagram_of_answer(_checked(subject, "an Answer or a houria.Planner"))
     if not diagram.constraints:
         raise PictureError(
             "error: there is no solution graph to draw, because there are no constraints to solve"
@@ -80,6 +82,8 @@ def draw_graph(subject: Answer | Planner) -> Picture:
 
 def draw_front(answers: Iterable[Answer]) -> Picture:
     """The answers of one query by their criteria, with the extreme and the balanced ones marked."""
+    from hclp.answer import Answer
+    from hclp.engine.terms import String
     from hclp.pictures.front import front_of
 
     try:
@@ -88,13 +92,27 @@ def draw_front(answers: Iterable[Answer]) -> Picture:
         raise PictureError(
             f"error: plotting a front needs matplotlib ({missing}); install it with: pip install 'hclp[plot]'"
         ) from None
-    front = front_of(list(map(_checked, answers)))
-    return Picture({extension: partial(plotted, front, extension) for extension in FORMATS})
+    if not isinstance(answers, Iterable) or isinstance(answers, Answer | str):
+        raise _unexpected("the answers of a query, in a list or another iterable", answers)
+    drawn = [_checked(answer, "an Answer") for answer in answers]
+    front = front_of(drawn)
+
+    def rendered(extension: str) -> bytes:
+        contents, missing = plotted(front, extension)
+        if missing:
+            drawn[0]._origin.machine.warn(("missing_glyphs", String(missing)))
+        return contents
+
+    return Picture({extension: partial(rendered, extension) for extension in FORMATS})
 
 
-def _checked(answer: Answer) -> Answer:
+def _checked(answer: object, wanted: str) -> Answer:
     from hclp.answer import Answer
 
     if not isinstance(answer, Answer):
-        raise TypeError(f"expected an Answer, found {type(answer).__name__}")
+        raise _unexpected(wanted, answer)
     return answer
+
+
+def _unexpected(wanted: str, found: object) -> PictureError:
+    return PictureError(f"error: expected {wanted}, found an object of type {type(found).__name__}")

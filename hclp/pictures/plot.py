@@ -6,6 +6,7 @@ Every size is fixed in inches, from the texts' widths in a fixed-width font.
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from io import BytesIO
@@ -15,6 +16,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D, Bbox
@@ -37,6 +39,9 @@ _SETTINGS: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "hclp",
 }
+# For the scripts that the first font lacks, on Linux, macOS and Windows.
+_FALLBACKS = ("DejaVu Sans", "Noto Sans CJK JP", "WenQuanYi Zen Hei", "Arial Unicode MS", "Microsoft YaHei")
+_MISSING = re.compile(r"Glyph (\d+) .*missing")
 _UNDATED: Any = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 # In inches, as is everything below: the height of a line, and the width of a letter.
 _LINE, _COLUMN = 0.17, 0.0755
@@ -49,16 +54,21 @@ _EXTREME: Any = {"color": "#1a66c2", "marker": "s", "markersize": 7, "zorder": 3
 _BALANCED: Any = {"color": "#e07b00", "marker": "*", "markersize": 12, "zorder": 4}
 
 
-def plotted(front: Front, extension: str) -> bytes:
-    contents = BytesIO()
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        # The viewer of an SVG file has its own fonts.
-        if extension == "svg":
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+def plotted(front: Front, extension: str) -> tuple[bytes, str]:
+    """The file, and the characters that it cannot show. The viewer of an SVG file has its own fonts."""
+    contents, installed = BytesIO(), {font.name for font in fontManager.ttflist}
+    fallbacks = [] if extension == "svg" else [name for name in _FALLBACKS if name in installed]
+    settings: Any = {**_SETTINGS, "font.family": [*_SETTINGS["font.family"], *fallbacks]}
+    with matplotlib.rc_context(settings), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.filterwarnings("always", _MISSING.pattern)
         figure_of(front).savefig(
             contents, format=extension, dpi=130, bbox_inches="tight", metadata=_UNDATED[extension]
         )
-    return contents.getvalue()
+    codes = (found[1] for warning in caught if (found := _MISSING.match(str(warning.message))))
+    return contents.getvalue(), "" if extension == "svg" else "".join(
+        dict.fromkeys(chr(int(c)) for c in codes)
+    )
 
 
 def figure_of(front: Front) -> Figure:

@@ -1,3 +1,7 @@
+import pytest
+
+from hclp import Progress, Score
+from hclp.command.progress import _fitted
 from tests.terminals import CTRL_C, converse, exit_status, screen_lines, spawn
 
 # It works until the test, having seen the progress line, makes a file.
@@ -28,3 +32,18 @@ def test_progress_makes_way_for_the_programs_output(tmp_path):
     child.expect_exact("\x1b[Kc\r\ntrue.\r\n")
     assert exit_status(child) == 0
     assert screen_lines(child)[0] == "a"
+
+
+@pytest.mark.parametrize(
+    ("room", "text"),
+    [
+        (99, "% 1 min 5 s, 10,998 hierarchies, best so far: strong 0, medium 2, weak 125, very_weak 0"),
+        (78, "% 1 min 5 s, 10,998 hierarchies, best so far: medium 2, weak 125"),
+        (63, "% 1 min 5 s, 10,998 hierarchies, best so far: medium 2, ..."),
+        (20, "% 1 min 5 s, ..."),
+        (5, ""),
+    ],
+)
+def test_a_narrow_terminal_loses_whole_items(room, text):
+    best = Score("unsatisfied_weight", {"strong": 0, "medium": 2, "weak": 125, "very_weak": 0})
+    assert _fitted(Progress(65, 10_998, best), room) == text

@@ -112,3 +112,14 @@ def test_without_matplotlib_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(hclp.PictureError, match=r"hclp\[plot\]"):
         hclp.draw_front([])
+
+
+def test_a_character_that_no_font_has_gets_one_plain_warning(tmp_path, recwarn):
+    warnings = []
+    goal = f"member(N-X-Y, ['\U00020000'-1-2, b-2-1]), {TWO}"
+    picture = hclp.draw_front(program_of("", warnings).query(goal))
+    picture.save(tmp_path / "front.svg")
+    picture.save(tmp_path / "front.png")
+    [warning] = warnings
+    assert "boxes for \U00020000," in warning
+    assert not [each for each in recwarn if "Glyph" in str(each.message)]

@@ -127,3 +127,9 @@ def test_every_enforced_equation_holds_at_the_values_shown(typed, seed):
             assert all(eval(equation.replace("=", "=="), {}, shown) for equation in enforced)
             enforced, checked = [], checked + len(enforced)
     assert checked > 20
+
+
+def test_the_plan_stays_the_subject_after_why(typed, tmp_path):
+    steps = [":add Y = X * Z, weak stay(X)", ":graph a.dot", ":why", ":why not nothing(X)", ":graph b.dot"]
+    assert "error" in typed("\n".join(steps))
+    assert (tmp_path / "a.dot").read_text() == (tmp_path / "b.dot").read_text()

@@ -185,3 +185,13 @@ def test_a_plot_has_the_answers_that_were_not_asked_for(asked, monkeypatch):
     monkeypatch.setattr("hclp.draw_front", Picture)
     asked(":set answers 1\nhotel(H).\n:plot front.svg")
     assert drawn == ["a", "b", "c", "front.svg"]
+
+
+@pytest.mark.parametrize("first", [None, "[p].", "consult('p.pl').", ":load p"])
+def test_make_loads_a_file_that_failed_at_first(typed, tmp_path, first):
+    path = tmp_path / "p.pl"
+    path.write_text("p(.")
+    keys = Keyboard(f"?- {first or 'true.'}\n", lambda: path.write_text("p(1)."), "?- make.\n", "?- p(X).\n")
+    printed = typed(keys, *([] if first else ["p.pl"]))
+    assert "syntax error" in printed
+    assert "X = 1." in printed
