@@ -62,7 +62,7 @@ def findall_with_tail(
 
 @control("forall", goals=(0, 1))
 def forall(machine: Machine, condition: Term, action: Term, continuation: Frame) -> Frame:
-    counterexample = (",", condition, ("$unproved", action, [machine.recorded]))
+    counterexample = (",", ("call", condition), ("$unproved", action, [machine.recorded]))
     return negation(machine, counterexample, "forall/2", continuation)
 
 

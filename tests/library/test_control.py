@@ -90,6 +90,7 @@ def test_what_is_written(goal, written, capsys):
             "S = minus, L = [-0.0,0.0]",
         ),
         ("set_prolog_flag(iso, true), 2.0 @< 1, msort([1, 2.0, 3], L)", "L = [2.0,1,3]"),
+        ("catch(forall(0, true), error(E, _), true)", "E = type_error(callable,0)"),
         ("total([1, 2], S)", "S = c(3)"),
         ("hide(A, B)", "A = b, B = d"),
         (
