@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
 
-from hclp.engine.terms import Term, Var, subterms
+from hclp.engine.terms import CONS, Term, Var, is_compound, split_list, subterms
 from hclp.syntax.spelling import variable_name
 
 
@@ -18,3 +18,34 @@ def variable_names(terms: Iterable[Term], known: Mapping[Var, str]) -> dict[Var,
         if variable not in names:
             names[variable] = "_" if times == 1 else next(fresh)
     return names
+
+
+def named_items(named: Iterable[tuple[str, Term]]) -> Iterator[tuple[Var, str]]:
+    """First the variables that have a name, then the items of lists: ``Widths[2]``, or ``Day[ann]``."""
+    queue = list(named)
+    for name, term in queue:
+        if isinstance(term, Var):
+            yield term, name
+        elif is_compound(term, CONS, 2):
+            queue += ((f"{name}[{n}]", item) for n, item in enumerate(split_list(term)[0], 1))
+        elif is_compound(term, "-", 2) and type(term[1]) is str and name.endswith("]"):
+            queue.append((f"{name.rpartition('[')[0]}[{term[1]}]", term[2]))
+
+
+class Naming:
+    """Gives each variable the first name that is offered for it, numbered if that is taken."""
+
+    def __init__(self) -> None:
+        self.names: dict[Var, str] = {}
+        self._uses: dict[str, int] = {}
+
+    def reserve(self, names: Iterable[str]) -> None:
+        self._uses = dict.fromkeys(names, 1) | self._uses
+
+    def offer(self, variable: Var, wish: str) -> None:
+        if variable not in self.names:
+            name = wish
+            while name in self._uses:
+                self._uses[wish] += 1
+                name = f"{wish}_{self._uses[wish]}"
+            self.names[variable], self._uses[name] = name, 1

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from hclp.engine.codegen import Frame
 from hclp.engine.control import call_later
 from hclp.engine.copying import copy
+from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_compound
 from hclp.exceptions import ConversionError, QueryError
@@ -57,6 +58,18 @@ def read_term(machine: Machine, text: str, name: str) -> ReadTerm:
     if not isinstance(text, str):
         raise unexpected("Prolog text in a str", text)
     return Reader(Source(text, name), machine.shared(Environment).operators, machine.flags).read_only_term()
+
+
+def read_quoted(machine: Machine, text: str) -> tuple[Term, dict[Var, str]]:
+    """A goal from the words that its label kept, with its variables' names.
+
+    It is None if the operators or the levels have changed so that they cannot be read.
+    """
+    try:
+        read = read_term(machine, text, "label")
+    except PrologError:
+        return None, {}
+    return read.term, {variable: name for name, variable in read.variables.items()}
 
 
 def question_of(

@@ -46,8 +46,12 @@ class Editions:
             for predicate in self._restored.keys() & self._stamps.keys():
                 own = self._stamps[predicate]
                 self._stamps[predicate] = self._restored[predicate].get(own, own)
-        methods = [id(method) for declared in database.methods.values() for method in declared]
-        declared = (environment.options, environment.operators.levels, id(environment.magnitudes), methods)
+        declared = (
+            environment.options,
+            environment.operators.levels,
+            environment.magnitudes,
+            dict(database.methods),
+        )
         return Edition(self._stamps, declared)
 
     def has_changed(self, then: Edition, goal: Term | None) -> bool:

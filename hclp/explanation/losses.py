@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from itertools import zip_longest
 
 from hclp.answer import Answer, criteria_in, determined
-from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Place, Quotation, Term, Var, is_compound, split_list
 from hclp.hierarchy.comparators import Score
@@ -16,7 +14,7 @@ from hclp.hierarchy.hierarchy import Notes
 from hclp.library.environment import Environment
 from hclp.naming import variable_names
 from hclp.preferences.statements import Utility
-from hclp.question import read_term
+from hclp.question import read_quoted
 from hclp.solvers.rankings import LAST, value_key
 from hclp.stores.expressions import is_arithmetic
 from hclp.stores.rationals import number
@@ -82,11 +80,8 @@ def _text(machine: Machine, term: Term, names: dict[Var, str] | None = None) -> 
 
 def _written(machine: Machine, place: Place | None) -> tuple[Term, dict[Var, str]]:
     """The first argument of a preference as its source has it, if it has one, and the variables' names."""
-    if isinstance(place, Quotation):
-        with suppress(PrologError):
-            read = read_term(machine, place.text, "label")
-            return read.term[1], {variable: name for name, variable in read.variables.items()}
-    return None, {}
+    goal, names = read_quoted(machine, place.text) if isinstance(place, Quotation) else (None, {})
+    return (None if goal is None else goal[1]), names
 
 
 def _worth(machine: Machine, note: Notes, stated: Utility) -> tuple[str, str]:

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Label, Term, Var, deref
 from hclp.explanation.members import Member
-from hclp.question import read_term
+from hclp.question import read_quoted
 from hclp.stores.combinations import conjuncts
 from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.syntax.tokens import Token, tokenize
@@ -55,12 +54,7 @@ class Sources:
 
     def _parts(self, label: Label, count: int) -> list[Written]:
         whole = Written(label.text, label.place.line)
-        try:
-            read = read_term(self._machine, label.text, "label")
-        except PrologError:
-            # The operators or the levels have changed since.
-            return [whole] * count
-        goal, names = read.term, {variable: name for name, variable in read.variables.items()}
+        goal, names = read_quoted(self._machine, label.text)
         if type(goal) is not tuple or label.is_preference or goal[0] in _OF_ACTIVITY:
             return [whole] * count
         is_bare = is_finite_constraint(goal) and not label.prefix

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import count
 
 from hclp.engine.copying import substitute
 from hclp.engine.machine import Machine
-from hclp.engine.terms import CONS, Term, Var, is_compound, is_ground, new_var, split_list, variables
+from hclp.engine.terms import Term, Var, is_compound, is_ground, new_var, variables
 from hclp.explanation.members import Member
 from hclp.explanation.results import Reason
 from hclp.explanation.sources import Sources
 from hclp.hierarchy.journal import of_same_kind
 from hclp.library.environment import Environment
+from hclp.naming import Naming, named_items
 from hclp.stores.rationals import number
 
 _LONGEST_VALUE = 80
@@ -27,37 +27,24 @@ class Wording:
 
     def __init__(self, machine: Machine, sources: Sources, named: Mapping[str, Term]) -> None:
         self._sources, self._named = sources, named
-        self._names: dict[Var, str] = {}
-        self._taken = set(named)
-        self._numbers: dict[str, count[int]] = {}
         self._environment = machine.shared(Environment)
-        unread = list(named.items())
-        for name, term in unread:
-            if isinstance(term, Var):
-                self._names.setdefault(term, name)
-            elif is_compound(term, CONS, 2):
-                unread += ((f"{name}[{n}]", item) for n, item in enumerate(split_list(term)[0], 1))
+        self._naming = Naming()
+        for variable, name in named_items(named.items()):
+            self._naming.offer(variable, name)
+        self._naming.reserve(named)
 
     def learn(self, member: Member) -> None:
         """Take names from its source for the variables that have none yet."""
         if (written := self._sources.of(member)) is not None:
             for own, term in written.bindings(member.term).items():
                 if isinstance(term, Var) and own in written.names:
-                    self._name(term, written.names[own])
-
-    def _name(self, variable: Var, wish: str) -> None:
-        if variable not in self._names:
-            name = wish
-            while name in self._taken:
-                name = f"{wish}_{next(self._numbers.setdefault(wish, count(2)))}"
-            self._names[variable] = name
-            self._taken.add(name)
+                    self._naming.offer(term, written.names[own])
 
     def instance(self, member: Member) -> str:
         self.learn(member)
         for variable in member.variables:
-            self._name(variable, "V")
-        names = {variable: self._names[variable] for variable in member.variables}
+            self._naming.offer(variable, "V")
+        names = {variable: self._naming.names[variable] for variable in member.variables}
         return self._environment.writer(names=names, spaced=True).text(member.term, 999)
 
     def reasons(self, members: list[Member]) -> tuple[Reason, ...]:
@@ -98,6 +85,6 @@ class Wording:
         general = of_same_kind(general, member.demand)
         for own in given:
             # They appear beside no other constraint, so they can have the source's names.
-            self._names[replacements[own]] = written.names[own]
+            self._naming.names[replacements[own]] = written.names[own]
         values = [Member("value", ("=", replacements[own], term)) for own, term in given.items()]
         return replace(member, term=general, demand=None), values

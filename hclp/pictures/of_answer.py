@@ -20,8 +20,9 @@ from hclp.exceptions import PictureError
 from hclp.hierarchy.hierarchy import Notes
 from hclp.houria.planning import Criterion, Method, Rule, plan
 from hclp.library.environment import Environment
+from hclp.naming import Naming
 from hclp.pictures.diagram import ConstraintNode, Diagram, State, VariableNode
-from hclp.pictures.names import Naming, Written, as_in_source, in_query
+from hclp.pictures.names import Written, as_in_source, in_query
 from hclp.running import running
 from hclp.solvers.by_planner import outputs_of
 from hclp.solvers.goals import as_written
