@@ -24,15 +24,11 @@ def check_totals(rows: list[Record]) -> None:
     last = rows[-1]
     first = next(filter(None, last.cells))
     is_named = _TOTAL.fullmatch(first) and any(map(is_numeral, last.cells))
-    is_only_unlabelled = (
-        suspects == [len(rows) - 1] and not last.cells[margin] and rows[0].cells[margin:][:1] != [""]
-    )
-    for position in _adding_up(rows, suspects[:_MOST_SUSPECTS]):
-        row = rows[position]
-        if row is not last:
-            raise Unclear(row.line, "doubtful_subtotal", next(filter(None, row.cells)))
-        is_named = True
-    if is_named or is_only_unlabelled:
+    is_bare = all(map(is_numeral, filter(None, last.cells)))
+    totals = [rows[position] for position in _adding_up(rows, suspects[:_MOST_SUSPECTS])]
+    if totals and totals[0] is not last:
+        raise Unclear(totals[0].line, "doubtful_subtotal", next(filter(None, totals[0].cells)))
+    if totals or is_named or (is_bare and suspects == [len(rows) - 1] and rows[0].cells[margin]):
         raise Unclear(last.line, "doubtful_footer", first, 1)
 
 
@@ -46,10 +42,8 @@ def check_notes(rows: list[Record]) -> None:
 
 def _may_be_total(row: Record, margin: int) -> bool:
     """It has numbers, and either no label or one that speaks of a total."""
-    first = next(filter(None, row.cells))
-    if _TOTAL.search(first):
-        return any(map(is_numeral, row.cells))
-    return not row.cells[margin] and all(map(is_numeral, filter(None, row.cells)))
+    label = row.cells[margin]
+    return (not label or _TOTAL.search(label) is not None) and any(map(is_numeral, row.cells))
 
 
 def _adding_up(rows: list[Record], suspects: list[int]) -> Iterator[int]:

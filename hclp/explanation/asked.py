@@ -5,11 +5,11 @@ A goal that cannot be run soundly yet waits for its variables, which the solvers
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import suppress
 
 from hclp.answer import Answer
 from hclp.engine.builtins import COMPUTED_GOALS, deterministic
+from hclp.engine.copying import substitute
 from hclp.engine.machine import Machine
 from hclp.engine.terms import (
     NIL,
@@ -35,8 +35,6 @@ from hclp.stores.finite.completion import unlabelled
 from hclp.stores.posting import post, posting_goal
 from hclp.stores.snapshots import snapshot
 
-_RELATIONS = {"==": "=", "\\==": "\\="}
-
 
 def asking(text: str, goal: Term, about: Term) -> Term:
     """The goal that requires `goal`. Its variables are its own, but for those of `about`."""
@@ -57,28 +55,41 @@ def _asked(machine: Machine, braced: Term, about: Term) -> bool:
     """As ``{Goal}``, but a derivation in which its variables are not numbers just fails."""
     if machine.task.journal is not None:
         machine.task.journal.required(braced[1], braced[0], "asked")
-    goals = (("$asked_part", group, about) for group in _groups(conjuncts(braced[1]), set(variables(about))))
-    return machine.schedule(conjunction(goals))
+    parts, shared = conjuncts(braced[1]), set(variables(about))
+    groups = [piece for part in parts for piece in _pieces(machine, part, shared)]
+    # Parts that pass values through variables of their own stay together, and in order.
+    linked = [part for part in groups if not shared.issuperset(variables(part))]
+    groups = [_with_relations(machine, part) for part in groups if shared.issuperset(variables(part))]
+    groups += [conjunction(linked)] if linked else []
+    return machine.schedule(conjunction(("$asked_part", group, about) for group in groups))
 
 
-def _groups(parts: list[Term], shared: set[Var]) -> Iterator[Term]:
-    """Parts that pass values through variables of their own stay together, and in order."""
-    linked = [part for part in parts if not shared.issuperset(variables(part))]
-    yield from (_with_relations(part) for part in parts if shared.issuperset(variables(part)))
-    if linked:
-        yield conjunction(linked)
+def _pieces(machine: Machine, goal: Term, shared: set[Var]) -> list[Term]:
+    """A test of each item of a list, item by item, so that it need not wait for them all."""
+    is_forall = is_compound(goal, "forall", 2) and is_compound(deref(goal[1]), "member", 2)
+    if is_forall and not machine.database.is_overridden(member := deref(goal[1])):
+        (items, tail), item = split_list(member[2]), deref(member[1])
+        own = [variable for variable in variables(goal) if variable not in shared]
+        if tail == NIL and own == [item] and item not in variables(member[2]):
+            return [substitute(goal[2], {item: each}, lambda variable: variable) for each in items]
+    elif is_compound(goal, "maplist", 2) and not machine.database.is_overridden(goal):
+        items, tail = split_list(goal[2])
+        if tail == NIL:
+            return [("call", goal[1], each) for each in items]
+    return [goal]
 
 
-def _with_relations(goal: Term) -> Term:
+def _with_relations(machine: Machine, goal: Term) -> Term:
     """The same of values, with constraints for the commonest tests: those propagate, and hold of reals."""
     goal = deref(goal)
     if is_disjunction(goal):
-        return (";", *(conjunction(map(_with_relations, conjuncts(side))) for side in goal[1:]))
+        sides = ([_with_relations(machine, part) for part in conjuncts(side)] for side in goal[1:])
+        return (";", *map(conjunction, sides))
     is_negated = is_compound(goal, "\\+", 1)
     test = deref(goal[1]) if is_negated else goal
-    if type(test) is not tuple or len(test) != 3:
+    if type(test) is not tuple or len(test) != 3 or machine.database.is_overridden(test):
         return goal
-    if test[0] in _RELATIONS:
+    if test[0] in ("==", "\\=="):
         return _compared(test[1], test[2], is_equal=(test[0] == "==") != is_negated)
     items, tail = split_list(test[2])
     if test[0] not in ("member", "memberchk") or tail != NIL:

@@ -129,6 +129,7 @@ def test_cells(load, contents, options, rows):
         (",,Rooms\na,b,c\ntue,pm,gym\n", 1, "'Rooms'", "skip(1)", "[[tue,pm,gym]]"),
         ("Teacher\nSmith, J\nDoe, A\nLee, K\n", 1, "'Teacher'", "separator(tab)", "[['Smith, J'],['Doe, A'],['Lee, K']]"),
         ("Name,Price\nx,10\ny,20\n,30\n", 4, "'30'", "footer(1)", "[[x,10],[y,20]]"),
+        ("a,b,c\nx,1,u\ny,2,v\n,3,net\n", 4, "'3'", "footer(1)", "[[x,1,u],[y,2,v]]"),
         ("Id,Price\n1,10\n2,20\n,15\n", 4, "'15'", "footer(1)", "[[1,10],[2,20]]"),
         ("a,b\nx,0.1\ny,0.2\nTotal (net),0.3\n", 4, "'Total (net)'", "footer(1)", "[[x,0.1],[y,0.2]]"),
         ("a,b\nx,1\ny,2\n,3\nz,4\n", 4, "subtotal", "footer(0)", "[[x,1],[y,2],['',3],[z,4]]"),

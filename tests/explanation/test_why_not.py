@@ -79,3 +79,14 @@ def test_the_level_of_the_loss_comes_first_and_a_gain_has_no_values():
         "%   it gives up very_weak X < 2 at query:1 (3 < 2)",
         "%   in return it does not give up weak X = 3 at query:1",
     ]
+
+
+@pytest.mark.parametrize("goal", ["maplist(free, L)", "forall(member(E, L), E > 1)", r"\+ member(1, L)"])
+def test_a_test_of_each_item_does_not_enumerate_the_list(goal):
+    why = why_not("length(L, 10), L ins 1..6, sum(L, #=, 20), L = [_A|_], weak _A = 1", goal)
+    assert (why.lost_at, why.answer["L"]) == ("weak", [2] * 10)
+
+
+def test_the_program_may_have_a_member_of_its_own():
+    answer = next(program_of("member(2, [club]).").query("X in 1..3, weak X = 2"))
+    assert answer.why_not(r"\+ member(X, [club])").answer["X"] == 1
