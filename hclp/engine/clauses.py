@@ -146,14 +146,14 @@ class ClauseTable:
     def __init__(self) -> None:
         self._all = _Chain()
         self._indexes: dict[int, _Index | None] = {}
-        self._generation = 0
+        self.generation = 0
         self.has_code = False
 
     def __len__(self) -> int:
         return self._all.live
 
     def __iter__(self) -> Iterator[Clause]:
-        return iter(list(self._all.visible(self._generation)))
+        return iter(list(self._all.visible(self.generation)))
 
     def add(self, clause: Clause, first: bool = False) -> None:
         self._all.add(clause, first)
@@ -169,8 +169,8 @@ class ClauseTable:
 
     def erase(self, clause: Clause) -> None:
         if clause.erased == NEVER:
-            self._generation += 1
-            clause.erased = self._generation
+            self.generation += 1
+            clause.erased = self.generation
             self._all.note_erased()
             for index in self._indexes.values():
                 if index is not None:
@@ -189,7 +189,7 @@ class ClauseTable:
                     chain = self._deep_chain(position, argument) or chain
                 if chain.live < best.live:
                     best = chain
-        return best.visible(self._generation)
+        return best.visible(self.generation)
 
     def matching(self, head: Term) -> Iterator[Clause]:
         return self.candidates(arguments_of(head))
@@ -202,6 +202,6 @@ class ClauseTable:
     def _index(self, position: int) -> _Index | None:
         if position not in self._indexes:
             index = _Index(position, index_key) if position >= 0 else _Index(~position, _deep_key)
-            useful = all(index.add(clause, False) for clause in self._all.visible(self._generation))
+            useful = all(index.add(clause, False) for clause in self._all.visible(self.generation))
             self._indexes[position] = index if useful else None
         return self._indexes[position]

@@ -25,7 +25,7 @@ class Edition(NamedTuple):
 def _stamp(predicate: Predicate) -> Hashable:
     """An erasure starts a generation, and anything else that changes a table changes its length."""
     table = predicate.clauses
-    return table, table._generation, len(table)
+    return table, table.generation, len(table)
 
 
 class Editions:

@@ -7,7 +7,7 @@ from functools import reduce
 
 from hclp.engine.errors import error
 from hclp.engine.order import identical
-from hclp.engine.terms import Term, Var, deref, make_list, new_var
+from hclp.engine.terms import Label, Place, Quotation, Term, Var, deref, make_list, new_var
 from hclp.preferences.partial_orders import reachable
 from hclp.preferences.statements import INACTIVE, Activation, Attribute, Statement
 
@@ -41,13 +41,24 @@ def _attributes_named(term: Term, attributes: Sequence[Term]) -> tuple[list[int]
     return [n for n, attribute in enumerate(attributes) if identical(attribute, term)], False
 
 
+def _from_source(formula: Term, places: Sequence[Place | None], remark: str = "") -> Term:
+    """The formula, with the words of the statements that it stands for: those are what explanations show."""
+    written = [place for place in places if isinstance(place, Quotation)]
+    if not written or len(written) < len(places):
+        return formula
+    text = " or ".join(place.text for place in written) + remark
+    return (Label(formula[0], written[0], text, prefix=False), *formula[1:])
+
+
 def activity_constraints(statements: Sequence[Statement]) -> list[Term]:
     """An attribute is active exactly when one of its rules holds.
 
     Attributes that depend on each other get a stage each, and a rule supports one only from earlier
     stages. That leaves the least fixed point.
     """
-    stated = [s.subjects[1] for s in statements if isinstance(s, Attribute)]
+    attributes = [s for s in statements if isinstance(s, Attribute)]
+    stated = [attribute.subjects[1] for attribute in attributes]
+    places: dict[int, list[Place | None]] = {}
     constraints: list[Term] = []
     rules: list[tuple[int, list[Term], dict[int, bool]]] = []
     for rule in (s for s in statements if isinstance(s, Activation)):
@@ -58,7 +69,10 @@ def activity_constraints(statements: Sequence[Statement]) -> list[Term]:
         if not is_sure and len(heads) > 1 and deref(head) != INACTIVE:
             raise error(("ambiguous_attribute", deref(head)), rule.place)
         conditions = [has_value(*pair) for pair in pairs]
-        constraints.append(("#==>", all_of(conditions), ("#\\", has_value(head, INACTIVE))))
+        implication = ("#==>", all_of(conditions), ("#\\", has_value(head, INACTIVE)))
+        constraints.append(_from_source(implication, [rule.place]))
+        for own in heads:
+            places.setdefault(own, []).append(rule.place)
         named = [
             _attributes_named(term, stated)
             for term, value in pairs
@@ -76,4 +90,10 @@ def activity_constraints(statements: Sequence[Statement]) -> list[Term]:
             raise error(("ambiguous_attribute", deref(stated[guessed])))
         earlier = [("#<", stages[n], stages[head]) for n in cyclic]
         supports[head] = ("#\\/", supports[head], all_of([*conditions, *earlier]))
-    return [*constraints, *supports]
+    constraints += (
+        _from_source(support, places[n], ", without which it is inactive")
+        if n in places
+        else _from_source(support, [attributes[n].place], ", which nothing activates")
+        for n, support in enumerate(supports)
+    )
+    return constraints

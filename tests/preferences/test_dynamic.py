@@ -195,3 +195,14 @@ def test_a_stopped_search_gives_a_solution_as_not_proven(monkeypatch):
     )
     monkeypatch.setattr(DynamicProblem, "next_attribute", lambda *own: query.interrupt() or original(*own))
     assert [answer.proven for answer in query] == [False]
+
+
+def test_a_rule_of_activity_is_explained_by_its_source():
+    text = """p(A, B) :- attribute(A, [a, b]), attribute(B, [c]), activate(A, []),
+        activate(B, [A = a])."""
+    for wishes, remark in (
+        ("strong A = b, weak B = c", ", without which it is inactive"),
+        ("strong A = a, weak B = inactive", ""),
+    ):
+        report = next(hclp.loads(text).query(f"p(A, B), {wishes}")).explain().report()
+        assert f"%   required activate(B, [A = a]){remark} at text:2\n" in report
