@@ -19,7 +19,17 @@ from hclp.engine.goals import Branch, Call, Cut, Goals, Transparent, called_term
 from hclp.engine.inline import Dialect, Inliner, Path, is_test
 from hclp.engine.modules import Predicate
 from hclp.engine.scopes import library_arguments, needs_scope
-from hclp.engine.terms import Term, Var, arguments_of, indicator_of, is_compound, new_var, subterms
+from hclp.engine.terms import (
+    Label,
+    Term,
+    Var,
+    arguments_of,
+    indicator_of,
+    is_compound,
+    name_of,
+    new_var,
+    subterms,
+)
 
 # The name of a barrier for as long as no choice point has been pushed since it was set.
 HEIGHT = "len(choices)"
@@ -125,10 +135,10 @@ class ClauseCompiler:
             self._write_wake_check(code, path, goals)
             self._write_difference(code, path, predicate, term, goals[1:])
             return True
-        if self._may_be_shadowed(predicate):
-            own = self._target.database.entry(predicate.indicator, self._module)
+        if self._may_be_shadowed(term, predicate):
+            own = self._target.database.entry(indicator_of(term), self._module)
             with code.block(f"if {self._unit.constant(own)}.defined"):
-                self._write_jump(code, path.fork(), own, arguments, goals[1:], None)
+                self._write_jump(code, path.fork(), own, arguments_of(term), goals[1:], None)
         if builtin is None or builtin.kind is not Kind.DETERMINISTIC:
             self._write_jump(code, path, predicate, arguments, goals[1:], loop)
             return False
@@ -149,11 +159,11 @@ class ClauseCompiler:
             code.emit(f"if not {self._unit.constant(builtin.function)}(machine{values}): {path.failure()}")
         return True
 
-    def _may_be_shadowed(self, predicate: Predicate) -> bool:
+    def _may_be_shadowed(self, goal: Term, predicate: Predicate) -> bool:
         """Whether the program may take the name over, as by assertz/1, while this code is running."""
-        is_fixed = predicate.indicator[0].startswith("$") or (
-            predicate.builtin is not None and predicate.builtin.iso
-        )
+        is_label = type(goal) is tuple and type(goal[0]) is Label and goal[0].prefix
+        is_iso = predicate.builtin is not None and predicate.builtin.iso
+        is_fixed = is_label or is_iso or name_of(goal).startswith("$")
         return predicate.in_library and not (is_fixed or self._target.predicate.in_library)
 
     def _own(self, goal: Term) -> Term:

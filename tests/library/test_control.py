@@ -17,7 +17,7 @@ count(Goal, N) :- State = count(0), ( Goal, arg(1, State, A), B is A + 1, nb_set
 box(box(0)).
 zero(0.0, plus). zero(-0.0, minus).
 total(L, S) :- S = c(0), maplist([X]>>(arg(1, S, A), B is A + X, nb_setarg(1, S, B)), L).
-hide(A, B) :- assertz(last(a, b)), last(a, A), assertz(msort(c, d)), msort(c, B).
+hide(A, B) :- assertz(last(a, b)), last(a, A), assertz(msort(c, d)), msort(c, B), assertz(weak(e)), weak(E), E == e.
 content(box(X), X).
 """
 
