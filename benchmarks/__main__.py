@@ -25,6 +25,7 @@ NAMES = (
     "knapsacks",
     "houria_editing",
     "houria_networks",
+    "growth",
 )
 
 
