@@ -123,8 +123,8 @@ def in_regions(regions, point):
 
 def counterexample(formula, is_linear=True):
     """A model of the formula; None if it has none; "unknown" if z3 cannot tell within its budget."""
-    solver = z3.Then("simplify", "qsat" if is_linear else "nlqsat").solver()
-    solver.set("rlimit", 20_000_000)
+    solver = z3.Then("simplify", *(["qsat"] if is_linear else ["elim-term-ite", "nlqsat"])).solver()
+    solver.set("rlimit", 20_000_000 if is_linear else 200_000)
     solver.add(formula)
     verdict = solver.check()
     return solver.model() if verdict == z3.sat else None if verdict == z3.unsat else "unknown"
