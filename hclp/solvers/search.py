@@ -119,7 +119,7 @@ class Search:
                 loss = 0
                 held: Any = None
                 for option in dict.fromkeys([*first, *self.options]):
-                    self._machine.poll()
+                    self._machine.check_limits()
                     if option.simple and self._taken(partial(self._post, option)):
                         held = (option, held)
                     elif option.simple:
@@ -149,7 +149,7 @@ class Search:
                 if not (next(self._start(), False) and next(self._imposed(chosen), False)):
                     return None
                 for option in candidates:
-                    machine.poll()
+                    machine.check_limits()
                     kept += [option] * self._taken(partial(self._post, option))
                 if machine.local(Suspensions).uncertain is self._since:
                     return kept
@@ -181,7 +181,7 @@ class Search:
         with trial(self._machine):
             stack: list[Iterator[_Node | Leaf]] = [roots()]
             while stack:
-                self._machine.poll()
+                self._machine.check_limits()
                 item = next(stack[-1], None)
                 if item is None:
                     stack.pop()
@@ -323,7 +323,8 @@ class Search:
                 or machine.schedule(completing_goal(machine, self._since, self._shown, self._provisional))
             )
         ):
-            stuck = still_open(machine, self._since, allows_nonlinear=self._provisional)
+            wishes = ((as_written(demand.constraint), demand.place) for demand in self._problem.demands)
+            stuck = still_open(machine, self._since, wishes, allows_nonlinear=self._provisional)
             if (stuck := stuck if self._assumes_goals else doubt or stuck) is not None:
                 yield Leaf(loss, met, None, stuck)
             else:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from hclp.engine.builtins import control
 from hclp.engine.codegen import Frame
 from hclp.engine.control import call_goal
@@ -55,7 +57,13 @@ def undecidable(reason: str, constraint: Term, place: Place | None) -> PrologErr
     return PrologError(("error", ("undecidable", reason, culprit), new_var()), place)
 
 
-def still_open(machine: Machine, since: Term, allows_nonlinear: bool = False) -> PrologError | None:
+def still_open(
+    machine: Machine,
+    since: Term,
+    wishes: Iterable[tuple[Term, Place | None]] = (),
+    *,
+    allows_nonlinear: bool = False,
+) -> PrologError | None:
     """The error for something that `completing_goal` has had to leave, if there is any."""
     for suspension in machine.local(Suspensions).undecided(since):
         if isinstance(suspension, Nonlinear) and not allows_nonlinear:
@@ -63,5 +71,5 @@ def still_open(machine: Machine, since: Term, allows_nonlinear: bool = False) ->
         if suspension.needs_search:
             from hclp.stores.finite.completion import still_infinite
 
-            return still_infinite(machine, since)
+            return still_infinite(machine, since, wishes)
     return None

@@ -65,11 +65,18 @@ class Snapshot(NamedTuple):
             return self
         goals = {sort_key(waiting.goal): waiting for waiting in self.waiting}
         linear = self.linear
+        finite = {w.goal[1] for w in self.waiting if linear and w.kind.needs_search and w.goal[0] == "in"}
         if linear:
             from hclp.stores.projection import project
 
-            linear = tuple(project(linear, variables(("", self.term, *(w.goal for w in self.waiting))), poll))
+            # Equations define the earliest variables, so those with a domain are left as the parameters.
+            kept = variables(("", self.term, *(w.goal for w in self.waiting)))
+            linear = tuple(project(linear, sorted(kept, key=finite.__contains__), poll))
         projected = Snapshot(self.term, tuple(c for c in linear if not c.is_copy), tuple(goals.values()))
+        if finite:
+            from hclp.stores.finite.folding import with_bounds_in_domains
+
+            projected = with_bounds_in_domains(projected)
         copies = [tuple(c.terms) for c in linear if c.is_copy]
         if not copies:
             return projected

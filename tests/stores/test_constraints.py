@@ -72,3 +72,20 @@ def test_a_long_running_sum(link):
         f"length(_Xs, 2000), foldl([_X, _P, _Q]>>{{{link}, _X > 1, _X =< 5}}, _Xs, 0, Sum), {{Sum =< 7000}}"
     )
     assert answers(goal) == ["{Sum > 2000, Sum =< 7000}."]
+
+
+@pytest.mark.parametrize(
+    ("goal", "expected"),
+    [
+        ("N in 4..20, {1.7*N =< 20, W = 330*N, C = 900 + 150*N}", "{W = 330*N, C = 150*N+900}, N in 4..11."),
+        ("N in -9..9, {N > -3, 2*N < 8}", "N in -2..3."),
+        ("N in -9..9, {2*N >= -5, N =< -1}", "N in -2.. -1."),
+        ("N in [0.5, 1, 2], {N < 2}", "{N < 2}, N in [1, 2, 0.5]."),
+    ],
+)
+def test_a_residual_is_written_in_terms_of_its_integers(goal, expected):
+    assert answers(goal) == [expected]
+
+
+def test_an_infinite_domain_is_blamed_on_the_wish_that_needs_its_values():
+    assert "query:1: error: a variable of _A > 3 must be given values" in error_of("X in 1..sup, weak X > 3")

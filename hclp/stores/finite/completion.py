@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from itertools import chain
+
 from hclp.engine.builtins import control
 from hclp.engine.codegen import Frame
 from hclp.engine.control import call_goal
 from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, Var, deref, is_ground, make_list, new_var, variables
+from hclp.engine.terms import Place, Term, Var, deref, is_ground, make_list, new_var, variables
 from hclp.stores.finite import labelling  # noqa: F401  (it declares '$label_any')
 from hclp.stores.finite.domains import Domain
 from hclp.stores.finite.network import Unlabelled
@@ -44,15 +47,14 @@ def _label_rest(machine: Machine, shown: Term, since: list[Term], continuation: 
     return call_goal(machine, goal, continuation)
 
 
-def still_infinite(machine: Machine, since: Term) -> PrologError | None:
-    """The error for a variable that labelling has had to leave, if there is one."""
-    for domain in unlabelled(machine, since).values():
-        waiting = [s for s in machine.local(Suspensions).undecided(since) if isinstance(s, FiniteConstraint)]
-        return _infinite_domain(domain, waiting[0] if waiting else None)
+def still_infinite(
+    machine: Machine, since: Term, wishes: Iterable[tuple[Term, Place | None]] = ()
+) -> PrologError | None:
+    """The error for a variable that labelling has had to leave, if there is one. It names a constraint."""
+    for variable, domain in unlabelled(machine, since).items():
+        undecided = machine.local(Suspensions).undecided(since)
+        required = ((s.written(s.goal), s.place) for s in undecided if isinstance(s, FiniteConstraint))
+        own = (wish for wish in wishes if variable in variables(wish[0]))
+        culprit, place = next(chain(required, own), ("true", None))
+        return PrologError(("error", ("must_enumerate", domain.term(), copy(culprit)), new_var()), place)
     return None
-
-
-def _infinite_domain(domain: Domain, constraint: FiniteConstraint | None) -> PrologError:
-    culprit = "true" if constraint is None else copy(constraint.written(constraint.goal))
-    place = None if constraint is None else constraint.place
-    return PrologError(("error", ("must_enumerate", domain.term(), culprit), new_var()), place)
