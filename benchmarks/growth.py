@@ -65,7 +65,11 @@ JOBS = (
     Job("derivations, each better", 2000, _asking("nearest({}, X)", "--comparator", "weighted_sum")),
     Job("derivations that tie", 2000, _asking("tied({}, X)", "--all")),
     Job("independent parts", 500, _asking("independent({}, Xs)")),
-    Job("independent parts, `weighted_sum`", 500, _asking("independent({}, Xs)", "--comparator", "weighted_sum")),
+    Job(
+        "independent parts, `weighted_sum`",
+        500,
+        _asking("independent({}, Xs)", "--comparator", "weighted_sum"),
+    ),
     Job("independent parts, as JSON", 500, _asking("independent({}, Xs)", "--format", "json")),
     Job("independent parts, explained", 100, _asking("independent({}, Xs)", "--explain")),
     Job("chained soft equations", 300, _asking("chained({}, Xs)")),

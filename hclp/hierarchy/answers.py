@@ -59,7 +59,7 @@ def answers_of(machine: Machine, solved: Solved) -> Iterator[Answer]:
     while more:
         chosen = [own.found[position] for own, position in zip(regions, positions, strict=True)]
         yield _answer(machine, solved, chosen, all(map(_Regions.ends_at, regions, positions)))
-        machine.poll()
+        machine.check_limits()
         more = False
         for part in reversed(range(len(regions))):
             more = regions[part].has(positions[part] + 1)
@@ -127,7 +127,7 @@ def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bo
         tuple(given_up.values()),
         is_planned,
     )
-    return Answer(valuations.connected().projected(machine.poll), (*hierarchy.notes, notes), is_last)
+    return Answer(valuations.connected().projected(machine.check_limits), (*hierarchy.notes, notes), is_last)
 
 
 def _holds_anyway(machine: Machine, soft: Soft) -> bool:

@@ -158,7 +158,7 @@ class BestSearch(Guard):
         machine = self.machine
         self._derivations += 1
         if self._has_answered:
-            machine.poll()
+            machine.check_limits()
         undecided = self._suspensions.undecided(self._outer_uncertain)
         if self._streams and machine.recorded is self._outer_recorded and not undecided:
             return self._give_plain()
@@ -206,7 +206,9 @@ class BestSearch(Guard):
             self._note_if_last()
         machine = self.machine
         if self._has_given_soft:
-            if not self._distinct.admits(snapshot(self._template).projected(machine.poll), is_plain=True):
+            if not self._distinct.admits(
+                snapshot(self._template).projected(machine.check_limits), is_plain=True
+            ):
                 return machine.fail()
         elif (
             len(machine.choices) > self.height + 1 or self._is_holding

@@ -134,6 +134,7 @@ class HierarchySolver:
         return Problem(part.required(), demands, part.rankings, part.telling, part.has_trade_offs)
 
     def _solve_part(self, initialized: Initialized, part: Part, counted: list[Soft]) -> Optimum | None:
+        self._machine.check_limits()
         problem, hierarchy = self.problem(part, counted), initialized.hierarchy
         uncertain = [waiting.kind for waiting in part.waiting if not waiting.kind.certain]
         if uncertain and all(kind.needs_search for kind in uncertain) and hierarchy.is_plain:

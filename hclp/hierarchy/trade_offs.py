@@ -140,7 +140,7 @@ class TradeOffs:
         own, utilities = criteria_of(statements), [s for s in statements if isinstance(s, Utility)]
         pattern = ("", ("", *(s.subjects for s in utilities)), *(c.subjects for c in own))
         for region in regions:
-            machine.poll()
+            machine.check_limits()
             subjects = pattern if solved is None else instance_in(machine, region, wanted, pattern)
             for cell in cells_of(machine, criteria, own, region, subjects):
                 valued = [s._replace(subjects=t) for s, t in zip(utilities, cell.subjects[1:], strict=True)]
@@ -233,7 +233,7 @@ class TradeOffs:
             vectors = self._filtered(sources, ranked)
         elif ranked:
             subproblems: list[Minimisable] = [Points(list(points)), *(source.subproblem for source in others)]
-            search = MCPBS(criteria, subproblems, self._machine.poll)
+            search = MCPBS(criteria, subproblems, self._machine.check_limits)
             vectors = search.b_preferred() if self._options.preferred == "extreme" else search.g_preferred()
         if any(source.is_real for source in sources):
             # The front may be infinite, and that is better said before any answer.
@@ -245,7 +245,7 @@ class TradeOffs:
 
     def _filtered(self, sources: Sequence[Source], ranked: list[int]) -> list[Vector]:
         """The paper has no method for partial orders: each combination of their values has its own front."""
-        criteria, poll = self._criteria, self._machine.poll
+        criteria, poll = self._criteria, self._machine.check_limits
         alike: dict[Vector, list[Subproblem]] = {}
         for source in sources:
             alike.setdefault(source.unranked, []).append(source.subproblem)

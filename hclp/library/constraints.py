@@ -178,7 +178,7 @@ def dump(machine: Machine, targets: Term, names: Term, constraints: Term) -> boo
     for target in proper_list(targets):
         if not is_unbound(target):
             raise error(("uninstantiation_error", target))
-    copied = snapshot(targets).projected(machine.poll)
+    copied = snapshot(targets).projected(machine.check_limits)
     braced = [goal[1] for goal in copied.residual_goals() if is_compound(goal, "{}", 1)]
     relations = [relation for goal in braced for relation in operands(goal, ",")]
     return machine.unify(names, copied.term) and machine.unify(constraints, make_list(relations))

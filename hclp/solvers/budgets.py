@@ -85,7 +85,7 @@ class BudgetProposer:
         constraints = list(required)
         # Totals and running sums, on which there is no wish, are replaced by what they add up.
         while sum(len(c.terms) > 1 for c in constraints) > 1:
-            machine.poll()
+            machine.check_limits()
             sums = (
                 (c, v) for c in constraints if c.relation == EQUAL for v in c.terms if v not in self._wishes
             )

@@ -114,7 +114,7 @@ class _Planning:
         self._sources[Rule(tuple(methods), level, weight)] = source
 
     def optimum(self) -> Optimum | None:
-        rules, criterion, poll = list(self._sources), Criterion.SATISFIED_WEIGHT, self._machine.poll
+        rules, criterion, poll = list(self._sources), Criterion.SATISFIED_WEIGHT, self._machine.check_limits
         try:
             quick = plan(rules, criterion, effort=_QUICK_EFFORT * len(rules), poll=poll).graph
         except NoSolutionGraph as conflict:
@@ -133,7 +133,7 @@ class _Planning:
         return None if first is None else Optimum(first.met, chain([first], regions), by_planner_alone=True)
 
     def regions_enforcing(self, positions: Collection[int]) -> Iterator[Region]:
-        criterion, poll = Criterion.SATISFIED_WEIGHT, self._machine.poll
+        criterion, poll = Criterion.SATISFIED_WEIGHT, self._machine.check_limits
         rules = [rule for rule, source in self._sources.items() if source.position is None]
         try:
             plan(rules, criterion, poll=poll)
@@ -179,7 +179,7 @@ class _Planning:
             since = machine.local(Suspensions).uncertain
             stack = [settled(machine, partial(self._stored.impose, machine))]
             while stack:
-                machine.poll()
+                machine.check_limits()
                 if not next(stack[-1], False):
                     stack.pop()
                     continue

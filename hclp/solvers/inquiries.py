@@ -55,8 +55,8 @@ def entailed(machine: Machine, relation: Term) -> bool:
 def least_value(machine: Machine, case: Snapshot, expression: Term) -> Rational | None:
     """The infimum of a linear expression under a snapshot's linear constraints, if it has one."""
     value = Linearizer().form(expression)
-    constraints = presolve(closure(case.linear), list(value.terms), machine.poll)
-    point = Polyhedron(constraints, machine.poll).highest(value.times(-ONE))
+    constraints = presolve(closure(case.linear), list(value.terms), machine.check_limits)
+    point = Polyhedron(constraints, machine.check_limits).highest(value.times(-ONE))
     return None if point is None else value_at(value, point)
 
 
@@ -103,7 +103,7 @@ def _is_bounded(
 ) -> bool:
     """Whether only finitely many whole points can be as good as the best, so that the search must end."""
     better = [] if best is None else [Form({}, best[0]).minus(value).related(AT_LEAST)]
-    space = Polyhedron([*case.linear, *better], machine.poll)
+    space = Polyhedron([*case.linear, *better], machine.check_limits)
     return space.is_empty or all(
         space.highest(form.times(sign)) is not None for form in wholes for sign in (ONE, -ONE)
     )

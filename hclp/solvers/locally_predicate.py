@@ -68,9 +68,12 @@ def _maximal_extensions(
     extended: _Extender[Item], chosen: list[Item], level: Sequence[Item]
 ) -> Iterator[list[Item]]:
     """Every other maximal set has something that this one lacks; they are told apart by the first such."""
-    stack: list[tuple[list[Item], list[Item]]] = [(chosen, [])]
+    stack: list[Iterator[tuple[list[Item], list[Item]]]] = [iter([(chosen, [])])]
     while stack:
-        forced, banned = stack.pop()
+        if (case := next(stack[-1], None)) is None:
+            stack.pop()
+            continue
+        forced, banned = case
         decided = {*forced, *banned}
         free = [option for option in level if option not in decided]
         # The banned come last: if one of them still fits, this set is not maximal.
@@ -81,6 +84,10 @@ def _maximal_extensions(
         if taken.isdisjoint(banned):
             yield grown
         lacking = [option for option in free if option not in taken]
-        stack += (
-            ([*forced, option], banned + lacking[:n]) for n, option in reversed(list(enumerate(lacking)))
-        )
+        stack.append(_by_first(lacking, forced, banned))
+
+
+def _by_first(
+    lacking: list[Item], forced: list[Item], banned: list[Item]
+) -> Iterator[tuple[list[Item], list[Item]]]:
+    return (([*forced, option], banned + lacking[:n]) for n, option in enumerate(lacking))

@@ -44,7 +44,9 @@ def propagate(machine: Machine, problem: Problem, options: Sequence[Option]) -> 
     rules = {Rule(own, 1, option.price): option for option, own in methods.items()}
     every = [*(Rule(_methods(linear), 0) for linear in required), *rules]
     try:
-        graph = plan(every, Criterion.SATISFIED_WEIGHT, effort=_EFFORT * len(every), poll=machine.poll).graph
+        graph = plan(
+            every, Criterion.SATISFIED_WEIGHT, effort=_EFFORT * len(every), poll=machine.check_limits
+        ).graph
     except NoSolutionGraph:
         return None
     values: dict[Var, Term] = {}

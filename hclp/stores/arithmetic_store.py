@@ -51,7 +51,7 @@ class ArithmeticStore:
 
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
-        self._simplex = Simplex(machine.poll)
+        self._simplex = Simplex(machine.check_limits)
         self._variables: dict[int, Var] = {}
         self._serials = count()
 

@@ -16,6 +16,7 @@ from hclp.engine.terms import (
     is_callable,
     is_compound,
     is_ground,
+    operands,
     subterms,
     variables,
 )
@@ -57,7 +58,9 @@ def post(machine: Machine, constraint: Term, place: Place | None = None, trial: 
         else:
             rest = [posting_goal(conjunction(parts[position + 1 :]), trial)] if parts[position + 1 :] else []
             if is_disjunction(part):
-                goal: Term = (";", posting_goal(part[1], trial), posting_goal(part[2], trial))
+                *others, goal = (posting_goal(each, trial) for each in operands(part, ";"))
+                for other in reversed(others):
+                    goal = (";", other, goal)
             else:
                 is_watched = machine.local(Suspensions).probe is not None
                 goal = ("$watched" if is_watched else "call", without_read_only(part))

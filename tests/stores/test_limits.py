@@ -126,3 +126,19 @@ def test_branching_on_unbounded_integers_is_given_up(monkeypatch):
 def test_a_long_propagation_takes_no_memory():
     goal = "[X, Y] ins 1..200000, X #< Y, (Y #< X ; fd_dom(X, D), X = 1, Y = 2)"
     assert answers(f"set_prolog_flag(stack_limit, 10000000), {goal}") == ["X = 1, Y = 2, D = 1..199999."]
+
+
+@pytest.mark.parametrize(
+    "goal",
+    [
+        "length(L, 600), L ins 1..9999, findall(1, member(_, L), Lengths), serialized(L, Lengths)",
+        "length(L, 3000), maplist([X]>>(weak X = 1, weak X = 2), L)",
+    ],
+)
+def test_the_stores_and_the_solvers_obey_the_stack_limit(goal):
+    assert "stack limit" in error_of(f"set_prolog_flag(stack_limit, 8000000), {goal}")
+
+
+def test_a_long_disjunction():
+    text = PROGRAM + "either(X, (fail ; X))."
+    assert answers("nest(5000, either, X = 1, _E), weak _E", text) == ["X = 1."]

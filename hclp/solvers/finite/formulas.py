@@ -36,7 +36,7 @@ class Formulas:
 
     def require(self, constraint: Term, given: Enforcement = ()) -> None:
         for part in conjuncts(constraint):
-            self.model.space.machine.poll()
+            self.model.space.machine.check_limits()
             if is_compound(part, ":", 2) and is_compound(part[2], "dif", 2):
                 part = ("#\\=", *part[2][1:]) if self._are_small_scalars(part[2]) else part
             if self.model.space.machine.database.is_overridden(part) or self._is_unary(part):

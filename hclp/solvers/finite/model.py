@@ -48,7 +48,7 @@ class Model:
         """Note the equations that give `reals`; return the rest, with any other real variable eliminated."""
         linear = list(self.space.problem.required.linear)
         if any(unknown not in self.space.domains for c in linear for unknown in c.terms):
-            linear = project(linear, [*reals, *self.space.domains], self.space.machine.poll)
+            linear = project(linear, [*reals, *self.space.domains], self.space.machine.check_limits)
             self._definitions = {
                 next(iter(c.terms)): c for c in linear if c.relation == EQUAL and next(iter(c.terms)) in reals
             }

@@ -55,7 +55,7 @@ def _has_witness(machine: Machine, since: Term) -> bool:
     for width in (4**power for power in range(1, 8)):
         stack: list[Iterator[bool]] = [iter([True])]
         while stack:
-            machine.poll()
+            machine.check_limits()
             if next(tries) > MOST_TRIES:
                 return False
             if not next(stack[-1], False):

@@ -59,7 +59,7 @@ class Space:
     def instances(self, term: Term, scope: Sequence[Var]) -> Iterator[tuple[tuple[Term, ...], Term]]:
         """Each combination of values, and the term with those values in it."""
         for values in product(*(self.domains[variable].values() for variable in scope)):
-            self.machine.poll()
+            self.machine.check_limits()
             yield values, instantiator(dict(zip(scope, values, strict=True)))(term)
 
     def holds(self, constraint: Term) -> bool:

@@ -17,6 +17,7 @@ from hclp.solvers.goals import NeedsValues, SoftGoal
 from hclp.solvers.metric.cases import (
     Case,
     case_of,
+    demand_term,
     demand_terms,
     is_measured,
     linearised,
@@ -190,7 +191,7 @@ class DistanceSearch:
                 self._keep_fallback(case, face, costs, rank)
             wishes = list(case.wishes.get(rank, ()))
             for position in case.late.get(rank, ()):
-                relation = measurable(demand_terms(case.state)[position])
+                relation = measurable(demand_term(case.state, position))
                 found = None if face is None else linearised(relation, face, keep_distance=True)
                 if found is None:
                     pending.append(Waiting(Nonlinear, relation, self._demands[position].place))

@@ -41,6 +41,10 @@ def demand_terms(state: Snapshot) -> Sequence[Term]:
     return terms
 
 
+def demand_term(state: Snapshot, position: int) -> Term:
+    return state.term[position + 2]
+
+
 def is_measured(constraint: Term) -> bool:
     """Whether a demand has a distance of its own, and not just 0 or 1."""
     relation = measurable(constraint)
@@ -105,11 +109,11 @@ def case_of(
         return found.linear
 
     for position in measured:
-        demand = demands[position]
-        if is_finite_constraint(measurable(demand_terms(state)[position])):
+        demand, relation = demands[position], measurable(demand_term(state, position))
+        if is_finite_constraint(relation):
             raise undecidable("no_domain", demand.constraint, demand.place)
         try:
-            wish = Wish(position, demand.weight, linear_of(measurable(demand_terms(state)[position])))
+            wish = Wish(position, demand.weight, linear_of(relation))
             case.wishes.setdefault(demand.rank, []).append(wish)
         except NotLinear:
             case.late.setdefault(demand.rank, []).append(position)

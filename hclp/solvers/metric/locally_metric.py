@@ -56,11 +56,11 @@ def locally_metric_optimum(machine: Machine, problem: Problem) -> Optimum | None
 class _LocallyMetric:
     def __init__(self, machine: Machine, problem: Problem) -> None:
         self._machine = machine
-        self._poll = machine.poll
+        self._poll = machine.check_limits
         self._problem = problem
         self._demands = problem.demands
         self._ranks = sorted({demand.rank for demand in problem.demands})
-        self._budget = Budget(machine.poll)
+        self._budget = Budget(machine.check_limits)
         self._pieces: list[_Piece] = []
         self._points: list[tuple[list[list[Distance]], _Piece]] = []
 

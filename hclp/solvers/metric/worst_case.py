@@ -18,7 +18,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, variables
 from hclp.solvers.by_planner import regions_enforcing
 from hclp.solvers.metric.by_distance import DistanceSearch, Outcome, optimum_of
-from hclp.solvers.metric.cases import case_of, demand_terms, is_measured, with_demands
+from hclp.solvers.metric.cases import case_of, demand_term, demand_terms, is_measured, with_demands
 from hclp.solvers.metric.distances import NONE, UNKNOWN, Distance, unreached
 from hclp.solvers.metric.levels import cap, least_worst
 from hclp.solvers.problem import Optimum, Problem
@@ -211,7 +211,7 @@ class ExactPart:
                         yield from self._states(other, heavy, met | {position})
 
     def _meeting(self, state: Snapshot, positions: list[int]) -> Iterator[Snapshot]:
-        demands = [self._demands[p]._replace(constraint=demand_terms(state)[p]) for p in positions]
+        demands = [self._demands[p]._replace(constraint=demand_term(state, p)) for p in positions]
         search = Search(self._machine, Problem(state, demands), provisional=True)
         return (
             region_of(leaf).valuations for leaf in in_batches(partial(search.explore_set, search.options))
@@ -219,7 +219,7 @@ class ExactPart:
 
     def _caps(self, state: Snapshot, position: int, caps: Caps) -> list[Waiting]:
         demand = self._demands[position]
-        name, left, right = measurable(demand_terms(state)[position])
+        name, left, right = measurable(demand_term(state, position))
         sign, relation = RELATIONS[name]
         gap: Term = ("-", left, right) if sign > 0 else ("-", right, left)
         bounds = cap(Linear({0: ONE}, ZERO, relation), demand.weight, caps[demand.rank])

@@ -131,13 +131,13 @@ def _apart(first: Sequence[Cell], second: Sequence[Cell]) -> list[Condition]:
 def _serialized(network: Network, starts: Term, durations: Term) -> None:
     tasks = list(map(network.integers, normal_forms.serial_tasks(starts, durations)))
     for first, second in combinations(tasks, 2):
-        network.machine.poll()
+        network.machine.check_limits()
         network.add(AnyOf(_apart(first, second)))
 
 
 def _disjoint2(network: Network, rectangles: Term) -> None:
     for first, second in combinations(map(network.integers, normal_forms.rectangles(rectangles)), 2):
-        network.machine.poll()
+        network.machine.check_limits()
         network.add(AnyOf(_apart(first[:2], second[:2]) + _apart(first[2:], second[2:])))
 
 
