@@ -38,6 +38,16 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser = _PARSERS[command]()
     if command is None and any(word in ("-g", "--goal") for word in words):
         parser.error("-g is a flag of hclp run")
+    if (
+        command is None
+        and words
+        and words[0].isalpha()
+        and not any(os.path.exists(words[0] + end) for end in ("", ".hclp", ".pl"))
+    ):
+        from difflib import get_close_matches
+
+        for meant in get_close_matches(words[0], [name for name in _PARSERS if name], n=1):
+            parser.error(f"{words[0]} is neither a command nor a file; did you mean {meant}?")
     given = parser.parse_intermixed_args(words)
     given.command = command
     given.options = {name: getattr(given, name, None) for name in (*_OPTIONS, "time_limit")}

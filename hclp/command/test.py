@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -45,6 +46,12 @@ class Outcome(NamedTuple):
         if self.error is None:
             return self.lines
         return ["error: " + self.error.splitlines()[0].split("error: ", 1)[-1]]
+
+
+def _quoted(lines: Sequence[str]) -> list[str]:
+    """The quoted texts that have a space in them."""
+    found = (match[0] for line in lines for match in re.finditer(r"""(['"])(?:\\.|(?!\1).)*\1""", line))
+    return sorted(text for text in found if " " in text)
 
 
 def _squeezed(lines: Sequence[str]) -> list[str]:
@@ -138,6 +145,13 @@ def _test_file(file: CaseFile, update: bool, options: Mapping[str, Any], counts:
         for case in corrections:
             print(f"updated {file.path}:{case.line}: {case.goal}")
             del wrong[case]
+    for case, outcome in outcomes.items():
+        if (
+            outcome.meets(case.expected)
+            and not outcome.error
+            and _quoted(outcome.lines) != _quoted(case.expected)
+        ):
+            complain(f"{file.path}:{case.line}: warning: this passes, but the spaces inside quotes differ")
     for case, outcome in wrong.items():
         _report(file.path, case, outcome)
 

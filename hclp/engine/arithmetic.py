@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from hclp.engine import numerics
 from hclp.engine.copying import resolve
-from hclp.engine.errors import PrologError, evaluation_error, instantiation_error, type_error
+from hclp.engine.errors import PrologError, evaluation_error, instantiation_error, resource_error, type_error
 from hclp.engine.numerics import MAX_INTEGER_BITS, at_least, integer, real, tidy, whole
 from hclp.engine.randomness import Generator
 from hclp.engine.terms import CONS, CYCLE_SUSPICION, NIL, Indicator, Number, String, Term, Var, deref
@@ -180,12 +180,16 @@ RELATIONS = {
 }
 
 
+# An expression that shares its parts can be small in memory and endless to evaluate.
+_MOST_OPERATIONS = 1 << 23
+
+
 def evaluate(term: Term, functions: Functions = FUNCTIONS) -> Number:
     while type(term) is Var and term.ref is not None:
         term = term.ref
     if type(term) is int or type(term) is float:
         return term
-    root = term
+    root, steps = term, 0
     values: list[Number] = []
     # A list on the stack is a function waiting for the values of its arguments.
     stack = [term]
@@ -203,9 +207,11 @@ def evaluate(term: Term, functions: Functions = FUNCTIONS) -> Number:
         elif kind is tuple and (function := functions.get((term[0], len(term) - 1))):
             stack.append([function, len(term) - 1])
             stack += term[:0:-1]
-            if root is not None and len(stack) > CYCLE_SUSPICION:
+            steps += 1
+            if steps == CYCLE_SUSPICION:
                 resolve(root)  # raises if the term is cyclic
-                root = None
+            elif steps == _MOST_OPERATIONS:
+                raise resource_error("expression_size")
         elif kind is str and (function := functions.get((term, 0))):
             values.append(function())
         else:

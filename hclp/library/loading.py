@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from itertools import islice
 
 from hclp.engine.bodies import make_clause
 from hclp.engine.cells import with_cells
@@ -14,16 +15,18 @@ from hclp.engine.diagnosis import LIMITS, diagnosed
 from hclp.engine.errors import Halt, PrologError, error, indicator_term, permission_error
 from hclp.engine.machine import Machine, Proof, Task
 from hclp.engine.modules import Module, Predicate
-from hclp.engine.terms import Indicator, Place, Term, indicator_of, is_compound, make_list
+from hclp.engine.terms import Indicator, Place, String, Term, indicator_of, is_compound, make_list
 from hclp.library.conditionals import Conditionals
 from hclp.library.environment import Environment
 from hclp.library.expansion import expanded, has_hooks, no_matching_rule
 from hclp.library.modules import declare_module, import_from
 from hclp.library.sources import Sources, read_file, source_path
 from hclp.stores.suspensions import Suspensions
+from hclp.syntax.lookalikes import lookalikes
 from hclp.syntax.reader import Reader, ReadTerm
 from hclp.syntax.source import Source
 
+_MOST_LOOKALIKES = 10
 # Any file may add to these.
 _HOOKS = ("term_expansion", "goal_expansion", "file_search_path", "portray")
 # A term with any other name is a fact.
@@ -143,6 +146,8 @@ class Loading:
         reader = Reader(source, self._environment.operators, self._machine.flags)
         if "setarg" in source.text or "linkarg" in source.text:
             self._machine.use_cells()
+        for offset, typed in islice(lookalikes(source.text), _MOST_LOOKALIKES):
+            self._machine.warn(("at", ("lookalike", String(typed)), *source.place(offset)))
         self.files.append(source.name)
         while self._guarded(partial(self._take_all, reader)) is None:
             self._machine.poll()

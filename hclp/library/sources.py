@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
@@ -10,7 +11,7 @@ from itertools import islice
 from hclp.engine.errors import error, existence_error
 from hclp.engine.machine import Machine, Proof
 from hclp.engine.modules import Module
-from hclp.engine.terms import String, Term, deref, is_compound, new_var
+from hclp.engine.terms import Place, String, Term, deref, is_compound, new_var
 from hclp.library.arguments import atomic_text
 from hclp.library.environment import Environment
 from hclp.syntax.source import Source, encoding_of
@@ -18,31 +19,40 @@ from hclp.syntax.source import Source, encoding_of
 _EXTENSIONS = ("", ".hclp", ".pl")
 LARGEST_FILE = 1 << 28
 _BLOCK = 1 << 18
+# Accented letters and curly quotes, whose bytes no word has in Windows-1252.
+_UTF_8_SIGNS = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x90-\xa6]")
 
 
 def read_bytes(path: str) -> bytes:
     try:
         with open(path, "rb") as file:
+            is_too_large = os.fstat(file.fileno()).st_size > LARGEST_FILE
             # In blocks, since a device or a pipe has no size to look at first.
-            data = b"".join(islice(iter(partial(file.read, _BLOCK), b""), LARGEST_FILE // _BLOCK + 1))
+            data = b"".join(
+                islice(
+                    iter(partial(file.read, _BLOCK), b""), 0 if is_too_large else LARGEST_FILE // _BLOCK + 1
+                )
+            )
     except FileNotFoundError:
         raise existence_error("source_sink", path) from None
     except (OSError, ValueError) as fault:
         reason = fault.strerror if isinstance(fault, OSError) else None
         raise error(("unreadable_file", path, String(reason or str(fault)))) from None
-    if len(data) > LARGEST_FILE:
+    if is_too_large or len(data) > LARGEST_FILE:
         raise error(("unreadable_file", path, String(f"it is larger than {LARGEST_FILE >> 20} MiB")))
     return data
 
 
 def read_file(path: str) -> Source:
     data = read_bytes(path)
+    encoding = encoding_of(data)
     try:
-        return Source(data.decode(encoding_of(data)), path)
-    except ValueError:
-        raise error(
-            ("unreadable_file", path, String("it is not text in any encoding that is known"))
-        ) from None
+        # Reading part of a file as UTF-8 and part as Windows-1252 would be a guess; it is an error.
+        is_mixed = not encoding.startswith("utf") and _UTF_8_SIGNS.search(data)
+        return Source(data.decode(encoding := "utf-8" if is_mixed else encoding), path)
+    except UnicodeDecodeError as fault:
+        line = Source(data[: fault.start].decode(encoding, "replace"), path).text.count("\n") + 1
+        raise error(("mixed_encoding", String(encoding.upper())), Place(path, line)) from None
 
 
 def source_path(machine: Machine, name: Term) -> str:

@@ -30,6 +30,7 @@ from hclp.engine.terms import (
     variables,
 )
 from hclp.library.arguments import atom, check_partial_list, integer, is_iso, is_unbound, wrong
+from hclp.library.lists import check_room
 from hclp.stores.snapshots import snapshot
 
 
@@ -43,6 +44,7 @@ def _new_arguments(machine: Machine, arity: Term) -> list[Term]:
         raise domain_error("not_less_than_zero", arity)
     if integer(arity) > MAX_ARITY:
         raise (representation_error("max_arity") if is_iso(machine) else resource_error("memory"))
+    check_room(machine, integer(arity))
     machine.check_limits()
     return [new_var() for _ in range(integer(arity))]
 

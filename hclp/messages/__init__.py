@@ -54,9 +54,10 @@ _EVALUATION = {
     "float_overflow": "the result is too large for a float",
 }
 _RESOURCES = {
-    "stack": "the stack limit was reached; is there a runaway recursion? "
+    "stack": "the query has taken the memory that its stack limit allows, perhaps in a runaway recursion; "
     "set_prolog_flag(stack_limit, Bytes) raises the limit",
     "memory": "out of memory",
+    "expression_size": "the expression has too many operations to evaluate",
     "nesting": "calls of best/1, soft goals or constraints are nested too deeply",
     "number_size": "the number would be too large to hold",
     "solver": "the solver could not prove an answer",
@@ -183,6 +184,8 @@ class _Wording:
         match formal:
             case "instantiation_error":
                 return "a variable has no value where one is needed (instantiation error)"
+            case ("type_error", "evaluable", ("/", "", 0)):
+                return "expected a number, found ''; is it an empty cell? (type error: not evaluable)"
             case ("type_error", "evaluable", ("/", str(name), 0)):
                 return f"expected a number, found {text(name)} (type error: not evaluable)"
             case ("type_error", "evaluable", culprit):

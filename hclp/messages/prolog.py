@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from hclp.engine.terms import Term
+from hclp.engine.terms import String, Term
 
 # Each is filled in with the arguments of its term.
 _SENTENCES = {
@@ -31,6 +31,13 @@ _SENTENCES = {
 def sentence(formal: Term, text: Callable[[Term], str]) -> str | None:
     """The wording of `formal`, if it is of this subject. `text` writes a term."""
     match formal:
+        case ("mixed_encoding", String() as name):
+            return f"the file is in {name.text}, but this line is not; retype its accents and quotes"
+        case ("lookalike", String() as typed):
+            return (
+                f"this looks like {typed.text}, but has a ligature or a separate accent, so it is "
+                "a different name; retype it"
+            )
         case "late_module":
             return "module/2 must come before every clause of its file, and only once"
         case ("unmatched_conditional", "if"):

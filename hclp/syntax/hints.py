@@ -77,6 +77,8 @@ def hint(source: Source, tokens: Sequence[Token], at: int, operators: Operators)
         and not _on_new_line(source, previous, token)
     ):
         return f"; write {_MISTAKEN_OPERATORS[token.value]}"
+    if previous.kind == "name" and previous.value == "." and token.kind == "number" and not token.spaced:
+        return f"; write 0.{source.text[token.start : token.end]}"
     if token.kind == "name" and token.value == "." and not following.spaced:
         return "; a full stop needs a space or a new line after it"
     if token.kind == "eof":
@@ -97,6 +99,8 @@ def hint(source: Source, tokens: Sequence[Token], at: int, operators: Operators)
             return f"; no space may come between {previous.value} and its arguments"
         if token.value == "{" and not token.spaced:
             return "; there are no dicts"
+        if previous.value == "weight" and at > 1 and tokens[at - 2].value == ",":
+            return "; no comma comes before weight"
         if previous.value == "not":
             return "; write \\+ for not"
         written = previous.value
@@ -109,6 +113,8 @@ def hint(source: Source, tokens: Sequence[Token], at: int, operators: Operators)
 
 def clash_hint(token: Token) -> str:
     """For an operator whose priority does not fit."""
+    if token.value in ("<", ">", "=<", ">=", "#<", "#>", "#=<", "#>="):
+        return "; write a chain of comparisons as two, or add parentheses"
     return "; write >= for a comparison, or add parentheses" if token.value == "=>" else "; add parentheses"
 
 

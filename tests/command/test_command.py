@@ -233,3 +233,26 @@ def test_run_imports_nothing_that_it_does_not_need():
     ]
     code = f"import sys, hclp.command as c; c.main(['run', '-g', 'true']); print(set({heavy}) & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "true.\nset()\n"
+
+
+def test_spaces_that_differ_inside_quotes_get_a_warning(tmp_path):
+    path = tmp_path / "names.hclp"
+    path.write_text("%?- X = 'Ann Lee'.\n%@ X = 'AnnLee'.\n%?- X = 'Ann Lee'.\n%@ X='Ann Lee'.\n")
+    run = run_command("test", path)
+    assert (run.returncode, run.stderr) == (
+        0,
+        f"{path}:1: warning: this passes, but the spaces inside quotes differ\n",
+    )
+
+
+def test_a_read_only_file_is_not_updated(tmp_path):
+    path = tmp_path / "kept.hclp"
+    path.write_text("%?- X = 1.\n")
+    path.chmod(0o444)
+    run = run_command("test", "--update", path)
+    assert (run.returncode, "read-only" in run.stderr, path.read_text()) == (2, True, "%?- X = 1.\n")
+
+
+def test_a_misspelt_command_is_named(tmp_path):
+    run = run_command("tset", "a.hclp", cwd=tmp_path)
+    assert (run.returncode, "did you mean test?" in run.stderr) == (2, True)

@@ -62,3 +62,9 @@ def test_what_the_host_allocates_between_answers_is_not_the_querys():
     first = next(query)
     ballast = [str(number) for number in range(1_000_000)]
     assert (first["X"], next(query)["X"], len(ballast)) == (1, 2, 1_000_000)
+
+
+def test_an_expression_that_shares_its_parts_is_refused(monkeypatch):
+    monkeypatch.setattr("hclp.engine.arithmetic._MOST_OPERATIONS", 50_000)
+    goal = "numlist(1, 60, _L), foldl(twice, _L, 1, _E), catch(_ is _E, error(Why, _), true)"
+    assert answers(goal, "twice(_, T, T + T).") == ["Why = resource_error(expression_size)."]

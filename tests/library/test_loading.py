@@ -79,3 +79,19 @@ def test_every_library_predicate_that_is_listed_exists():
     }
     assert late == set(CONSTRAINT_PREDICATES)
     assert answers("maplist(weak, [X = 1])") == ["X = 1."]
+
+
+def test_a_stray_byte_does_not_garble_a_file(tmp_path):
+    path = tmp_path / "mixed.hclp"
+    path.write_bytes("p('Zürich').\r".encode() + b"% it\x92s\r")
+    with pytest.raises(hclp.LoadError, match=r"mixed\.hclp:2: error: the file is in UTF-8, but this line"):
+        hclp.load(path)
+
+
+def test_a_pasted_name_that_looks_like_another_gets_a_warning():
+    warnings = []
+    program_of("% \ufb01ne\np('cafe\u0301').\np(\ufb01sh).\np(café).", warnings)
+    assert [warning.split(", but")[0] for warning in warnings] == [
+        "text:2: warning: this looks like 'café'",
+        "text:3: warning: this looks like fish",
+    ]

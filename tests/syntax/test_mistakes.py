@@ -19,6 +19,9 @@ PROGRAMS = sorted((Path(__file__).parents[2] / "programs").glob("*.hclp"))
     ("text", "advice"),
     [
         ("p(\u2018a b\u2019).", "type ' instead"),
+        ("p(X) :- required 1 =< X =< 5.", "write a chain of comparisons as two"),
+        ("p(X) :- weak X = 3, weight 2.", "no comma comes before weight"),
+        ("p(X) :- weak X = .5.", "write 0.5"),
         ("p(“a”).", 'type " instead'),
         ("p(X) :- weak X ≥ 1.", "type >= instead"),
         ("p(X) :- weak X=\u22121.", "type =- instead"),
