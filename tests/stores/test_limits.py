@@ -3,6 +3,7 @@
 import pytest
 
 from hclp.solvers import inquiries
+from hclp.solvers.finite import residual
 from hclp.stores.finite import labelling, supports
 from tests.asking import answers, error_of, program_of
 
@@ -74,6 +75,16 @@ def test_a_huge_number_is_refused(goal):
 def test_a_huge_domain_is_not_enumerated_for_ever(goal, monkeypatch):
     monkeypatch.setattr(labelling, "MOST_TRIED", 50)
     assert "50 values of a huge domain" in error_of(f"H is 10^40, X in 1..H, {goal}", PROGRAM)
+
+
+def test_a_bound_that_creeps_counts_as_values_tried(monkeypatch):
+    monkeypatch.setattr(labelling, "MOST_TRIED", 500)
+    assert "values of a huge domain" in error_of("H is 10^18, [X, Y] ins 1..H, X #< Y, Y #< X, weak X = 1")
+
+
+def test_values_that_fail_at_once_count_in_the_search_of_infinite_domains(monkeypatch):
+    monkeypatch.setattr(residual, "MOST_TRIES", 50)
+    assert "must be given values" in error_of("X #> 0, Y #> 0, X*X #= 2*Y*Y")
 
 
 def test_a_program_may_label_a_huge_domain_for_as_long_as_it_likes(monkeypatch):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import count
 
 from hclp.engine.machine import Machine, provable
 from hclp.engine.terms import Term, Var, conjunction
@@ -15,15 +14,13 @@ from hclp.stores.finite.cells import HUGE
 from hclp.stores.finite.completion import labelling_goal, still_infinite, unlabelled
 from hclp.stores.finite.domains import Domain
 from hclp.stores.finite.infinity import SUP
-from hclp.stores.finite.store import FiniteConstraint
-from hclp.stores.finite.vocabulary import RELATIONS
+from hclp.stores.finite.store import FiniteConstraint, FiniteStore
+from hclp.stores.finite.vocabulary import AS_REAL
 from hclp.stores.posting import posting_goal
 from hclp.stores.suspensions import Suspensions
 
 # Values tried, over all the infinite domains, in the search for a solution.
 MOST_TRIES = 20_000
-
-_AS_REAL = dict(zip(RELATIONS, ("=:=", "=\\=", "<", "=<", ">", ">="), strict=True))
 
 
 def residual_optimum(machine: Machine, problem: Problem) -> Optimum | None:
@@ -45,21 +42,23 @@ def residual_optimum(machine: Machine, problem: Problem) -> Optimum | None:
 def _relaxation(machine: Machine, since: Term) -> Term:
     """The linear relations over the rationals. If even those fail, so do the integers."""
     goals = (s.goal for s in machine.local(Suspensions).undecided(since) if isinstance(s, FiniteConstraint))
-    linear = (goal for goal in goals if goal[0] in _AS_REAL and all(map(is_arithmetic, goal[1:])))
-    return conjunction((_AS_REAL[goal[0]], *goal[1:]) for goal in linear if goal[0] != "#\\=")
+    linear = (goal for goal in goals if goal[0] in AS_REAL and all(map(is_arithmetic, goal[1:])))
+    return conjunction((AS_REAL[goal[0]], *goal[1:]) for goal in linear if goal[0] != "#\\=")
 
 
 def _has_witness(machine: Machine, since: Term) -> bool:
     """Search ever wider windows of the domains."""
-    tries = count()
+    tried = machine.local(FiniteStore).tries()
     for width in (4**power for power in range(1, 8)):
         stack: list[Iterator[bool]] = [iter([True])]
         while stack:
             machine.check_limits()
-            if next(tries) > MOST_TRIES:
-                return False
-            if not next(stack[-1], False):
+            fits = next(stack[-1], None)
+            if fits is None:
                 stack.pop()
+            elif not fits:
+                if tried() > MOST_TRIES:
+                    return False
             elif domains := unlabelled(machine, since):
                 variable = min(domains, key=lambda variable: domains[variable].size)
                 stack.append(_assignments(machine, variable, domains[variable], width))
@@ -69,6 +68,7 @@ def _has_witness(machine: Machine, since: Term) -> bool:
 
 
 def _assignments(machine: Machine, variable: Var, domain: Domain, width: int) -> Iterator[bool]:
+    """True while a value is in place, and False once after each."""
     if domain.is_finite:
         values = domain.values()
     else:
@@ -77,3 +77,4 @@ def _assignments(machine: Machine, variable: Var, domain: Domain, width: int) ->
     for value in values:
         if value in domain:
             yield from settled(machine, partial(machine.unify, variable, value))
+        yield False

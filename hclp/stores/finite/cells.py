@@ -24,6 +24,7 @@ HUGE = 1 << 24
 _WIDE = 1 << 12
 _LONGEST_MOVING_BOUND = 1 << 12
 _LONGEST_BOUND = 1 << 22
+_MOVES_PER_TRY = 50
 _RUNS_BETWEEN_POLLS = 64
 
 
@@ -161,12 +162,16 @@ class Cell:
 
 
 class Agenda:
-    """The propagators that are due. It is empty between one call of the store and the next."""
+    """The propagators that are due. It is empty between one call of the store and the next.
+
+    A bound that creeps through a wide domain is trying values too, which `tries` counts.
+    """
 
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
         self.trail = machine.trail
         self.queues: tuple[deque[Propagator], ...] = (deque(), deque())
+        self.tries = 0
         self._wide_moves: dict[Cell, int] = {}
         self._until_poll = _RUNS_BETWEEN_POLLS
 
@@ -188,6 +193,8 @@ class Agenda:
         moves = self._wide_moves[cell] = self._wide_moves.get(cell, 0) + 1
         if moves > 1:
             self.trail.pop()
+        if not moves % _MOVES_PER_TRY:
+            self.tries += 1
         if cell.domain.size is not SUP:
             if cell.domain.size.bit_length() > _LONGEST_BOUND:
                 raise resource_error("number_size")

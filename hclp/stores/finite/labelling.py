@@ -102,7 +102,8 @@ class _Search:
         self.cost = cost
         self.best: int | None = None
         self.stride = 1
-        self._improvements = self._tried = 0
+        self._improvements = 0
+        self._tried = self._store.tries()
 
     def improve(self) -> None:
         self.best = deref(self.cost)
@@ -145,19 +146,14 @@ class _Search:
             take, refuse = cell.keep, cell.keep
             onward = again = (self._branch, *frame[1:])
         else:
-            if self._strategy.is_limited and domain.size > HUGE:
-                self._count_try()
+            if self._strategy.is_limited and domain.size > HUGE and self._tried() > MOST_TRIED:
+                raise error(("resource_error", ("values_tried", MOST_TRIED)))
             first = second = domain.first() if order == "up" else domain.last()
             take, refuse = cell.fix, cell.remove
             if branching == "enum":
                 again = (self._branch, *frame[1:])
         self._machine.choices.append((len(self._machine.trail), (self._decide, refuse, second, again)))
         return onward if self._store.change(take, first) else self._machine.fail()
-
-    def _count_try(self) -> None:
-        self._tried += 1
-        if self._tried > MOST_TRIED:
-            raise error(("resource_error", ("values_tried", MOST_TRIED)))
 
     def _decide(self, frame: Frame) -> Frame:
         continuation: Frame

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import count
 from typing import Any
 
 from hclp.engine.errors import PrologError
@@ -90,6 +91,11 @@ class FiniteStore:
             self._agenda.clear()
             raise
         return True
+
+    def tries(self) -> Callable[[], int]:
+        """A function to call for each value that is tried. It gives the count, with those of propagation."""
+        start, calls = self._agenda.tries, count(1)
+        return lambda: next(calls) + self._agenda.tries - start
 
     def network(self) -> Network:
         return Network(self._agenda, self)

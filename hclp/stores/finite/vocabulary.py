@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from hclp.engine.terms import Indicator, Term, deref
 
-RELATIONS = ("#=", "#\\=", "#<", "#=<", "#>", "#>=")
+# Each relation between integers, and the one between rationals that agrees with it on them.
+AS_REAL = {"#=": "=:=", "#\\=": "=\\=", "#<": "<", "#=<": "=<", "#>": ">", "#>=": ">="}
+RELATIONS = tuple(AS_REAL)
 CONNECTIVES = ("#<==>", "#==>", "#<==", "#\\/", "#/\\", "#\\")
 
 CONSTRAINTS: frozenset[Indicator] = frozenset(
