@@ -10,15 +10,8 @@ from hclp.engine.terms import Term, Var, is_ground, variables
 from hclp.hierarchy.hierarchy import Notes
 from hclp.solvers.inquiries import infimum, least_value
 from hclp.solvers.trials import trial
-from hclp.stores.expressions import (
-    Linearizer,
-    NotLinear,
-    Undefined,
-    is_arithmetic,
-    measurable,
-    over_rationals,
-    piecewise,
-)
+from hclp.stores.expressions import Linearizer, NotLinear, Undefined, is_arithmetic, piecewise
+from hclp.stores.measurable import measurable, over_rationals
 from hclp.stores.methods import without_read_only
 from hclp.stores.polyhedra import Polyhedron, closure, value_at
 from hclp.stores.rationals import ZERO, Rational, number

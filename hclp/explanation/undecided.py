@@ -10,7 +10,8 @@ from hclp.engine.terms import NIL, Term, is_compound, is_number, new_var, split_
 from hclp.explanation.members import Member
 from hclp.solvers.goals import SoftGoal, with_private
 from hclp.stores.combinations import conjuncts
-from hclp.stores.expressions import is_arithmetic_relation, is_relation, over_rationals
+from hclp.stores.expressions import is_arithmetic_relation, is_relation
+from hclp.stores.measurable import over_rationals
 
 _WITNESSES = (0, 1, 2, 3, -1, 4, 5, 6, 7, 8, 9, 10, 12, 100, -100, 10_000)
 _MOST_WITNESSES = 80

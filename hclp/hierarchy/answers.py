@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from hclp.engine.copying import substitute
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_ground
@@ -15,7 +14,7 @@ from hclp.solvers.metric.distances import NONE
 from hclp.solvers.problem import Region
 from hclp.stores.combinations import conjuncts
 from hclp.stores.posting import Unequal, holds, is_primitive
-from hclp.stores.snapshots import Snapshot
+from hclp.stores.snapshots import Snapshot, instantiator
 
 # Constraints in a hierarchy.
 _SMALL = 20
@@ -99,10 +98,7 @@ def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bo
     for part, region in zip(solved.parts, regions, strict=True):
         values.update(zip(part.part.wanted, region.valuations.term[1:], strict=True))
         met.update(map(id, part.met(region.met)))
-
-    def instance(term: Term) -> Term:
-        return substitute(term, values, lambda variable: variable)
-
+    instance = instantiator(values)
     violated = {id(soft) for soft, _ in solved.initialized.check}
     given_up = {}
     for position, soft in enumerate(hierarchy.soft):

@@ -15,7 +15,7 @@ from hclp.solvers.by_values import optimum_by_values
 from hclp.solvers.metric.distances import Distance
 from hclp.solvers.problem import Optimum, Problem, Region, Unsupported
 from hclp.solvers.propagation import Propagation
-from hclp.stores.expressions import measurable
+from hclp.stores.measurable import measurable
 
 if TYPE_CHECKING:
     from hclp.solvers.finite.space import Space

@@ -23,8 +23,6 @@ def _declare_constraint(name: str, arity: int) -> None:
             journal.required((name, *arguments), None)
         return post_finite(machine, (name, *arguments))
 
-    # An error names the built-in whose code it passed through, so each needs code of its own.
-    constraint.__code__ = constraint.__code__.replace(co_name=f"{name}/{arity}")
     deterministic(name, arity)(constraint)
 
 

@@ -13,7 +13,7 @@ from hclp.engine.errors import Stopped
 from hclp.engine.terms import Term, Var, make_list, new_var, variables
 from hclp.lexicographic import Network, Preference, Statistics, Table, TableNetwork
 from hclp.preferences.store_network import StoreNetwork
-from hclp.solvers.finite.space import Space, instantiator
+from hclp.solvers.finite.space import Space
 from hclp.solvers.problem import Demand, Optimum, Problem, Region, Unsupported
 from hclp.solvers.rankings import UNBOUNDED, Ranking
 from hclp.solvers.trials import in_batches, trial
@@ -21,7 +21,7 @@ from hclp.stores.finite import normal_forms
 from hclp.stores.finite.domains import key_of
 from hclp.stores.finite.store import FiniteConstraint, FiniteDomain
 from hclp.stores.rationals import ONE
-from hclp.stores.snapshots import Snapshot, Waiting
+from hclp.stores.snapshots import Snapshot, Waiting, instantiator
 
 # Larger domains are not worth a bit for each value.
 _LARGEST_DOMAIN = 5000

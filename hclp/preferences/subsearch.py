@@ -29,12 +29,12 @@ from hclp.preferences.subproblems import (
     Progress,
     reached,
 )
-from hclp.solvers.finite.space import Space, instantiator
+from hclp.solvers.finite.space import Space
 from hclp.solvers.problem import Region, Unsupported
 from hclp.solvers.trials import OutOfEffort, in_batches, settled, trial
 from hclp.stores.finite.domains import Domain, constant_of
 from hclp.stores.finite.store import domain_of, post_finite, restrict
-from hclp.stores.snapshots import Snapshot
+from hclp.stores.snapshots import Snapshot, instantiator
 from hclp.stores.suspensions import Frozen
 
 # These mean the same over the integers as over the rationals.

@@ -16,13 +16,13 @@ from typing import Any, NoReturn, TypeAlias
 
 from hclp.engine.terms import Term, Var, split_list, variables
 from hclp.preferences.statements import Criterion
-from hclp.solvers.finite.space import Space, instantiator
+from hclp.solvers.finite.space import Space
 from hclp.solvers.problem import Region, Unsupported
 from hclp.stores.expressions import Linearizer, NotLinear, Undefined, is_arithmetic
 from hclp.stores.finite import normal_forms
 from hclp.stores.linear import Form
 from hclp.stores.rationals import ONE
-from hclp.stores.snapshots import Snapshot
+from hclp.stores.snapshots import Snapshot, instantiator
 
 # Past any of these the part goes to a solver with bounds.
 _MOST_COMBINATIONS = 2**24

@@ -16,7 +16,7 @@ from hclp.engine.errors import PrologError, is_instantiation_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, Term, Var, deref, is_compound, is_ground, variables
 from hclp.solvers.reach import Reaches
-from hclp.solvers.trials import settled
+from hclp.solvers.trials import settled, trial
 from hclp.solvers.watching import Probe, Touched
 from hclp.stores.posting import post, posting_goal
 from hclp.stores.suspensions import Suspensions
@@ -57,13 +57,8 @@ class SoftGoal:
 
     def holds(self, *, every: bool = False) -> bool:
         """Whether it can be proved, binding nothing."""
-        machine = self._machine
-        mark, height = len(machine.trail), len(machine.choices)
-        try:
+        with trial(self._machine):
             return next(self.proofs(every=every), False)
-        finally:
-            del machine.choices[height:]
-            machine.undo(mark)
 
     def proofs(self, *, every: bool = False) -> Iterator[bool]:
         """Each proof in turn, with its bindings in place. Raises `NeedsValues`.

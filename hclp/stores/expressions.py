@@ -19,7 +19,6 @@ from hclp.engine.terms import (
     deref,
     indicator_of,
     is_compound,
-    is_ground,
     new_var,
     subterms,
 )
@@ -40,7 +39,6 @@ RELATIONS = {
     "=<": (-1, AT_LEAST),
     "<": (-1, ABOVE),
 }
-_INTEGER_RELATIONS = {"#=": ("=:=", 0), "#>=": (">=", 0), "#>": (">=", 1), "#=<": ("=<", 0), "#<": ("=<", -1)}
 _CONSTANTS = ("pi", "e", "epsilon", "max_integer", "min_integer")
 
 
@@ -115,53 +113,6 @@ def check_operands(constraint: Term) -> None:
             if not is_arithmetic(side):
                 with suppress(NotLinear, Undefined):
                     Linearizer().form(side)
-
-
-def measurable(constraint: Term) -> Term:
-    """The arithmetic relation whose distance is this constraint's, or None if it has no such thing.
-
-    A relation such as ``#=`` is left as it is until its variables have values.
-    """
-    while is_compound(constraint, "{}", 1):
-        constraint = deref(constraint[1])
-    constraint = _as_one_relation(constraint)
-    if type(constraint) is tuple and constraint[0] in _INTEGER_RELATIONS and len(constraint) == 3:
-        return _measurable_integers(*constraint) if is_ground(constraint) else constraint
-    return constraint if is_arithmetic_relation(constraint) else None
-
-
-def _as_one_relation(constraint: Term) -> Term:
-    """sum/3 and scalar_product/4 as the relation that they state."""
-    if not (is_compound(constraint, "sum", 3) or is_compound(constraint, "scalar_product", 4)):
-        return constraint
-    from hclp.stores.finite import normal_forms
-
-    read = normal_forms.sum_relation if len(constraint) == 4 else normal_forms.scalar_product_relation
-    try:
-        return read(*constraint[1:])
-    except PrologError:
-        return constraint
-
-
-def over_rationals(constraint: Term) -> Term:
-    """A relation between integers as one that agrees with it on them, and holds for fractions between."""
-    relation = _as_one_relation(constraint)
-    if type(relation) is not tuple or relation[0] not in _INTEGER_RELATIONS or len(relation) != 3:
-        return constraint
-    name, margin = _INTEGER_RELATIONS[relation[0]]
-    return (name, ("-", *relation[1:]), margin)
-
-
-def _measurable_integers(name: str, left: Term, right: Term) -> Term:
-    """Over the integers, ``3 #> 3`` is a whole step from holding."""
-    from hclp.stores.finite.normal_forms import linear_form
-
-    try:
-        gap = linear_form(("-", left, right), lambda name, operands: name)
-    except PrologError:
-        return None
-    relation, margin = _INTEGER_RELATIONS[name]
-    return None if gap.terms else (relation, gap.constant, margin)
 
 
 def piecewise(relation: Term, reduce: Callable[[Form], Form] | None = None) -> Piecewise:

@@ -83,6 +83,12 @@ class Linear(NamedTuple):
             {u: k for u, k in self.terms.items() if u not in values}, self.constant + known, self.relation
         )
 
+    def is_tighter_than(self, other: Linear | None) -> bool:
+        """For inequalities with the same terms."""
+        if other is None:
+            return True
+        return (self.constant, self.relation == AT_LEAST) < (other.constant, other.relation == AT_LEAST)
+
     def negated(self) -> Linear:
         if self.relation in (EQUAL, UNEQUAL):
             return self._replace(relation=UNEQUAL if self.relation == EQUAL else EQUAL)
@@ -107,10 +113,6 @@ def tightest(constraints: Iterable[Linear]) -> list[Linear]:
         normal = constraint.normalized(leader)
         side = normal.terms[leader]
         group = groups.setdefault(frozenset((u, k * side) for u, k in normal.terms.items()), {})
-        old = group.get(side)
-        if old is None or (normal.constant, normal.relation == AT_LEAST) < (
-            old.constant,
-            old.relation == AT_LEAST,
-        ):
+        if normal.is_tighter_than(group.get(side)):
             group[side] = normal
     return [constraint for group in groups.values() for constraint in group.values()]

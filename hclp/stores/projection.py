@@ -138,10 +138,7 @@ class _Projection:
         normal = inequality.normalized(min(inequality.terms))
         direction = frozenset(normal.terms.items())
         old = self._inequalities.get(direction)
-        if old is None or (normal.constant, normal.relation == AT_LEAST) < (
-            old.constant,
-            old.relation == AT_LEAST,
-        ):
+        if normal.is_tighter_than(old):
             if old is not None:
                 self._drop(old)
             self._inequalities[direction] = normal

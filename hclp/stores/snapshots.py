@@ -6,10 +6,10 @@ Prolog does not wait for gmpy2 to load.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from hclp.engine.copying import copy
+from hclp.engine.copying import copy, substitute
 from hclp.engine.machine import Machine
 from hclp.engine.order import identical, sort_key, variant_key
 from hclp.engine.terms import AttVar, Place, Term, Var, conjunction, new_var, variables
@@ -114,6 +114,12 @@ class Snapshot(NamedTuple):
             or suspensions.post(waiting.kind(waiting.goal, waiting.place))
             for waiting in self.waiting
         )
+
+
+def instantiator(values: Mapping[Var, Term]) -> Callable[[Term], Term]:
+    """What puts values in for variables of a snapshot, and leaves its others as they are."""
+    replacements = dict(values)
+    return lambda term: substitute(term, replacements, lambda variable: variable)
 
 
 def _already_waits(suspensions: Suspensions, waiting: Waiting) -> bool:

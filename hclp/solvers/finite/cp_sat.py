@@ -26,9 +26,10 @@ from hclp.solvers.metric.distances import Distance
 from hclp.solvers.metric.ground import ground_distance
 from hclp.solvers.problem import Demand, Incumbent, Optimum, Problem, Unsupported
 from hclp.solvers.rankings import Ranking
-from hclp.stores.expressions import NotLinear, Undefined, measurable
+from hclp.stores.expressions import NotLinear, Undefined
 from hclp.stores.finite.domains import key_of
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form
+from hclp.stores.measurable import measurable
 from hclp.stores.rationals import ONE
 
 Valuation = dict[Var, Term]

@@ -11,10 +11,9 @@ from hclp.solvers.finite.space import Space
 from hclp.solvers.problem import Problem
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.finite.domains import Domain
-from hclp.stores.finite.vocabulary import RELATIONS
+from hclp.stores.finite.vocabulary import AS_REAL
 
-_RELATIONS = {"=": "#=", "=:=": "#=", "\\=": "#\\=", "=\\=": "#\\="}
-_RELATIONS |= {name[1:]: name for name in RELATIONS} | {name: name for name in RELATIONS}
+_RELATIONS = {spelling: name for name, real in AS_REAL.items() for spelling in (name, name[1:], real)}
 # They have a value for all integers, and the same one as over the rationals.
 _FUNCTIONS = {("+", 2), ("-", 2), ("-", 1), ("*", 2), ("abs", 1), ("min", 2), ("max", 2)}
 

@@ -17,15 +17,9 @@ from hclp.solvers.metric.cases import case_of, with_demands
 from hclp.solvers.metric.distances import Distance
 from hclp.solvers.metric.levels import LevelSolver
 from hclp.solvers.problem import Optimum, Problem, Region, Unsupported
-from hclp.stores.expressions import (
-    NotLinear,
-    Piecewise,
-    Undefined,
-    is_arithmetic_relation,
-    over_rationals,
-    piecewise,
-)
+from hclp.stores.expressions import NotLinear, Piecewise, Undefined, is_arithmetic_relation, piecewise
 from hclp.stores.linear import AT_LEAST, Linear
+from hclp.stores.measurable import over_rationals
 from hclp.stores.polyhedra import Polyhedron
 from hclp.stores.rationals import ONE
 

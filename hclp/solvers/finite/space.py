@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
-from hclp.engine.copying import substitute
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_compound, is_number, variables
 from hclp.solvers.goals import NeedsValues, SoftGoal
@@ -17,7 +16,7 @@ from hclp.stores.finite.domains import Domain, parse_domain
 from hclp.stores.finite.store import FiniteDomain
 from hclp.stores.posting import holds, is_primitive
 from hclp.stores.rationals import rational
-from hclp.stores.snapshots import Snapshot
+from hclp.stores.snapshots import Snapshot, instantiator
 from hclp.stores.suspensions import Different, Frozen
 
 # A constraint with more combinations of values than this is not turned into a table.
@@ -91,8 +90,3 @@ class Space:
                 ranking._replace(subjects=instance(ranking.subjects)) for ranking in self.problem.rankings
             ],
         )
-
-
-def instantiator(values: Mapping[Var, Term]) -> Callable[[Term], Term]:
-    replacements = dict(values)
-    return lambda term: substitute(term, replacements, lambda variable: variable)

@@ -31,8 +31,9 @@ from hclp.solvers.problem import Demand, Optimum, Problem, Region, Step, no_best
 from hclp.solvers.search import Leaf, Search, region_of
 from hclp.solvers.trials import in_batches
 from hclp.stores.deciding import undecidable
-from hclp.stores.expressions import Maximum, is_relation, measurable
+from hclp.stores.expressions import Maximum, is_relation
 from hclp.stores.linear import Linear, compares
+from hclp.stores.measurable import measurable
 from hclp.stores.polyhedra import Polyhedron
 from hclp.stores.posting import Nonlinear
 from hclp.stores.snapshots import Snapshot, Waiting

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from hclp.engine.copying import substitute
 from hclp.engine.errors import PrologError
 from hclp.engine.terms import Term, Var, variables
 from hclp.solvers.metric.distances import Wish
@@ -13,20 +12,14 @@ from hclp.solvers.problem import Demand, Problem
 from hclp.stores.combinations import conjuncts
 from hclp.stores.deciding import undecidable
 from hclp.stores.division import without_division
-from hclp.stores.expressions import (
-    Maximum,
-    NotLinear,
-    Undefined,
-    is_arithmetic_relation,
-    measurable,
-    piecewise,
-)
+from hclp.stores.expressions import Maximum, NotLinear, Undefined, is_arithmetic_relation, piecewise
 from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.linear import ABOVE, EQUAL, Form, Linear
+from hclp.stores.measurable import measurable
 from hclp.stores.polyhedra import Polyhedron
 from hclp.stores.posting import Larger, Nonlinear, Unequal
 from hclp.stores.rationals import ONE, Rational, number
-from hclp.stores.snapshots import Snapshot, Waiting
+from hclp.stores.snapshots import Snapshot, Waiting, instantiator
 from hclp.stores.suspensions import Different
 
 
@@ -85,15 +78,14 @@ class Case:
     def valuations(self, face: Polyhedron, pending: Collection[Waiting] = ()) -> Snapshot:
         """The state within `face`, with the values that this determines put in."""
         known = face.determined()
-        instance = instantiator(known)
+        instance = _with_numbers(known)
         linear = [left for constraint in face.constraints if (left := constraint.given(known)).terms]
         waiting = (w._replace(goal=instance(w.goal)) for w in (*self.others, *pending))
         return Snapshot(instance(self.state.term), tuple(linear), tuple(waiting))
 
 
-def instantiator(known: Mapping[Var, Rational]) -> Callable[[Term], Term]:
-    values: dict[Var, Term] = {variable: number(value) for variable, value in known.items()}
-    return lambda term: substitute(term, values, lambda variable: variable)
+def _with_numbers(known: Mapping[Var, Rational]) -> Callable[[Term], Term]:
+    return instantiator({variable: number(value) for variable, value in known.items()})
 
 
 def case_of(
@@ -144,7 +136,7 @@ def case_of(
 def linearised(relation: Term, face: Polyhedron, *, keep_distance: bool = False) -> list[Linear] | None:
     """A nonlinear relation as linear constraints, if enough is known on `face`."""
     forms = {variable: face.reduced(Form({variable: ONE})) for variable in variables(relation)}
-    relation = instantiator({variable: form.constant for variable, form in forms.items() if not form.terms})(
+    relation = _with_numbers({variable: form.constant for variable, form in forms.items() if not form.terms})(
         relation
     )
     cleared = without_division(relation) if relation[0] in ("=", "=:=") and not keep_distance else None

@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 from hclp.engine.terms import Term
 from hclp.solvers.metric.distances import NONE, UNIT, Distance, distance
-from hclp.stores.expressions import Undefined, is_arithmetic, measurable, piecewise
+from hclp.stores.expressions import Undefined, is_arithmetic, piecewise
+from hclp.stores.measurable import measurable
 
 
 def ground_distance(constraint: Term, is_metric: bool, holds: Callable[[Term], bool]) -> Distance:

@@ -24,8 +24,9 @@ from hclp.solvers.metric.levels import cap, least_worst
 from hclp.solvers.problem import Optimum, Problem
 from hclp.solvers.search import Search, region_of
 from hclp.solvers.trials import in_batches
-from hclp.stores.expressions import RELATIONS, measurable
+from hclp.stores.expressions import RELATIONS
 from hclp.stores.linear import Linear
+from hclp.stores.measurable import measurable
 from hclp.stores.posting import Nonlinear
 from hclp.stores.rationals import ONE, ZERO, Rational, number
 from hclp.stores.snapshots import Snapshot, Waiting
