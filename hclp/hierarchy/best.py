@@ -66,7 +66,7 @@ class BestSearch(Guard):
         continuation: Frame,
     ) -> None:
         super().__init__(machine)
-        self._goal, self._template, self.levels, self._continuation = goal, template, levels, continuation
+        self._goal, self.template, self.levels, self._continuation = goal, template, levels, continuation
         self._comparator_name = options.comparator_name
         self.options = options
         self._streams = not self._comparator_name.startswith("satisfied")
@@ -166,7 +166,7 @@ class BestSearch(Guard):
 
         notes = tuple(newest_first(self._searches.notes, self._outer_notes))[::-1]
         hierarchy = hierarchy_of(
-            machine, self._derivations, self.levels, self._template, self._outer_recorded, undecided, notes
+            machine, self._derivations, self.levels, self.template, self._outer_recorded, undecided, notes
         )
         self._searches.hierarchies += 1
         self._searches.latest = self
@@ -207,7 +207,7 @@ class BestSearch(Guard):
         machine = self.machine
         if self._has_given_soft:
             if not self._distinct.admits(
-                snapshot(self._template).projected(machine.check_limits), is_plain=True
+                snapshot(self.template).projected(machine.check_limits), is_plain=True
             ):
                 return machine.fail()
         elif (
@@ -219,8 +219,8 @@ class BestSearch(Guard):
 
     def _remember_plain(self) -> None:
         # A large answer is not worth copying on the chance that a soft derivation gives it again.
-        if len(list(islice(subterms(self._template), _LARGEST_REMEMBERED))) < _LARGEST_REMEMBERED:
-            answer = snapshot(self._template)
+        if len(list(islice(subterms(self.template), _LARGEST_REMEMBERED))) < _LARGEST_REMEMBERED:
+            answer = snapshot(self.template)
             if not answer.linear:
                 self._plain_keys.add(answer.key())
 
@@ -277,8 +277,8 @@ class BestSearch(Guard):
         """Give the goal's variables the values and the constraints of an answer."""
         journal = self._journal
         if journal is not None:
-            journal.watch(self._template)
-        if not self.machine.unify(self._template, valuations.term):
+            journal.watch(self.template)
+        if not self.machine.unify(self.template, valuations.term):
             return False
         if journal is not None:
             journal.note_values("chosen value")

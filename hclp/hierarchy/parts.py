@@ -8,8 +8,10 @@ from dataclasses import dataclass, field
 
 from hclp.engine.terms import Var, variables
 from hclp.hierarchy.hierarchy import Soft
+from hclp.solvers.quantifiers import quantified
 from hclp.solvers.rankings import Ranking
 from hclp.stores.linear import Linear
+from hclp.stores.posting import is_primitive
 from hclp.stores.snapshots import Snapshot, Waiting
 
 
@@ -17,7 +19,7 @@ from hclp.stores.snapshots import Snapshot, Waiting
 class Part:
     """`wanted` holds the variables whose values are asked for; a `visible` part has some of the query's.
 
-    A `private` variable is in one soft constraint and nowhere else.
+    A `private` variable is in one soft constraint and nowhere else, or is only ever ranged over.
     """
 
     wanted: list[Var] = field(default_factory=list)
@@ -87,6 +89,11 @@ def independent_parts(
     for linear, group in zip(required.linear, of_linear, strict=True):
         part_of(group[0]).linear.append(linear)
     uses = Counter(variable for group in (telling, *of_soft, *of_waiting, *of_linear) for variable in group)
+    ranging = Counter(
+        v for soft in eligible if not is_primitive(soft.constraint) for v in quantified(soft.constraint)
+    )
+    # Being shown gives a variable no value, as being ranked may.
+    ranging.update((ranging.keys() & visible).difference(traded, *of_rankings.values()))
     for group in of_soft:
-        part_of(group[0]).private.update(variable for variable in group if uses[variable] == 1)
+        part_of(group[0]).private.update(v for v in group if uses[v] in (1, ranging[v]))
     return list(parts.values())

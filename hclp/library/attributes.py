@@ -130,6 +130,8 @@ def copy_with_goals(machine: Machine, term: Term, duplicate: Term, goals: Term) 
 
 
 class _When(Suspension):
+    runs_goals = True
+
     def subject(self) -> Term:
         return self.goal[1]
 

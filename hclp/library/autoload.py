@@ -64,6 +64,7 @@ TRADE_OFF_PREDICATES = (
 # The module that declares each of them.
 _PYTHON_LIBRARY = {
     ("$labelled", 1): "hclp.library.labels",
+    ("$require", 1): "hclp.hierarchy.required_goals",
     **dict.fromkeys(CONSTRAINT_PREDICATES, "hclp.library.constraints"),
     **dict.fromkeys(FINITE_DOMAIN_PREDICATES, "hclp.library.clpfd"),
     **dict.fromkeys(TRADE_OFF_PREDICATES, "hclp.library.trade_offs"),

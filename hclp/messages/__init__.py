@@ -70,7 +70,10 @@ _UNDECIDABLE = {
     "conflict": "the nearest valuations do not meet {}, which cannot be optimised over, "
     "so the best answer cannot be decided",
     "unbound_goal": "the soft goal {} needs values that nothing gives it (instantiation error), "
-    "so the best answer cannot be decided; bind its variables, or write it with = \\= < and the like",
+    "so the best answer cannot be decided; bind its variables, or write it with = \\= < and the like; "
+    "a variable that is local to it needs a name of its own, such as _X",
+    "unbound_required": "the required goal {} needs values that nothing gives it (instantiation error); "
+    "bind its variables, or give them domains with in/2",
 }
 
 # Each is filled in with the arguments of its term.
@@ -265,8 +268,8 @@ class _Wording:
             case ("too_many_faces", cells, constraints):
                 return (
                     f"the problem is too large for locally_metric, whose limits are {constraints} connected "
-                    f"constraints in conflict and {cells} regions of them, or ten times as many values; "
-                    "try weighted_sum"
+                    f"constraints in conflict and {cells} regions of them, or ten times as many values, "
+                    "fewer if few are dominated; try weighted_sum"
                 )
             case ("directive_failed", goal):
                 return f"the directive {text(goal)} failed"

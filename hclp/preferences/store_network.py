@@ -11,7 +11,7 @@ from hclp.solvers.rankings import value_key
 from hclp.stores.deciding import deciding_goal
 from hclp.stores.finite.domains import Domain
 from hclp.stores.finite.store import domain_of, restrict
-from hclp.stores.suspensions import Frozen, Suspensions
+from hclp.stores.suspensions import Suspensions
 
 
 class StoreNetwork:
@@ -29,7 +29,7 @@ class StoreNetwork:
         self._is_consistent = False
 
     def start(self) -> None:
-        if any(waiting.kind is Frozen for waiting in self._required.waiting):
+        if any(waiting.kind.runs_goals for waiting in self._required.waiting):
             raise Unsupported
         self._since = self._machine.local(Suspensions).uncertain
         self._is_consistent = self._required.impose(self._machine) and self._machine.settle()

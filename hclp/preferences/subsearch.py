@@ -35,7 +35,6 @@ from hclp.solvers.trials import OutOfEffort, in_batches, settled, trial
 from hclp.stores.finite.domains import Domain, constant_of
 from hclp.stores.finite.store import domain_of, post_finite, restrict
 from hclp.stores.snapshots import Snapshot, instantiator
-from hclp.stores.suspensions import Frozen
 
 # These mean the same over the integers as over the rationals.
 _WHOLE = {("+", 2), ("-", 2), ("-", 1), ("*", 2), ("min", 2), ("max", 2), ("abs", 1)}
@@ -57,7 +56,7 @@ class Subsearch:
     ) -> None:
         required = space.problem.required
         every = variables(("", required.term, *space.constraints, *space.linear_terms()))
-        if not set(every) <= space.domains.keys() or any(w.kind is Frozen for w in required.waiting):
+        if not set(every) <= space.domains.keys() or any(w.kind.runs_goals for w in required.waiting):
             raise Unsupported
         self._space, self._machine = space, space.machine
         self._criteria, self._shown, self._progress = criteria, shown, progress

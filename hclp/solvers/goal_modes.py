@@ -50,6 +50,7 @@ _INSPECTED: dict[str, tuple[int, ...] | slice] = {
     "get_assoc": (0, 1),
     "rb_lookup": (0, 2),
     "compare": (1, 2),
+    "numbervars": (0,),
     "$aggregate_running": (0, 1),
 }
 

@@ -20,7 +20,6 @@ from hclp.stores.polyhedra import Polyhedron, closure, value_at
 from hclp.stores.projection import presolve
 from hclp.stores.rationals import ONE, Rational
 from hclp.stores.snapshots import Snapshot, snapshot
-from hclp.stores.suspensions import Frozen
 
 # With no bounds on the integers, branching may never end.
 MOST_CASES = 10_000
@@ -30,7 +29,7 @@ _Branch = dict[Hashable, Linear]
 
 def _search(machine: Machine, constraint: Term, wanted: Sequence[Term]) -> Search:
     copied = snapshot(("", constraint, *wanted))
-    required = copied._replace(waiting=tuple(w for w in copied.waiting if w.kind is not Frozen))
+    required = copied._replace(waiting=tuple(w for w in copied.waiting if not w.kind.runs_goals))
     return Search(machine, Problem(required, [Demand(copied.term[1], 0, ONE, None)]))
 
 

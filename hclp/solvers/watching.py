@@ -28,6 +28,8 @@ from hclp.engine.terms import (
     deref,
     is_callable,
     is_compound,
+    is_ground,
+    new_var,
     split_list,
     variables,
 )
@@ -102,6 +104,13 @@ def _caught(machine: Machine, ball: Term) -> bool:
     return True
 
 
+@deterministic("$computed")
+def _computed(machine: Machine, goal: Term) -> bool:
+    if not is_ground(goal):
+        raise instantiation_error()
+    return True
+
+
 def _watched_body(machine: Machine, body: Term, module: Module, scope: _Scope) -> Term:
     """The same control constructs, around goals that are watched. The last operands are a loop."""
     before: list[tuple[str, Term]] = []
@@ -153,8 +162,12 @@ def _watched(machine: Machine, closure: Term, *rest: Term) -> Frame:
         verdict = can_judge(machine, predicate.indicator[0], arguments)
         if verdict:
             return (predicate.entry, *_with_watched_goals(predicate, arguments), continuation)
-        if verdict is not None or predicate.builtin is not None:
+        if verdict is not None or (predicate.builtin is not None and predicate.builtin.goals):
             raise instantiation_error()
+        if predicate.builtin is not None:
+            # Nothing is known of it, so it is trusted only to compute what it is not given.
+            computing = ("*->", (":", module.name, goal), ("$computed", goal))
+            return _run(machine, (";", computing, ("$computed", new_var())), module, continuation)
     elif not machine.shared(Reaches).of(goal).impure:
         return (predicate.entry, *arguments, continuation)
     elif predicate.wrapper is not None:

@@ -19,7 +19,7 @@ from hclp.engine.terms import (
     new_var,
 )
 from hclp.stores.posting import Larger, Nonlinear
-from hclp.stores.suspensions import Suspensions
+from hclp.stores.suspensions import Suspensions, Unjudged
 
 
 @control("$decide")
@@ -68,6 +68,8 @@ def still_open(
     for suspension in machine.local(Suspensions).undecided(since):
         if isinstance(suspension, Nonlinear) and not allows_nonlinear:
             return undecidable("nonlinear", suspension.goal, suspension.place)
+        if isinstance(suspension, Unjudged):
+            return undecidable("unbound_required", suspension.goal[1], suspension.place)
         if suspension.needs_search:
             from hclp.stores.finite.completion import still_infinite
 

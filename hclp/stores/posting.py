@@ -63,7 +63,10 @@ def post(machine: Machine, constraint: Term, place: Place | None = None, trial: 
                     goal = (";", other, goal)
             else:
                 is_watched = machine.local(Suspensions).probe is not None
-                goal = ("$watched" if is_watched else "call", without_read_only(part))
+                goal = (
+                    "$watched" if is_watched else "call" if trial else "$require",
+                    without_read_only(part),
+                )
             return machine.schedule(conjunction([goal, *rest]))
         if not holds:
             return False

@@ -21,6 +21,8 @@ class Suspension:
     needs_search = False
     # Whether a snapshot holds it, or only follows its variables.
     is_copied = True
+    # Whether it is decided by a goal that it wakes, so that settling the stores is not enough.
+    runs_goals = False
 
     def __init__(self, goal: Term, place: Place | None = None) -> None:
         self.goal = goal
@@ -108,7 +110,33 @@ class Suspensions:
         return list(dict.fromkeys(s for s in newest_first(chain) if not s.done))[::-1]
 
 
+class Unjudged(Suspension):
+    """A required goal that is tried again whenever one of its variables is bound, and when it is copied.
+
+    `goal` does that, and has the goal as it was written for its first argument.
+    """
+
+    certain = False
+    runs_goals = True
+    _unbound: list[Var] | None = None
+
+    @staticmethod
+    def written(goal: Term) -> Term:
+        return ("{}", goal[1])
+
+    def wait(self, machine: Machine, unbound: list[Var]) -> None:
+        self._unbound = unbound
+        machine.local(Suspensions).post(self)
+
+    def attempt(self, machine: Machine) -> bool | None:
+        if self._unbound is not None and all(deref(variable) is variable for variable in self._unbound):
+            return None
+        return machine.schedule(self.goal)
+
+
 class Frozen(Suspension):
+    runs_goals = True
+
     def subject(self) -> Term:
         return self.goal[1]
 

@@ -110,3 +110,22 @@ def test_a_later_item_of_memberchk_may_be_the_best(program):
 def test_a_cut_that_hides_a_better_value_is_refused(program, goal):
     with pytest.raises(hclp.Error, match="needs values"):
         answers(program, goal)
+
+
+@pytest.mark.parametrize(
+    ("goal", "expected"),
+    [
+        (
+            "member(A, [1, 2, 3]), weak forall(member(X, [A]), X > 1), weak forall(member(X, [A]), X > 2)",
+            "A = 3.",
+        ),
+        ("weak findall(X, member(X, [1, 2]), L)", "L = [1,2]."),
+        (
+            "A in 1..3, weak aggregate_all(count, between(1, A, _), 2), weak forall(between(1, A, X), X < 3)",
+            "A = 2.",
+        ),
+        ("weak term_to_atom(f(1), A)", "A = 'f(1)'."),
+    ],
+)
+def test_a_variable_that_is_only_ranged_over_or_computed_needs_no_value(program, goal, expected):
+    assert answers(program, goal) == [expected]

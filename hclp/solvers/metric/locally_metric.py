@@ -31,8 +31,8 @@ from hclp.stores.suspensions import Different
 
 # Joining compares every pair of pieces; with more than this, they are given as they are.
 _MOST_JOINED = 40
-# What one valuation of finite domains costs, in cells.
-_POINT = 0.1
+# What one valuation of finite domains costs, in cells, and what comparing it with an undominated one does.
+_POINT, _COMPARISON = 0.1, 0.001
 
 
 class _Piece(NamedTuple):
@@ -130,7 +130,7 @@ class _LocallyMetric:
 
     def _add_point(self, piece: _Piece, wishes: dict[int, Linear]) -> None:
         """Distances that are constants are compared at once, so that the dominated are not kept."""
-        self._budget.spend(_POINT)
+        self._budget.spend(_POINT + _COMPARISON * len(self._points))
         gaps = [
             distance(wishes[p].constant, wishes[p].relation)
             if p in wishes

@@ -141,7 +141,7 @@ class _Search:
             halves = [Domain.between(INF, middle), Domain.between(middle + 1, SUP)]
             first, second = halves if order == "up" else halves[::-1]
             take, refuse = cell.keep, cell.keep
-        elif domain.size > _BULKY and _is_bulky(cell):
+        elif domain.size > _BULKY and self._strategy.selection not in ("min", "max") and _is_bulky(cell):
             first, second = domain.halves()[:: 1 if order == "up" else -1]
             take, refuse = cell.keep, cell.keep
             onward = again = (self._branch, *frame[1:])

@@ -1,0 +1,151 @@
+"""Required goals that are not pure Prolog. They must hold of the answer, whatever is bound when they are met.
+
+One whose variables are in a store is run under `watching`, and waits if it cannot be judged yet. Any other
+is called as in Prolog, and is checked again if it has looked at a variable that gets a value later.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from hclp.engine.builtins import COMPUTED_GOALS, control, deterministic
+from hclp.engine.codegen import Frame
+from hclp.engine.control import Guard, call_goal
+from hclp.engine.errors import PrologError, is_instantiation_error
+from hclp.engine.machine import Machine
+from hclp.engine.terms import AttVar, Term, Var, deref, is_compound, is_ground, variables
+from hclp.hierarchy.best import Searches
+from hclp.hierarchy.recording import Recorded
+from hclp.solvers.goals import NeedsValues, SoftGoal, with_private
+from hclp.solvers.quantifiers import quantified
+from hclp.solvers.reach import Reaches
+from hclp.solvers.watching import Probe, Touched
+from hclp.stores.suspensions import Suspensions, Unjudged, is_numeric
+
+
+def _is_in_a_store(variable: Var) -> bool:
+    values = variable.attributes.values() if type(variable) is AttVar else ()
+    return is_numeric(variable) or any(hasattr(value, "domain") for value in values)
+
+
+def _free(goal: Term) -> list[Var]:
+    local = quantified(goal)
+    return [variable for variable in variables(goal) if variable not in local or _is_in_a_store(variable)]
+
+
+def _test(goal: Term) -> Term:
+    return ("\\+", ("\\+", goal))
+
+
+@control("$require", goals=COMPUTED_GOALS)
+def _require(machine: Machine, goal: Term, continuation: Frame) -> Frame:
+    free = _free(goal)
+    if not free or not machine.shared(Reaches).of(goal).impure:
+        return call_goal(machine, goal, continuation)
+    if is_compound(goal, "memberchk", 2) and isinstance(deref(goal[1]), Var) and is_ground(goal[2]):
+        goal = goal if machine.database.is_overridden(goal) else (":", "system", ("member", *goal[1:]))
+    if stored := [variable for variable in free if _is_in_a_store(variable)]:
+        return _Judging(machine, goal, stored, continuation).start()
+    called = ("*->", ("call", goal), ("$check_later", goal, [machine.recorded]))
+    return call_goal(machine, (";", called, ("$after_failure", goal)), continuation)
+
+
+@control("$after_failure")
+def _after_failure(machine: Machine, goal: Term, continuation: Frame) -> Frame:
+    """It may yet hold for some values of the variables that are known to matter."""
+    search = machine.local(Searches).current
+    known, entry = [] if search is None else [search.template], machine.recorded
+    while entry is not None:
+        known += [entry.constraint] if isinstance(entry, Recorded) else []
+        entry = entry.older
+    matter = set(variables(("", *known)))
+    wanted = [variable for variable in _free(goal) if variable in matter]
+    return _Judging(machine, goal, wanted, continuation).start() if wanted else machine.fail()
+
+
+@control("$resume", goals=COMPUTED_GOALS)
+def _resume(machine: Machine, goal: Term, wanted: Term, continuation: Frame) -> Frame:
+    """The goal of an `Unjudged` constraint."""
+    if is_ground(goal):
+        return call_goal(machine, _test(goal), continuation)
+    if still := variables(("", wanted, *filter(_is_in_a_store, variables(goal)))):
+        return _Judging(machine, goal, still, continuation).start()
+    return _require(machine, goal, continuation)
+
+
+class _Judging(Guard):
+    """A watched run. Unless it settles the goal for every value of the `wanted` variables, the goal waits."""
+
+    def __init__(self, machine: Machine, goal: Term, wanted: list[Var], continuation: Frame) -> None:
+        super().__init__(machine)
+        self._goal, self._wanted, self._continuation = goal, ("", *wanted), continuation
+        self._probe, self._before = Probe(self._wanted), machine.recorded
+        self._outer = machine.local(Suspensions).probe
+
+    def start(self) -> Frame:
+        suspensions = self.machine.local(Suspensions)
+        suspensions.post(self._probe)
+        self.machine.assign(suspensions, "probe", self._probe)
+        return call_goal(self.machine, ("$watched", self._goal), (self._proved,))
+
+    def _proved(self, _: Frame) -> Frame:
+        machine = self.machine
+        if self._probe.has_hidden:
+            del machine.choices[self.height + 1 :]
+            return machine.fail()
+        self.leave()
+        machine.assign(self._probe, "done", True)
+        machine.assign(machine.local(Suspensions), "probe", self._outer)
+        if self._outer is None:
+            machine.assign(machine, "recorded", _untouched(machine.recorded, self._before))
+        return call_goal(machine, ("$check_later", self._goal, [self._before]), self._continuation)
+
+    def on_failure(self) -> Frame:
+        return self._wait() if self._probe.has_hidden else self.machine.fail()
+
+    def recover(self, raised: Exception) -> Frame | None:
+        return self._wait() if isinstance(raised, PrologError) and is_instantiation_error(raised) else None
+
+    def _wait(self) -> Frame:
+        Unjudged(("$resume", self._goal, self._wanted)).wait(self.machine, variables(self._goal))
+        return self._continuation
+
+
+def _untouched(entry: Any, before: Any) -> Any:
+    """The soft constraints that have been recorded, without the marks of the probe."""
+    kept = []
+    while entry is not before:
+        kept += [] if isinstance(entry, Touched) else [entry]
+        entry = entry.older
+    for own in reversed(kept):
+        entry = own._replace(older=entry)
+    return entry
+
+
+@deterministic("$check_later")
+def _check_later(machine: Machine, goal: Term, recorded: list[Any]) -> bool:
+    """A goal that states soft constraints is not run twice."""
+    free = _free(goal)
+    if machine.recorded is not recorded[0] or all(map(_is_in_a_store, free)):
+        return True
+    local = [variable for variable in variables(goal) if variable not in free]
+    try:
+        if SoftGoal(machine, with_private(machine, goal, local), None).holds():
+            return True
+    except NeedsValues:
+        pass
+    _Checked(("$recheck", goal)).wait(machine, free)
+    return True
+
+
+class _Checked(Unjudged):
+    """It has held of its variables as they were."""
+
+    certain = True
+
+
+@control("$recheck", goals=COMPUTED_GOALS)
+def _recheck(machine: Machine, goal: Term, continuation: Frame) -> Frame:
+    if free := _free(goal):
+        _Checked(("$recheck", goal)).wait(machine, free)
+    return continuation if any(map(_is_in_a_store, free)) else call_goal(machine, _test(goal), continuation)
