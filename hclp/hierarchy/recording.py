@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from hclp.engine.errors import PrologError, domain_error, instantiation_error, type_error
+from hclp.engine.errors import PrologError, domain_error, instantiation_error, resource_error, type_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import (
     Label,
@@ -29,6 +29,9 @@ from hclp.stores.sizes import check_size
 from hclp.stores.snapshots import snapshot
 from hclp.stores.suspensions import Suspension
 from hclp.syntax.operators import REQUIRED
+
+# The least memory that copying and judging a soft constraint takes. No limit is looked at until that is done.
+_BYTES_TO_SOLVE = 2000
 
 
 class Recorded(NamedTuple):
@@ -136,6 +139,8 @@ def hierarchy_of(
 ) -> Hierarchy:
     """The hierarchy of the derivation that has just succeeded. `start` was the newest entry before it."""
     recorded = list(_recorded_since(machine, start))[::-1]
+    if len(recorded) * _BYTES_TO_SOLVE > machine.flags["stack_limit"]:
+        raise resource_error("stack")
     entries = [entry for entry in recorded if isinstance(entry, Recorded)]
     live = [entry.ranking for entry in recorded if isinstance(entry, RecordedRanking)]
     statements = [entry.statement for entry in recorded if isinstance(entry, RecordedTradeOff)]

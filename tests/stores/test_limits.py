@@ -153,3 +153,8 @@ def test_the_stores_and_the_solvers_obey_the_stack_limit(goal):
 def test_a_long_disjunction():
     text = PROGRAM + "either(X, (fail ; X))."
     assert answers("nest(5000, either, X = 1, _E), weak _E", text) == ["X = 1."]
+
+
+def test_too_many_soft_constraints_are_refused_before_they_are_copied():
+    goal = "set_prolog_flag(stack_limit, 4000000), length(L, 2001), maplist([_]>>(weak true), L)"
+    assert "stack limit" in error_of(goal)
