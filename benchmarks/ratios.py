@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import NamedTuple
 
 HEADING = "| Work | hclp | Peer | Ratio | Target |\n| --- | ---: | --- | ---: | ---: |"
 
 
 def _rounded(number: float) -> str:
-    return f"{float(f'{number:.3g}'):,g}"
+    return f"{Decimal(f'{number:.3g}'):,f}"
 
 
 class Figure(NamedTuple):
