@@ -15,6 +15,8 @@ _WORTH_INDEXING = 8
 # A clause with a variable in the indexed argument joins every chain; too many make the index useless.
 _MOST_UNKEYED = 16
 _LONGEST_DEEP_KEY = 256
+# The key of NaN, which Python holds unequal to itself.
+_NAN = object()
 
 
 class Clause:
@@ -44,7 +46,7 @@ def index_key(term: Term) -> Hashable:
     if type(term) is tuple:
         return (term[0], len(term))
     key: Hashable = None if type(term) is Var or type(term) is AttVar else term
-    return key
+    return key if key == key else _NAN
 
 
 def _deep_key(term: Term) -> Hashable:
@@ -61,7 +63,7 @@ def _deep_key(term: Term) -> Hashable:
         elif isinstance(term, Var):
             return None
         else:
-            key.append(term)
+            key.append(term if term == term else _NAN)
     return tuple(key)
 
 

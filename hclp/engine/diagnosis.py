@@ -55,6 +55,6 @@ def _caller(frame: Frame) -> Place | None:
         if site is not None and site.place is not None:
             return site.place
         frame = frame[-1]
-        if type(frame) is not tuple or not callable(frame[0]):
+        if type(frame) is not tuple or not frame or not callable(frame[0]):
             break
     return None

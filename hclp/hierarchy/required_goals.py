@@ -10,9 +10,9 @@ from typing import Any
 
 from hclp.engine.builtins import COMPUTED_GOALS, control, deterministic
 from hclp.engine.codegen import Frame
-from hclp.engine.control import Guard, call_goal
+from hclp.engine.control import Guard, call_goal, leave_guard
 from hclp.engine.errors import PrologError, is_instantiation_error
-from hclp.engine.machine import Machine
+from hclp.engine.machine import Machine, provable
 from hclp.engine.terms import AttVar, Term, Var, deref, is_compound, is_ground, variables
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.recording import Recorded
@@ -41,6 +41,8 @@ def _test(goal: Term) -> Term:
 def _require(machine: Machine, goal: Term, continuation: Frame) -> Frame:
     free = _free(goal)
     if not free or not machine.shared(Reaches).of(goal).impure:
+        if stored := [variable for variable in free if _is_in_a_store(variable)]:
+            continuation = (leave_guard, _Patience(machine, goal, stored, continuation), continuation)
         return call_goal(machine, goal, continuation)
     if is_compound(goal, "memberchk", 2) and isinstance(deref(goal[1]), Var) and is_ground(goal[2]):
         goal = goal if machine.database.is_overridden(goal) else (":", "system", ("member", *goal[1:]))
@@ -73,12 +75,26 @@ def _resume(machine: Machine, goal: Term, wanted: Term, continuation: Frame) -> 
     return _require(machine, goal, continuation)
 
 
-class _Judging(Guard):
-    """A watched run. Unless it settles the goal for every value of the `wanted` variables, the goal waits."""
+class _Patience(Guard):
+    """A goal that raises an instantiation error waits for the `wanted` variables."""
 
     def __init__(self, machine: Machine, goal: Term, wanted: list[Var], continuation: Frame) -> None:
         super().__init__(machine)
         self._goal, self._wanted, self._continuation = goal, ("", *wanted), continuation
+
+    def recover(self, raised: Exception) -> Frame | None:
+        return self._wait() if isinstance(raised, PrologError) and is_instantiation_error(raised) else None
+
+    def _wait(self) -> Frame:
+        Unjudged(("$resume", self._goal, self._wanted)).wait(self.machine, variables(self._goal))
+        return self._continuation
+
+
+class _Judging(_Patience):
+    """A watched run. Unless it settles the goal for every value of the `wanted` variables, the goal waits."""
+
+    def __init__(self, machine: Machine, goal: Term, wanted: list[Var], continuation: Frame) -> None:
+        super().__init__(machine, goal, wanted, continuation)
         self._probe, self._before = Probe(self._wanted), machine.recorded
         self._outer = machine.local(Suspensions).probe
 
@@ -102,13 +118,6 @@ class _Judging(Guard):
 
     def on_failure(self) -> Frame:
         return self._wait() if self._probe.has_hidden else self.machine.fail()
-
-    def recover(self, raised: Exception) -> Frame | None:
-        return self._wait() if isinstance(raised, PrologError) and is_instantiation_error(raised) else None
-
-    def _wait(self) -> Frame:
-        Unjudged(("$resume", self._goal, self._wanted)).wait(self.machine, variables(self._goal))
-        return self._continuation
 
 
 def _untouched(entry: Any, before: Any) -> Any:
@@ -146,6 +155,11 @@ class _Checked(Unjudged):
 
 @control("$recheck", goals=COMPUTED_GOALS)
 def _recheck(machine: Machine, goal: Term, continuation: Frame) -> Frame:
-    if free := _free(goal):
+    """A goal that no longer holds of its unbound variables may still hold of their values."""
+    free = _free(goal)
+    if not free:
+        return call_goal(machine, _test(goal), continuation)
+    if any(map(_is_in_a_store, free)) or provable(machine, goal):
         _Checked(("$recheck", goal)).wait(machine, free)
-    return continuation if any(map(_is_in_a_store, free)) else call_goal(machine, _test(goal), continuation)
+        return continuation
+    return _Judging(machine, goal, free, continuation).start()

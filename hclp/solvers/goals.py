@@ -44,14 +44,16 @@ def as_written(goal: Term) -> Term:
 
 
 class SoftGoal:
-    """One that `commits` may hold for values that its first proof passes over."""
+    """One that `commits` may hold for values that its first proof passes over. It `has_hidden` some
+    once that has been seen to happen.
+    """
 
     def __init__(self, machine: Machine, goal: Term, place: Place | None) -> None:
         self._machine, self._goal, self._place = machine, goal, place
         private = variables(goal[1]) if is_compound(goal, "^", 2) else []
         self.shared = [variable for variable in variables(goal) if variable not in private]
         reach = machine.shared(Reaches).of(goal)
-        self.commits = bool(reach.impure)
+        self.commits, self.has_hidden = bool(reach.impure), False
         self._whole_floats = () if reach.impure & _NEGATES else reach.whole_floats
         self._pattern: Term = copy(("", goal, *self.shared)) if self._whole_floats else None
 
@@ -85,8 +87,10 @@ class SoftGoal:
                     raise NeedsValues from None
                 if spelling is self._goal:
                     raise PrologError(copy(error.term), error.place or self._place) from None
-            if probe is not None and probe.has_hidden and (every or not is_proved):
-                raise NeedsValues
+            if probe is not None and probe.has_hidden:
+                self.has_hidden = True
+                if every or not is_proved:
+                    raise NeedsValues
 
     def _start(self, goal: Term, probe: Probe | None) -> bool:
         machine, suspensions = self._machine, self._machine.local(Suspensions)

@@ -5,6 +5,7 @@ It takes every kind of constraint, and so is also what checks the proposals of t
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -81,6 +82,8 @@ class Search:
         self._height = self._steps = 0
         self._effort: int | None = None
         self.ceiling = 0
+        # The least loss of a leaf of this run that is not in doubt.
+        self._least_sure = math.inf
         with trial(machine):
             # These bind nothing: a variable that they determined was bound before the problem was made.
             self._store.post_all(c for c in problem.required.linear if c.relation == EQUAL)
@@ -178,6 +181,7 @@ class Search:
         return next(self._settled(change), False)
 
     def _run(self, roots: Callable[[], Iterator[_Node]], visit: Callable[[Leaf], bool]) -> bool:
+        self._least_sure = math.inf
         with trial(self._machine):
             stack: list[Iterator[_Node | Leaf]] = [roots()]
             while stack:
@@ -290,7 +294,7 @@ class Search:
             if not proved:
                 loss += option.price
                 continue
-            if option.goal.commits and _shares_a_variable(option, rest):
+            if option.goal.commits and _shares_a_variable(option, [*rest, *passed]):
                 yield _Node(rest, node.loss, node.held, (*passed, option))
             elif node.loss + option.price <= self.ceiling:
                 yield _Node(rest, node.loss + option.price, node.held, passed)
@@ -298,6 +302,15 @@ class Search:
         loss += sum(option.price for option in passed)
         if loss <= self.ceiling:
             yield from self._leaves(loss, held, doubt)
+        # Values that these goals passed over, and that nothing has tried, may meet them after all.
+        hiding = [option for option in passed if option.goal is not None and option.goal.has_hidden]
+        for option in hiding:
+            loss, held = loss - option.price, (option, held)
+        if hiding and loss <= self.ceiling and loss < self._least_sure:
+            demand = hiding[0].demand
+            yield from self._leaves(
+                loss, held, undecidable("unbound_goal", as_written(demand.constraint), demand.place)
+            )
 
     def _finite_variables(self, goals: Sequence[Option]) -> list[Var]:
         """A goal is judged exactly when its variables have values, so those that can be given one are."""
@@ -328,6 +341,7 @@ class Search:
             if (stuck := stuck if self._assumes_goals else doubt or stuck) is not None:
                 yield Leaf(loss, met, None, stuck)
             else:
+                self._least_sure = min(self._least_sure, loss)
                 yield Leaf(loss, met, Region(snapshot(self._problem.required.term), met), None, whole)
             if loss > self.ceiling:
                 del machine.choices[height:]

@@ -85,6 +85,7 @@ FIBONACCI = (
             "p(K, M, S)",
             ["K = a, M = 3, S = 7."],
         ),
+        (":- table p/1. p(Y) :- catch(throw(k), k, Y = 0).", "p(0)", ["true."]),
         (":- table p(min). p(2). p(1).", "p(2)", []),
         (":- table p(lattice(j/3)). p([a]). p([b]). j(A, B, C) :- union(A, B, C).", "p(L)", ["L = [a,b]."]),
         (":- table p/1. p(f(_)). p(f(_)). p(1). p(1.0).", "p(X)", ["X = f(_).", "X = 1.", "X = 1.0."]),

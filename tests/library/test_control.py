@@ -91,6 +91,10 @@ def test_what_is_written(goal, written, capsys):
         ),
         ("set_prolog_flag(iso, true), 2.0 @< 1, msort([1, 2.0, 3], L)", "L = [2.0,1,3]"),
         ("catch(forall(0, true), error(E, _), true)", "E = type_error(callable,0)"),
+        (
+            "_N is nan, forall(member(_X, [_N, a, b, c, d, e, f, g, h]), assertz(n(_X, f(_X)))), atom_to_term('1.5NaN', _M, _), n(_M, _), n(_, f(_M))",
+            "true",
+        ),
         ("total([1, 2], S)", "S = c(3)"),
         ("hide(A, B)", "A = b, B = d"),
         (

@@ -82,3 +82,30 @@ def test_a_library_lookup_is_not_judged_on_an_unbound_key():
 def test_a_cut_in_another_module_does_not_hide_values():
     text = "m:(first(X) :- member(X, [1, 2]), !). two(2)."
     assert answers("strong m:first(X), weak once(two(X))", text) == ["X = 2."]
+
+
+@pytest.mark.parametrize(
+    "goal",
+    [
+        "strong once(member(X, [1, 2])), strong once(member(X, [3, 2]))",
+        "strong (b(X) -> Y = 1 ; Y = 3), weak X = Y, weak free(X)",
+    ],
+)
+def test_values_that_commitments_passed_over_may_be_best(goal):
+    text = "b(1). b(2). free(1) :- !, fail. free(_)."
+    assert "cannot be decided" in error_of(goal, text)
+    assert "gave up" not in next(program_of(text).query(f"X in 1..3, {goal}")).report()
+
+
+@pytest.mark.parametrize(
+    ("goal", "expected"),
+    [
+        ("required subsumes_term(Y, X), Y = 1, X = 1", ["Y = 1, X = 1."]),
+        ("required subsumes_term(Y, X), Y = 1, X = 2", []),
+        ("required A \\== B, A = B", []),
+        ("X in 0..3, required Y is X + 1, weak X = 2", ["X = 2, Y = 3."]),
+        ("X in 0..3, required succ(X, Y), weak Y = 2", ["X = 1, Y = 2."]),
+    ],
+)
+def test_a_required_goal_waits_for_values(goal, expected):
+    assert answers(goal) == expected
