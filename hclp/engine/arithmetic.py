@@ -13,14 +13,13 @@ from typing import TYPE_CHECKING, Any
 from hclp.engine import numerics
 from hclp.engine.copying import resolve
 from hclp.engine.errors import PrologError, evaluation_error, instantiation_error, resource_error, type_error
-from hclp.engine.numerics import MAX_INTEGER_BITS, at_least, integer, real, tidy, whole
+from hclp.engine.numerics import at_least, integer, real, tidy, whole
 from hclp.engine.randomness import Generator
 from hclp.engine.terms import CONS, CYCLE_SUSPICION, NIL, Indicator, Number, String, Term, Var, deref
 
 if TYPE_CHECKING:
     from hclp.engine.machine import Machine
 
-__all__ = ["FUNCTIONS", "MAX_INTEGER_BITS", "RELATIONS", "Functions", "evaluate", "functions_of", "tidy"]
 
 Function = Callable[..., Number]
 

@@ -16,7 +16,7 @@ from hclp.engine.compiler import ClauseCompiler, Target
 from hclp.engine.guards import Guards, key_of
 from hclp.engine.inline import Path
 from hclp.engine.modules import Predicate
-from hclp.engine.terms import Term, Var, new_var
+from hclp.engine.terms import Term, Var, most_general
 
 # One function holds at most this many clauses of a chain, and a guard looks this far ahead.
 _SHORT_CHAIN = 4
@@ -28,8 +28,7 @@ _Chain = tuple[ClauseCompiler, ...]
 
 def fresh_call(predicate: Predicate) -> Site:
     """The site of a predicate's entry."""
-    name, arity = predicate.indicator
-    goal = (name, *(new_var() for _ in range(arity))) if arity else name
+    goal = most_general(predicate.indicator)
     return Site(None, lambda: [goal], predicate.module)
 
 

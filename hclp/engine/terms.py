@@ -145,6 +145,12 @@ def indicator_of(term: Term) -> Indicator:
     return (term, 0) if type(term) is str else (str(term[0]), len(term) - 1)
 
 
+def most_general(indicator: Indicator) -> Term:
+    """The goal of this name and arity whose arguments are all new variables."""
+    name, arity = indicator
+    return (name, *(new_var() for _ in range(arity))) if arity else name
+
+
 def make_list(items: Iterable[Term], tail: Term = NIL) -> Term:
     for item in reversed(items if isinstance(items, (list, tuple)) else list(items)):
         tail = (CONS, item, tail)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from hclp.engine.builtins import deterministic, nondeterministic
 from hclp.engine.copying import copy
 from hclp.engine.errors import domain_error, instantiation_error
-from hclp.engine.lists import proper_list
+from hclp.engine.lists import one_or_list, proper_list
 from hclp.engine.machine import Machine, provable
 from hclp.engine.modules import Module
 from hclp.engine.terms import CONS, NIL, Term, deref, is_compound
@@ -30,7 +30,7 @@ def _current(machine: Machine) -> Loading | None:
 def _files(machine: Machine, names: Term) -> Iterator[tuple[Module, str]]:
     """Libraries are always there, so naming one loads nothing."""
     module, names = machine.database.stripped(names)
-    for name in proper_list(names) if names == NIL or is_compound(names, CONS, 2) else [names]:
+    for name in one_or_list(names):
         into, name = machine.database.stripped(name, module)
         if not is_compound(name, "library", 1):
             yield into, source_path(machine, name)

@@ -13,7 +13,16 @@ from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.modules import Module, Predicate
 from hclp.engine.scopes import meta_of_declaration
-from hclp.engine.terms import CONS, NIL, Indicator, Term, deref, indicator_of, is_compound, new_var
+from hclp.engine.terms import (
+    CONS,
+    NIL,
+    Indicator,
+    Term,
+    deref,
+    indicator_of,
+    is_compound,
+    most_general,
+)
 from hclp.library.arguments import indicator, is_unbound
 from hclp.library.environment import Environment
 
@@ -90,10 +99,6 @@ def meta_predicate(machine: Machine, term: Term) -> bool:
     return True
 
 
-def _most_general(key: Indicator) -> Term:
-    return (key[0], *(new_var() for _ in range(key[1]))) if key[1] else key[0]
-
-
 def _known(machine: Machine, term: Term) -> tuple[Term, Iterator[tuple[Module, Indicator]]]:
     """`term` without its module, and what is defined there; with an unbound module, anywhere."""
     database = machine.database
@@ -138,7 +143,7 @@ def current_predicate(machine: Machine, term: Term) -> Iterator[tuple[Term]]:
 @nondeterministic("current_predicate", makes_atoms=True, scoped=(1,))
 def current_head(machine: Machine, name: Term, head: Term) -> list[tuple[Term, Term]]:
     return [
-        (key[0], _like(machine, head, module, _most_general(key))) for module, key in _known(machine, head)[1]
+        (key[0], _like(machine, head, module, most_general(key))) for module, key in _known(machine, head)[1]
     ]
 
 
@@ -147,7 +152,7 @@ def predicate_property(machine: Machine, head: Term, wanted: Term) -> Iterator[t
     module, plain = machine.database.stripped(head)
     if is_unbound(plain) or is_compound(plain, ":", 2):
         plain, known = _known(machine, head)
-        heads = [(m, key, _like(machine, head, m, _most_general(key))) for m, key in known]
+        heads = [(m, key, _like(machine, head, m, most_general(key))) for m, key in known]
     else:
         heads = [(module, indicator_of(plain), head)] if type(plain) in (str, tuple) else []
     rows = [

@@ -8,13 +8,11 @@ from __future__ import annotations
 from hclp.engine.builtins import COMPUTED_GOALS, deterministic
 from hclp.engine.copying import resolve
 from hclp.engine.errors import resource_error
-from hclp.engine.lists import proper_list
+from hclp.engine.lists import one_or_list
 from hclp.engine.machine import Machine, Proof, Task
 from hclp.engine.modules import Module
 from hclp.engine.order import identical
 from hclp.engine.terms import (
-    CONS,
-    NIL,
     Indicator,
     Label,
     Term,
@@ -24,6 +22,7 @@ from hclp.engine.terms import (
     is_callable,
     is_compound,
     make_list,
+    most_general,
     new_var,
     operands,
 )
@@ -55,13 +54,9 @@ def _expanded(machine: Machine, module: Module, term: Term) -> list[Term]:
     terms = [term]
     for place in _hooks(machine, module, "term_expansion"):
         terms = [
-            each for old in terms for each in _listed(_ask(machine, place, "term_expansion", old) or old)
+            each for old in terms for each in one_or_list(_ask(machine, place, "term_expansion", old) or old)
         ]
     return [_with_expanded_goals(machine, module, _translated(resolve(each))) for each in terms]
-
-
-def _listed(term: Term) -> list[Term]:
-    return proper_list(term) if term == NIL or is_compound(term, CONS, 2) else [term]
 
 
 def _ask(machine: Machine, module: Module, hook: str, term: Term) -> Term:
@@ -91,8 +86,7 @@ def _matching_rule(head: Term, body: Term) -> Term:
 
 def no_matching_rule(indicator: Indicator) -> Term:
     """The last clause of a predicate made of ``=>`` rules."""
-    name, arity = indicator
-    call = (name, *(new_var() for _ in range(arity))) if arity else name
+    call = most_general(indicator)
     return (":-", call, ("throw", ("error", ("existence_error", "matching_rule", call), new_var())))
 
 

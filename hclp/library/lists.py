@@ -1,4 +1,4 @@
-"""Length and sorting, which every program has. The other list predicates are in prolog/lists.pl."""
+"""Length and sorting, which every program has. The rest are in `list_access` and prolog/lists.pl."""
 
 from __future__ import annotations
 

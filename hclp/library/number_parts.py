@@ -12,7 +12,7 @@ from hclp.engine.builtins import deterministic, nondeterministic
 from hclp.engine.errors import evaluation_error
 from hclp.engine.machine import Machine
 from hclp.engine.numerics import at_least, floor_divide, integer_root
-from hclp.engine.terms import Term, deref, new_var
+from hclp.engine.terms import Term, deref, most_general
 from hclp.library.arguments import integer, wrong
 
 
@@ -61,4 +61,4 @@ def float_parts(machine: Machine, number: Term, mantissa: Term, base: Term, expo
 
 @nondeterministic("current_arithmetic_function")
 def current_arithmetic_function(machine: Machine, head: Term) -> Iterable[tuple[Term]]:
-    return [((name, *(new_var() for _ in range(arity))) if arity else name,) for name, arity in FUNCTIONS]
+    return [(most_general(indicator),) for indicator in FUNCTIONS]

@@ -31,16 +31,8 @@ _TEXT_FORMS: dict[tuple[str, int], Callable[..., Term]] = {
     **dict.fromkeys([("chars", 1), ("chars", 2)], chars),
 }
 _WRITE_OPTIONS = (
-    *(
-        "quoted",
-        "ignore_ops",
-        "numbervars",
-        "variable_names",
-        "max_depth",
-        "portray",
-        "portray_goal",
-        "spacing",
-    ),
+    *("quoted", "ignore_ops", "numbervars", "variable_names", "max_depth"),
+    *("portray", "portray_goal", "spacing"),
     *("cycles", "fullstop", "nl", "priority", "dotlists", "no_lists", "brace_terms", "attributes", "module"),
     *("portrayed", "character_escapes", "character_escapes_unicode", "partial"),
 )

@@ -10,11 +10,9 @@ from collections.abc import Callable, Hashable
 from hclp.engine.builtins import deterministic
 from hclp.engine.copying import resolve
 from hclp.engine.errors import domain_error, error, evaluation_error, instantiation_error, type_error
-from hclp.engine.lists import proper_list
+from hclp.engine.lists import one_or_list, proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import (
-    CONS,
-    NIL,
     Label,
     Place,
     Quotation,
@@ -89,8 +87,7 @@ def criterion(machine: Machine, name: Term, subject: Term, order: Term, place: P
 
 
 def _names(term: Term) -> tuple[str, ...]:
-    term = deref(term)
-    return tuple(map(atom, proper_list(term) if term == NIL or is_compound(term, CONS, 2) else [term]))
+    return tuple(map(atom, one_or_list(deref(term))))
 
 
 @deterministic("prefer", 2)

@@ -88,10 +88,8 @@ _TRADE_OFFS = {
     "bring them to one scale, all min or all max",
     ("no_order_given", 2): "the criterion {} has no order for the parents' values {}; add a row for them",
     ("mixed_utilities", 2): "utilities mix the number {} with the quantity {}; use only one kind",
-    (
-        "needs_value",
-        1,
-    ): "the subject of {} has no value at the end of the derivation; give it a finite domain",
+    ("needs_value", 1): "the subject of {} has no value at the end of the derivation; "
+    "give it a finite domain",
     ("ambiguous_attribute", 1): "activate/2 cannot tell which attribute {} stands for, because it had that "
     "value already; give attributes their values after declaring them",
     ("infinite_front", 1): "the Pareto front of {} is infinite, or has no best answer at one end; "
@@ -141,9 +139,7 @@ class _Wording:
                 "error",
                 ("syntax_error", str(complaint)),
                 ("position", file, line, int(column), String() as text),
-            ):
-                return f"{file}:{line}:{column}: syntax error: {complaint}\n{_excerpt(text.text, column)}"
-            case (
+            ) | (
                 "error",
                 ("syntax_error", _),
                 ("position", file, line, int(column), String() as text, complaint),

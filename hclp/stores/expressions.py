@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import gmpy2
 
-from hclp.engine.arithmetic import FUNCTIONS, MAX_INTEGER_BITS, evaluate, tidy
+from hclp.engine.arithmetic import FUNCTIONS, evaluate
 from hclp.engine.errors import PrologError, resource_error, type_error
+from hclp.engine.numerics import MAX_INTEGER_BITS, tidy
 from hclp.engine.terms import (
     CYCLE_SUSPICION,
     NUMBER_TYPES,

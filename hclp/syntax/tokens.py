@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import pyparsing
 
-from hclp.engine.arithmetic import tidy
+from hclp.engine.numerics import tidy
 from hclp.engine.terms import Number, Term, make_list
 
 SYMBOL_CHARACTERS = "+-*/\\^<>=~:.?@#&$"

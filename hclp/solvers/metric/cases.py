@@ -75,6 +75,11 @@ class Case:
     pending: list[Waiting] = field(default_factory=list)
     others: list[Waiting] = field(default_factory=list)
 
+    def unknowns(self) -> set[Var]:
+        """The variables of the linear constraints and wishes, which can only be numbers."""
+        wished = (wish.linear for wishes in self.wishes.values() for wish in wishes)
+        return {unknown for linear in (*self.required, *wished) for unknown in linear.terms}
+
     def valuations(self, face: Polyhedron, pending: Collection[Waiting] = ()) -> Snapshot:
         """The state within `face`, with the values that this determines put in."""
         known = face.determined()
@@ -109,10 +114,7 @@ def case_of(
             case.wishes.setdefault(demand.rank, []).append(wish)
         except NotLinear:
             case.late.setdefault(demand.rank, []).append(position)
-    numeric = {unknown for linear in case.required for unknown in linear.terms}
-    numeric.update(
-        unknown for wishes in case.wishes.values() for wish in wishes for unknown in wish.linear.terms
-    )
+    numeric = case.unknowns()
     for waiting in state.waiting:
         relation = waiting.goal
         if waiting.kind in (Unequal, Different):

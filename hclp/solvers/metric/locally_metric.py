@@ -106,8 +106,7 @@ class _LocallyMetric:
     def _add_pieces(self, case: Case, unmet: frozenset[int]) -> None:
         for position in (position for late in case.late.values() for position in late):
             raise undecidable("nonlinear", self._demands[position].constraint, self._demands[position].place)
-        numeric = {u for linear in case.required for u in linear.terms}
-        numeric.update(u for wishes in case.wishes.values() for wish in wishes for u in wish.linear.terms)
+        numeric = case.unknowns()
         for waiting in case.pending:
             raise undecidable("nonlinear", waiting.goal, waiting.place)
         for waiting in case.others:
