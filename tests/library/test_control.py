@@ -95,6 +95,10 @@ def test_what_is_written(goal, written, capsys):
             "_N is nan, forall(member(_X, [_N, a, b, c, d, e, f, g, h]), assertz(n(_X, f(_X)))), atom_to_term('1.5NaN', _M, _), n(_M, _), n(_, f(_M))",
             "true",
         ),
+        (
+            "forall(member(_F, [max_tagged_integer, min_tagged_integer]), (current_prolog_flag(_F, _V), _V =:= _F))",
+            "true",
+        ),
         ("total([1, 2], S)", "S = c(3)"),
         ("hide(A, B)", "A = b, B = d"),
         (
