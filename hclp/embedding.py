@@ -18,7 +18,7 @@ from hclp.engine.errors import PrologError, error, indicator_term, instantiation
 from hclp.engine.machine import Machine, provable
 from hclp.engine.terms import Indicator, Place, String, Term, Var, is_ground, make_list, new_var
 from hclp.exceptions import ConversionError, Halted
-from hclp.library.overriding import overriding_warning
+from hclp.library.loading.overriding import overriding_warning
 from hclp.question import read_term
 from hclp.running import Cause
 from hclp.values import term_of, unexpected, value_of

@@ -22,9 +22,10 @@ from hclp.engine.machine import Task
 from hclp.engine.terms import Var, make_list
 from hclp.exceptions import Error, LoadError, QueryError
 from hclp.hierarchy.options import CHOICES, Options
-from hclp.library import loading, new_machine
-from hclp.library.best import LoadOptions
+from hclp.library import new_machine
+from hclp.library.constraints.best import LoadOptions
 from hclp.library.environment import Environment
+from hclp.library.loading import loader
 from hclp.messages import warning_text
 from hclp.naming import variable_names
 from hclp.query import Query
@@ -74,14 +75,14 @@ class Program:
         if not isinstance(path, str | bytes | os.PathLike):
             raise unexpected("the path of a file", path)
         with self._loading(options):
-            loading.load_file(self._machine, os.fsdecode(path))
+            loader.load_file(self._machine, os.fsdecode(path))
 
     def loads(self, text: str, /, *, name: str = "text", **options: str | float | None) -> None:
         """As `load`, from a text that messages will call `name`."""
         if not isinstance(text, str):
             raise unexpected("a program's text in a str", text)
         with self._loading(options):
-            loading.load(self._machine, Source(text, _atom(name)), f"text {next(self._texts)}")
+            loader.load(self._machine, Source(text, _atom(name)), f"text {next(self._texts)}")
 
     @contextmanager
     def _loading(self, chosen: Mapping[str, object]) -> Iterator[None]:

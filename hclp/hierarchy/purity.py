@@ -29,11 +29,14 @@ TRUSTED_MODULES = frozenset(
         "": "embedding",
         "engine.": "control",
         "stores.": "posting deciding finite.labelling",
-        "library.": """
-            aggregates attributes avl_trees best characters clauses closures clpfd clpfd_sets constraints
-            flags formatting labels list_access lists number_parts numbers ordered_sets sequences solutions
-            state structures substrings tabling term_input terms text trade_offs type_checks
-        """,
+        "library.collections.": "avl_trees list_access lists ordered_sets",
+        "library.constraints.": "best clpfd clpfd_sets labels stating trade_offs",
+        "library.control.": "aggregates attributes closures sequences solutions tabling",
+        "library.database.": "clauses state",
+        "library.loading.": "flags",
+        "library.streams.": "formatting term_input",
+        "library.terms.": "comparison number_parts numbers structures type_checks",
+        "library.text.": "characters conversion substrings",
     }.items()
     for name in names.split()
 )

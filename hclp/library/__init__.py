@@ -1,38 +1,26 @@
 """The built-in predicates, by subject. Importing a module here declares its predicates."""
 
+# ruff: noqa: F401
+
 from __future__ import annotations
 
-from hclp.engine import cleanup  # noqa: F401
+from hclp.engine import cleanup
 from hclp.engine.machine import Machine
-from hclp.library import (  # noqa: F401
-    best,
-    character_io,
-    characters,
-    clauses,
-    closures,
-    consulting,
-    declarations,
-    formatting,
-    lists,
-    loading,
-    numbers,
-    output,
-    settings,
-    solutions,
-    stream_control,
-    structures,
-    substrings,
-    term_input,
-    terms,
-    text,
-)
 from hclp.library.autoload import Autoloader
+from hclp.library.collections import lists
+from hclp.library.constraints import best
+from hclp.library.control import closures, solutions
+from hclp.library.database import clauses
+from hclp.library.loading import consulting, declarations, loader, settings
+from hclp.library.streams import character_io, formatting, opening, output, term_input
+from hclp.library.terms import comparison, numbers, structures
+from hclp.library.text import characters, conversion, substrings
 
 
 def new_machine() -> Machine:
     """A machine with an empty program and the whole library."""
     machine = Machine()
-    loader = Autoloader(machine)
-    machine.database.autoload, machine.database.exports = loader.load, loader.exports
-    machine.database.is_library_name = loader.is_library_name
+    autoloader = Autoloader(machine)
+    machine.database.autoload, machine.database.exports = autoloader.load, autoloader.exports
+    machine.database.is_library_name = autoloader.is_library_name
     return machine

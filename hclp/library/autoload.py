@@ -20,7 +20,7 @@ from hclp.syntax.operators import Operators
 from hclp.syntax.reader import Reader
 from hclp.syntax.source import Source
 
-_FOLDER = os.path.join(os.path.dirname(__file__), "prolog")
+_FOLDER = os.path.dirname(__file__)
 
 # These import gmpy2 and the solvers.
 CONSTRAINT_PREDICATES = (
@@ -63,11 +63,11 @@ TRADE_OFF_PREDICATES = (
 
 # The module that declares each of them.
 _PYTHON_LIBRARY = {
-    ("$labelled", 1): "hclp.library.labels",
-    ("$require", 1): "hclp.hierarchy.required_goals",
-    **dict.fromkeys(CONSTRAINT_PREDICATES, "hclp.library.constraints"),
-    **dict.fromkeys(FINITE_DOMAIN_PREDICATES, "hclp.library.clpfd"),
-    **dict.fromkeys(TRADE_OFF_PREDICATES, "hclp.library.trade_offs"),
+    ("$labelled", 1): "hclp.library.constraints.labels",
+    ("$require", 1): "hclp.library.constraints.required_goals",
+    **dict.fromkeys(CONSTRAINT_PREDICATES, "hclp.library.constraints.stating"),
+    **dict.fromkeys(FINITE_DOMAIN_PREDICATES, "hclp.library.constraints.clpfd"),
+    **dict.fromkeys(TRADE_OFF_PREDICATES, "hclp.library.constraints.trade_offs"),
 }
 
 
@@ -76,10 +76,18 @@ _OTHER_LIBRARIES = ("clpq", "clpr", "dif", "when", "yall", "strings", "statistic
 
 
 @cache
+def files_by_name(ending: str) -> dict[str, str]:
+    """The path, within the library, of each file with this ending. No two subjects have one name."""
+    subjects = [entry.name for entry in os.scandir(_FOLDER) if entry.is_dir()]
+    found = ((name, subject) for subject in subjects for name in os.listdir(os.path.join(_FOLDER, subject)))
+    return {name: os.path.join(subject, name) for name, subject in sorted(found) if name.endswith(ending)}
+
+
+@cache
 def _prolog_library() -> dict[Indicator, str]:
     """The name of the file that exports each predicate. A file's first clause lists its exports."""
     names = {}
-    for name in sorted(os.listdir(_FOLDER)):
+    for name in files_by_name(".pl"):
         exports = _exports_text(name)
         for predicate, slashes, arity in re.findall(r"([\w$]+)['\)]?(//?)(\d+)", exports):
             names[predicate, int(arity) + 2 * (slashes == "//")] = name
@@ -92,7 +100,7 @@ def _exports_text(name: str) -> str:
 
 
 def _text(name: str) -> str:
-    with open(os.path.join(_FOLDER, name), encoding="utf-8") as file:
+    with open(os.path.join(_FOLDER, files_by_name(".pl")[name]), encoding="utf-8") as file:
         return file.read()
 
 
@@ -147,7 +155,7 @@ class Autoloader:
             if not is_compound(term, ":-", 1):
                 self._add(translate_rule(*term[1:]) if is_compound(term, "-->", 2) else term)
             elif is_compound(term[1], "use_foreign_library", 1):
-                import_module(f"hclp.library.{term[1][1]}")
+                import_module(f"hclp.library.{os.path.dirname(files_by_name('.pl')[name])}.{term[1][1]}")
             elif is_compound(term[1], "meta_predicate", 1):
                 for head in operands(term[1][1], ","):
                     database.entry(indicator_of(head), database.system).meta = meta_of_declaration(head)

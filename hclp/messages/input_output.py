@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from hclp.engine.terms import Term
-from hclp.library.streams import LONGEST_TEXT
+from hclp.library.streams.sinks import LONGEST_TEXT
 from hclp.syntax.writer import MOST_TOKENS
 
 _MISUSES = {

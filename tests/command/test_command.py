@@ -226,7 +226,7 @@ def test_run_imports_nothing_that_it_does_not_need():
     heavy = [
         "prompt_toolkit",
         "hclp_repl",
-        "hclp.reference",
+        "hclp.library.reference",
         "hclp.command.progress",
         "matplotlib",
         "networkx",

@@ -75,7 +75,9 @@ def test_every_library_predicate_that_is_listed_exists():
     database = program._machine.database
     assert all(database.resolve(indicator).defined for indicator in database.exports())
     late = {
-        key for key, builtin in BUILTINS.items() if builtin.function.__module__ == "hclp.library.constraints"
+        key
+        for key, builtin in BUILTINS.items()
+        if builtin.function.__module__ == "hclp.library.constraints.stating"
     }
     assert late == set(CONSTRAINT_PREDICATES)
     assert answers("maplist(weak, [X = 1])") == ["X = 1."]

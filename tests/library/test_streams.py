@@ -4,8 +4,8 @@ import os
 
 import pytest
 
-from hclp.library import input_streams, streams
 from hclp.library.environment import Environment
+from hclp.library.streams import readers, sinks
 from tests.asking import answers, error_of, program_of, run_command
 
 
@@ -157,7 +157,7 @@ def test_a_syntax_error_in_a_file_has_its_place():
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 @pytest.mark.parametrize("chunk", [5, 1000])
 def test_files_are_read_as_they_were_saved(encoding, chunk, tmp_path, monkeypatch):
-    monkeypatch.setattr(input_streams, "_CHUNK", chunk)
+    monkeypatch.setattr(readers, "_CHUNK", chunk)
     (tmp_path / "f").write_bytes("thé €\r\nf('a. b', 1.5).\r\ng. h.".encode(encoding))
     goal = "open(f, read, _S), read_line_to_string(_S, L), read(_S, A), read(_S, B), read(_S, C), line_count(_S, N)"
     assert answers(goal) == ["L = \"thé €\", A = f('a. b',1.5), B = g, C = h, N = 3."]
@@ -205,6 +205,6 @@ def test_a_muted_query_writes_nothing(tmp_path, capsys):
 
 
 def test_a_text_that_doubles_is_refused(monkeypatch):
-    monkeypatch.setattr(streams, "LONGEST_TEXT", 1000)
+    monkeypatch.setattr(sinks, "LONGEST_TEXT", 1000)
     for step in ("atom_concat(A, A, B)", "atomic_list_concat([A, A], B)", "format(atom(B), '~w~w', [A, A])"):
         assert formal_of("grow(a)", f"grow(A) :- {step}, grow(B).") == "resource_error(text_length)"

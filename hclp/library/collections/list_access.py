@@ -1,0 +1,149 @@
+"""The predicates of library(lists) whose usual modes are faster in Python."""
+
+from __future__ import annotations
+
+from itertools import repeat
+
+from hclp.engine.arithmetic import evaluate, functions_of
+from hclp.engine.builtins import deterministic
+from hclp.engine.errors import type_error
+from hclp.engine.lists import proper_list
+from hclp.engine.machine import Machine
+from hclp.engine.terms import CONS, CYCLE_SUSPICION, NIL, AttVar, Term, Var, deref, make_list, split_list
+from hclp.library.arguments import integer
+from hclp.library.collections.lists import check_room, instead, order_keys
+
+_CONSTANT_TYPES = (int, str)
+
+
+@deterministic("memberchk")
+def memberchk(machine: Machine, item: Term, rest: Term) -> bool:
+    """Flat, because it is the inner loop of most searches.
+
+    What cannot match is told by a constant: the item itself, or the first argument of a compound.
+    A match that wakes a constraint may yet fail, so it is left to the clauses, as a very long list is.
+    """
+    item = deref(item)
+    kind = type(item)
+    is_constant = kind in _CONSTANT_TYPES
+    key = deref(item[1]) if kind is tuple and len(item) > 1 else None
+    has_key = type(key) in _CONSTANT_TYPES
+    mark = len(machine.trail)
+    for _ in repeat(None, CYCLE_SUSPICION):
+        while type(rest) is Var and rest.ref is not None:
+            rest = rest.ref
+        if type(rest) is not tuple or len(rest) != 3 or rest[0] != CONS:
+            if isinstance(rest, Var):
+                break
+            if rest != NIL:
+                raise type_error("list", rest)
+            return False
+        other = rest[1]
+        while type(other) is Var and other.ref is not None:
+            other = other.ref
+        if is_constant:
+            may_match = other == item or type(other) is Var or type(other) is AttVar
+        elif has_key and type(other) is tuple and len(other) > 1:
+            other_key = other[1]
+            while type(other_key) is Var and other_key.ref is not None:
+                other_key = other_key.ref
+            may_match = other_key == key or type(other_key) is Var or type(other_key) is AttVar
+        else:
+            may_match = True
+        if may_match:
+            matches = machine.unify(item, other)
+            if matches and not machine.pending:
+                return True
+            machine.undo(mark)
+            if matches:
+                break
+        rest = rest[2]
+    return instead(machine, "$first_member", item, rest)
+
+
+def _nth(machine: Machine, base: int, index: Term, rest: Term, item: Term) -> bool:
+    index = deref(index)
+    if isinstance(index, Var):
+        return instead(machine, "$numbered_member", base, index, rest, item)
+    skip = integer(index) - base
+    if skip > CYCLE_SUSPICION:
+        items, tail = split_list(rest)
+        if skip < len(items):
+            return machine.unify(item, items[skip])
+        return instead(machine, "$item_after", skip - len(items), tail, item)
+    while skip >= 0:
+        while type(rest) is Var and rest.ref is not None:
+            rest = rest.ref
+        if type(rest) is not tuple or len(rest) != 3 or rest[0] != CONS:
+            return isinstance(rest, Var) and instead(machine, "$item_after", skip, rest, item)
+        if not skip:
+            return machine.unify(item, rest[1])
+        rest = rest[2]
+        skip -= 1
+    return False
+
+
+@deterministic("nth0")
+def nth0(machine: Machine, index: Term, sequence: Term, item: Term) -> bool:
+    return _nth(machine, 0, index, sequence, item)
+
+
+@deterministic("nth1")
+def nth1(machine: Machine, index: Term, sequence: Term, item: Term) -> bool:
+    return _nth(machine, 1, index, sequence, item)
+
+
+@deterministic("reverse")
+def reverse(machine: Machine, sequence: Term, result: Term) -> bool:
+    items, tail = split_list(sequence)
+    if tail != NIL:
+        return isinstance(tail, Var) and instead(machine, "$open_reverse", sequence, result)
+    for item in items:
+        tail = (CONS, item, tail)
+    return machine.unify(result, tail)
+
+
+@deterministic("numlist")
+def numlist(machine: Machine, low: Term, high: Term, numbers: Term) -> bool:
+    first, last = integer(low), integer(high)
+    check_room(machine, last - first)
+    return first <= last and machine.unify(numbers, make_list(range(first, last + 1)))
+
+
+@deterministic("list_to_set")
+def list_to_set(machine: Machine, sequence: Term, result: Term) -> bool:
+    items = proper_list(sequence)
+    first: dict[object, Term] = {}
+    for key, item in zip(order_keys(items), items, strict=True):
+        first.setdefault(key, item)
+    return machine.unify(result, make_list(first.values()))
+
+
+def combined(machine: Machine, name: str, start: Term, items: list[Term]) -> Term:
+    """`start` with each item taken in by the evaluable function `name`: +, max or min."""
+    if type(start) is int and set(map(type, items)) == {int}:
+        return start + sum(items) if name == "+" else (max if name == "max" else min)(start, *items)
+    functions = functions_of(machine)
+    for item in items:
+        start = functions[name, 2](evaluate(start, functions), evaluate(item, functions))
+    return start
+
+
+@deterministic("sum_list")
+def sum_list(machine: Machine, numbers: Term, total: Term) -> bool:
+    return machine.unify(total, combined(machine, "+", 0, proper_list(numbers)))
+
+
+def _extreme(machine: Machine, name: str, numbers: Term, result: Term) -> bool:
+    items = proper_list(numbers)
+    return bool(items) and machine.unify(result, combined(machine, name, items[0], items[1:]))
+
+
+@deterministic("max_list")
+def max_list(machine: Machine, numbers: Term, most: Term) -> bool:
+    return _extreme(machine, "max", numbers, most)
+
+
+@deterministic("min_list")
+def min_list(machine: Machine, numbers: Term, least: Term) -> bool:
+    return _extreme(machine, "min", numbers, least)

@@ -1,0 +1,28 @@
+"""Goals whose name the reader has marked with its place.
+
+Finite-domain constraints are among them, and need neither the rationals nor the solvers, so those are
+imported only for the others.
+"""
+
+from __future__ import annotations
+
+from hclp.engine.builtins import deterministic
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Term, indicator_of
+from hclp.stores.finite.vocabulary import is_finite_constraint
+
+
+@deterministic("$labelled")
+def labelled(machine: Machine, goal: Term) -> bool:
+    if goal[0].prefix or not is_finite_constraint(goal):
+        from hclp.library.constraints.stating import state
+
+        return state(machine, goal)
+    # It goes through its built-in, which errors then name.
+    builtin = machine.database.resolve(indicator_of(goal), machine.database.system).builtin
+    assert builtin is not None
+    if (journal := machine.task.journal) is None:
+        return bool(builtin.function(machine, *goal[1:]))
+    journal.required(goal, goal[0])
+    with journal.paused():
+        return bool(builtin.function(machine, *goal[1:]))

@@ -1,0 +1,184 @@
+"""Labelled constraints, method declarations, and questions to the arithmetic store.
+
+This module is loaded on first use; `autoload` lists its predicates.
+"""
+
+from __future__ import annotations
+
+from hclp.engine.bodies import callable_term, check_body
+from hclp.engine.builtins import COMPUTED_GOALS, deterministic
+from hclp.engine.copying import copy
+from hclp.engine.errors import (
+    PrologError,
+    domain_error,
+    error,
+    indicator_term,
+    instantiation_error,
+    permission_error,
+)
+from hclp.engine.lists import proper_list
+from hclp.engine.machine import Machine
+from hclp.engine.terms import (
+    Label,
+    Place,
+    Term,
+    arguments_of,
+    deref,
+    indicator_of,
+    is_compound,
+    make_list,
+    operands,
+    variables,
+)
+from hclp.hierarchy.best import Searches
+from hclp.hierarchy.recording import RecordedRanking, level_number, record, weight_of
+from hclp.library.arguments import is_unbound
+from hclp.library.environment import Environment
+from hclp.preferences.orders import ranking_of
+from hclp.solvers.inquiries import entailed, infimum, integer_infimum
+from hclp.stores.combinations import conjuncts
+from hclp.stores.expressions import check_operands, is_relation
+from hclp.stores.methods import Declared
+from hclp.stores.posting import post
+from hclp.stores.rationals import number
+from hclp.stores.snapshots import snapshot
+from hclp.syntax.operators import REQUIRED
+
+
+def state(machine: Machine, goal: Term) -> bool:
+    """A labelled constraint, one in braces, or a preference."""
+    label: Label = goal[0]
+    try:
+        if label.is_preference:
+            return _preference(machine, goal, label.place)
+        if label == "{}":
+            return _require(machine, goal[1], label)
+        if label == "soft" and len(goal) == 4:
+            return _constrain(machine, deref(goal[1]), goal[2], goal[3], label)
+        return _constrain(machine, str(label), goal[2] if len(goal) == 3 else 1, goal[1], label)
+    except PrologError as fault:
+        raise PrologError(fault.term, label.place) from None
+
+
+def _preference(machine: Machine, goal: Term, place: Place) -> bool:
+    if goal[0] == "lexicographic":
+        return lexicographic(machine, goal[1], place)
+    from hclp.library.constraints.trade_offs import STATEMENTS
+
+    return STATEMENTS[goal[0]](machine, *goal[1:], place)
+
+
+@deterministic("{}", goals=COMPUTED_GOALS)
+def required(machine: Machine, constraint: Term) -> bool:
+    return _require(machine, constraint, None)
+
+
+def _require(machine: Machine, constraint: Term, label: Label | None) -> bool:
+    if machine.task.journal is not None:
+        machine.task.journal.required(constraint, label)
+    return post(machine, constraint, None if label is None else label.place)
+
+
+@deterministic("soft", goals=COMPUTED_GOALS)
+def soft(machine: Machine, level: Term, weight: Term, constraint: Term) -> bool:
+    return _constrain(machine, deref(level), weight, constraint, None)
+
+
+def _constrain(machine: Machine, level: Term, weight: Term, constraint: Term, label: Label | None) -> bool:
+    if level == REQUIRED:
+        if weight != 1:
+            weight_of(weight)
+        return _require(machine, constraint, label)
+    level_number(level, machine.shared(Environment).operators.levels)
+    entry = record(machine, level, weight, constraint, label)
+    if machine.task.journal is not None:
+        machine.task.journal.watch(constraint)
+    search = machine.local(Searches).current
+    if search is not None and search.bound is not None:
+        search.bound.watch(entry)
+    return True
+
+
+@deterministic("lexicographic", 1)
+def lexicographic(machine: Machine, entries: Term, place: Place | None = None) -> bool:
+    for entry in proper_list(entries):
+        machine.assign(
+            machine, "recorded", RecordedRanking(ranking_of(machine, entry, place), machine.recorded)
+        )
+    return True
+
+
+@deterministic("method", effect=True)
+def method(machine: Machine, head: Term, outputs: Term, goal: Term) -> bool:
+    head = callable_term(head)
+    if is_relation(head):
+        raise permission_error("declare", "method", indicator_term(indicator_of(head)))
+    check_body(goal)
+    arguments = list(map(deref, arguments_of(head)))
+    computed = proper_list(outputs)
+    positions = tuple(
+        position
+        for position, argument in enumerate(arguments, 1)
+        if variables(argument) and set(variables(argument)) <= set(variables(outputs))
+    )
+    covered = variables(("", *(head[position] for position in positions)))
+    if not computed or not all(map(variables, computed)) or not set(variables(outputs)) <= set(covered):
+        raise domain_error("method_outputs", outputs)
+    loading = machine.shared(Environment).loading
+    _, head, goal = copy(("", head, goal))
+    declared = Declared(head, positions, goal, loading[-1].source_key if loading else None)
+    methods = machine.database.methods
+    methods[indicator_of(head)] = [*methods.get(indicator_of(head), ()), declared]
+    return True
+
+
+@deterministic("entailed")
+def is_entailed(machine: Machine, constraint: Term) -> bool:
+    parts = conjuncts(constraint)
+    for part in parts:
+        check_operands(part)
+        if not is_relation(part):
+            raise instantiation_error() if is_unbound(part) else domain_error("relation", part)
+    return all(entailed(machine, part) for part in parts)
+
+
+@deterministic("inf")
+def inf(machine: Machine, expression: Term, limit: Term) -> bool:
+    found = infimum(machine, expression)
+    return found is not None and machine.unify(limit, number(found))
+
+
+@deterministic("sup")
+def sup(machine: Machine, expression: Term, limit: Term) -> bool:
+    found = infimum(machine, ("-", expression))
+    return found is not None and machine.unify(limit, number(-found))
+
+
+@deterministic("minimize")
+def minimize(machine: Machine, expression: Term) -> bool:
+    found = infimum(machine, expression)
+    return found is not None and post(machine, ("=:=", expression, number(found)))
+
+
+@deterministic("maximize")
+def maximize(machine: Machine, expression: Term) -> bool:
+    return minimize(machine, ("-", expression))
+
+
+@deterministic("bb_inf", 3, 4)
+def bb_inf(machine: Machine, integers: Term, expression: Term, limit: Term, *vertex: Term) -> bool:
+    found = integer_infimum(machine, proper_list(integers), expression)
+    if found is None or not machine.unify(limit, number(found[0])):
+        return False
+    return all(machine.unify(values, make_list(map(number, found[1:]))) for values in vertex)
+
+
+@deterministic("dump")
+def dump(machine: Machine, targets: Term, names: Term, constraints: Term) -> bool:
+    for target in proper_list(targets):
+        if not is_unbound(target):
+            raise error(("uninstantiation_error", target))
+    copied = snapshot(targets).projected(machine.check_limits)
+    braced = [goal[1] for goal in copied.residual_goals() if is_compound(goal, "{}", 1)]
+    relations = [relation for goal in braced for relation in operands(goal, ",")]
+    return machine.unify(names, copied.term) and machine.unify(constraints, make_list(relations))
