@@ -28,26 +28,26 @@ from hclp.exceptions import (
 )
 
 if TYPE_CHECKING:
-    from hclp.answer import Answer, Criterion, GivenUp
-    from hclp.explanation.results import Explanation, Failure, Reason, RunnerUp, Sacrifice, WhyNot
-    from hclp.highlighting import Token, is_complete
-    from hclp.listing import Hierarchy, Soft
+    from hclp.api.answer import Answer, Criterion, GivenUp
+    from hclp.api.explanation.results import Explanation, Failure, Reason, RunnerUp, Sacrifice, WhyNot
+    from hclp.api.highlighting import Token, is_complete
+    from hclp.api.program import OPTIONS, Program, load, loads
+    from hclp.api.query import Progress, Query
+    from hclp.api.score import Score
+    from hclp.api.unsolved import Hierarchy, Soft
     from hclp.pictures import Picture, draw_front, draw_graph
-    from hclp.program import OPTIONS, Program, load, loads
-    from hclp.query import Progress, Query
-    from hclp.score import Score
     from hclp.values import Compound, String, Value, Variable
 else:
     # The interpreter is imported on first use, so that `hclp.houria` can be had without it.
     _MODULES = {
-        "answer": ("Answer", "Criterion", "GivenUp"),
-        "explanation.results": ("Explanation", "Failure", "Reason", "RunnerUp", "Sacrifice", "WhyNot"),
-        "highlighting": ("Token", "is_complete"),
-        "listing": ("Hierarchy", "Soft"),
+        "api.answer": ("Answer", "Criterion", "GivenUp"),
+        "api.explanation.results": ("Explanation", "Failure", "Reason", "RunnerUp", "Sacrifice", "WhyNot"),
+        "api.highlighting": ("Token", "is_complete"),
+        "api.unsolved": ("Hierarchy", "Soft"),
         "pictures": ("Picture", "draw_front", "draw_graph"),
-        "program": ("OPTIONS", "Program", "load", "loads"),
-        "query": ("Progress", "Query"),
-        "score": ("Score",),
+        "api.program": ("OPTIONS", "Program", "load", "loads"),
+        "api.query": ("Progress", "Query"),
+        "api.score": ("Score",),
         "values": ("Compound", "String", "Value", "Variable"),
     }
 

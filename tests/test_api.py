@@ -9,13 +9,13 @@ import threading
 import pytest
 
 import hclp
-import hclp.program
+import hclp.api.program
 import hclp.values
 from hclp.hierarchy import best_desirable
 from tests.asking import program_of
 
 
-@pytest.mark.parametrize("module", [hclp, hclp.program, hclp.values])
+@pytest.mark.parametrize("module", [hclp, hclp.api.program, hclp.values])
 def test_docstring_examples(module):
     result = doctest.testmod(module)
     assert result.attempted

@@ -26,7 +26,7 @@ from hclp.syntax.operators import REQUIRED
 TRUSTED_MODULES = frozenset(
     f"hclp.{package}{name}"
     for package, names in {
-        "": "embedding",
+        "api.": "embedding",
         "engine.": "control",
         "stores.": "posting deciding finite.labelling",
         "library.collections.": "avl_trees list_access lists ordered_sets",

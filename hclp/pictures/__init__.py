@@ -23,7 +23,7 @@ from hclp.pictures.of_planner import diagram_of_planner
 from hclp.pictures.svg import svg_of
 
 if TYPE_CHECKING:
-    from hclp.answer import Answer
+    from hclp.api.answer import Answer
 
 
 class Picture:
@@ -82,7 +82,7 @@ def draw_graph(subject: Answer | Planner) -> Picture:
 
 def draw_front(answers: Iterable[Answer]) -> Picture:
     """The answers of one query by their criteria, with the extreme and the balanced ones marked."""
-    from hclp.answer import Answer
+    from hclp.api.answer import Answer
     from hclp.engine.terms import String
     from hclp.pictures.front import front_of
 
@@ -107,7 +107,7 @@ def draw_front(answers: Iterable[Answer]) -> Picture:
 
 
 def _checked(answer: object, wanted: str) -> Answer:
-    from hclp.answer import Answer
+    from hclp.api.answer import Answer
 
     if not isinstance(answer, Answer):
         raise _unexpected(wanted, answer)

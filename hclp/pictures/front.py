@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from hclp.answer import Answer, determined
+from hclp.api.answer import Answer, determined
+from hclp.api.running import running
 from hclp.engine.machine import Task
 from hclp.engine.terms import Term, is_ground
 from hclp.exceptions import PictureError
@@ -13,7 +14,6 @@ from hclp.hierarchy.hierarchy import Notes
 from hclp.library.environment import Environment
 from hclp.preferences.criteria import Criteria, Vector, criteria_of, rank_of
 from hclp.preferences.statements import Criterion
-from hclp.running import running
 
 # Beyond this, floats cannot hold the room that a plot leaves around its points.
 _LARGEST = 10**300

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from hclp.api.naming import named_items
+from hclp.api.question import read_quoted
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, deref, is_compound, subterms
 from hclp.hierarchy.hierarchy import Hierarchy
-from hclp.naming import named_items
-from hclp.question import read_quoted
 
 
 class Written(NamedTuple):

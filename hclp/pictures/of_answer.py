@@ -11,7 +11,9 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from hclp.answer import Answer
+from hclp.api.answer import Answer
+from hclp.api.naming import Naming
+from hclp.api.running import running
 from hclp.engine.copying import copy, substitute
 from hclp.engine.machine import Machine, Task
 from hclp.engine.order import sort_key
@@ -20,10 +22,8 @@ from hclp.exceptions import PictureError
 from hclp.hierarchy.hierarchy import Notes
 from hclp.houria.planning import Criterion, Method, Rule, plan
 from hclp.library.environment import Environment
-from hclp.naming import Naming
 from hclp.pictures.diagram import ConstraintNode, Diagram, State, VariableNode
 from hclp.pictures.names import Written, as_in_source, in_query
-from hclp.running import running
 from hclp.solvers.by_planner import outputs_of
 from hclp.solvers.goals import as_written
 from hclp.solvers.options import linear_of

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hclp
-from hclp.explanation import linear_cores
+from hclp.api.explanation import linear_cores
 from tests.asking import program_of
 from tests.oracles.arithmetic import fixing, relation_text, relations, solution
 

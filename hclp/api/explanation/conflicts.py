@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from hclp.api.explanation.checking import goals_in
+from hclp.api.explanation.cores import CoreSearch
+from hclp.api.explanation.linear_cores import LinearCores
+from hclp.api.explanation.members import Member, Transcript, Web, mark_private
+from hclp.api.explanation.results import Failure, Reason
+from hclp.api.explanation.sacrifices import in_order, without_effects
+from hclp.api.explanation.sources import Sources
+from hclp.api.explanation.wording import Wording
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
-from hclp.explanation.checking import goals_in
-from hclp.explanation.cores import CoreSearch
-from hclp.explanation.linear_cores import LinearCores
-from hclp.explanation.members import Member, Transcript, Web, mark_private
-from hclp.explanation.results import Failure, Reason
-from hclp.explanation.sacrifices import in_order, without_effects
-from hclp.explanation.sources import Sources
-from hclp.explanation.wording import Wording
 from hclp.hierarchy.journal import Evidence, Journal
 
 _MOST_CONFLICTS = 5

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from hclp.answer import GivenUp, is_news, with_place
-from hclp.score import Score, amount_text
+from hclp.api.answer import GivenUp, is_news, with_place
+from hclp.api.score import Score, amount_text
 from hclp.syntax.operators import REQUIRED
 
 if TYPE_CHECKING:
-    from hclp.explanation.results import Explanation, Failure, Reason, Sacrifice, WhyNot
+    from hclp.api.explanation.results import Explanation, Failure, Reason, Sacrifice, WhyNot
 
 _MOST_SACRIFICES = 50
 _MOST_LISTED = 50

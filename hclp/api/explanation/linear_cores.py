@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from hclp.api.explanation.members import Member
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var
-from hclp.explanation.members import Member
 from hclp.solvers.interruptible import run_interruptibly
 from hclp.solvers.smt import real_text
 from hclp.stores.combinations import conjuncts

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from hclp.api.explanation.checking import Checker
+from hclp.api.explanation.linear_cores import LinearCores
+from hclp.api.explanation.members import Member
+from hclp.api.explanation.quickxplain import Narrowing
+from hclp.api.explanation.wording import Wording
 from hclp.engine.machine import Machine
-from hclp.explanation.checking import Checker
-from hclp.explanation.linear_cores import LinearCores
-from hclp.explanation.members import Member
-from hclp.explanation.quickxplain import Narrowing
-from hclp.explanation.wording import Wording
 
 
 class CoreSearch:

@@ -6,15 +6,15 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from hclp.answer import Answer, criteria_in, determined
+from hclp.api.answer import Answer, criteria_in, determined
+from hclp.api.naming import variable_names
+from hclp.api.question import read_quoted
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Place, Quotation, Term, Var, is_compound, split_list
 from hclp.hierarchy.comparators import Score
 from hclp.hierarchy.hierarchy import Notes
 from hclp.library.environment import Environment
-from hclp.naming import variable_names
 from hclp.preferences.statements import Utility
-from hclp.question import read_quoted
 from hclp.solvers.rankings import LAST, value_key
 from hclp.stores.expressions import is_arithmetic
 from hclp.stores.rationals import number

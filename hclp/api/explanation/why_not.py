@@ -9,18 +9,18 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-from hclp.answer import Answer, GivenUp
+from hclp.api.answer import Answer, GivenUp
+from hclp.api.explanation import reports
+from hclp.api.explanation.asked import asking, is_waiting
+from hclp.api.explanation.conflicts import failure_of
+from hclp.api.explanation.losses import contrasts, first_difference, lost_on_trade_offs
+from hclp.api.explanation.members import WAITING
+from hclp.api.explanation.results import Failure, Reason, WhyNot
+from hclp.api.explanation.session import Rerun, Session
+from hclp.api.question import question_of
+from hclp.api.score import scoring, total_of
 from hclp.engine.terms import Term, variables
 from hclp.exceptions import Error, ExplanationError
-from hclp.explanation import reports
-from hclp.explanation.asked import asking, is_waiting
-from hclp.explanation.conflicts import failure_of
-from hclp.explanation.losses import contrasts, first_difference, lost_on_trade_offs
-from hclp.explanation.members import WAITING
-from hclp.explanation.results import Failure, Reason, WhyNot
-from hclp.explanation.session import Rerun, Session
-from hclp.question import question_of
-from hclp.score import scoring, total_of
 from hclp.solvers.metric.distances import NONE
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import check_operands

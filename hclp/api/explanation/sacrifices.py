@@ -6,23 +6,23 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from hclp.answer import GivenUp
+from hclp.api.answer import GivenUp
+from hclp.api.explanation.checking import goals_in, is_coroutine, is_planned
+from hclp.api.explanation.cores import CoreSearch
+from hclp.api.explanation.linear_cores import LinearCores
+from hclp.api.explanation.members import Member, Transcript, Web, mark_private
+from hclp.api.explanation.misses import Measurer, Miss, within
+from hclp.api.explanation.results import Sacrifice
+from hclp.api.explanation.sources import Sources
+from hclp.api.explanation.wording import Wording
+from hclp.api.question import has_effects
 from hclp.engine.copying import substitute
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var
-from hclp.explanation.checking import goals_in, is_coroutine, is_planned
-from hclp.explanation.cores import CoreSearch
-from hclp.explanation.linear_cores import LinearCores
-from hclp.explanation.members import Member, Transcript, Web, mark_private
-from hclp.explanation.misses import Measurer, Miss, within
-from hclp.explanation.results import Sacrifice
-from hclp.explanation.sources import Sources
-from hclp.explanation.wording import Wording
 from hclp.hierarchy.comparators import BY_NAME
 from hclp.hierarchy.hierarchy import Notes
 from hclp.hierarchy.journal import Evidence
-from hclp.question import has_effects
 from hclp.stores.combinations import conjuncts
 from hclp.stores.methods import methods_of
 from hclp.stores.posting import is_primitive

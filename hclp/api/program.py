@@ -17,6 +17,10 @@ from itertools import count
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal
 
+from hclp.api.naming import variable_names
+from hclp.api.query import Query
+from hclp.api.question import Question, question_of, read_term
+from hclp.api.running import prepare, running
 from hclp.engine.errors import Stopped, error
 from hclp.engine.machine import Task
 from hclp.engine.terms import Var, make_list
@@ -27,17 +31,13 @@ from hclp.library.constraints.best import LoadOptions
 from hclp.library.environment import Environment
 from hclp.library.loading import loader
 from hclp.messages import warning_text
-from hclp.naming import variable_names
-from hclp.query import Query
-from hclp.question import Question, question_of, read_term
-from hclp.running import prepare, running
 from hclp.syntax.operators import REQUIRED
 from hclp.syntax.source import Source
 from hclp.values import merged, term_of, unexpected, value_of
 
 if TYPE_CHECKING:
-    from hclp.highlighting import Token
-    from hclp.listing import Hierarchy
+    from hclp.api.highlighting import Token
+    from hclp.api.unsolved import Hierarchy
 
 # The options of a query and their values, the default first. A time limit is any number of seconds.
 OPTIONS: Mapping[str, tuple[str, ...]] = MappingProxyType({**CHOICES, "time_limit": ()})
@@ -105,7 +105,7 @@ class Program:
 
         A row is an iterable, a mapping, a dataclass or a single value. With no rows, `arity` is needed.
         """
-        from hclp import embedding
+        from hclp.api import embedding
 
         with self._working(LoadError):
             embedding.add_facts(self._machine, _atom(name), rows, arity)
@@ -125,14 +125,14 @@ class Program:
         if it has no outputs, anything false. Each item of a generator counts as one return. A `pure`
         function has no side effect, so a search may leave calls of it out.
         """
-        from hclp import embedding
+        from hclp.api import embedding
 
         with self._working(LoadError):
             embedding.add_predicate(self._machine, (_atom(name), arity), function, inputs, pure)
 
     def add_method(self, head: str, outputs: Sequence[str], function: Callable[..., object]) -> None:
         """As method/3: `function` is given the other arguments of `head`, and returns the `outputs`."""
-        from hclp import embedding
+        from hclp.api import embedding
 
         with self._working(LoadError):
             embedding.add_method(self._machine, head, outputs, function)
@@ -184,7 +184,7 @@ class Program:
         **parameters: object,
     ) -> Iterator[Hierarchy]:
         """What each derivation of `goal` asks for, unsolved. Past the time limit it raises `QueryError`."""
-        from hclp.listing import hierarchies
+        from hclp.api.unsolved import hierarchies
 
         question = self._question(goal, {"time_limit": time_limit}, merged(given, parameters))
         return hierarchies(self._machine, question)
@@ -210,7 +210,7 @@ class Program:
 
     def tokens(self, text: str) -> list[Token]:
         """The tokens and comments of any text, however faulty."""
-        from hclp.highlighting import tokens_of
+        from hclp.api.highlighting import tokens_of
 
         if not isinstance(text, str):
             raise unexpected("Prolog text in a str", text)

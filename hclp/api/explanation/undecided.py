@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import combinations, islice, product
 
+from hclp.api.explanation.members import Member
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Term, is_compound, is_number, new_var, split_list, subterms
-from hclp.explanation.members import Member
 from hclp.solvers.goals import SoftGoal, with_private
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import is_arithmetic_relation, is_relation

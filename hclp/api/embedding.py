@@ -11,6 +11,8 @@ from collections.abc import AsyncIterable, Awaitable, Callable, Iterable, Iterat
 from dataclasses import fields, is_dataclass
 from typing import Any, NamedTuple
 
+from hclp.api.question import read_term
+from hclp.api.running import Cause
 from hclp.engine.bodies import make_clause
 from hclp.engine.builtins import control
 from hclp.engine.codegen import Frame
@@ -19,8 +21,6 @@ from hclp.engine.machine import Machine, provable
 from hclp.engine.terms import Indicator, Place, String, Term, Var, is_ground, make_list, new_var
 from hclp.exceptions import ConversionError, Halted
 from hclp.library.loading.overriding import overriding_warning
-from hclp.question import read_term
-from hclp.running import Cause
 from hclp.values import term_of, unexpected, value_of
 
 _SOURCE = "Python"

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from hclp.answer import Answer
+from hclp.api.answer import Answer
+from hclp.api.explanation.losses import contrasts, first_difference, lost_on_trade_offs
+from hclp.api.explanation.results import RunnerUp
+from hclp.api.explanation.session import Session
 from hclp.engine.builtins import deterministic
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, deref, variables
-from hclp.explanation.losses import contrasts, first_difference, lost_on_trade_offs
-from hclp.explanation.results import RunnerUp
-from hclp.explanation.session import Session
 from hclp.preferences.activity import all_of, has_value
 from hclp.stores.posting import post
 

@@ -9,24 +9,24 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
+from hclp.api.naming import variable_names
+from hclp.api.score import Score, score_of
+from hclp.api.serialisation import json_line
 from hclp.engine.cycles import factorized
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Number, Term, Var, is_ground, operands
 from hclp.exceptions import ConversionError
 from hclp.library.environment import Environment
-from hclp.naming import variable_names
-from hclp.score import Score, score_of
-from hclp.serialisation import json_line
 from hclp.stores.snapshots import Snapshot
 from hclp.syntax.spelling import number_text
 from hclp.syntax.tokens import SYMBOL_CHARACTERS
 from hclp.values import Value, merged, value_of
 
 if TYPE_CHECKING:
-    from hclp.explanation.results import Explanation, WhyNot
+    from hclp.api.explanation.results import Explanation, WhyNot
+    from hclp.api.query import Inquiry
     from hclp.hierarchy import hierarchy
     from hclp.hierarchy.standings import Standings
-    from hclp.query import Inquiry
 
 _MOST_REPORTED = 50
 

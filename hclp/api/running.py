@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from hclp.api.naming import variable_names
 from hclp.engine.diagnosis import LIMITS, diagnosed
 from hclp.engine.errors import Halt, PrologError
 from hclp.engine.limits import Limits
@@ -14,7 +15,6 @@ from hclp.engine.machine import Machine, Task
 from hclp.engine.terms import Place, is_compound, split_list
 from hclp.exceptions import ConversionError, Error, Halted, LoadError
 from hclp.messages import error_text
-from hclp.naming import variable_names
 from hclp.values import value_of
 
 

@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
-from hclp.answer import Answer
+from hclp.api.answer import Answer
+from hclp.api.explanation import reports
+from hclp.api.explanation.checking import goals_in
+from hclp.api.explanation.members import Transcript
+from hclp.api.explanation.next_values import next_values
+from hclp.api.explanation.results import Explanation, RunnerUp, Sacrifice
+from hclp.api.explanation.runners_up import runner_up_of
+from hclp.api.explanation.sacrifices import Sacrifices
+from hclp.api.explanation.session import Session
+from hclp.api.question import has_effects
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
-from hclp.explanation import reports
-from hclp.explanation.checking import goals_in
-from hclp.explanation.members import Transcript
-from hclp.explanation.next_values import next_values
-from hclp.explanation.results import Explanation, RunnerUp, Sacrifice
-from hclp.explanation.runners_up import runner_up_of
-from hclp.explanation.sacrifices import Sacrifices
-from hclp.explanation.session import Session
 from hclp.hierarchy.hierarchy import Notes
 from hclp.hierarchy.standings import Standings
-from hclp.question import has_effects
 
 # An answer that nothing can beat may come from an endless generator, so the wait for its second is short.
 _SECONDS_IF_ENDLESS = 1.0

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from hclp.explanation.checking import Checker
-from hclp.explanation.members import Member
+from hclp.api.explanation.checking import Checker
+from hclp.api.explanation.members import Member
 
 
 class Narrowing:

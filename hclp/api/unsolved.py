@@ -6,7 +6,10 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from hclp.answer import with_place
+from hclp.api.answer import with_place
+from hclp.api.question import Question
+from hclp.api.running import running
+from hclp.api.tracing import hierarchy_writer
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine, Proof, Task
 from hclp.engine.terms import Number, Var, conjunction, operands
@@ -16,14 +19,11 @@ from hclp.hierarchy.best import Searches
 from hclp.hierarchy.recording import closing_goals, hierarchy_of
 from hclp.library.environment import Environment
 from hclp.preferences.statements import Statement
-from hclp.question import Question
-from hclp.running import running
 from hclp.solvers.rankings import Ranking
 from hclp.solvers.trials import settled, trial
 from hclp.stores.rationals import number
 from hclp.stores.suspensions import Suspensions
 from hclp.syntax.spelling import number_text
-from hclp.tracing import hierarchy_writer
 
 
 @dataclass(frozen=True)

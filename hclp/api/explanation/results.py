@@ -1,14 +1,14 @@
-"""Explanations as data. `hclp.explanation.reports` words them."""
+"""Explanations as data. `hclp.api.explanation.reports` words them."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
-from hclp.answer import Answer, GivenUp
+from hclp.api.answer import Answer, GivenUp
+from hclp.api.explanation import reports
+from hclp.api.score import Score
+from hclp.api.serialisation import json_line
 from hclp.engine.terms import Number
-from hclp.explanation import reports
-from hclp.score import Score
-from hclp.serialisation import json_line
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
-from hclp.answer import Answer, answer_of
+from hclp.api.answer import Answer, answer_of
+from hclp.api.explanation.losses import contrasts, first_difference, lost_on_trade_offs
+from hclp.api.explanation.results import RunnerUp
+from hclp.api.naming import variable_names
+from hclp.api.score import public_score
 from hclp.engine.copying import substitute
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term
-from hclp.explanation.losses import contrasts, first_difference, lost_on_trade_offs
-from hclp.explanation.results import RunnerUp
 from hclp.hierarchy import answers
 from hclp.hierarchy.best_desirable import Competition
 from hclp.hierarchy.comparators import BY_NAME
@@ -20,9 +22,7 @@ from hclp.hierarchy.solving import Solved
 from hclp.hierarchy.standings import Standings
 from hclp.hierarchy.trace import Trace
 from hclp.library.environment import Environment
-from hclp.naming import variable_names
 from hclp.preferences.criteria import criteria_of
-from hclp.score import public_score
 from hclp.solvers.metric.distances import NONE
 from hclp.stores.snapshots import Snapshot
 

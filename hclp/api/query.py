@@ -7,23 +7,23 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Literal
 
-from hclp.answer import Answer, Origin, answer_of
+from hclp.api.answer import Answer, Origin, answer_of
+from hclp.api.explanation.editions import Edition, Editions
+from hclp.api.question import Question, has_effects
+from hclp.api.running import ctrl_c_interrupts, running
+from hclp.api.score import Score, public_score
 from hclp.engine.cells import with_cells
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine, Proof, Task
 from hclp.exceptions import ExplanationError, QueryError
-from hclp.explanation.editions import Edition, Editions
 from hclp.hierarchy.best import Searches
 from hclp.library.environment import Environment
-from hclp.question import Question, has_effects
-from hclp.running import ctrl_c_interrupts, running
-from hclp.score import Score, public_score
 from hclp.stores.snapshots import snapshot
 from hclp.stores.suspensions import newest_first
 
 if TYPE_CHECKING:
-    from hclp.explanation.results import Explanation, Failure, WhyNot
-    from hclp.explanation.session import Rerun
+    from hclp.api.explanation.results import Explanation, Failure, WhyNot
+    from hclp.api.explanation.session import Rerun
     from hclp.hierarchy.journal import Journal
 
 
@@ -64,7 +64,7 @@ class Inquiry:
         return query, query._keep_journal(ranks_all)
 
     def why(self, answer: Answer, time_limit: float | None, catch_ctrl_c: bool) -> Explanation:
-        from hclp.explanation import session, why
+        from hclp.api.explanation import session, why
 
         return why.explanation_of(session.Session(self, time_limit, catch_ctrl_c), answer)
 
@@ -76,7 +76,7 @@ class Inquiry:
         time_limit: float | None,
         catch_ctrl_c: bool,
     ) -> WhyNot:
-        from hclp.explanation import session, why_not
+        from hclp.api.explanation import session, why_not
 
         return why_not.why_not(session.Session(self, time_limit, catch_ctrl_c), answer, goal, parameters)
 
@@ -107,7 +107,7 @@ class Query:
             self._searches = machine.local(Searches)
             self._searches.options = asked.options
             if trace is not None:
-                from hclp.tracing import WrittenTrace
+                from hclp.api.tracing import WrittenTrace
 
                 self._searches.trace = WrittenTrace(self._environment, self._names, trace)
             goal = with_cells(asked.goal) if machine.makes_cells else asked.goal
@@ -185,7 +185,7 @@ class Query:
 
         Unless it was asked with ``explain=True``, this runs it again.
         """
-        from hclp.explanation import conflicts, session
+        from hclp.api.explanation import conflicts, session
 
         if self._has_answered or (not self.finished and self._next(catch_ctrl_c) is not None):
             raise ExplanationError("error: the query has an answer, so there is no failure to explain")

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from hclp.api.explanation.members import Member
+from hclp.api.explanation.undecided import guesses, is_logical, relaxation
 from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine, Proof, Task
 from hclp.engine.terms import Label, Place, Term, Var, conjunction, is_compound
-from hclp.explanation.members import Member
-from hclp.explanation.undecided import guesses, is_logical, relaxation
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.options import Options
 from hclp.library.environment import Environment

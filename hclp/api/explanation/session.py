@@ -9,20 +9,20 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from hclp.answer import Answer
+from hclp.api.answer import Answer
+from hclp.api.explanation.editions import Editions
+from hclp.api.question import Question, has_effects
+from hclp.api.running import ctrl_c_interrupts, running
 from hclp.engine.machine import Task
 from hclp.engine.terms import Term
 from hclp.exceptions import Halted, QueryError
-from hclp.explanation.editions import Editions
 from hclp.hierarchy.journal import Journal
 from hclp.hierarchy.options import Options
 from hclp.library.environment import Environment
-from hclp.question import Question, has_effects
-from hclp.running import ctrl_c_interrupts, running
 from hclp.values import term_of
 
 if TYPE_CHECKING:
-    from hclp.query import Inquiry
+    from hclp.api.query import Inquiry
 
 # Answers of a further run that are kept, since the next explanation is likely to be of one of them.
 _MOST_KEPT = 1000

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from hclp.api.explanation.members import Member
+from hclp.api.question import read_quoted
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Label, Term, Var, deref
-from hclp.explanation.members import Member
-from hclp.question import read_quoted
 from hclp.stores.combinations import conjuncts
 from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.syntax.tokens import Token, tokenize

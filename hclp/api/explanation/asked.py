@@ -7,7 +7,9 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from hclp.answer import Answer
+from hclp.api.answer import Answer
+from hclp.api.explanation.checking import goals_in
+from hclp.api.explanation.members import WAITING, Member
 from hclp.engine.builtins import COMPUTED_GOALS, deterministic
 from hclp.engine.copying import substitute
 from hclp.engine.machine import Machine
@@ -26,8 +28,6 @@ from hclp.engine.terms import (
     subterms,
     variables,
 )
-from hclp.explanation.checking import goals_in
-from hclp.explanation.members import WAITING, Member
 from hclp.solvers.goals import NeedsValues, SoftGoal, with_private
 from hclp.solvers.trials import trial
 from hclp.stores.combinations import conjuncts, is_disjunction
