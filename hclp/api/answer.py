@@ -24,9 +24,9 @@ from hclp.values import Value, merged, value_of
 
 if TYPE_CHECKING:
     from hclp.api.explanation.results import Explanation, WhyNot
+    from hclp.api.explanation.standings import Standings
     from hclp.api.query import Inquiry
     from hclp.hierarchy import hierarchy
-    from hclp.hierarchy.standings import Standings
 
 _MOST_REPORTED = 50
 
@@ -246,7 +246,7 @@ def answer_of(origin: Origin, shown: Sequence[str], valuations: Snapshot, proven
 
 
 def criteria_in(note: hierarchy.Notes) -> Iterator[Criterion]:
-    from hclp.preferences import statements
+    from hclp.model import statements
     from hclp.stores.expressions import is_arithmetic
     from hclp.stores.rationals import number
 

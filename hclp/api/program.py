@@ -25,12 +25,12 @@ from hclp.engine.errors import Stopped, error
 from hclp.engine.machine import Task
 from hclp.engine.terms import Var, make_list
 from hclp.exceptions import Error, LoadError, QueryError
-from hclp.hierarchy.options import CHOICES, Options
 from hclp.library import new_machine
 from hclp.library.constraints.best import LoadOptions
 from hclp.library.environment import Environment
 from hclp.library.loading import loader
 from hclp.messages import warning_text
+from hclp.model.options import CHOICES, Options
 from hclp.syntax.operators import REQUIRED
 from hclp.syntax.source import Source
 from hclp.values import merged, term_of, unexpected, value_of

@@ -22,9 +22,9 @@ from hclp.stores.snapshots import snapshot
 from hclp.stores.suspensions import newest_first
 
 if TYPE_CHECKING:
+    from hclp.api.explanation.journal import Journal
     from hclp.api.explanation.results import Explanation, Failure, WhyNot
     from hclp.api.explanation.session import Rerun
-    from hclp.hierarchy.journal import Journal
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ class Query:
             self._keep_journal(ranks_all=False)
 
     def _keep_journal(self, ranks_all: bool) -> Journal:
-        from hclp.hierarchy.journal import Journal
+        from hclp.api.explanation.journal import Journal
 
         self._task.journal = journal = Journal(self._machine, self._asked.variables, ranks_all)
         return journal

@@ -12,8 +12,8 @@ from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_compound
 from hclp.exceptions import ConversionError, QueryError
-from hclp.hierarchy.options import CHOICES, Options
 from hclp.library.environment import Environment
+from hclp.model.options import CHOICES, Options
 from hclp.syntax.reader import Reader, ReadTerm
 from hclp.syntax.source import Source
 from hclp.values import term_of, unexpected
@@ -47,7 +47,7 @@ class Question(NamedTuple):
 
 def has_effects(machine: Machine, goal: Term) -> bool:
     """Whether it may have; branch and bound skips a goal on the same grounds."""
-    from hclp.hierarchy.purity import Purity
+    from hclp.goals.purity import Purity
 
     end: Frame = (None,)
     return not machine.shared(Purity).can_skip((call_later, machine, goal, end), end, goal)[0]

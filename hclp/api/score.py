@@ -10,8 +10,8 @@ from hclp.engine.terms import Number
 from hclp.syntax.spelling import number_text
 
 if TYPE_CHECKING:
-    from hclp.hierarchy import comparators
     from hclp.hierarchy.hierarchy import Notes
+    from hclp.model import comparators
 
 
 class Score(Mapping[str, Number]):
@@ -67,8 +67,8 @@ def scoring(notes: Sequence[Notes]) -> list[Notes]:
 
 def total_of(notes: Sequence[Notes]) -> comparators.Score:
     """A local comparator has no total, so the weight that is given up stands in for it."""
-    from hclp.hierarchy.comparators import BY_NAME
-    from hclp.solvers.metric.distances import NONE, UNIT
+    from hclp.model.comparators import BY_NAME
+    from hclp.model.distances import NONE, UNIT
 
     is_local = notes[-1].comparator.startswith("locally")
     comparator = BY_NAME["unsatisfied_weight" if is_local else notes[-1].comparator]

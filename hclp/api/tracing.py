@@ -7,12 +7,12 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 
 from hclp.api.naming import variable_names
 from hclp.engine.terms import Term, Var, variables
-from hclp.hierarchy.comparators import Comparator, Score
 from hclp.hierarchy.hierarchy import Hierarchy, Soft
 from hclp.hierarchy.initialization import Initialized
 from hclp.hierarchy.trace import Trace
 from hclp.library.environment import Environment
-from hclp.solvers.metric.distances import NONE, Distance
+from hclp.model.comparators import Comparator, Score
+from hclp.model.distances import NONE, Distance
 from hclp.stores.rationals import number
 from hclp.syntax.spelling import number_text, variable_name
 from hclp.syntax.writer import Writer

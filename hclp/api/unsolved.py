@@ -18,11 +18,11 @@ from hclp.hierarchy import hierarchy
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.recording import closing_goals, hierarchy_of
 from hclp.library.environment import Environment
-from hclp.preferences.statements import Statement
-from hclp.solvers.rankings import Ranking
-from hclp.solvers.trials import settled, trial
+from hclp.model.rankings import Ranking
+from hclp.model.statements import Statement
 from hclp.stores.rationals import number
 from hclp.stores.suspensions import Suspensions
+from hclp.stores.trials import settled, trial
 from hclp.syntax.spelling import number_text
 
 

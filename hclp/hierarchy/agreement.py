@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from hclp.engine.errors import error
 from hclp.engine.terms import Term
+from hclp.model.statements import Statement, Utility
 from hclp.preferences.criteria import Criteria
-from hclp.preferences.statements import Statement, Utility
 from hclp.stores.rationals import number
 
 

@@ -10,8 +10,8 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_ground
 from hclp.hierarchy.hierarchy import GivenUp, Notes, Soft
 from hclp.hierarchy.solving import Solved
-from hclp.solvers.metric.distances import NONE
-from hclp.solvers.problem import Region
+from hclp.model.distances import NONE
+from hclp.model.problem import Region
 from hclp.stores.combinations import conjuncts
 from hclp.stores.posting import Unequal, holds, is_primitive
 from hclp.stores.snapshots import Snapshot, instantiator

@@ -18,20 +18,20 @@ from hclp.engine.control import Guard, call_goal
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, conjunction, subterms
-from hclp.hierarchy.options import MOST_REMEMBERED, Options
 from hclp.hierarchy.trace import Trace
+from hclp.model.options import MOST_REMEMBERED, Options
 from hclp.stores.snapshots import Snapshot, snapshot
 from hclp.stores.suspensions import Suspensions, newest_first
 
 if TYPE_CHECKING:
+    from hclp.api.explanation.journal import Journal
+    from hclp.api.explanation.standings import Standings
     from hclp.hierarchy.answers import Answer
     from hclp.hierarchy.best_desirable import Competition
     from hclp.hierarchy.branch_and_bound import Bound
-    from hclp.hierarchy.comparators import Score
     from hclp.hierarchy.distinct import Distinct
-    from hclp.hierarchy.journal import Journal
     from hclp.hierarchy.solving import Solved
-    from hclp.hierarchy.standings import Standings
+    from hclp.model.comparators import Score
 
 _LARGEST_REMEMBERED = 200
 _UNRECORDED = nullcontext()
@@ -87,7 +87,7 @@ class BestSearch(Guard):
         self._journal: Journal | None = machine.task.journal
         self.standings: Standings | None = None
         if self._journal is not None:
-            from hclp.hierarchy import standings
+            from hclp.api.explanation import standings
 
             self.standings = standings.Standings(options, goal, template)
 
@@ -107,7 +107,7 @@ class BestSearch(Guard):
     def competition(self) -> Competition:
         if self._competition is None:
             from hclp.hierarchy.best_desirable import Competition
-            from hclp.hierarchy.comparators import BY_NAME
+            from hclp.model.comparators import BY_NAME
 
             comparator = BY_NAME[self._comparator_name]
             self._competition = Competition(

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING
 from hclp.engine.errors import PrologError, error
 from hclp.engine.machine import Machine
 from hclp.hierarchy.agreement import Agreement
-from hclp.hierarchy.comparators import Comparator, Score
 from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.hierarchy.initialization import Initialized, initialization
-from hclp.hierarchy.options import Options
 from hclp.hierarchy.sieve import Sieve
 from hclp.hierarchy.solving import HierarchySolver, Solved
 from hclp.hierarchy.trace import Trace
-from hclp.solvers.metric.distances import NONE
-from hclp.solvers.rankings import LAST
+from hclp.model.comparators import Comparator, Score
+from hclp.model.distances import NONE
+from hclp.model.options import Options
+from hclp.model.rankings import LAST
 
 if TYPE_CHECKING:
-    from hclp.hierarchy.standings import Standings
+    from hclp.api.explanation.standings import Standings
     from hclp.hierarchy.trade_offs import TradeOffs
 
 # Hierarchies gathered before they are compared, so that memory does not grow with the beaten ones.

@@ -9,13 +9,13 @@ from hclp.engine.codegen import Frame
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, is_ground, variables
+from hclp.goals.purity import Purity
 from hclp.hierarchy.best_desirable import Competition
-from hclp.hierarchy.comparators import Score
 from hclp.hierarchy.hierarchy import Soft
-from hclp.hierarchy.purity import Purity
 from hclp.hierarchy.recording import Recorded, weight_of
 from hclp.hierarchy.trace import Trace
-from hclp.solvers.metric.distances import NONE
+from hclp.model.comparators import Score
+from hclp.model.distances import NONE
 from hclp.stores.expressions import is_relation
 from hclp.stores.suspensions import Suspension, Suspensions
 

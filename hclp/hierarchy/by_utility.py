@@ -10,18 +10,18 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from hclp.engine.machine import Machine
-from hclp.hierarchy.options import Options
 from hclp.hierarchy.solving import Solved
 from hclp.hierarchy.sources import Source
+from hclp.model.options import Options
+from hclp.model.problem import Region, Unsupported
 from hclp.preferences.best_first import DynamicProblem, best_first
 from hclp.preferences.magnitudes import Counts, Scale
 from hclp.preferences.subproblems import Assignment, Bounds, Subproblem
-from hclp.solvers.problem import Region, Unsupported
-from hclp.solvers.trials import OutOfEffort
+from hclp.stores.trials import OutOfEffort
 
 if TYPE_CHECKING:
     from hclp.preferences.by_cp_sat import CpSatSubproblem
-    from hclp.solvers.finite.cp_sat import Completion, Valuation
+    from hclp.solvers.cp_sat.solving import Completion, Valuation
 
 # This many nodes of best-first search take about as long as importing CP-SAT.
 _MOST_NODES = 500

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from hclp.engine.copying import substitute
 from hclp.engine.terms import Label, Place, Term, Var
-from hclp.hierarchy.options import Options
-from hclp.preferences.statements import Statement
-from hclp.solvers.metric.distances import Distance
-from hclp.solvers.problem import Region
-from hclp.solvers.rankings import Ranking
+from hclp.model.distances import Distance
+from hclp.model.options import Options
+from hclp.model.problem import Region
+from hclp.model.rankings import Ranking
+from hclp.model.statements import Statement
 from hclp.stores.rationals import Rational
 from hclp.stores.snapshots import Snapshot
 
 if TYPE_CHECKING:
-    from hclp.hierarchy.journal import Evidence
-    from hclp.hierarchy.standings import Standings
+    from hclp.api.explanation.journal import Evidence
+    from hclp.api.explanation.standings import Standings
 
 
 class Soft(NamedTuple):

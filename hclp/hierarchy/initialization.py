@@ -7,9 +7,9 @@ from typing import NamedTuple
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var, variables
-from hclp.hierarchy.comparators import Comparator, Score
 from hclp.hierarchy.hierarchy import Hierarchy, Soft
-from hclp.solvers.metric.distances import NONE, UNIT, Distance
+from hclp.model.comparators import Comparator, Score
+from hclp.model.distances import NONE, UNIT, Distance
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import check_operands
 

@@ -20,9 +20,9 @@ from hclp.engine.terms import (
     variables,
 )
 from hclp.hierarchy.hierarchy import Hierarchy, Notes, Soft
+from hclp.model.rankings import Ranking
+from hclp.model.statements import Incompatibility, Statement
 from hclp.preferences.activity import activity_constraints
-from hclp.preferences.statements import Incompatibility, Statement
-from hclp.solvers.rankings import Ranking
 from hclp.stores.expressions import Linearizer, NotLinear, Undefined
 from hclp.stores.rationals import Rational
 from hclp.stores.sizes import check_size

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from hclp.engine.terms import is_ground
 from hclp.hierarchy.solving import Solved
+from hclp.model.rankings import value_key
+from hclp.model.statements import Criterion, Utility
 from hclp.preferences.criteria import Criteria, Vector, criteria_of, rank_of
 from hclp.preferences.magnitudes import Counts, Scale, combined, counts_of, scale_for
-from hclp.preferences.statements import Criterion, Utility
-from hclp.solvers.rankings import value_key
 
 
 class _Outcome(NamedTuple):

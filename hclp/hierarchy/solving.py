@@ -10,18 +10,18 @@ from typing import NamedTuple
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import variables
-from hclp.hierarchy.comparators import Comparator, Score
+from hclp.goals.soft_goals import with_private
 from hclp.hierarchy.hierarchy import Soft
 from hclp.hierarchy.initialization import Initialized
-from hclp.hierarchy.options import Options
-from hclp.hierarchy.part_solving import PartSolver
-from hclp.hierarchy.parts import Part, independent_parts
 from hclp.hierarchy.trace import Trace
-from hclp.solvers.goals import with_private
-from hclp.solvers.metric.distances import NONE, UNIT
-from hclp.solvers.problem import Demand, Incumbent, Optimum, Problem
-from hclp.solvers.propagation import Propagation
-from hclp.solvers.rankings import UNBOUNDED, Ranking
+from hclp.model.comparators import Comparator, Score
+from hclp.model.distances import NONE, UNIT
+from hclp.model.options import Options
+from hclp.model.parts import Part, independent_parts
+from hclp.model.problem import Demand, Incumbent, Optimum, Problem
+from hclp.model.rankings import UNBOUNDED, Ranking
+from hclp.solvers.choice import PartSolver
+from hclp.solvers.planner.propagation import Propagation
 from hclp.stores.methods import methods_of
 from hclp.stores.posting import is_primitive
 from hclp.stores.rationals import Rational
@@ -138,7 +138,7 @@ class HierarchySolver:
         problem, hierarchy = self.problem(part, counted), initialized.hierarchy
         uncertain = [waiting.kind for waiting in part.waiting if not waiting.kind.certain]
         if uncertain and all(kind.needs_search for kind in uncertain) and hierarchy.is_plain:
-            from hclp.solvers.finite.residual import residual_optimum
+            from hclp.solvers.store_search.residual import residual_optimum
 
             return residual_optimum(self._machine, problem)
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from hclp.engine.terms import Var
 from hclp.hierarchy.solving import Solved
+from hclp.model.statements import Statement
 from hclp.preferences.criteria import Vector
-from hclp.preferences.statements import Statement
 from hclp.preferences.subproblems import Subproblem
 from hclp.stores.finite.domains import Domain
 

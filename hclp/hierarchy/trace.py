@@ -6,9 +6,9 @@ from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hclp.hierarchy.comparators import Comparator, Score
     from hclp.hierarchy.hierarchy import Soft
     from hclp.hierarchy.initialization import Initialized
+    from hclp.model.comparators import Comparator, Score
 
 
 class Trace:

@@ -17,23 +17,23 @@ from hclp.engine.errors import error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, is_ground, variables
 from hclp.hierarchy.by_utility import ByUtility
-from hclp.hierarchy.comparators import Comparator
-from hclp.hierarchy.options import Options
-from hclp.hierarchy.part_solving import MOST_ENUMERATED, PartSolver
 from hclp.hierarchy.solving import HierarchySolver, Solved, SolvedPart
 from hclp.hierarchy.sources import Source
-from hclp.preferences.cases import instance_in
+from hclp.model.comparators import Comparator
+from hclp.model.options import Options
+from hclp.model.problem import Optimum, Problem, Region, Unsupported
+from hclp.model.space import Space
+from hclp.model.statements import Activation, Incompatibility, Statement, Utility
 from hclp.preferences.cells import Point, Points, cells_of
 from hclp.preferences.criteria import Criteria, Vector, criteria_of
 from hclp.preferences.magnitudes import scale_for
 from hclp.preferences.mcpbs import MCPBS, fixed
-from hclp.preferences.statements import Activation, Incompatibility, Statement, Utility
 from hclp.preferences.stores_first import StoresFirst, table_rows
 from hclp.preferences.subproblems import Assignment, Bounds, Minimisable, Subproblem
 from hclp.preferences.subsearch import Subsearch
 from hclp.preferences.sums import Sums
-from hclp.solvers.finite.space import Space
-from hclp.solvers.problem import Optimum, Problem, Region, Unsupported
+from hclp.solvers.choice import MOST_ENUMERATED, PartSolver
+from hclp.solvers.store_search.cases import instance_in
 from hclp.stores.snapshots import Snapshot
 
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ from typing import Any
 
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var
-from hclp.hierarchy.options import Options
 from hclp.library.loading.flags import Flags
 from hclp.library.streams.sinks import Sink
 from hclp.library.streams.table import Streams
+from hclp.model.options import Options
 from hclp.syntax.operators import Operators
 from hclp.syntax.writer import Writer
 

@@ -12,8 +12,8 @@ from hclp.engine.terms import Term, is_ground
 from hclp.exceptions import PictureError
 from hclp.hierarchy.hierarchy import Notes
 from hclp.library.environment import Environment
+from hclp.model.statements import Criterion
 from hclp.preferences.criteria import Criteria, Vector, criteria_of, rank_of
-from hclp.preferences.statements import Criterion
 
 # Beyond this, floats cannot hold the room that a plot leaves around its points.
 _LARGEST = 10**300

@@ -19,20 +19,20 @@ from hclp.engine.machine import Machine, Task
 from hclp.engine.order import sort_key
 from hclp.engine.terms import Place, Quotation, Term, Var, is_ground, variables
 from hclp.exceptions import PictureError
+from hclp.goals.soft_goals import as_written
 from hclp.hierarchy.hierarchy import Notes
 from hclp.houria.planning import Criterion, Method, Rule, plan
 from hclp.library.environment import Environment
 from hclp.pictures.diagram import ConstraintNode, Diagram, State, VariableNode
 from hclp.pictures.names import Written, as_in_source, in_query
-from hclp.solvers.by_planner import outputs_of
-from hclp.solvers.goals import as_written
-from hclp.solvers.options import linear_of
-from hclp.solvers.trials import trial
+from hclp.solvers.planner.graphs import outputs_of
+from hclp.solvers.store_search.groups import linear_of
 from hclp.stores.division import without_division
 from hclp.stores.expressions import is_arithmetic_relation, linear_term
 from hclp.stores.finite.store import FiniteDomain
 from hclp.stores.posting import Nonlinear
 from hclp.stores.rationals import number
+from hclp.stores.trials import trial
 from hclp.syntax.operators import REQUIRED
 from hclp.syntax.spelling import number_text, variable_name
 

@@ -8,8 +8,8 @@ from functools import reduce
 from hclp.engine.errors import error
 from hclp.engine.order import identical
 from hclp.engine.terms import Label, Place, Quotation, Term, Var, deref, make_list, new_var
+from hclp.model.statements import INACTIVE, Activation, Attribute, Statement
 from hclp.preferences.partial_orders import reachable
-from hclp.preferences.statements import INACTIVE, Activation, Attribute, Statement
 
 
 def identity(term: Term) -> Term:

@@ -11,12 +11,12 @@ from typing import TypeAlias
 
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var
+from hclp.model.rankings import value_key
+from hclp.model.statements import INACTIVE, Activation, Attribute, Incompatibility, Statement, Utility
 from hclp.preferences.magnitudes import Counts, Scale, combined, counts_of
-from hclp.preferences.statements import INACTIVE, Activation, Attribute, Incompatibility, Statement, Utility
 from hclp.preferences.subproblems import Assignment, Narrowing
-from hclp.solvers.rankings import value_key
-from hclp.solvers.trials import OutOfEffort
 from hclp.stores.finite.domains import Domain, key_of
+from hclp.stores.trials import OutOfEffort
 
 Domains: TypeAlias = dict[Var, Sequence[Term]]
 Conditions: TypeAlias = list[tuple[Var, Term]]

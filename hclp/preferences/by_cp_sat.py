@@ -13,14 +13,14 @@ from ortools.sat.python import cp_model
 
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.terms import Var
+from hclp.model.distances import Distance
+from hclp.model.problem import Region, Unsupported
+from hclp.model.space import Space
+from hclp.model.statements import Criterion
 from hclp.preferences.criteria import Criteria, Objective, Vector, rank_of
-from hclp.preferences.statements import Criterion
 from hclp.preferences.subproblems import Assignment, Bounds, Least, Progress, is_within, reached
-from hclp.solvers.finite.cp_sat import Completion, CpSat, Valuation
-from hclp.solvers.finite.model import Model, denominator, total
-from hclp.solvers.finite.space import Space
-from hclp.solvers.metric.distances import Distance
-from hclp.solvers.problem import Region, Unsupported
+from hclp.solvers.cp_sat.model import Model, denominator, total
+from hclp.solvers.cp_sat.solving import Completion, CpSat, Valuation
 from hclp.stores.expressions import NotLinear, Undefined
 from hclp.stores.linear import AT_LEAST, EQUAL, Form
 from hclp.stores.rationals import ONE

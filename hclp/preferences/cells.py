@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 from hclp.engine.errors import error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_ground, new_var
-from hclp.preferences.cases import is_not_value, is_value, where
+from hclp.model.distances import Distance, unreached
+from hclp.model.problem import Region
+from hclp.model.rankings import UNBOUNDED
+from hclp.model.statements import Criterion
 from hclp.preferences.criteria import UNLISTED, Criteria, Objective, Vector, rank_of
-from hclp.preferences.statements import Criterion
 from hclp.preferences.subproblems import Assignment, Bounds, Least, is_within, reached
-from hclp.solvers.inquiries import least_value
-from hclp.solvers.metric.distances import Distance, unreached
-from hclp.solvers.problem import Region
-from hclp.solvers.rankings import UNBOUNDED
+from hclp.solvers.store_search.cases import is_not_value, is_value, where
+from hclp.solvers.store_search.inquiries import least_value
 from hclp.stores.expressions import check_operands
 from hclp.stores.rationals import number
 from hclp.stores.snapshots import Snapshot

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from hclp.engine.errors import PrologError, error
 from hclp.engine.terms import Place, Term, make_list
+from hclp.model.rankings import LAST, value_key
+from hclp.model.statements import Balance, Criterion, Importance, Statement
 from hclp.preferences.partial_orders import strict_order
-from hclp.preferences.statements import Balance, Criterion, Importance, Statement
-from hclp.solvers.rankings import LAST, value_key
 from hclp.stores.rationals import ONE, Rational
 
 # The rank of a value that a list leaves out. It is finite so that ranks can be added.

@@ -14,8 +14,8 @@ from typing import TypeAlias
 
 from hclp.engine.errors import error
 from hclp.engine.terms import Term, make_list
+from hclp.model.statements import Utility
 from hclp.preferences.partial_orders import reachable, strict_order
-from hclp.preferences.statements import Utility
 from hclp.stores.rationals import Rational
 
 Counts: TypeAlias = tuple[Rational, ...]

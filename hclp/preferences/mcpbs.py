@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from hclp.engine.errors import error
+from hclp.model.distances import Distance
+from hclp.model.problem import no_best
 from hclp.preferences.criteria import Criteria, Vector
 from hclp.preferences.subproblems import Bounds, Least, Limit, Minimisable, is_within
-from hclp.solvers.metric.distances import Distance
-from hclp.solvers.problem import no_best
 from hclp.stores.rationals import Rational
 
 

@@ -10,7 +10,7 @@ from hclp.engine.errors import domain_error, error, instantiation_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import CONS, NIL, Place, Term, Var, deref, is_compound, is_ground
-from hclp.solvers.rankings import Order, Ranking, value_key
+from hclp.model.rankings import Order, Ranking, value_key
 from hclp.stores.suspensions import Suspensions
 
 if TYPE_CHECKING:

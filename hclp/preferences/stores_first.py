@@ -9,6 +9,8 @@ from hclp.engine.terms import (
     Var,
     is_compound,
 )
+from hclp.model.problem import Region, Unsupported
+from hclp.model.space import Space
 from hclp.preferences.subproblems import (
     Assignment,
     Bounds,
@@ -17,10 +19,8 @@ from hclp.preferences.subproblems import (
     Subproblem,
 )
 from hclp.preferences.subsearch import Subsearch
-from hclp.solvers.finite.space import Space
-from hclp.solvers.problem import Region, Unsupported
-from hclp.solvers.trials import OutOfEffort
 from hclp.stores.finite import normal_forms
+from hclp.stores.trials import OutOfEffort
 
 
 def table_rows(space: Space) -> int:

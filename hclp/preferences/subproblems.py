@@ -7,9 +7,9 @@ from contextlib import AbstractContextManager
 from typing import NamedTuple, Protocol, TypeAlias
 
 from hclp.engine.terms import Term, Var
+from hclp.model.distances import Distance
+from hclp.model.problem import Region
 from hclp.preferences.criteria import Vector
-from hclp.solvers.metric.distances import Distance
-from hclp.solvers.problem import Region
 from hclp.stores.rationals import Rational
 
 

@@ -17,9 +17,11 @@ from hclp.engine.terms import (
     subterms,
     variables,
 )
+from hclp.model.problem import Region, Unsupported
+from hclp.model.space import Space
+from hclp.model.statements import Criterion
 from hclp.preferences.criteria import Criteria, Vector, rank_of
 from hclp.preferences.projection import Projected, preference_projection
-from hclp.preferences.statements import Criterion
 from hclp.preferences.subproblems import (
     Assignment,
     Bounds,
@@ -29,12 +31,10 @@ from hclp.preferences.subproblems import (
     Progress,
     reached,
 )
-from hclp.solvers.finite.space import Space
-from hclp.solvers.problem import Region, Unsupported
-from hclp.solvers.trials import OutOfEffort, in_batches, settled, trial
 from hclp.stores.finite.domains import Domain, constant_of
 from hclp.stores.finite.store import domain_of, post_finite, restrict
 from hclp.stores.snapshots import Snapshot, instantiator
+from hclp.stores.trials import OutOfEffort, in_batches, settled, trial
 
 # These mean the same over the integers as over the rationals.
 _WHOLE = {("+", 2), ("-", 2), ("-", 1), ("*", 2), ("min", 2), ("max", 2), ("abs", 1)}

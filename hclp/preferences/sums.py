@@ -15,9 +15,9 @@ from operator import add, le
 from typing import Any, NoReturn, TypeAlias
 
 from hclp.engine.terms import Term, Var, split_list, variables
-from hclp.preferences.statements import Criterion
-from hclp.solvers.finite.space import Space
-from hclp.solvers.problem import Region, Unsupported
+from hclp.model.problem import Region, Unsupported
+from hclp.model.space import Space
+from hclp.model.statements import Criterion
 from hclp.stores.expressions import Linearizer, NotLinear, Undefined, is_arithmetic
 from hclp.stores.finite import normal_forms
 from hclp.stores.linear import Form

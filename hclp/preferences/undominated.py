@@ -9,8 +9,8 @@ from hclp.preferences.best_first import DynamicProblem
 from hclp.preferences.by_cp_sat import CpSatSubproblem
 from hclp.preferences.magnitudes import Counts, combined
 from hclp.preferences.subproblems import Bounds
-from hclp.solvers.finite.cp_sat import Valuation
-from hclp.solvers.finite.model import total
+from hclp.solvers.cp_sat.model import total
+from hclp.solvers.cp_sat.solving import Valuation
 from hclp.stores.linear import ABOVE, EQUAL, Form
 from hclp.stores.rationals import ONE
 

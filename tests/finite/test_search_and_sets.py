@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from hclp.solvers.finite import disjunctions
+from hclp.solvers.store_search import disjunctions
 from hclp.stores.finite import labelling
 from tests.asking import answers, error_of, program_of
 

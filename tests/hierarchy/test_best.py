@@ -4,7 +4,7 @@ from itertools import islice
 
 import pytest
 
-from hclp.solvers import smt
+from hclp.solvers.z3 import smt
 from tests.asking import answers, error_of, interrupt_during, program_of
 
 

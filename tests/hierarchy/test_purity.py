@@ -5,8 +5,8 @@ from importlib.util import find_spec
 import pytest
 
 import hclp
+from hclp.goals.purity import TRUSTED_MODULES
 from hclp.hierarchy.branch_and_bound import Bound
-from hclp.hierarchy.purity import TRUSTED_MODULES
 from tests.asking import program_of
 
 PROGRAM = r"""

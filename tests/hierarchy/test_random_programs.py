@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hclp.solvers import by_values, smt
+from hclp.solvers.store_search import by_values
+from hclp.solvers.z3 import smt
 from tests.asking import answers
 from tests.oracles.arithmetic import fixing, holds, parse_answer, relation_text, relations, solution
 from tests.oracles.hierarchies import COMPARATORS, LEVELS, best_regions, merit

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hclp.hierarchy import part_solving
+from hclp.solvers import choice as part_solving
 from tests.asking import answers, error_of, program_of
 
 PROGRAM = r"""

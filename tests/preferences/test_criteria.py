@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hclp.hierarchy import trade_offs
-from hclp.hierarchy.options import COMPARATORS
+from hclp.model.options import COMPARATORS
+from hclp.model.problem import Unsupported
 from hclp.preferences.by_cp_sat import CpSatSubproblem
 from hclp.preferences.subsearch import Subsearch
-from hclp.solvers.problem import Unsupported
 from tests.asking import answers, error_of, program_of
 from tests.preferences.definitions import b_preferred, closure, g_preferred, pareto_optimal
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from hclp.hierarchy import part_solving
-from hclp.preferences import finite
-from hclp.solvers.finite import cp_sat
+from hclp.solvers import choice as part_solving
+from hclp.solvers.cp_sat import solving as cp_sat
+from hclp.solvers.orders import finite
 from tests.asking import answers, error_of, program_of, run_command
 from tests.finite import oracle
 from tests.finite.oracle import NAMES

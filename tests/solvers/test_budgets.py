@@ -4,7 +4,8 @@ import random
 
 import pytest
 
-from hclp.solvers import budgets, by_values
+from hclp.solvers.cp_sat import budgets
+from hclp.solvers.store_search import by_values
 from tests.asking import answers, program_of
 
 

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hclp.hierarchy import part_solving
-from hclp.solvers.finite import cp_sat
-from hclp.solvers.problem import Unsupported
+from hclp.model.problem import Unsupported
+from hclp.solvers import choice as part_solving
+from hclp.solvers.cp_sat import solving as cp_sat
 from tests.asking import answers, error_of, interrupt_during, program_of
 from tests.finite import oracle
 from tests.finite.oracle import NAMES
@@ -26,7 +26,7 @@ def solved(domains, goals, comparator, *, by_cp_sat, small=64):
     declared = [f"{name} in {values}".replace("'", "") for name, values in zip(NAMES, domains, strict=True)]
     with (
         patch.object(part_solving, "MOST_ENUMERATED", 0 if by_cp_sat else 10**6),
-        patch("hclp.solvers.finite.model._FEW_VALUES", small),
+        patch("hclp.solvers.cp_sat.model._FEW_VALUES", small),
         patch.object(cp_sat, "WORKERS", 1),
     ):
         return sorted(

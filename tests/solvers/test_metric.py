@@ -1,6 +1,7 @@
 import pytest
 
-from hclp.solvers.metric import cells, linear_programs
+from hclp.solvers.linear import cells
+from hclp.solvers.linear import programs as linear_programs
 from tests.asking import answers, error_of, interrupt_during, program_of
 
 PROGRAM = """

@@ -9,7 +9,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import hclp
-from hclp.solvers.metric import least_squares, linear_programs
+from hclp.solvers.linear import least_squares
+from hclp.solvers.linear import programs as linear_programs
 from tests.asking import answers
 from tests.oracles import distances
 from tests.oracles.arithmetic import parse_answer

@@ -9,9 +9,10 @@ from ortools.linear_solver import pywraplp
 from ortools.sat.python import cp_model
 
 import hclp
-from hclp.solvers import budgets, by_values
-from hclp.solvers.metric import linear_programs
-from hclp.solvers.problem import Incumbent, Unsupported
+from hclp.model.problem import Incumbent, Unsupported
+from hclp.solvers.cp_sat import budgets
+from hclp.solvers.linear import programs as linear_programs
+from hclp.solvers.store_search import by_values
 from tests.asking import answers, error_of
 
 UNPROVEN = "the solver could not prove an answer"

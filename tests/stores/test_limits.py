@@ -2,8 +2,7 @@
 
 import pytest
 
-from hclp.solvers import inquiries
-from hclp.solvers.finite import residual
+from hclp.solvers.store_search import inquiries, residual
 from hclp.stores.finite import labelling, supports
 from tests.asking import answers, error_of, program_of
 

@@ -28,12 +28,12 @@ from hclp.engine.terms import (
     subterms,
     variables,
 )
-from hclp.solvers.goals import NeedsValues, SoftGoal, with_private
-from hclp.solvers.trials import trial
+from hclp.goals.soft_goals import NeedsValues, SoftGoal, with_private
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.finite.completion import unlabelled
 from hclp.stores.posting import post, posting_goal
 from hclp.stores.snapshots import snapshot
+from hclp.stores.trials import trial
 
 
 def asking(text: str, goal: Term, about: Term) -> Term:

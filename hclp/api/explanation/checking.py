@@ -12,9 +12,8 @@ from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine, Proof, Task
 from hclp.engine.terms import Label, Place, Term, Var, conjunction, is_compound
 from hclp.hierarchy.best import Searches
-from hclp.hierarchy.options import Options
 from hclp.library.environment import Environment
-from hclp.solvers.trials import trial
+from hclp.model.options import Options
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.expressions import is_relation
 from hclp.stores.finite.vocabulary import is_finite_constraint
@@ -22,6 +21,7 @@ from hclp.stores.methods import methods_of, read_only_variables
 from hclp.stores.posting import is_primitive, post, posting_goal
 from hclp.stores.rationals import canonical
 from hclp.stores.suspensions import Suspensions, newest_first
+from hclp.stores.trials import trial
 
 # Seconds for labelling in the store before CP-SAT takes over, and for a set with a goal that may not end.
 _LABELLING_SECONDS = 0.3

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from hclp.api.explanation.checking import goals_in
 from hclp.api.explanation.cores import CoreSearch
+from hclp.api.explanation.journal import Evidence, Journal
 from hclp.api.explanation.linear_cores import LinearCores
 from hclp.api.explanation.members import Member, Transcript, Web, mark_private
 from hclp.api.explanation.results import Failure, Reason
@@ -16,7 +17,6 @@ from hclp.api.explanation.sources import Sources
 from hclp.api.explanation.wording import Wording
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
-from hclp.hierarchy.journal import Evidence, Journal
 
 _MOST_CONFLICTS = 5
 _MOST_ALTERNATIVES = 3

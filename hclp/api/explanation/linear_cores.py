@@ -14,7 +14,7 @@ from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var
 from hclp.solvers.interruptible import run_interruptibly
-from hclp.solvers.smt import real_text
+from hclp.solvers.z3.smt import real_text
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import NotLinear, Undefined, is_arithmetic_relation, piecewise
 from hclp.stores.linear import UNEQUAL, Linear, Terms, add_multiple

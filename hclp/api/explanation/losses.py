@@ -11,11 +11,11 @@ from hclp.api.naming import variable_names
 from hclp.api.question import read_quoted
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Place, Quotation, Term, Var, is_compound, split_list
-from hclp.hierarchy.comparators import Score
 from hclp.hierarchy.hierarchy import Notes
 from hclp.library.environment import Environment
-from hclp.preferences.statements import Utility
-from hclp.solvers.rankings import LAST, value_key
+from hclp.model.comparators import Score
+from hclp.model.rankings import LAST, value_key
+from hclp.model.statements import Utility
 from hclp.stores.expressions import is_arithmetic
 from hclp.stores.rationals import number
 from hclp.values import term_of

@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from hclp.api.explanation.journal import OF_TERMS, Entry
 from hclp.engine.bodies import unqualified
 from hclp.engine.terms import Label, Term, Var, is_compound, variables
-from hclp.hierarchy.journal import OF_TERMS, Entry
 
 # The goal of `why_not` while it waits for values. It is among the members already, as it was asked.
 WAITING = "$asked_of_values"

@@ -8,14 +8,14 @@ from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_ground, variables
 from hclp.hierarchy.hierarchy import Notes
-from hclp.solvers.inquiries import infimum, least_value
-from hclp.solvers.trials import trial
+from hclp.solvers.store_search.inquiries import infimum, least_value
 from hclp.stores.expressions import Linearizer, NotLinear, Undefined, is_arithmetic, piecewise
 from hclp.stores.measurable import measurable, over_rationals
 from hclp.stores.methods import without_read_only
 from hclp.stores.polyhedra import Polyhedron, closure, value_at
 from hclp.stores.rationals import ZERO, Rational, number
 from hclp.stores.snapshots import Snapshot
+from hclp.stores.trials import trial
 
 _EXCESS = {"=": "abs", "=:=": "abs", "<": "+", "=<": "+", ">": "-", ">=": "-"}
 

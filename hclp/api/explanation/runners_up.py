@@ -8,6 +8,7 @@ from contextlib import suppress
 from hclp.api.answer import Answer, answer_of
 from hclp.api.explanation.losses import contrasts, first_difference, lost_on_trade_offs
 from hclp.api.explanation.results import RunnerUp
+from hclp.api.explanation.standings import Standings
 from hclp.api.naming import variable_names
 from hclp.api.score import public_score
 from hclp.engine.copying import substitute
@@ -16,14 +17,13 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Term
 from hclp.hierarchy import answers
 from hclp.hierarchy.best_desirable import Competition
-from hclp.hierarchy.comparators import BY_NAME
 from hclp.hierarchy.hierarchy import Notes
 from hclp.hierarchy.solving import Solved
-from hclp.hierarchy.standings import Standings
 from hclp.hierarchy.trace import Trace
 from hclp.library.environment import Environment
+from hclp.model.comparators import BY_NAME
+from hclp.model.distances import NONE
 from hclp.preferences.criteria import criteria_of
-from hclp.solvers.metric.distances import NONE
 from hclp.stores.snapshots import Snapshot
 
 

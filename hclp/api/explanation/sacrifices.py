@@ -9,6 +9,7 @@ from functools import cached_property
 from hclp.api.answer import GivenUp
 from hclp.api.explanation.checking import goals_in, is_coroutine, is_planned
 from hclp.api.explanation.cores import CoreSearch
+from hclp.api.explanation.journal import Evidence
 from hclp.api.explanation.linear_cores import LinearCores
 from hclp.api.explanation.members import Member, Transcript, Web, mark_private
 from hclp.api.explanation.misses import Measurer, Miss, within
@@ -20,9 +21,8 @@ from hclp.engine.copying import substitute
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var
-from hclp.hierarchy.comparators import BY_NAME
 from hclp.hierarchy.hierarchy import Notes
-from hclp.hierarchy.journal import Evidence
+from hclp.model.comparators import BY_NAME
 from hclp.stores.combinations import conjuncts
 from hclp.stores.methods import methods_of
 from hclp.stores.posting import is_primitive

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING
 
 from hclp.api.answer import Answer
 from hclp.api.explanation.editions import Editions
+from hclp.api.explanation.journal import Journal
 from hclp.api.question import Question, has_effects
 from hclp.api.running import ctrl_c_interrupts, running
 from hclp.engine.machine import Task
 from hclp.engine.terms import Term
 from hclp.exceptions import Halted, QueryError
-from hclp.hierarchy.journal import Journal
-from hclp.hierarchy.options import Options
 from hclp.library.environment import Environment
+from hclp.model.options import Options
 from hclp.values import term_of
 
 if TYPE_CHECKING:

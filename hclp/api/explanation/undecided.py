@@ -8,7 +8,7 @@ from itertools import combinations, islice, product
 from hclp.api.explanation.members import Member
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Term, is_compound, is_number, new_var, split_list, subterms
-from hclp.solvers.goals import SoftGoal, with_private
+from hclp.goals.soft_goals import SoftGoal, with_private
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import is_arithmetic_relation, is_relation
 from hclp.stores.measurable import over_rationals

@@ -14,11 +14,11 @@ from hclp.api.explanation.results import Explanation, RunnerUp, Sacrifice
 from hclp.api.explanation.runners_up import runner_up_of
 from hclp.api.explanation.sacrifices import Sacrifices
 from hclp.api.explanation.session import Session
+from hclp.api.explanation.standings import Standings
 from hclp.api.question import has_effects
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
 from hclp.hierarchy.hierarchy import Notes
-from hclp.hierarchy.standings import Standings
 
 # An answer that nothing can beat may come from an endless generator, so the wait for its second is short.
 _SECONDS_IF_ENDLESS = 1.0

@@ -21,7 +21,7 @@ from hclp.api.question import question_of
 from hclp.api.score import scoring, total_of
 from hclp.engine.terms import Term, variables
 from hclp.exceptions import Error, ExplanationError
-from hclp.solvers.metric.distances import NONE
+from hclp.model.distances import NONE
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import check_operands
 from hclp.syntax.tokens import tokenize

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from hclp.api.explanation.journal import of_same_kind
 from hclp.api.explanation.members import Member
 from hclp.api.explanation.results import Reason
 from hclp.api.explanation.sources import Sources
@@ -12,7 +13,6 @@ from hclp.api.naming import Naming, named_items
 from hclp.engine.copying import substitute
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_compound, is_ground, new_var, variables
-from hclp.hierarchy.journal import of_same_kind
 from hclp.library.environment import Environment
 from hclp.stores.rationals import number
 

@@ -9,9 +9,9 @@ from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Term, variables
 from hclp.hierarchy.best import BestSearch, Searches
-from hclp.hierarchy.options import Options
 from hclp.library.arguments import atom
 from hclp.library.environment import Environment
+from hclp.model.options import Options
 from hclp.syntax.operators import REQUIRED
 
 

@@ -14,12 +14,12 @@ from hclp.engine.control import Guard, call_goal, leave_guard
 from hclp.engine.errors import PrologError, is_instantiation_error
 from hclp.engine.machine import Machine, provable
 from hclp.engine.terms import AttVar, Term, Var, deref, is_compound, is_ground, variables
+from hclp.goals.quantifiers import quantified
+from hclp.goals.reach import Reaches
+from hclp.goals.soft_goals import NeedsValues, SoftGoal, with_private
+from hclp.goals.watching import Probe, Touched
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.recording import Recorded
-from hclp.solvers.goals import NeedsValues, SoftGoal, with_private
-from hclp.solvers.quantifiers import quantified
-from hclp.solvers.reach import Reaches
-from hclp.solvers.watching import Probe, Touched
 from hclp.stores.suspensions import Suspensions, Unjudged, is_numeric
 
 

@@ -35,7 +35,7 @@ from hclp.hierarchy.recording import RecordedRanking, level_number, record, weig
 from hclp.library.arguments import is_unbound
 from hclp.library.environment import Environment
 from hclp.preferences.orders import ranking_of
-from hclp.solvers.inquiries import entailed, infimum, integer_infimum
+from hclp.solvers.store_search.inquiries import entailed, infimum, integer_infimum
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import check_operands, is_relation
 from hclp.stores.methods import Declared

@@ -27,13 +27,13 @@ from hclp.engine.terms import (
 from hclp.hierarchy.recording import RecordedTradeOff
 from hclp.library.arguments import atom
 from hclp.library.environment import Environment
-from hclp.preferences import statements
+from hclp.model import statements
+from hclp.model.rankings import Ranking, value_key
+from hclp.model.statements import INACTIVE, Statement
 from hclp.preferences.activity import all_of, has_value, identity
 from hclp.preferences.magnitudes import NUMBERS, Relation, counts_of, scale_of
 from hclp.preferences.orders import check_declared, ranking_of
 from hclp.preferences.partial_orders import strict_order
-from hclp.preferences.statements import INACTIVE, Statement
-from hclp.solvers.rankings import Ranking, value_key
 from hclp.stores.expressions import Linearizer, Undefined, is_arithmetic
 from hclp.stores.finite.store import FiniteStore, post_finite
 from hclp.stores.rationals import number

@@ -1,1 +1,0 @@
-"""Optimisers for parts whose variables have finite domains."""

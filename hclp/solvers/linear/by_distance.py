@@ -1,0 +1,317 @@
+"""Best by the sum of the distances, or of their squares.
+
+Three searches nest. The outermost decides the demands that are simply met or not; the next, which side
+of each awkward `abs`, `min` or `max` is taken; and what is left is convex, and is solved level by level.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from hclp.engine.errors import PrologError, Stopped
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Place, Term, Var, is_ground, variables
+from hclp.goals.soft_goals import NeedsValues, SoftGoal
+from hclp.model.distances import NONE, UNKNOWN, Distance, Wish
+from hclp.model.problem import Demand, Optimum, Problem, Region, Step, no_best
+from hclp.solvers.linear.cases import (
+    Case,
+    case_of,
+    demand_term,
+    demand_terms,
+    is_measured,
+    linearised,
+    sides_of,
+    with_demands,
+)
+from hclp.solvers.linear.levels import LevelSolver
+from hclp.solvers.store_search.groups import price_within
+from hclp.solvers.store_search.search import Leaf, Search, region_of
+from hclp.stores.deciding import undecidable
+from hclp.stores.expressions import Maximum, is_relation
+from hclp.stores.linear import Linear, compares
+from hclp.stores.measurable import measurable
+from hclp.stores.polyhedra import Polyhedron
+from hclp.stores.posting import Nonlinear
+from hclp.stores.snapshots import Snapshot, Waiting
+from hclp.stores.trials import in_batches
+
+Costs = dict[int, Distance]
+
+
+class Outcome(NamedTuple):
+    """Either the `valuations` that have these costs, or a `doubt`, for which the costs are a lower bound."""
+
+    costs: Costs
+    valuations: Snapshot | None
+    met: frozenset[int]
+    doubt: PrologError | None = None
+    steps: tuple[Step, ...] = ()
+
+
+class _Relaxation(NamedTuple):
+    """The optimum of a case when its maxima need not be exact. `face` is None if it is in doubt."""
+
+    costs: Costs
+    face: Polyhedron | None
+    met: list[int]
+    pending: list[Waiting]
+    doubt: PrologError | None = None
+
+
+class DistanceSearch:
+    """`outcomes` holds those with the least costs so far. `fallback` is something to show after a stop."""
+
+    def __init__(
+        self,
+        machine: Machine,
+        demands: Sequence[Demand],
+        solve_level: LevelSolver,
+        *,
+        counts_goals: bool = True,
+    ) -> None:
+        self._counts_goals = counts_goals
+        self.outcomes: list[Outcome] = []
+        self.fallback: Outcome | None = None
+        self._machine = machine
+        self._limits = machine.task.limits
+        self._demands = demands
+        self._solve_level = solve_level
+        self._ranks = sorted({demand.rank for demand in demands})
+
+    def key(self, costs: Costs) -> list[Distance]:
+        return [costs.get(rank, NONE) for rank in self._ranks]
+
+    def _is_beaten(self, costs: Costs) -> bool:
+        return bool(self.outcomes) and self.key(costs) > self.key(self.outcomes[0].costs)
+
+    def _note(self, outcome: Outcome) -> None:
+        if not self._is_beaten(outcome.costs):
+            self.outcomes = [old for old in self.outcomes if self.key(old.costs) == self.key(outcome.costs)]
+            self.outcomes.append(outcome)
+
+    def explore(
+        self, state: Snapshot, open_demands: Collection[int], lost: Costs, met: frozenset[int]
+    ) -> None:
+        """Decide the open demands that have no distance of their own, which may leave others without one."""
+        terms = demand_terms(state)
+        measured = {position: None for position in open_demands if is_measured(terms[position])}
+        plain = [position for position in open_demands if position not in measured]
+        if not plain and not any(waiting.kind.needs_search for waiting in state.waiting):
+            self.solve_case(case_of(state, self._demands, measured), lost, met)
+            return
+        demands = [self._demands[position]._replace(constraint=terms[position]) for position in plain]
+        search = Search(self._machine, Problem(state, demands), provisional=True)
+        least = self._least_costs(state, measured, variables(("", *(d.constraint for d in demands))), lost)
+
+        def ceiling() -> int:
+            if not self.outcomes:
+                return search.total
+            room = {
+                rank: self.outcomes[0].costs.get(rank, NONE).plus(least[rank].times(-1)) for rank in least
+            }
+            return price_within(demands, room)
+
+        def visit(leaf: Leaf) -> bool:
+            costs = dict(lost)
+            for number, demand in enumerate(demands):
+                if number not in leaf.met:
+                    costs[demand.rank] = costs.get(demand.rank, NONE).plus(Distance(demand.weight))
+            self.explore(
+                region_of(leaf).valuations, measured, costs, met | {plain[number] for number in leaf.met}
+            )
+            search.ceiling = ceiling()
+            if self.outcomes:
+                self._limits.stop_now()
+            return True
+
+        search.explore(ceiling(), visit, None)
+
+    def _least_costs(
+        self, state: Snapshot, measured: Collection[int], chosen: list[Var], lost: Costs
+    ) -> Costs:
+        """Costs that no case can beat, from the wishes that no choice can turn into something else."""
+        terms = demand_terms(state)
+        numeric = {unknown for linear in state.linear for unknown in linear.terms}
+        unsure = {*chosen, *variables(("", *(waiting.goal for waiting in state.waiting)))} - numeric
+        sure = [
+            position
+            for position in measured
+            if unsure.isdisjoint(variables(terms[position])) and is_relation(measurable(terms[position]))
+        ]
+        case = case_of(state._replace(waiting=()), self._demands, sure)
+        case.late.clear()
+        return self.lower_bound(case, case.required, lost)[0]
+
+    def lower_bound(
+        self, case: Case, required: list[Linear], lost: Costs | None = None
+    ) -> tuple[Costs, Polyhedron | None]:
+        """Costs that nothing within the constraints can beat, and where the relaxed case reaches them."""
+        costs, face, *_ = self._relaxed(case, required, lost or {}, is_real=False)
+        # An infinitesimal, or a cost that is never reached, tells nothing about the weaker levels.
+        least = dict.fromkeys(self._ranks, NONE)
+        for rank in self._ranks:
+            least[rank] = Distance(costs.get(rank, NONE).real)
+            if costs.get(rank, NONE) != least[rank]:
+                break
+        return least, face
+
+    def solve_case(self, case: Case, lost: Costs, met: frozenset[int]) -> None:
+        """Branch and bound over the sides of the case's maxima."""
+        is_checked = len(case.required) == len(case.state.linear) and not case.state.waiting
+        if not is_checked and Polyhedron(case.required, self._limits.poll).is_empty:
+            return
+        stack = [(self._relaxed(case, case.required, lost, not case.maxima), case.required, case.maxima)]
+        while stack:
+            relaxation, required, maxima = stack.pop()
+            if self._is_beaten(relaxation.costs):
+                continue
+            if not maxima:
+                self._conclude(case, relaxation, met)
+                continue
+            if self.outcomes:
+                self._limits.stop_now()
+            split = next((m for m in maxima if _is_violated(m, relaxation.face)), maxima[0])
+            rest = [maximum for maximum in maxima if maximum is not split]
+            here = Polyhedron(required, self._limits.poll)
+            sides = [required + side for side in sides_of(split) if here.allows(*side)]
+            children = [(self._relaxed(case, side, lost, not rest), side, rest) for side in sides]
+            stack += sorted(children, key=lambda child: self.key(child[0].costs))[::-1]
+
+    def _relaxed(self, case: Case, required: list[Linear], lost: Costs, is_real: bool) -> _Relaxation:
+        """What is not linear yet is ignored until it is; a demand like that is then expected to hold exactly.
+
+        If that works out the result is optimal, since ignoring constraints can only lower the costs.
+        """
+        costs, met, pending = dict(lost), list[int](), list(case.pending)
+        face = None
+        for rank in sorted({*case.wishes, *case.late}):
+            if is_real and not (case.others or pending or self.outcomes):
+                self._keep_fallback(case, face, costs, rank)
+            wishes = list(case.wishes.get(rank, ()))
+            for position in case.late.get(rank, ()):
+                relation = measurable(demand_term(case.state, position))
+                found = None if face is None else linearised(relation, face, keep_distance=True)
+                if found is None:
+                    pending.append(Waiting(Nonlinear, relation, self._demands[position].place))
+                    met.append(position)
+                else:
+                    wishes.append(Wish(position, self._demands[position].weight, found[0]))
+            level = self._solve_level(required, wishes, self._limits)
+            costs[rank], face = costs.get(rank, NONE).plus(level.cost), level.face
+            if face.is_empty:
+                return _Relaxation(costs, None, met, pending, no_best())
+            met += level.met
+            if (doubt := _absorb(face, pending)) is not None:
+                return _Relaxation(costs, None, met, pending, doubt)
+            required = face.constraints
+        return _Relaxation(costs, face or Polyhedron(required, self._limits.poll), met, pending)
+
+    def _keep_fallback(self, case: Case, face: Polyhedron | None, costs: Costs, rank: int) -> None:
+        valuations = case.state._replace(
+            linear=tuple(case.required if face is None else face.constraints), waiting=()
+        )
+        self.fallback = Outcome(costs | {rank: UNKNOWN}, valuations, frozenset())
+
+    def _conclude(self, case: Case, relaxation: _Relaxation, met: frozenset[int]) -> None:
+        costs, face = relaxation.costs, relaxation.face
+        if face is None:
+            self._note(Outcome(costs, None, met, relaxation.doubt))
+            return
+        met |= {*relaxation.met}
+        wishes = [wish for wishes in case.wishes.values() for wish in wishes if wish.position not in met]
+        met |= {wish.position for wish in wishes if _is_met(wish.linear, face)}
+        valuations = case.valuations(face, relaxation.pending)
+        if not valuations.waiting:
+            self._note(self._checked(Outcome(costs, valuations, met)))
+            return
+        leaves = list(in_batches(partial(Search(self._machine, Problem(valuations, ())).explore_set, [])))
+        if not leaves:
+            blamed = valuations.waiting[-1]
+            self._note(Outcome(costs, None, met, undecidable("conflict", blamed.goal, blamed.place)))
+        for leaf in leaves:
+            outcome = Outcome(costs, None if leaf.region is None else leaf.region.valuations, met, leaf.doubt)
+            self._note(self._checked(outcome))
+
+    def _checked(self, outcome: Outcome) -> Outcome:
+        """Try the soft goals again, now that the arithmetic has given their variables values."""
+        if outcome.valuations is None:
+            return outcome
+        costs, met = dict(outcome.costs), set(outcome.met)
+        for position, (demand, term) in enumerate(
+            zip(self._demands, demand_terms(outcome.valuations), strict=True)
+        ):
+            if (
+                is_relation(term)
+                or measurable(term) is not None
+                or (position not in met and not is_ground(term))
+            ):
+                continue
+            if _is_provable(self._machine, term, demand.place):
+                if position not in met and self._counts_goals:
+                    costs[demand.rank] = costs[demand.rank].plus(Distance(-demand.weight))
+                    met.add(position)
+            elif position in met:
+                return Outcome(
+                    outcome.costs,
+                    None,
+                    outcome.met,
+                    undecidable("unbound_goal", demand.constraint, demand.place),
+                )
+        return Outcome(costs, outcome.valuations, frozenset(met))
+
+
+def _is_provable(machine: Machine, goal: Term, place: Place | None) -> bool:
+    try:
+        return SoftGoal(machine, goal, place).holds(every=True)
+    except NeedsValues:
+        return False
+
+
+def _is_met(linear: Linear, face: Polyhedron) -> bool:
+    reduced = face.reduced(linear)
+    return not reduced.terms and compares(reduced.constant, linear.relation)
+
+
+def _is_violated(maximum: Maximum, face: Polyhedron | None) -> bool:
+    return face is not None and not any(face.allows(*side) for side in sides_of(maximum))
+
+
+def _absorb(face: Polyhedron, pending: list[Waiting]) -> PrologError | None:
+    """Move to the face what has become linear there. If it does not fit, the optimum is somewhere unknown."""
+    while pending:
+        found = [(waiting, linearised(waiting.goal, face)) for waiting in pending]
+        pending[:] = [waiting for waiting, linear in found if linear is None]
+        if len(pending) == len(found):
+            break
+        for waiting, linear in found:
+            if linear is not None and not face.add(*linear):
+                return undecidable("nonlinear", waiting.goal, waiting.place)
+    return None
+
+
+def optimum_of(
+    outcomes: Sequence[Outcome], costs: Mapping[int, Distance], stopped: str | None = None
+) -> Optimum:
+    doubt = next((outcome.doubt for outcome in outcomes if outcome.doubt is not None), None)
+    regions = [
+        Region(outcome.valuations._replace(term=outcome.valuations.term[1]), outcome.met, outcome.steps)
+        for outcome in outcomes
+        if outcome.valuations is not None
+    ]
+    return Optimum(outcomes[0].met, regions, doubt, stopped, costs=costs)
+
+
+def optimum_by_distance(machine: Machine, problem: Problem, solve_level: LevelSolver) -> Optimum | None:
+    """None if the required constraints cannot hold."""
+    search = DistanceSearch(machine, problem.demands, solve_level)
+    try:
+        search.explore(with_demands(problem), range(len(problem.demands)), {}, frozenset())
+    except Stopped as stop:
+        known = [outcome for outcome in (*search.outcomes, search.fallback) if outcome and outcome.valuations]
+        if not known:
+            raise
+        return optimum_of(known[:1], known[0].costs, stop.reason)
+    return optimum_of(search.outcomes, search.outcomes[0].costs) if search.outcomes else None

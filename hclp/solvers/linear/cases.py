@@ -1,0 +1,153 @@
+"""A problem taken apart into cases, in each of which only arithmetic is left to decide."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from hclp.engine.errors import PrologError
+from hclp.engine.terms import Term, Var, variables
+from hclp.model.distances import Wish
+from hclp.model.problem import Demand, Problem
+from hclp.stores.combinations import conjuncts
+from hclp.stores.deciding import undecidable
+from hclp.stores.division import without_division
+from hclp.stores.expressions import Maximum, NotLinear, Undefined, is_arithmetic_relation, piecewise
+from hclp.stores.finite.vocabulary import is_finite_constraint
+from hclp.stores.linear import ABOVE, EQUAL, Form, Linear
+from hclp.stores.measurable import measurable
+from hclp.stores.polyhedra import Polyhedron
+from hclp.stores.posting import Larger, Nonlinear, Unequal
+from hclp.stores.rationals import ONE, Rational, number
+from hclp.stores.snapshots import Snapshot, Waiting, instantiator
+from hclp.stores.suspensions import Different
+
+
+def with_demands(problem: Problem) -> Snapshot:
+    """The required constraints, with the demands' terms after the wanted values so that copies keep both."""
+    term = ("", problem.required.term, *(demand.constraint for demand in problem.demands))
+    return problem.required._replace(term=term)
+
+
+def demand_terms(state: Snapshot) -> Sequence[Term]:
+    terms: Sequence[Term] = state.term[2:]
+    return terms
+
+
+def demand_term(state: Snapshot, position: int) -> Term:
+    return state.term[position + 2]
+
+
+def is_measured(constraint: Term) -> bool:
+    """Whether a demand has a distance of its own, and not just 0 or 1."""
+    relation = measurable(constraint)
+    if relation is None or is_finite_constraint(relation):
+        return relation is not None
+    try:
+        piecewise(relation)
+    except NotLinear:
+        return True
+    except (Undefined, PrologError):
+        return False
+    return True
+
+
+def sides_of(maximum: Maximum) -> list[list[Linear]]:
+    """The two disjoint ways for a result, known to be at least both forms, to be the larger."""
+    result = Form({maximum.result: ONE})
+    first = result.minus(maximum.first)
+    return [[first.related(EQUAL)], [result.minus(maximum.second).related(EQUAL), first.related(ABOVE)]]
+
+
+@dataclass
+class Case:
+    """`required` and the `wishes` of each rank are linear, given that each of `maxima` is exact.
+
+    `late` holds by rank the demands, and `pending` the required constraints, that are not linear yet.
+    `others` holds the waiting constraints that are not arithmetic.
+    """
+
+    state: Snapshot
+    required: list[Linear]
+    maxima: list[Maximum] = field(default_factory=list)
+    wishes: dict[int, list[Wish]] = field(default_factory=dict)
+    late: dict[int, list[int]] = field(default_factory=dict)
+    pending: list[Waiting] = field(default_factory=list)
+    others: list[Waiting] = field(default_factory=list)
+
+    def unknowns(self) -> set[Var]:
+        """The variables of the linear constraints and wishes, which can only be numbers."""
+        wished = (wish.linear for wishes in self.wishes.values() for wish in wishes)
+        return {unknown for linear in (*self.required, *wished) for unknown in linear.terms}
+
+    def valuations(self, face: Polyhedron, pending: Collection[Waiting] = ()) -> Snapshot:
+        """The state within `face`, with the values that this determines put in."""
+        known = face.determined()
+        instance = _with_numbers(known)
+        linear = [left for constraint in face.constraints if (left := constraint.given(known)).terms]
+        waiting = (w._replace(goal=instance(w.goal)) for w in (*self.others, *pending))
+        return Snapshot(instance(self.state.term), tuple(linear), tuple(waiting))
+
+
+def _with_numbers(known: Mapping[Var, Rational]) -> Callable[[Term], Term]:
+    return instantiator({variable: number(value) for variable, value in known.items()})
+
+
+def case_of(
+    state: Snapshot, demands: Sequence[Demand], measured: Collection[int], *, all_exact: bool = False
+) -> Case:
+    """The `measured` demands become wishes. With `all_exact`, convex maxima are to be split too."""
+    case = Case(state, list(state.linear))
+
+    def linear_of(relation: Term) -> Linear:
+        found = piecewise(relation)
+        case.required += (bound for maximum in found.maxima for bound in maximum.bounds())
+        case.maxima += found.maxima if all_exact else found.concave_maxima()
+        return found.linear
+
+    for position in measured:
+        demand, relation = demands[position], measurable(demand_term(state, position))
+        if is_finite_constraint(relation):
+            raise undecidable("no_domain", demand.constraint, demand.place)
+        try:
+            wish = Wish(position, demand.weight, linear_of(relation))
+            case.wishes.setdefault(demand.rank, []).append(wish)
+        except NotLinear:
+            case.late.setdefault(demand.rank, []).append(position)
+    numeric = case.unknowns()
+    for waiting in state.waiting:
+        relation = waiting.goal
+        if waiting.kind in (Unequal, Different):
+            relation = ("\\=", *relation[1:])
+            is_plain = waiting.kind is Unequal or tuple not in map(type, relation[1:])
+            if not (
+                is_plain and is_arithmetic_relation(relation) and numeric.issuperset(variables(relation))
+            ):
+                case.others.append(waiting)
+                continue
+        elif waiting.kind not in (Larger, Nonlinear):
+            case.others.append(waiting)
+            continue
+        try:
+            case.required.append(linear_of(relation))
+        except NotLinear:
+            case.pending.append(waiting)
+    return case
+
+
+def linearised(relation: Term, face: Polyhedron, *, keep_distance: bool = False) -> list[Linear] | None:
+    """A nonlinear relation as linear constraints, if enough is known on `face`."""
+    forms = {variable: face.reduced(Form({variable: ONE})) for variable in variables(relation)}
+    relation = _with_numbers({variable: form.constant for variable, form in forms.items() if not form.terms})(
+        relation
+    )
+    cleared = without_division(relation) if relation[0] in ("=", "=:=") and not keep_distance else None
+    try:
+        found = [
+            piecewise(part, face.reduced) for part in conjuncts(relation if cleared is None else cleared)
+        ]
+    except NotLinear:
+        return None
+    except Undefined:
+        return [Linear({}, ONE, EQUAL)]
+    return None if any(part.maxima for part in found) else [part.linear for part in found]
