@@ -251,7 +251,7 @@ def criteria_in(note: hierarchy.Notes) -> Iterator[Criterion]:
     from hclp.stores.rationals import number
 
     for stated in note.hierarchy.trade_offs:
-        if isinstance(stated, statements.Criterion):
+        if isinstance(stated, statements.StatedCriterion):
             subjects, sign = note.instance(stated.subjects), stated.ranking.sign
             if sign and not is_ground(subjects) and is_arithmetic(subjects[1]):
                 subjects = ("", determined(note, subjects[1]), *subjects[2:])
@@ -278,7 +278,7 @@ def determined(note: hierarchy.Notes, expression: Term) -> Term:
     return expression if form.terms else number(form.constant)
 
 
-def _given_up(environment: Environment, soft: hierarchy.GivenUp) -> GivenUp:
+def _given_up(environment: Environment, soft: hierarchy.Unmet) -> GivenUp:
     from hclp.stores.rationals import number
 
     instance = environment.writer(names=variable_names([soft.constraint], {}), spaced=True).text(

@@ -7,12 +7,13 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 
 from hclp.api.naming import variable_names
 from hclp.engine.terms import Term, Var, variables
-from hclp.hierarchy.hierarchy import Hierarchy, Soft
+from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.hierarchy.initialization import Initialized
 from hclp.hierarchy.trace import Trace
 from hclp.library.environment import Environment
 from hclp.model.comparators import Comparator, Score
 from hclp.model.distances import NONE, Distance
+from hclp.model.problem import Wish
 from hclp.stores.rationals import number
 from hclp.syntax.spelling import number_text, variable_name
 from hclp.syntax.writer import Writer
@@ -50,7 +51,7 @@ class WrittenTrace(Trace):
     def ordered(self, candidates: Sequence[Initialized]) -> None:
         self._say(f"order: {_listed(map(_name, candidates))}")
 
-    def planned(self, candidate: Initialized, steps: Sequence[tuple[Soft, Sequence[Hashable]]]) -> None:
+    def planned(self, candidate: Initialized, steps: Sequence[tuple[Wish, Sequence[Hashable]]]) -> None:
         writer = self._writer(candidate)
         described = (
             self._soft(candidate, soft, writer)
@@ -74,7 +75,7 @@ class WrittenTrace(Trace):
         return hierarchy_writer(self._environment, candidate.hierarchy, self._names)
 
     @staticmethod
-    def _soft(candidate: Initialized, soft: Soft, writer: Writer) -> str:
+    def _soft(candidate: Initialized, soft: Wish, writer: Writer) -> str:
         level = candidate.hierarchy.levels[soft.level]
         return f"({level}, {number_text(number(soft.weight))}) {writer.text(soft.constraint, 900)}"
 

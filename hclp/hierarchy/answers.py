@@ -8,10 +8,10 @@ from typing import NamedTuple
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_ground
-from hclp.hierarchy.hierarchy import GivenUp, Notes, Soft
+from hclp.hierarchy.hierarchy import Notes, Unmet
 from hclp.hierarchy.solving import Solved
 from hclp.model.distances import NONE
-from hclp.model.problem import Region
+from hclp.model.problem import Region, Wish
 from hclp.stores.combinations import conjuncts
 from hclp.stores.posting import Unequal, holds, is_primitive
 from hclp.stores.snapshots import Snapshot, instantiator
@@ -20,7 +20,7 @@ from hclp.stores.snapshots import Snapshot, instantiator
 _SMALL = 20
 
 
-class Answer(NamedTuple):
+class Solution(NamedTuple):
     """`is_last` is set when it is known without further search that the hierarchy has no more."""
 
     valuations: Snapshot
@@ -48,7 +48,7 @@ class _Regions:
         return self._rest is None and position == len(self.found) - 1
 
 
-def answers_of(machine: Machine, solved: Solved) -> Iterator[Answer]:
+def answers_of(machine: Machine, solved: Solved) -> Iterator[Solution]:
     """Every combination of the parts' regions. The ties of a part that is not visible are one answer."""
     if solved.doubt is not None:
         raise solved.doubt
@@ -78,7 +78,7 @@ def are_small(winners: Sequence[Solved]) -> bool:
     )
 
 
-def with_last_marked(answers: Iterator[Answer]) -> Iterator[Answer]:
+def with_last_marked(answers: Iterator[Solution]) -> Iterator[Solution]:
     """What goes wrong in looking ahead is raised only when that answer is asked for."""
     answer = next(answers, None)
     while answer is not None:
@@ -91,7 +91,7 @@ def with_last_marked(answers: Iterator[Answer]) -> Iterator[Answer]:
         answer = following
 
 
-def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bool) -> Answer:
+def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bool) -> Solution:
     hierarchy = solved.initialized.hierarchy
     values: dict[Var, Term] = {}
     met = {id(soft) for soft, gap in solved.initialized.check if gap == NONE}
@@ -106,7 +106,7 @@ def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bo
             constraint = instance(soft.constraint)
             if id(soft) in violated or not _holds_anyway(machine, soft._replace(constraint=constraint)):
                 level = hierarchy.levels[soft.level]
-                given_up[position] = GivenUp(constraint, level, soft.weight, soft.label)
+                given_up[position] = Unmet(constraint, level, soft.weight, soft.label)
     valuations = Snapshot(
         instance(hierarchy.required.term),
         tuple(linear for region in regions for linear in region.valuations.linear),
@@ -123,10 +123,12 @@ def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bo
         tuple(given_up.values()),
         is_planned,
     )
-    return Answer(valuations.connected().projected(machine.check_limits), (*hierarchy.notes, notes), is_last)
+    return Solution(
+        valuations.connected().projected(machine.check_limits), (*hierarchy.notes, notes), is_last
+    )
 
 
-def _holds_anyway(machine: Machine, soft: Soft) -> bool:
+def _holds_anyway(machine: Machine, soft: Wish) -> bool:
     """A constraint that a graph does not enforce, or a comparator does not count, may still be met."""
     try:
         return is_ground(soft.constraint) and holds(machine, soft.constraint)

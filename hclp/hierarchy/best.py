@@ -24,9 +24,7 @@ from hclp.stores.snapshots import Snapshot, snapshot
 from hclp.stores.suspensions import Suspensions, newest_first
 
 if TYPE_CHECKING:
-    from hclp.api.explanation.journal import Journal
-    from hclp.api.explanation.standings import Standings
-    from hclp.hierarchy.answers import Answer
+    from hclp.hierarchy.answers import Solution
     from hclp.hierarchy.best_desirable import Competition
     from hclp.hierarchy.branch_and_bound import Bound
     from hclp.hierarchy.distinct import Distinct
@@ -84,12 +82,9 @@ class BestSearch(Guard):
         self._has_answered = self._is_concluding = False
         self._plain_keys: set[Hashable] = set()
         self._has_given_soft = False
-        self._journal: Journal | None = machine.task.journal
-        self.standings: Standings | None = None
-        if self._journal is not None:
-            from hclp.api.explanation import standings
-
-            self.standings = standings.Standings(options, goal, template)
+        # Both belong to the explanations, and are None unless the query is to be explained.
+        self._journal: Any = machine.task.journal
+        self.standings: Any = self._journal and self._journal.standings(options, goal, template)
 
     def _solving(self) -> AbstractContextManager[None]:
         return _UNRECORDED if self._journal is None else self._journal.paused()
@@ -224,7 +219,7 @@ class BestSearch(Guard):
             if not answer.linear:
                 self._plain_keys.add(answer.key())
 
-    def _answers(self, winners: Iterable[Solved], is_hurried: bool = False) -> Iterator[Answer]:
+    def _answers(self, winners: Iterable[Solved], is_hurried: bool = False) -> Iterator[Solution]:
         from hclp.hierarchy.answers import answers_of
 
         winners = sorted(winners, key=lambda winner: winner.initialized.hierarchy.number)
@@ -247,14 +242,14 @@ class BestSearch(Guard):
         if self.standings is not None and is_compared and not is_hurried:
             self.standings.has_chosen = True
 
-    def _best_answers(self, winners: list[Solved]) -> Iterator[Answer]:
+    def _best_answers(self, winners: list[Solved]) -> Iterator[Solution]:
         """For a small problem the query looks one answer ahead, so that the last is known to be the last."""
         from hclp.hierarchy.answers import are_small, with_last_marked
 
         answers = self._answers(winners)
         return with_last_marked(answers) if self is self._searches.query and are_small(winners) else answers
 
-    def give_next(self, answers: Iterator[Answer]) -> Frame:
+    def give_next(self, answers: Iterator[Solution]) -> Frame:
         machine = self.machine
         with self._solving():
             answer = next(answers, None)
@@ -344,7 +339,7 @@ class BestSearch(Guard):
             limits.grace_ends = None
         return self._concluding((_resume, self, iter(answers)))
 
-    def _best_so_far(self, is_own_limit: bool) -> list[Answer]:
+    def _best_so_far(self, is_own_limit: bool) -> list[Solution]:
         machine, limits, competition = self.machine, self._limits, self._competition
         if competition is None:
             return []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import zip_longest
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hclp.engine.errors import PrologError, error
 from hclp.engine.machine import Machine
@@ -20,7 +20,6 @@ from hclp.model.options import Options
 from hclp.model.rankings import LAST
 
 if TYPE_CHECKING:
-    from hclp.api.explanation.standings import Standings
     from hclp.hierarchy.trade_offs import TradeOffs
 
 # Hierarchies gathered before they are compared, so that memory does not grow with the beaten ones.
@@ -45,7 +44,7 @@ class Competition:
         options: Options,
         comparator: Comparator,
         trace: Trace,
-        standings: Standings | None = None,
+        standings: Any = None,
     ) -> None:
         self.comparator = comparator
         self.standings = standings

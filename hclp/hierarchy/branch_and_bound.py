@@ -11,11 +11,11 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, is_ground, variables
 from hclp.goals.purity import Purity
 from hclp.hierarchy.best_desirable import Competition
-from hclp.hierarchy.hierarchy import Soft
 from hclp.hierarchy.recording import Recorded, weight_of
 from hclp.hierarchy.trace import Trace
 from hclp.model.comparators import Score
 from hclp.model.distances import NONE
+from hclp.model.problem import Wish
 from hclp.stores.expressions import is_relation
 from hclp.stores.suspensions import Suspension, Suspensions
 
@@ -56,7 +56,7 @@ class Bound:
         gap = comparator.distance(self._machine, entry.constraint)
         if gap == NONE:
             return
-        soft = Soft(entry.constraint, self._levels.index(entry.level), weight_of(entry.weight), None)
+        soft = Wish(entry.constraint, self._levels.index(entry.level), weight_of(entry.weight), None)
         self._machine.assign(self, "violated", comparator.score(self.violated, [(soft, gap)]))
         best, standings = self._competition.best, self._competition.standings
         if standings is not None and self._keeps_second:

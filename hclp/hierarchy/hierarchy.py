@@ -3,37 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 from hclp.engine.copying import substitute
-from hclp.engine.terms import Label, Place, Term, Var
+from hclp.engine.terms import Label, Term, Var
 from hclp.model.distances import Distance
 from hclp.model.options import Options
-from hclp.model.problem import Region
+from hclp.model.problem import Region, Wish
 from hclp.model.rankings import Ranking
 from hclp.model.statements import Statement
 from hclp.stores.rationals import Rational
 from hclp.stores.snapshots import Snapshot
 
-if TYPE_CHECKING:
-    from hclp.api.explanation.journal import Evidence
-    from hclp.api.explanation.standings import Standings
 
-
-class Soft(NamedTuple):
-    """`level` counts from 0, the strongest soft level."""
-
-    constraint: Term
-    level: int
-    weight: Rational
-    label: Label | None
-
-    @property
-    def place(self) -> Place | None:
-        return None if self.label is None else self.label.place
-
-
-class GivenUp(NamedTuple):
+class Unmet(NamedTuple):
     """A soft constraint that an answer does not meet, with the answer's values in it."""
 
     constraint: Term
@@ -55,11 +38,11 @@ class Notes(NamedTuple):
     values: dict[Var, Term]
     regions: Sequence[Region]
     unmet: tuple[int, ...]
-    given_up: tuple[GivenUp, ...]
+    given_up: tuple[Unmet, ...]
     by_planner_alone: bool
     options: Options = Options()
     is_inner: bool = False
-    standings: Standings | None = None
+    standings: Any = None
 
     @property
     def comparator(self) -> str:
@@ -73,18 +56,18 @@ class Notes(NamedTuple):
 class Hierarchy(NamedTuple):
     """`required.term` holds the values of the goal's `variables`, which serve only to look up their names.
 
-    `notes` come from inner calls of best/1. There is `evidence` only if the query is to be explained.
+    `notes` come from inner calls of best/1. The `evidence` is the journal's, if the query is to be explained.
     """
 
     number: int
     levels: tuple[str, ...]
     variables: tuple[Var, ...]
     required: Snapshot
-    soft: tuple[Soft, ...]
+    soft: tuple[Wish, ...]
     rankings: tuple[Ranking, ...]
     notes: tuple[Notes, ...] = ()
     trade_offs: tuple[Statement, ...] = ()
-    evidence: Evidence | None = None
+    evidence: Any = None
 
     @property
     def is_plain(self) -> bool:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var, variables
-from hclp.hierarchy.hierarchy import Hierarchy, Soft
+from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.model.comparators import Comparator, Score
 from hclp.model.distances import NONE, UNIT, Distance
+from hclp.model.problem import Wish
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import check_operands
 
@@ -23,8 +24,8 @@ class Initialized(NamedTuple):
 
     hierarchy: Hierarchy
     free_variables: list[Var]
-    eligible: list[Soft]
-    check: list[tuple[Soft, Distance]]
+    eligible: list[Wish]
+    check: list[tuple[Wish, Distance]]
     checked: Score
     initial_label_weight: Score | None
     potential_label_weight: Score

@@ -19,7 +19,8 @@ from hclp.engine.terms import (
     make_list,
     variables,
 )
-from hclp.hierarchy.hierarchy import Hierarchy, Notes, Soft
+from hclp.hierarchy.hierarchy import Hierarchy, Notes
+from hclp.model.problem import Wish
 from hclp.model.rankings import Ranking
 from hclp.model.statements import Incompatibility, Statement
 from hclp.preferences.activity import activity_constraints
@@ -158,15 +159,18 @@ def hierarchy_of(
     trade_offs = tuple(s._replace(subjects=own) for s, own in zip(statements, subjects, strict=True))
     soft = []
     for entry, constraint in zip(entries, copied.term[3:], strict=True):
+        place = None if entry.label is None else entry.label.place
         try:
             check_size(constraint)
             if not is_callable(constraint):
                 raise instantiation_error() if variables(constraint) else type_error("callable", constraint)
             soft.append(
-                Soft(constraint, level_number(entry.level, levels), weight_of(entry.weight), entry.label)
+                Wish(
+                    constraint, level_number(entry.level, levels), weight_of(entry.weight), place, entry.label
+                )
             )
         except PrologError as error:
-            raise PrologError(error.term, None if entry.label is None else entry.label.place) from None
+            raise PrologError(error.term, place) from None
     evidence = None
     if machine.task.journal is not None:
         copies = dict(zip(variables(terms), variables(copied.term), strict=False))

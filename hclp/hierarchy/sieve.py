@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from hclp.engine.terms import is_ground
 from hclp.hierarchy.solving import Solved
 from hclp.model.rankings import value_key
-from hclp.model.statements import Criterion, Utility
+from hclp.model.statements import StatedCriterion, Utility
 from hclp.preferences.criteria import Criteria, Vector, criteria_of, rank_of
 from hclp.preferences.magnitudes import Counts, Scale, combined, counts_of, scale_for
 
@@ -31,7 +31,7 @@ class Sieve:
 
     def _outcome(self, solved: Solved) -> _Outcome | None:
         statements = solved.initialized.hierarchy.trade_offs
-        valued = (s.subjects for s in statements if isinstance(s, Criterion | Utility))
+        valued = (s.subjects for s in statements if isinstance(s, StatedCriterion | Utility))
         if not statements or solved.doubt is not None or not all(map(is_ground, valued)):
             return None
         utilities = [statement for statement in statements if isinstance(statement, Utility)]

@@ -11,14 +11,13 @@ from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import variables
 from hclp.goals.soft_goals import with_private
-from hclp.hierarchy.hierarchy import Soft
 from hclp.hierarchy.initialization import Initialized
 from hclp.hierarchy.trace import Trace
 from hclp.model.comparators import Comparator, Score
 from hclp.model.distances import NONE, UNIT
 from hclp.model.options import Options
 from hclp.model.parts import Part, independent_parts
-from hclp.model.problem import Demand, Incumbent, Optimum, Problem
+from hclp.model.problem import Incumbent, Optimum, Problem, Wish
 from hclp.model.rankings import UNBOUNDED, Ranking
 from hclp.solvers.choice import PartSolver
 from hclp.solvers.planner.propagation import Propagation
@@ -28,13 +27,13 @@ from hclp.stores.rationals import Rational
 
 
 class SolvedPart(NamedTuple):
-    """`counted` holds the part's constraints that the comparator counts, in the order of the demands."""
+    """`counted` holds the part's constraints that the comparator counts, in the order of the wishes."""
 
     part: Part
-    counted: list[Soft]
+    counted: list[Wish]
     optimum: Optimum
 
-    def met(self, positions: frozenset[int]) -> list[Soft]:
+    def met(self, positions: frozenset[int]) -> list[Wish]:
         return [soft for position, soft in enumerate(self.counted) if position in positions]
 
 
@@ -77,7 +76,7 @@ class HierarchySolver:
         """Solve each part, keeping `score_so_far` up to date."""
         incumbent, best = self._machine.local(Incumbent), dict[Part, frozenset[int]]()
 
-        def solve(part: Part, counted: list[Soft]) -> Optimum | None:
+        def solve(part: Part, counted: list[Wish]) -> Optimum | None:
             incumbent.report = partial(best.__setitem__, part)
             if (optimum := self._solve_part(initialized, part, counted)) is not None:
                 best[part] = optimum.met
@@ -123,17 +122,17 @@ class HierarchySolver:
                 )
         return Solved(initialized, solved, score, _key(hierarchy.rankings, solved))
 
-    def problem(self, part: Part, counted: list[Soft]) -> Problem:
-        demands = []
+    def problem(self, part: Part, counted: list[Wish]) -> Problem:
+        wishes = []
         for soft in counted:
             constraint = soft.constraint
             if part.private and not is_primitive(constraint) and not methods_of(self._machine, constraint):
                 private = [variable for variable in variables(constraint) if variable in part.private]
                 constraint = with_private(self._machine, constraint, private)
-            demands.append(Demand(constraint, soft.level, self._comparator.weight(soft), soft.place))
-        return Problem(part.required(), demands, part.rankings, part.telling, part.has_trade_offs)
+            wishes.append(Wish(constraint, soft.level, self._comparator.weight(soft), soft.place))
+        return Problem(part.required(), wishes, part.rankings, part.telling, part.has_trade_offs)
 
-    def _solve_part(self, initialized: Initialized, part: Part, counted: list[Soft]) -> Optimum | None:
+    def _solve_part(self, initialized: Initialized, part: Part, counted: list[Wish]) -> Optimum | None:
         self._machine.check_limits()
         problem, hierarchy = self.problem(part, counted), initialized.hierarchy
         uncertain = [waiting.kind for waiting in part.waiting if not waiting.kind.certain]
@@ -143,7 +142,7 @@ class HierarchySolver:
             return residual_optimum(self._machine, problem)
 
         def report(plan: Propagation) -> None:
-            enforced = (counted[option.members[0]] for option in plan.enforced)
+            enforced = (counted[group.members[0]] for group in plan.enforced)
             self._trace.planned(initialized, list(zip(enforced, plan.outputs, strict=True)))
 
         optimum = self._parts.optimum(problem, report)
@@ -167,10 +166,10 @@ def _key(rankings: Sequence[Ranking], solved: list[SolvedPart]) -> Score:
     return tuple(ranks[position] for position in range(len(rankings)))
 
 
-_PartSolver = Callable[[Part, list[Soft]], Optimum | None]
+_PartSolver = Callable[[Part, list[Wish]], Optimum | None]
 
 
-def _all_solved(tasks: Sequence[tuple[Part, list[Soft]]], solve: _PartSolver) -> list[SolvedPart] | None:
+def _all_solved(tasks: Sequence[tuple[Part, list[Wish]]], solve: _PartSolver) -> list[SolvedPart] | None:
     solved = []
     for part, counted in tasks:
         optimum = solve(part, counted)
@@ -191,7 +190,7 @@ def _heaviest_classes(
     if start is None:
         return None
     solved = {result.part: result for result in start}
-    classes: dict[int, dict[Rational, dict[Part, list[Soft]]]] = {}
+    classes: dict[int, dict[Rational, dict[Part, list[Wish]]]] = {}
     for part in parts:
         for soft in part.soft:
             classes.setdefault(soft.level, {}).setdefault(soft.weight, {}).setdefault(part, []).append(soft)

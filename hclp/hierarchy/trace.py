@@ -6,9 +6,9 @@ from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hclp.hierarchy.hierarchy import Soft
     from hclp.hierarchy.initialization import Initialized
     from hclp.model.comparators import Comparator, Score
+    from hclp.model.problem import Wish
 
 
 class Trace:
@@ -23,7 +23,7 @@ class Trace:
     def ordered(self, candidates: Sequence[Initialized]) -> None:
         """These remain, and will be solved in this order."""
 
-    def planned(self, candidate: Initialized, steps: Sequence[tuple[Soft, Sequence[Hashable]]]) -> None:
+    def planned(self, candidate: Initialized, steps: Sequence[tuple[Wish, Sequence[Hashable]]]) -> None:
         """The planner has enforced these constraints of one part, each computing these variables."""
 
     def solved(self, candidate: Initialized, score: Score | None) -> None:

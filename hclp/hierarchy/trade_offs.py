@@ -167,7 +167,7 @@ class TradeOffs:
         if (
             criteria.partial
             or self._parts.is_planned(problem)
-            or (name.startswith("locally") and problem.demands)
+            or (name.startswith("locally") and problem.wishes)
         ):
             raise Unsupported
         space, statements = Space(self._machine, problem), hierarchy.trade_offs
@@ -184,7 +184,7 @@ class TradeOffs:
         progress, is_large = partial(self._progress, winner), space.size > MOST_ENUMERATED
 
         def on_stores() -> Subsearch:
-            if problem.demands or problem.rankings:
+            if problem.wishes or problem.rankings:
                 raise Unsupported
             return Subsearch(space, criteria, own, shown, progress)
 

@@ -8,9 +8,9 @@ from typing import TypeAlias
 
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term
-from hclp.hierarchy.hierarchy import Soft
 from hclp.model.distances import NONE, Distance
 from hclp.model.ground import ground_distance
+from hclp.model.problem import Wish
 from hclp.stores.posting import holds
 from hclp.stores.rationals import ONE, Rational
 
@@ -42,14 +42,14 @@ class Comparator:
     is_weighted: bool = True
     is_metric: bool = False
 
-    def weight(self, soft: Soft) -> Rational:
+    def weight(self, soft: Wish) -> Rational:
         return soft.weight if self.is_weighted else ONE
 
     def distance(self, machine: Machine, constraint: Term) -> Distance:
         """That of a ground constraint."""
         return ground_distance(constraint, self.is_metric, lambda plain: holds(machine, plain, trial=False))
 
-    def score(self, start: Score, judged: Iterable[tuple[Soft, Distance]]) -> Score:
+    def score(self, start: Score, judged: Iterable[tuple[Wish, Distance]]) -> Score:
         """`start` with more constraints counted in."""
         entries = list(start)
         for soft, gap in judged:

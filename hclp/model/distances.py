@@ -48,8 +48,8 @@ def distance(value: Rational, relation: str) -> Distance:
     return Distance(abs(value), ONE if relation in (ABOVE, UNEQUAL) else ZERO)
 
 
-class Wish(NamedTuple):
-    """An arithmetic demand in linear form. `position` is its place among the problem's demands."""
+class Target(NamedTuple):
+    """An arithmetic wish in linear form. `position` is its place among the problem's wishes."""
 
     position: int
     weight: Rational

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from hclp.engine.terms import Var, variables
 from hclp.goals.quantifiers import quantified
-from hclp.hierarchy.hierarchy import Soft
+from hclp.model.problem import Wish
 from hclp.model.rankings import Ranking
 from hclp.stores.linear import Linear
 from hclp.stores.posting import is_primitive
@@ -25,7 +25,7 @@ class Part:
     wanted: list[Var] = field(default_factory=list)
     linear: list[Linear] = field(default_factory=list)
     waiting: list[Waiting] = field(default_factory=list)
-    soft: list[Soft] = field(default_factory=list)
+    soft: list[Wish] = field(default_factory=list)
     rankings: list[Ranking] = field(default_factory=list)
     visible: bool = False
     has_trade_offs: bool = False
@@ -38,7 +38,7 @@ class Part:
 
 
 def independent_parts(
-    required: Snapshot, eligible: Sequence[Soft], rankings: Sequence[Ranking], traded: Sequence[Var] = ()
+    required: Snapshot, eligible: Sequence[Wish], rankings: Sequence[Ranking], traded: Sequence[Var] = ()
 ) -> list[Part]:
     """The `traded` variables, those of criteria and utilities, are kept in one part.
 

@@ -8,20 +8,21 @@ from typing import NamedTuple
 
 from hclp.engine.errors import PrologError, error, resource_error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Place, Term
+from hclp.engine.terms import Label, Place, Term
 from hclp.model.distances import Distance
 from hclp.model.rankings import Ranking
 from hclp.stores.rationals import Rational
 from hclp.stores.snapshots import Snapshot
 
 
-class Demand(NamedTuple):
-    """A soft constraint. Ranks count from 0, the strongest."""
+class Wish(NamedTuple):
+    """A soft constraint. `level` counts from 0, the strongest soft level."""
 
     constraint: Term
-    rank: int
+    level: int
     weight: Rational
-    place: Place | None
+    place: Place | None = None
+    label: Label | None = None
 
 
 class Problem(NamedTuple):
@@ -32,7 +33,7 @@ class Problem(NamedTuple):
     """
 
     required: Snapshot
-    demands: Sequence[Demand]
+    wishes: Sequence[Wish]
     rankings: Sequence[Ranking] = ()
     telling: int | None = None
     has_trade_offs: bool = False
@@ -50,7 +51,7 @@ class Step(NamedTuple):
 
 
 class Region(NamedTuple):
-    """Best valuations: an instance of `required.term`, and the positions of the demands that they meet.
+    """Best valuations: an instance of `required.term`, and the positions of the wishes that they meet.
 
     `steps` are the graph's, if the planner alone found them.
     """
@@ -62,7 +63,7 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True)
 class Optimum:
-    """`met` is a best set of demands; `regions`, read once, are all the best valuations, each perhaps late.
+    """`met` is a best set of wishes; `regions`, read once, are all the best valuations, each perhaps late.
 
     With a `doubt`, `met` is only what might be reached if something undecidable went well.
     If `stopped` names a limit, `met` is the best so far, with one region.
@@ -79,7 +80,7 @@ class Optimum:
 
 
 class Incumbent:
-    """`report` is told the demands that a part's best solution so far meets, perhaps by another thread."""
+    """`report` is told the wishes that a part's best solution so far meets, perhaps by another thread."""
 
     def __init__(self, machine: Machine) -> None:
         self.report: Callable[[frozenset[int]], None] | None = None

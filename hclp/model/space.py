@@ -83,9 +83,7 @@ class Space:
         )
         return self.problem._replace(
             required=Snapshot(instance(required.term), tuple(linear), tuple(waiting)),
-            demands=[
-                demand._replace(constraint=instance(demand.constraint)) for demand in self.problem.demands
-            ],
+            wishes=[wish._replace(constraint=instance(wish.constraint)) for wish in self.problem.wishes],
             rankings=[
                 ranking._replace(subjects=instance(ranking.subjects)) for ranking in self.problem.rankings
             ],

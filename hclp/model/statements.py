@@ -11,7 +11,7 @@ from hclp.model.rankings import Ranking
 INACTIVE = "inactive"
 
 
-class Criterion(NamedTuple):
+class StatedCriterion(NamedTuple):
     """Under a partial order, `worse` gives the keys below each `listed` value, and `ranking` has no rows."""
 
     subjects: Term
@@ -76,4 +76,6 @@ class Utility(NamedTuple):
 
 
 # In each of them, `subjects` is a compound that holds all its variables.
-Statement: TypeAlias = Criterion | Importance | Balance | Attribute | Activation | Incompatibility | Utility
+Statement: TypeAlias = (
+    StatedCriterion | Importance | Balance | Attribute | Activation | Incompatibility | Utility
+)

@@ -12,7 +12,7 @@ from hclp.engine.terms import Term, is_ground
 from hclp.exceptions import PictureError
 from hclp.hierarchy.hierarchy import Notes
 from hclp.library.environment import Environment
-from hclp.model.statements import Criterion
+from hclp.model.statements import StatedCriterion
 from hclp.preferences.criteria import Criteria, Vector, criteria_of, rank_of
 
 # Beyond this, floats cannot hold the room that a plot leaves around its points.
@@ -66,7 +66,9 @@ def front_of(answers: Sequence[Answer]) -> Front:
                 spelled.setdefault(rank, {})[writer.text(subject[1], 999)] = None
     scales = list(map(_scale, criteria.criteria, spellings))
     # In the order in which the program states them.
-    order = [criteria.names.index(s.name) for s in notes[0].hierarchy.trade_offs if isinstance(s, Criterion)]
+    order = [
+        criteria.names.index(s.name) for s in notes[0].hierarchy.trade_offs if isinstance(s, StatedCriterion)
+    ]
     vectors = {ranks: criteria.vector(ranks) for ranks in tied}
     rivals, (balanced, is_scaled) = list(vectors.values()), _balanced(criteria, list(tied))
     marks = [
@@ -92,7 +94,7 @@ def _note_with_criteria(answer: Answer) -> Notes:
     )
 
 
-def _subjects(note: Notes, criterion: Criterion) -> Term:
+def _subjects(note: Notes, criterion: StatedCriterion) -> Term:
     subjects = note.instance(criterion.subjects)
     if criterion.sign and not is_ground(subjects):
         subjects = ("", determined(note, subjects[1]))
@@ -101,7 +103,7 @@ def _subjects(note: Notes, criterion: Criterion) -> Term:
     return subjects
 
 
-def _scale(criterion: Criterion, spelled: dict[Any, dict[str, None]]) -> tuple[Axis, dict[Any, float]]:
+def _scale(criterion: StatedCriterion, spelled: dict[Any, dict[str, None]]) -> tuple[Axis, dict[Any, float]]:
     """The axis, and the position on it of each rank."""
     worse, sign = criterion.worse, criterion.ranking.sign
     if worse is None and sign:

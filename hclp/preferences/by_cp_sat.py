@@ -16,7 +16,7 @@ from hclp.engine.terms import Var
 from hclp.model.distances import Distance
 from hclp.model.problem import Region, Unsupported
 from hclp.model.space import Space
-from hclp.model.statements import Criterion
+from hclp.model.statements import StatedCriterion
 from hclp.preferences.criteria import Criteria, Objective, Vector, rank_of
 from hclp.preferences.subproblems import Assignment, Bounds, Least, Progress, is_within, reached
 from hclp.solvers.cp_sat.model import Model, denominator, total
@@ -38,7 +38,7 @@ class CpSatSubproblem(CpSat):
         self,
         space: Space,
         criteria: Criteria,
-        own: Sequence[Criterion],
+        own: Sequence[StatedCriterion],
         shown: Sequence[Var],
         *,
         is_metric: bool,
@@ -61,7 +61,7 @@ class CpSatSubproblem(CpSat):
         # The copies share what is learnt about it.
         self._original, self._is_easy = self, True
 
-    def _rank_form(self, criterion: Criterion) -> Form:
+    def _rank_form(self, criterion: StatedCriterion) -> Form:
         model, space = self._model, self._space
         if criterion.sign:
             try:

@@ -15,7 +15,7 @@ from hclp.engine.terms import Term, Var, is_ground, new_var
 from hclp.model.distances import Distance, unreached
 from hclp.model.problem import Region
 from hclp.model.rankings import UNBOUNDED
-from hclp.model.statements import Criterion
+from hclp.model.statements import StatedCriterion
 from hclp.preferences.criteria import UNLISTED, Criteria, Objective, Vector, rank_of
 from hclp.preferences.subproblems import Assignment, Bounds, Least, is_within, reached
 from hclp.solvers.store_search.cases import is_not_value, is_value, where
@@ -107,7 +107,7 @@ class Cell:
 
 
 def cells_of(
-    machine: Machine, criteria: Criteria, own: Sequence[Criterion], region: Region, subjects: Term
+    machine: Machine, criteria: Criteria, own: Sequence[StatedCriterion], region: Region, subjects: Term
 ) -> Iterator[Point | Cell]:
     """`subjects` holds those of the utilities and then those of each criterion, as they are in the region."""
     if all(map(is_ground, subjects[2:])):
@@ -145,7 +145,7 @@ def _defined(objective: Objective, ranks: Sequence[Var]) -> tuple[Term, list[Ter
     return reduce(lambda total, excess: ("+", total, excess), excesses.values(), start), relations
 
 
-def _ranked(criterion: Criterion, subjects: Term, rank: Term) -> Iterator[list[Term]]:
+def _ranked(criterion: StatedCriterion, subjects: Term, rank: Term) -> Iterator[list[Term]]:
     """For each case, the constraints that make `rank` the criterion's."""
     if criterion.worse is not None:
         yield []

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 from hclp.engine.errors import PrologError, error
 from hclp.engine.terms import Place, Term, make_list
 from hclp.model.rankings import LAST, value_key
-from hclp.model.statements import Balance, Criterion, Importance, Statement
+from hclp.model.statements import Balance, Importance, StatedCriterion, Statement
 from hclp.preferences.partial_orders import strict_order
 from hclp.stores.rationals import ONE, Rational
 
@@ -44,7 +44,7 @@ def min_max_translation(group: tuple[int, ...]) -> list[Objective]:
     return [Objective(group, size) for size in range(1, len(group) + 1)]
 
 
-def rank_of(criterion: Criterion, subjects: Term) -> Any:
+def rank_of(criterion: StatedCriterion, subjects: Term) -> Any:
     """That of a ground instance of the criterion's subjects."""
     if criterion.worse is not None:
         return value_key(subjects[1], criterion.listed)
@@ -59,9 +59,11 @@ def rank_of(criterion: Criterion, subjects: Term) -> Any:
     return UNLISTED if rank == LAST else rank.real * ONE
 
 
-def criteria_of(statements: Sequence[Statement]) -> list[Criterion]:
+def criteria_of(statements: Sequence[Statement]) -> list[StatedCriterion]:
     """By name, so that derivations may state them in any order."""
-    return sorted((s for s in statements if isinstance(s, Criterion)), key=lambda criterion: criterion.name)
+    return sorted(
+        (s for s in statements if isinstance(s, StatedCriterion)), key=lambda criterion: criterion.name
+    )
 
 
 class Criteria:

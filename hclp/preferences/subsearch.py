@@ -19,7 +19,7 @@ from hclp.engine.terms import (
 )
 from hclp.model.problem import Region, Unsupported
 from hclp.model.space import Space
-from hclp.model.statements import Criterion
+from hclp.model.statements import StatedCriterion
 from hclp.preferences.criteria import Criteria, Vector, rank_of
 from hclp.preferences.projection import Projected, preference_projection
 from hclp.preferences.subproblems import (
@@ -50,7 +50,7 @@ class Subsearch:
         self,
         space: Space,
         criteria: Criteria,
-        own: Sequence[Criterion],
+        own: Sequence[StatedCriterion],
         shown: Sequence[Var],
         progress: Progress,
     ) -> None:
@@ -65,7 +65,7 @@ class Subsearch:
         self._bounds: dict[int, Limit] = {}
         self._last_choice = math.inf
 
-    def _definition(self, criterion: Criterion, rank: Var) -> Term:
+    def _definition(self, criterion: StatedCriterion, rank: Var) -> Term:
         space, subject = self._space, criterion.subjects[1]
         if criterion.sign and all(map(self._is_whole, subterms(subject))):
             return ("#=", rank, ("*", criterion.sign, subject))

@@ -17,7 +17,7 @@ from typing import Any, NoReturn, TypeAlias
 from hclp.engine.terms import Term, Var, split_list, variables
 from hclp.model.problem import Region, Unsupported
 from hclp.model.space import Space
-from hclp.model.statements import Criterion
+from hclp.model.statements import StatedCriterion
 from hclp.stores.expressions import Linearizer, NotLinear, Undefined, is_arithmetic
 from hclp.stores.finite import normal_forms
 from hclp.stores.linear import Form
@@ -58,7 +58,7 @@ def _relation(constraint: Term) -> tuple[str, Form]:
     return name, Form({v: k * ONE for v, k in read.terms.items() if k}, read.constant * ONE)
 
 
-def _rank(criterion: Criterion) -> Form:
+def _rank(criterion: StatedCriterion) -> Form:
     reader = Linearizer()
     if not criterion.sign or not is_arithmetic(criterion.subjects[1]):
         raise Unsupported
@@ -89,10 +89,10 @@ def _undominated(states: Sequence[State], criteria: int) -> Iterator[State]:
 class Sums:
     """Making one raises `Unsupported` unless all is linear in integers. `_limits` are at most 0."""
 
-    def __init__(self, space: Space, own: Sequence[Criterion]) -> None:
+    def __init__(self, space: Space, own: Sequence[StatedCriterion]) -> None:
         problem, domains = space.problem, space.domains
         every = variables(("", problem.required.term, *space.constraints))
-        if problem.demands or problem.rankings or problem.required.linear or not own:
+        if problem.wishes or problem.rankings or problem.required.linear or not own:
             raise Unsupported
         if not set(every) <= domains.keys() or not all(domain.is_integer for domain in domains.values()):
             raise Unsupported

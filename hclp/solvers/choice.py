@@ -46,9 +46,9 @@ class PartSolver:
         """None if the required constraints cannot hold. `planned` is told of Houria's first plan."""
         space = self._space(problem)
         with suppress(Unsupported):
-            if space is not None and problem.rankings and not problem.demands:
+            if space is not None and problem.rankings and not problem.wishes:
                 return self._lexicographic(space)
-            if space is not None and self._is_for_cp_sat(space) and (problem.demands or _is_blind(space)):
+            if space is not None and self._is_for_cp_sat(space) and (problem.wishes or _is_blind(space)):
                 return self._by_cp_sat(space)
         with suppress(Unsupported):
             if space is not None and self._is_for_cp_sat(space):
@@ -62,7 +62,7 @@ class PartSolver:
 
         def part(problem: Problem) -> worst_case.Part:
             space = self._space(problem)
-            if not problem.demands:
+            if not problem.wishes:
                 return worst_case.SettledPart(partial(self.optimum, problem))
             if space is not None and self._is_for_cp_sat(space):
                 with suppress(Unsupported):
@@ -82,7 +82,7 @@ class PartSolver:
         return Space(self._machine, problem)
 
     def _is_for_cp_sat(self, space: Space) -> bool:
-        is_local = self._comparator.name.startswith("locally") and space.problem.demands
+        is_local = self._comparator.name.startswith("locally") and space.problem.wishes
         return space.size > MOST_ENUMERATED and not is_local
 
     def _by_cp_sat(self, space: Space) -> Optimum | None:
@@ -97,7 +97,7 @@ class PartSolver:
 
         solvers = {"weighted_sum": levels.least_sum, "least_squares": levels.least_squares}
         name = self._comparator.name
-        if name not in solvers or space.problem.rankings or not space.problem.demands:
+        if name not in solvers or space.problem.rankings or not space.problem.wishes:
             raise Unsupported
         return MixedSearch(
             space, solvers[name], partial(_by_distances, self._machine, comparator=name)
@@ -137,16 +137,16 @@ class PartSolver:
 
     def _by_levels(self, problem: Problem, planned: Callable[[Propagation], None]) -> Optimum | None:
         machine, name = self._machine, self._comparator.name
-        if not problem.demands and all(waiting.kind.certain for waiting in problem.required.waiting):
+        if not problem.wishes and all(waiting.kind.certain for waiting in problem.required.waiting):
             return Optimum(frozenset(), [Region(problem.required, frozenset())])
         is_planned = self.is_planned(problem)
         if (
             self._comparator.is_metric
             and not is_planned
-            and any(measurable(d.constraint) for d in problem.demands)
+            and any(measurable(d.constraint) for d in problem.wishes)
         ):
             return _by_distances(machine, problem, name)
-        if name.startswith("locally") and problem.demands:
+        if name.startswith("locally") and problem.wishes:
             from hclp.solvers.store_search.locally_predicate import locally_predicate_optimum
 
             return locally_predicate_optimum(machine, problem, is_planned)

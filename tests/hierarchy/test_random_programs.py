@@ -69,7 +69,7 @@ def test_linear_programs(comparator, hierarchies, shown):
     effort=st.sampled_from([1, 10**7]),
 )
 def test_parts_that_go_to_z3(hierarchy, comparator, effort):
-    with patch.multiple(by_values, EFFORT=0, EFFORT_PER_OPTION=0), patch.object(smt, "_QUICK_EFFORT", effort):
+    with patch.multiple(by_values, EFFORT=0, EFFORT_PER_GROUP=0), patch.object(smt, "_QUICK_EFFORT", effort):
         found = answers("p(X, Y, Z)", program_text([hierarchy]), comparator=comparator)
     assert_same_valuations(found, best_regions(comparator, [hierarchy], 3), 3)
 
@@ -140,7 +140,7 @@ def test_abs_min_and_max(soft, with_z3):
         f"{level} {c} weight {w}" for level, w, c in soft
     )
     with patch.multiple(
-        by_values, **({"EFFORT": 0, "EFFORT_PER_OPTION": 0} if with_z3 else {"EFFORT": 10**6})
+        by_values, **({"EFFORT": 0, "EFFORT_PER_GROUP": 0} if with_z3 else {"EFFORT": 10**6})
     ):
         stated = [parse_answer(answer, NAMES[:2])[0] for answer in answers(goal)]
     for satisfied, points in merits.items():

@@ -42,7 +42,7 @@ def outcomes(goal):
 def test_the_same_best_sets_as_the_exact_search(monkeypatch):
     uses, optimise = [], budgets.BudgetProposer.optimise
     monkeypatch.setattr(budgets.BudgetProposer, "optimise", lambda *own: uses.append(optimise(*own)))
-    monkeypatch.setattr(by_values, "EFFORT_PER_OPTION", 0)
+    monkeypatch.setattr(by_values, "EFFORT_PER_GROUP", 0)
     for seed in range(60):
         goal = random_goal(random.Random(seed))
         monkeypatch.setattr(by_values, "EFFORT", 10**9)
@@ -69,6 +69,6 @@ def test_other_problems_are_left_to_z3(monkeypatch, budget):
     goal = f"{{{budget}}}, strong A = 3, weak B = 2, weak A = 4, weak B = 1"
     expected = answers(goal)
     monkeypatch.setattr(by_values, "EFFORT", 0)
-    monkeypatch.setattr(by_values, "EFFORT_PER_OPTION", 0)
+    monkeypatch.setattr(by_values, "EFFORT_PER_GROUP", 0)
     monkeypatch.delattr(budgets.BudgetProposer, "optimise")
     assert answers(goal) == expected

@@ -125,7 +125,7 @@ REAL = "{X + Y =< 10}, strong X >= 6 weight 3, strong Y >= 6 weight 2, strong X 
 @pytest.fixture
 def by_z3(monkeypatch):
     monkeypatch.setattr(by_values, "EFFORT", 0)
-    monkeypatch.setattr(by_values, "EFFORT_PER_OPTION", 0)
+    monkeypatch.setattr(by_values, "EFFORT_PER_GROUP", 0)
     monkeypatch.setattr(budgets, "BudgetProposer", Mock(side_effect=Unsupported))
 
 

@@ -15,9 +15,11 @@ from dataclasses import dataclass
 from operator import is_
 from typing import Any, NamedTuple
 
+from hclp.api.explanation.standings import Standings
 from hclp.engine.cycles import is_cyclic
 from hclp.engine.machine import Machine
 from hclp.engine.terms import CONS, Label, Term, Var, deref, is_compound, new_var, variables
+from hclp.model.options import Options
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import is_arithmetic_relation, is_relation
 from hclp.stores.finite.vocabulary import is_finite_constraint
@@ -68,6 +70,10 @@ class Journal:
         self._newest: Entry | None = None
         self._shadows: dict[Var, Var] = {}
         self._endings: Counter[object] = Counter()
+
+    def standings(self, options: Options, goal: Term, template: Term) -> Standings:
+        """For a search that begins while this is kept."""
+        return Standings(options, goal, template)
 
     @contextmanager
     def paused(self) -> Iterator[None]:

@@ -70,7 +70,7 @@ def runner_up_of(
     )
 
 
-def _first_answer(machine: Machine, standings: Standings, solved: Solved) -> answers.Answer | None:
+def _first_answer(machine: Machine, standings: Standings, solved: Solved) -> answers.Solution | None:
     """The hierarchy is solved again, since a search keeps no more of a loser than its score."""
     options = standings.options
     competition = Competition(machine, options, BY_NAME[options.comparator_name], Trace())

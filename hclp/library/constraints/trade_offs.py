@@ -72,7 +72,9 @@ def criterion(machine: Machine, name: Term, subject: Term, order: Term, place: P
     name, subject, order = atom(name), deref(subject), deref(order)
     if not is_compound(order, "partial", 1):
         ranking = ranking_of(machine, ("-", subject, order), place)
-        return _record(machine, "criterion/3", statements.Criterion(ranking.subjects, name, ranking), place)
+        return _record(
+            machine, "criterion/3", statements.StatedCriterion(ranking.subjects, name, ranking), place
+        )
     pairs, written = [], {}
     for pair in proper_list(_ground(order[1])):
         if not is_compound(pair, ">", 2):
@@ -82,7 +84,9 @@ def criterion(machine: Machine, name: Term, subject: Term, order: Term, place: P
             written[value_key(value)] = value
         pairs.append((value_key(pair[1]), value_key(pair[2])))
     worse, subjects = strict_order(pairs, "partial/1", written), ("", subject)
-    stated = statements.Criterion(subjects, name, Ranking(subjects, (), 0, None), worse, [*written.values()])
+    stated = statements.StatedCriterion(
+        subjects, name, Ranking(subjects, (), 0, None), worse, [*written.values()]
+    )
     return _record(machine, "criterion/3", stated, place)
 
 

@@ -17,7 +17,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Var, new_var
 from hclp.model.problem import Problem, Unsupported
 from hclp.model.space import Space
-from hclp.solvers.store_search.groups import Option
+from hclp.solvers.store_search.groups import Group
 from hclp.stores.finite.store import FiniteDomain
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Linear, tightest
 from hclp.stores.rationals import ONE, Rational
@@ -56,13 +56,13 @@ def _can_hold(bounds: Sequence[Linear]) -> bool:
 class BudgetProposer:
     """Like `smt.Proposer`. Making one raises `Unsupported` if the problem is not of this kind."""
 
-    def __init__(self, machine: Machine, problem: Problem, options: Sequence[Option]) -> None:
-        self._switches = {option: new_var() for option in options}
+    def __init__(self, machine: Machine, problem: Problem, groups: Sequence[Group]) -> None:
+        self._switches = {group: new_var() for group in groups}
         self._wishes: dict[Var, list[tuple[Linear, Var]]] = {}
-        for option, switch in self._switches.items():
-            if option.linear is None or len(option.linear.terms) != 1 or option.linear.relation == UNEQUAL:
+        for group, switch in self._switches.items():
+            if group.linear is None or len(group.linear.terms) != 1 or group.linear.relation == UNEQUAL:
                 raise Unsupported
-            self._wishes.setdefault(next(iter(option.linear.terms)), []).append((option.linear, switch))
+            self._wishes.setdefault(next(iter(group.linear.terms)), []).append((group.linear, switch))
         if problem.required.waiting or any(c.relation == UNEQUAL for c in problem.required.linear):
             raise Unsupported
         self._bounds: dict[Var, list[Linear]] = {}
@@ -72,13 +72,13 @@ class BudgetProposer:
         self._exclude_rivals()
         for budget in budgets:
             self._keep_within(budget)
-        switches = {member: switch for option, switch in self._switches.items() for member in option.members}
-        demands = [own._replace(constraint=("#=", switches[n], 1)) for n, own in enumerate(problem.demands)]
+        switches = {member: switch for group, switch in self._switches.items() for member in group.members}
+        wishes = [own._replace(constraint=("#=", switches[n], 1)) for n, own in enumerate(problem.wishes)]
         domains = tuple(Waiting(FiniteDomain, ("in", own, ("..", 0, 1)), None) for own in self._booleans)
         required = Snapshot(("values", *self._switches.values()), tuple(self._rules), domains)
         from hclp.solvers.cp_sat.solving import CpSat
 
-        self._solver = CpSat(Space(machine, Problem(required, demands)), is_metric=False)
+        self._solver = CpSat(Space(machine, Problem(required, wishes)), is_metric=False)
 
     def _budgets(self, machine: Machine, required: Sequence[Linear]) -> list[Linear]:
         """The inequalities between several variables. The others go to `_bounds`."""
@@ -166,10 +166,10 @@ class BudgetProposer:
             self._require({result: 1, cause: -1}, 0)
         return result
 
-    def _chosen(self, values: Valuation) -> list[Option]:
-        return [option for option, switch in self._switches.items() if values[switch]]
+    def _chosen(self, values: Valuation) -> list[Group]:
+        return [group for group, switch in self._switches.items() if values[switch]]
 
-    def optimise(self, improved: Callable[[list[Option]], None]) -> None:
+    def optimise(self, improved: Callable[[list[Group]], None]) -> None:
         """Report a best set or, on being stopped, the best so far."""
         try:
             values = self._solver.least(self._solver.sums(squared=False))
@@ -180,7 +180,7 @@ class BudgetProposer:
         if values is not None:
             improved(self._chosen(values))
 
-    def ties(self) -> Iterator[list[Option]]:
+    def ties(self) -> Iterator[list[Group]]:
         """Every best set, once `optimise` has found one."""
         first = self._solver.best
         assert first is not None

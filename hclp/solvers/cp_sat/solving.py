@@ -18,7 +18,7 @@ from hclp.engine.errors import PrologError, Stopped, resource_error
 from hclp.engine.terms import Term, Var, is_number, variables
 from hclp.model.distances import Distance
 from hclp.model.ground import ground_distance
-from hclp.model.problem import Demand, Incumbent, Optimum, Problem, Unsupported
+from hclp.model.problem import Incumbent, Optimum, Problem, Unsupported, Wish
 from hclp.model.rankings import Ranking
 from hclp.model.space import Space
 from hclp.solvers.cp_sat.formulas import Formulas
@@ -61,7 +61,7 @@ class CpSat:
         terms = [
             *space.constraints,
             *measured,
-            *(d.constraint for d in problem.demands),
+            *(d.constraint for d in problem.wishes),
             *(r.subjects for r in problem.rankings),
         ]
         reals = [v for v in variables(("", *terms)) if v in in_linear and v not in space.domains]
@@ -70,7 +70,7 @@ class CpSat:
                 model.relate(model.translated(linear, {}), linear.relation)
             for constraint in space.constraints:
                 self._formulas.require(constraint)
-            self._distances = [self._distance(demand, is_metric) for demand in problem.demands]
+            self._distances = [self._distance(wish, is_metric) for wish in problem.wishes]
             self._ranks = list(map(self._rank, problem.rankings))
         except (NotLinear, Undefined, PrologError):
             # The general solver meets the same fault where it matters, and words it.
@@ -83,9 +83,9 @@ class CpSat:
         self._telling = shown if all(variable in space.domains for variable in shown) else list(space.domains)
         self._best: Valuation | None = None
 
-    def _distance(self, demand: Demand, is_metric: bool) -> tuple[Form, Form]:
+    def _distance(self, wish: Wish, is_metric: bool) -> tuple[Form, Form]:
         """Upper bounds on the real and the infinitesimal part, which can be made exact."""
-        model, space, constraint = self._model, self._space, demand.constraint
+        model, space, constraint = self._model, self._space, wish.constraint
         found = variables(constraint)
         if len(found) == 1 and model.is_small(found[0]):
             gaps = [
@@ -129,10 +129,10 @@ class CpSat:
             )
         return place
 
-    def _levels(self) -> dict[int, list[tuple[Demand, Form, Form]]]:
-        levels: dict[int, list[tuple[Demand, Form, Form]]] = {}
-        for demand, distance in zip(self._space.problem.demands, self._distances, strict=True):
-            levels.setdefault(demand.rank, []).append((demand, *distance))
+    def _levels(self) -> dict[int, list[tuple[Wish, Form, Form]]]:
+        levels: dict[int, list[tuple[Wish, Form, Form]]] = {}
+        for wish, distance in zip(self._space.problem.wishes, self._distances, strict=True):
+            levels.setdefault(wish.level, []).append((wish, *distance))
         return dict(sorted(levels.items()))
 
     def sums(self, *, squared: bool) -> list[Form]:
@@ -151,30 +151,30 @@ class CpSat:
                     )
                 )
             else:
-                objectives.append(total(real.times(demand.weight) for demand, real, _ in level))
-            objectives.append(total(slight.times(demand.weight) for demand, _, slight in level))
+                objectives.append(total(real.times(wish.weight) for wish, real, _ in level))
+            objectives.append(total(slight.times(wish.weight) for wish, _, slight in level))
         return objectives
 
     def worst(self, rank: int) -> list[Form]:
         """The objective for the largest weighted distance of one level."""
         level = self._levels()[rank]
-        grain = math.lcm(*(denominator(real.times(demand.weight)) for demand, real, _ in level))
+        grain = math.lcm(*(denominator(real.times(wish.weight)) for wish, real, _ in level))
         # A step in the real part outweighs any infinitesimal.
-        step = grain * (1 + max(demand.weight for demand, _, _ in level))
+        step = grain * (1 + max(wish.weight for wish, _, _ in level))
         return [
             self._model.maximum([real.times(step).plus(slight).times(d.weight) for d, real, slight in level])
         ]
 
     def cap(self, rank: int, most: Distance) -> None:
         """Keep each weighted distance of a level within `most`."""
-        for demand, real, slight in self._levels().get(rank, ()):
+        for wish, real, slight in self._levels().get(rank, ()):
             # `most` may come from another part and be of any size, so it is brought to this one's scale.
-            cost = real.times(demand.weight)
+            cost = real.times(wish.weight)
             grain = denominator(cost) * ONE
             limit = min(math.floor(most.real * grain) / grain, self._model.bounds(cost)[1] + 1)
             room = Form({}, limit).minus(cost)
             self._model.relate(room, AT_LEAST)
-            if slight != Form({}) and demand.weight > most.slight and limit == most.real:
+            if slight != Form({}) and wish.weight > most.slight and limit == most.real:
                 is_inside = self._model.flag()
                 self._model.relate(room, ABOVE, [is_inside])
                 self._model.relate(slight, EQUAL, [~is_inside])

@@ -1,6 +1,6 @@
 """Best by the sum of the distances, or of their squares.
 
-Three searches nest. The outermost decides the demands that are simply met or not; the next, which side
+Three searches nest. The outermost decides the wishes that are simply met or not; the next, which side
 of each awkward `abs`, `min` or `max` is taken; and what is left is convex, and is solved level by level.
 """
 
@@ -14,17 +14,17 @@ from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, Term, Var, is_ground, variables
 from hclp.goals.soft_goals import NeedsValues, SoftGoal
-from hclp.model.distances import NONE, UNKNOWN, Distance, Wish
-from hclp.model.problem import Demand, Optimum, Problem, Region, Step, no_best
+from hclp.model.distances import NONE, UNKNOWN, Distance, Target
+from hclp.model.problem import Optimum, Problem, Region, Step, Wish, no_best
 from hclp.solvers.linear.cases import (
     Case,
     case_of,
-    demand_term,
-    demand_terms,
     is_measured,
     linearised,
     sides_of,
-    with_demands,
+    wish_term,
+    wish_terms,
+    with_wishes,
 )
 from hclp.solvers.linear.levels import LevelSolver
 from hclp.solvers.store_search.groups import price_within
@@ -67,7 +67,7 @@ class DistanceSearch:
     def __init__(
         self,
         machine: Machine,
-        demands: Sequence[Demand],
+        wishes: Sequence[Wish],
         solve_level: LevelSolver,
         *,
         counts_goals: bool = True,
@@ -77,9 +77,9 @@ class DistanceSearch:
         self.fallback: Outcome | None = None
         self._machine = machine
         self._limits = machine.task.limits
-        self._demands = demands
+        self._wishes = wishes
         self._solve_level = solve_level
-        self._ranks = sorted({demand.rank for demand in demands})
+        self._ranks = sorted({wish.level for wish in wishes})
 
     def key(self, costs: Costs) -> list[Distance]:
         return [costs.get(rank, NONE) for rank in self._ranks]
@@ -93,18 +93,18 @@ class DistanceSearch:
             self.outcomes.append(outcome)
 
     def explore(
-        self, state: Snapshot, open_demands: Collection[int], lost: Costs, met: frozenset[int]
+        self, state: Snapshot, open_wishes: Collection[int], lost: Costs, met: frozenset[int]
     ) -> None:
-        """Decide the open demands that have no distance of their own, which may leave others without one."""
-        terms = demand_terms(state)
-        measured = {position: None for position in open_demands if is_measured(terms[position])}
-        plain = [position for position in open_demands if position not in measured]
+        """Decide the open wishes that have no distance of their own, which may leave others without one."""
+        terms = wish_terms(state)
+        measured = {position: None for position in open_wishes if is_measured(terms[position])}
+        plain = [position for position in open_wishes if position not in measured]
         if not plain and not any(waiting.kind.needs_search for waiting in state.waiting):
-            self.solve_case(case_of(state, self._demands, measured), lost, met)
+            self.solve_case(case_of(state, self._wishes, measured), lost, met)
             return
-        demands = [self._demands[position]._replace(constraint=terms[position]) for position in plain]
-        search = Search(self._machine, Problem(state, demands), provisional=True)
-        least = self._least_costs(state, measured, variables(("", *(d.constraint for d in demands))), lost)
+        wishes = [self._wishes[position]._replace(constraint=terms[position]) for position in plain]
+        search = Search(self._machine, Problem(state, wishes), provisional=True)
+        least = self._least_costs(state, measured, variables(("", *(d.constraint for d in wishes))), lost)
 
         def ceiling() -> int:
             if not self.outcomes:
@@ -112,13 +112,13 @@ class DistanceSearch:
             room = {
                 rank: self.outcomes[0].costs.get(rank, NONE).plus(least[rank].times(-1)) for rank in least
             }
-            return price_within(demands, room)
+            return price_within(wishes, room)
 
         def visit(leaf: Leaf) -> bool:
             costs = dict(lost)
-            for number, demand in enumerate(demands):
+            for number, wish in enumerate(wishes):
                 if number not in leaf.met:
-                    costs[demand.rank] = costs.get(demand.rank, NONE).plus(Distance(demand.weight))
+                    costs[wish.level] = costs.get(wish.level, NONE).plus(Distance(wish.weight))
             self.explore(
                 region_of(leaf).valuations, measured, costs, met | {plain[number] for number in leaf.met}
             )
@@ -132,8 +132,8 @@ class DistanceSearch:
     def _least_costs(
         self, state: Snapshot, measured: Collection[int], chosen: list[Var], lost: Costs
     ) -> Costs:
-        """Costs that no case can beat, from the wishes that no choice can turn into something else."""
-        terms = demand_terms(state)
+        """Costs that no case can beat, from the targets that no choice can turn into something else."""
+        terms = wish_terms(state)
         numeric = {unknown for linear in state.linear for unknown in linear.terms}
         unsure = {*chosen, *variables(("", *(waiting.goal for waiting in state.waiting)))} - numeric
         sure = [
@@ -141,7 +141,7 @@ class DistanceSearch:
             for position in measured
             if unsure.isdisjoint(variables(terms[position])) and is_relation(measurable(terms[position]))
         ]
-        case = case_of(state._replace(waiting=()), self._demands, sure)
+        case = case_of(state._replace(waiting=()), self._wishes, sure)
         case.late.clear()
         return self.lower_bound(case, case.required, lost)[0]
 
@@ -181,25 +181,25 @@ class DistanceSearch:
             stack += sorted(children, key=lambda child: self.key(child[0].costs))[::-1]
 
     def _relaxed(self, case: Case, required: list[Linear], lost: Costs, is_real: bool) -> _Relaxation:
-        """What is not linear yet is ignored until it is; a demand like that is then expected to hold exactly.
+        """What is not linear yet is ignored until it is; a wish like that is then expected to hold exactly.
 
         If that works out the result is optimal, since ignoring constraints can only lower the costs.
         """
         costs, met, pending = dict(lost), list[int](), list(case.pending)
         face = None
-        for rank in sorted({*case.wishes, *case.late}):
+        for rank in sorted({*case.targets, *case.late}):
             if is_real and not (case.others or pending or self.outcomes):
                 self._keep_fallback(case, face, costs, rank)
-            wishes = list(case.wishes.get(rank, ()))
+            targets = list(case.targets.get(rank, ()))
             for position in case.late.get(rank, ()):
-                relation = measurable(demand_term(case.state, position))
+                relation = measurable(wish_term(case.state, position))
                 found = None if face is None else linearised(relation, face, keep_distance=True)
                 if found is None:
-                    pending.append(Waiting(Nonlinear, relation, self._demands[position].place))
+                    pending.append(Waiting(Nonlinear, relation, self._wishes[position].place))
                     met.append(position)
                 else:
-                    wishes.append(Wish(position, self._demands[position].weight, found[0]))
-            level = self._solve_level(required, wishes, self._limits)
+                    targets.append(Target(position, self._wishes[position].weight, found[0]))
+            level = self._solve_level(required, targets, self._limits)
             costs[rank], face = costs.get(rank, NONE).plus(level.cost), level.face
             if face.is_empty:
                 return _Relaxation(costs, None, met, pending, no_best())
@@ -221,8 +221,10 @@ class DistanceSearch:
             self._note(Outcome(costs, None, met, relaxation.doubt))
             return
         met |= {*relaxation.met}
-        wishes = [wish for wishes in case.wishes.values() for wish in wishes if wish.position not in met]
-        met |= {wish.position for wish in wishes if _is_met(wish.linear, face)}
+        targets = [
+            target for targets in case.targets.values() for target in targets if target.position not in met
+        ]
+        met |= {target.position for target in targets if _is_met(target.linear, face)}
         valuations = case.valuations(face, relaxation.pending)
         if not valuations.waiting:
             self._note(self._checked(Outcome(costs, valuations, met)))
@@ -240,8 +242,8 @@ class DistanceSearch:
         if outcome.valuations is None:
             return outcome
         costs, met = dict(outcome.costs), set(outcome.met)
-        for position, (demand, term) in enumerate(
-            zip(self._demands, demand_terms(outcome.valuations), strict=True)
+        for position, (wish, term) in enumerate(
+            zip(self._wishes, wish_terms(outcome.valuations), strict=True)
         ):
             if (
                 is_relation(term)
@@ -249,16 +251,16 @@ class DistanceSearch:
                 or (position not in met and not is_ground(term))
             ):
                 continue
-            if _is_provable(self._machine, term, demand.place):
+            if _is_provable(self._machine, term, wish.place):
                 if position not in met and self._counts_goals:
-                    costs[demand.rank] = costs[demand.rank].plus(Distance(-demand.weight))
+                    costs[wish.level] = costs[wish.level].plus(Distance(-wish.weight))
                     met.add(position)
             elif position in met:
                 return Outcome(
                     outcome.costs,
                     None,
                     outcome.met,
-                    undecidable("unbound_goal", demand.constraint, demand.place),
+                    undecidable("unbound_goal", wish.constraint, wish.place),
                 )
         return Outcome(costs, outcome.valuations, frozenset(met))
 
@@ -306,9 +308,9 @@ def optimum_of(
 
 def optimum_by_distance(machine: Machine, problem: Problem, solve_level: LevelSolver) -> Optimum | None:
     """None if the required constraints cannot hold."""
-    search = DistanceSearch(machine, problem.demands, solve_level)
+    search = DistanceSearch(machine, problem.wishes, solve_level)
     try:
-        search.explore(with_demands(problem), range(len(problem.demands)), {}, frozenset())
+        search.explore(with_wishes(problem), range(len(problem.wishes)), {}, frozenset())
     except Stopped as stop:
         known = [outcome for outcome in (*search.outcomes, search.fallback) if outcome and outcome.valuations]
         if not known:

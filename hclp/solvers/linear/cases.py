@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from hclp.engine.errors import PrologError
 from hclp.engine.terms import Term, Var, variables
-from hclp.model.distances import Wish
-from hclp.model.problem import Demand, Problem
+from hclp.model.distances import Target
+from hclp.model.problem import Problem, Wish
 from hclp.stores.combinations import conjuncts
 from hclp.stores.deciding import undecidable
 from hclp.stores.division import without_division
@@ -23,23 +23,23 @@ from hclp.stores.snapshots import Snapshot, Waiting, instantiator
 from hclp.stores.suspensions import Different
 
 
-def with_demands(problem: Problem) -> Snapshot:
-    """The required constraints, with the demands' terms after the wanted values so that copies keep both."""
-    term = ("", problem.required.term, *(demand.constraint for demand in problem.demands))
+def with_wishes(problem: Problem) -> Snapshot:
+    """The required constraints, with the wishes' terms after the wanted values so that copies keep both."""
+    term = ("", problem.required.term, *(wish.constraint for wish in problem.wishes))
     return problem.required._replace(term=term)
 
 
-def demand_terms(state: Snapshot) -> Sequence[Term]:
+def wish_terms(state: Snapshot) -> Sequence[Term]:
     terms: Sequence[Term] = state.term[2:]
     return terms
 
 
-def demand_term(state: Snapshot, position: int) -> Term:
+def wish_term(state: Snapshot, position: int) -> Term:
     return state.term[position + 2]
 
 
 def is_measured(constraint: Term) -> bool:
-    """Whether a demand has a distance of its own, and not just 0 or 1."""
+    """Whether a wish has a distance of its own, and not just 0 or 1."""
     relation = measurable(constraint)
     if relation is None or is_finite_constraint(relation):
         return relation is not None
@@ -61,24 +61,24 @@ def sides_of(maximum: Maximum) -> list[list[Linear]]:
 
 @dataclass
 class Case:
-    """`required` and the `wishes` of each rank are linear, given that each of `maxima` is exact.
+    """`required` and the `targets` of each rank are linear, given that each of `maxima` is exact.
 
-    `late` holds by rank the demands, and `pending` the required constraints, that are not linear yet.
+    `late` holds by rank the wishes, and `pending` the required constraints, that are not linear yet.
     `others` holds the waiting constraints that are not arithmetic.
     """
 
     state: Snapshot
     required: list[Linear]
     maxima: list[Maximum] = field(default_factory=list)
-    wishes: dict[int, list[Wish]] = field(default_factory=dict)
+    targets: dict[int, list[Target]] = field(default_factory=dict)
     late: dict[int, list[int]] = field(default_factory=dict)
     pending: list[Waiting] = field(default_factory=list)
     others: list[Waiting] = field(default_factory=list)
 
     def unknowns(self) -> set[Var]:
-        """The variables of the linear constraints and wishes, which can only be numbers."""
-        wished = (wish.linear for wishes in self.wishes.values() for wish in wishes)
-        return {unknown for linear in (*self.required, *wished) for unknown in linear.terms}
+        """The variables of the linear constraints and targets, which can only be numbers."""
+        targeted = (target.linear for targets in self.targets.values() for target in targets)
+        return {unknown for linear in (*self.required, *targeted) for unknown in linear.terms}
 
     def valuations(self, face: Polyhedron, pending: Collection[Waiting] = ()) -> Snapshot:
         """The state within `face`, with the values that this determines put in."""
@@ -94,9 +94,9 @@ def _with_numbers(known: Mapping[Var, Rational]) -> Callable[[Term], Term]:
 
 
 def case_of(
-    state: Snapshot, demands: Sequence[Demand], measured: Collection[int], *, all_exact: bool = False
+    state: Snapshot, wishes: Sequence[Wish], measured: Collection[int], *, all_exact: bool = False
 ) -> Case:
-    """The `measured` demands become wishes. With `all_exact`, convex maxima are to be split too."""
+    """The `measured` wishes become targets. With `all_exact`, convex maxima are to be split too."""
     case = Case(state, list(state.linear))
 
     def linear_of(relation: Term) -> Linear:
@@ -106,14 +106,14 @@ def case_of(
         return found.linear
 
     for position in measured:
-        demand, relation = demands[position], measurable(demand_term(state, position))
+        wish, relation = wishes[position], measurable(wish_term(state, position))
         if is_finite_constraint(relation):
-            raise undecidable("no_domain", demand.constraint, demand.place)
+            raise undecidable("no_domain", wish.constraint, wish.place)
         try:
-            wish = Wish(position, demand.weight, linear_of(relation))
-            case.wishes.setdefault(demand.rank, []).append(wish)
+            target = Target(position, wish.weight, linear_of(relation))
+            case.targets.setdefault(wish.level, []).append(target)
         except NotLinear:
-            case.late.setdefault(demand.rank, []).append(position)
+            case.late.setdefault(wish.level, []).append(position)
     numeric = case.unknowns()
     for waiting in state.waiting:
         relation = waiting.goal

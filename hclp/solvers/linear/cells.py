@@ -1,4 +1,4 @@
-"""The undominated faces of linear wishes over one polyhedron."""
+"""The undominated faces of linear targets over one polyhedron."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from hclp.engine.errors import PrologError, error
-from hclp.model.distances import Wish
+from hclp.model.distances import Target
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron
 from hclp.stores.rationals import ONE
@@ -33,22 +33,22 @@ class Budget:
 
 
 class Face(NamedTuple):
-    """`signs` has the sign that each wish's form keeps to, by position; for a disequation, 1 if it holds."""
+    """`signs` has, by position, the sign that each target keeps to; for a disequation, 1 if it holds."""
 
     constraints: list[Linear]
     signs: dict[int, int]
 
 
 def undominated_faces(
-    required: Sequence[Linear], wishes: Mapping[int, list[Wish]], budget: Budget
+    required: Sequence[Linear], targets: Mapping[int, list[Target]], budget: Budget
 ) -> list[Face]:
     """The faces that are not part of another."""
     space = Polyhedron(required, budget.poll)
     signs: dict[int, int] = {}
-    levels = [wishes[rank] for rank in sorted(wishes)]
+    levels = [targets[rank] for rank in sorted(targets)]
     # Where a whole level can be met, and those above it are, nothing else has a chance.
-    while levels and space.add(*(wish.linear for wish in levels[0])):
-        signs |= {wish.position: int(wish.linear.relation != EQUAL) for wish in levels.pop(0)}
+    while levels and space.add(*(target.linear for target in levels[0])):
+        signs |= {target.position: int(target.linear.relation != EQUAL) for target in levels.pop(0)}
     if not levels:
         return [Face(space.constraints, signs)]
     if len(space.constraints) + sum(map(len, levels)) > MOST_CONSTRAINTS:
@@ -66,15 +66,15 @@ def _with_sign(linear: Linear, sign: int, is_open: bool) -> Linear:
 
 
 class _Cells:
-    """A cell is given by the signs of `_rows`: the wishes, and then the required inequalities."""
+    """A cell is given by the signs of `_rows`: the targets, and then the required inequalities."""
 
-    def __init__(self, space: Polyhedron, levels: list[list[Wish]], budget: Budget) -> None:
+    def __init__(self, space: Polyhedron, levels: list[list[Target]], budget: Budget) -> None:
         self._space = space
         self._budget = budget
         self._levels = levels
         self._required = list(space.constraints)
-        self._wishes = [wish for level in levels for wish in level]
-        self._rows = [wish.linear for wish in self._wishes] + [
+        self._wishes = [target for level in levels for target in level]
+        self._rows = [target.linear for target in self._wishes] + [
             c for c in self._required if c.relation == AT_LEAST
         ]
         self._found: list[list[int]] = []
@@ -82,7 +82,7 @@ class _Cells:
     def faces(self) -> Iterator[tuple[list[Linear], dict[int, int]]]:
         """On the boundary of an undominated cell there are fewer ways to improve, so it is undominated too.
 
-        The exception is where a strict wish stops holding, so that boundary is a cell of its own.
+        The exception is where a strict target stops holding, so that boundary is a cell of its own.
         """
         self._explore([])
         for signs in self._found:
@@ -90,7 +90,7 @@ class _Cells:
                 _with_sign(row, sign, row.relation == ABOVE)
                 for row, sign in zip(self._rows, signs, strict=False)
             ]
-            yield self._required + sides, {wish.position: signs[n] for n, wish in enumerate(self._wishes)}
+            yield self._required + sides, {target.position: signs[n] for n, target in enumerate(self._wishes)}
 
     def _explore(self, signs: list[int]) -> None:
         self._budget.spend()
@@ -119,7 +119,7 @@ class _Cells:
         )
 
     def _can_improve(self, signs: list[int], tight: list[Linear]) -> bool:
-        """Whether some direction improves a wish, whatever the signs of the wishes that are not decided."""
+        """Whether some direction improves a target, whatever the signs of the undecided ones."""
         equations = (c for c in self._required if c.relation == EQUAL)
         directions = Polyhedron(
             (Form(c.terms).related(c.relation) for c in (*equations, *tight)), self._budget.poll
@@ -127,8 +127,12 @@ class _Cells:
         remaining = iter(signs[: len(self._wishes)])
         for level in self._levels:
             gain, escapes = Form({}), []
-            for wish in level:
-                sign, slope, relation = next(remaining, None), Form(wish.linear.terms), wish.linear.relation
+            for target in level:
+                sign, slope, relation = (
+                    next(remaining, None),
+                    Form(target.linear.terms),
+                    target.linear.relation,
+                )
                 if relation == UNEQUAL:
                     escapes += [slope.related(UNEQUAL)] * (sign == 0)
                 elif relation == EQUAL:

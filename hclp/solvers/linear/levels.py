@@ -1,4 +1,4 @@
-"""One level of linear wishes, optimised over a polyhedron under each way of combining distances."""
+"""One level of linear targets, optimised over a polyhedron under each way of combining distances."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from hclp.engine.limits import Limits
 from hclp.engine.terms import new_var
-from hclp.model.distances import NONE, Distance, Wish, distance, unreached
+from hclp.model.distances import NONE, Distance, Target, distance, unreached
 from hclp.solvers.linear.least_squares import LeastSquares
 from hclp.solvers.linear.programs import Row, minimum
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear
@@ -16,41 +16,43 @@ from hclp.stores.rationals import ONE, ZERO, Rational
 
 
 class Level(NamedTuple):
-    """The best points, none if the cost is never reached, and the wishes that they all meet."""
+    """The best points, none if the cost is never reached, and the targets that they all meet."""
 
     cost: Distance
     face: Polyhedron
     met: list[int]
 
 
-LevelSolver: TypeAlias = Callable[[Sequence[Linear], Sequence[Wish], Limits], Level]
+LevelSolver: TypeAlias = Callable[[Sequence[Linear], Sequence[Target], Limits], Level]
 
 
-def _measured(wishes: Sequence[Wish]) -> list[Wish]:
+def _measured(targets: Sequence[Target]) -> list[Target]:
     """A disequation is never more than infinitesimally far from holding."""
-    return [wish for wish in wishes if wish.linear.relation != UNEQUAL]
+    return [target for target in targets if target.linear.relation != UNEQUAL]
 
 
-def _with_strict(face: Polyhedron, wishes: Sequence[Wish], near: set[int]) -> tuple[list[int], list[Wish]]:
-    """Meet the strict wishes that can be met; return all that are, and the strict ones that are not.
+def _with_strict(
+    face: Polyhedron, targets: Sequence[Target], near: set[int]
+) -> tuple[list[int], list[Target]]:
+    """Meet the strict targets that can be met; return all that are, and the strict ones that are not.
 
-    The wishes in `near` have no real distance on the face. Any of them that can hold do so together,
+    The targets in `near` have no real distance on the face. Any of them that can hold do so together,
     in its relative interior.
     """
     met, missed = [], []
-    for wish in wishes:
-        is_near = wish.position in near or wish.linear.relation == UNEQUAL
-        if wish.linear.relation not in (ABOVE, UNEQUAL):
-            met += [wish.position] * is_near
-        elif is_near and face.add(wish.linear):
-            met.append(wish.position)
+    for target in targets:
+        is_near = target.position in near or target.linear.relation == UNEQUAL
+        if target.linear.relation not in (ABOVE, UNEQUAL):
+            met += [target.position] * is_near
+        elif is_near and face.add(target.linear):
+            met.append(target.position)
         else:
-            missed.append(wish)
+            missed.append(target)
     return met, missed
 
 
-def least_sum(required: Sequence[Linear], wishes: Sequence[Wish], limits: Limits) -> Level:
-    measured = _measured(wishes)
+def least_sum(required: Sequence[Linear], targets: Sequence[Target], limits: Limits) -> Level:
+    measured = _measured(targets)
     rows = [Row(w.linear.form, -w.weight, w.weight if w.is_two_sided else ZERO) for w in measured]
     value, face, signs = minimum(required, rows, limits)
     if face.is_empty:
@@ -60,14 +62,14 @@ def least_sum(required: Sequence[Linear], wishes: Sequence[Wish], limits: Limits
         for w, sign in zip(measured, signs, strict=True)
         if not sign or (sign > 0 and not w.is_two_sided)
     }
-    met, missed = _with_strict(face, wishes, near)
-    return Level(Distance(value, sum((wish.weight for wish in missed), ZERO)), face, met)
+    met, missed = _with_strict(face, targets, near)
+    return Level(Distance(value, sum((target.weight for target in missed), ZERO)), face, met)
 
 
-def least_squares(required: Sequence[Linear], wishes: Sequence[Wish], limits: Limits) -> Level:
-    measured = _measured(wishes)
+def least_squares(required: Sequence[Linear], targets: Sequence[Target], limits: Limits) -> Level:
+    measured = _measured(targets)
     # An inequality's distance is a slack variable that is added to it.
-    slacks = {wish.position: new_var() for wish in measured if not wish.is_two_sided}
+    slacks = {target.position: new_var() for target in measured if not target.is_two_sided}
     squares = [
         (w.weight, w.linear.form if w.is_two_sided else Form({slacks[w.position]: ONE})) for w in measured
     ]
@@ -93,19 +95,19 @@ def least_squares(required: Sequence[Linear], wishes: Sequence[Wish], limits: Li
         )
         for w in measured
     ]
-    cost = Distance(sum((wish.weight * gaps[wish.position] ** 2 for wish in measured), ZERO))
+    cost = Distance(sum((target.weight * gaps[target.position] ** 2 for target in measured), ZERO))
     face = Polyhedron([*required, *fixed], limits.poll)
     if face.is_empty:
         return Level(unreached(cost.real), face, [])
-    met, missed = _with_strict(face, wishes, {position for position, gap in gaps.items() if not gap})
-    for wish in missed:
-        own = distance(gaps.get(wish.position, ZERO), wish.linear.relation).squared().times(wish.weight)
+    met, missed = _with_strict(face, targets, {position for position, gap in gaps.items() if not gap})
+    for target in missed:
+        own = distance(gaps.get(target.position, ZERO), target.linear.relation).squared().times(target.weight)
         cost = cost.plus(own._replace(real=ZERO))
     return Level(cost, face, met)
 
 
 def cap(linear: Linear, weight: Rational, most: Distance) -> list[Linear]:
-    """Constraints that keep a wish's weighted distance within `most`."""
+    """Constraints that keep a target's weighted distance within `most`."""
     room, is_affordable = most.real / weight, weight <= most.slight
     if linear.relation == UNEQUAL:
         return [] if room or is_affordable else [linear]
@@ -116,20 +118,21 @@ def cap(linear: Linear, weight: Rational, most: Distance) -> list[Linear]:
     return [Linear(side.terms, side.constant + room, relation) for side in sides]
 
 
-def least_worst(required: Sequence[Linear], wishes: Sequence[Wish], limits: Limits) -> Level:
+def least_worst(required: Sequence[Linear], targets: Sequence[Target], limits: Limits) -> Level:
     worst = Form({new_var(): ONE})
     bounds = [worst.related(AT_LEAST)]
-    for wish in _measured(wishes):
-        signs = (1, -1) if wish.is_two_sided else (1,)
-        bounds += (worst.plus(wish.linear.form, sign * wish.weight).related(AT_LEAST) for sign in signs)
+    for target in _measured(targets):
+        signs = (1, -1) if target.is_two_sided else (1,)
+        bounds += (worst.plus(target.linear.form, sign * target.weight).related(AT_LEAST) for sign in signs)
     value = minimum([*closure(required), *bounds], [Row(worst, ONE, ONE)], limits).value
     for slight in sorted(
-        {ZERO, *(wish.weight for wish in wishes if wish.linear.relation in (ABOVE, UNEQUAL))}
+        {ZERO, *(target.weight for target in targets if target.linear.relation in (ABOVE, UNEQUAL))}
     ):
         cost = Distance(value, slight)
         face = Polyhedron(
-            [*required, *(c for wish in wishes for c in cap(wish.linear, wish.weight, cost))], limits.poll
+            [*required, *(c for target in targets for c in cap(target.linear, target.weight, cost))],
+            limits.poll,
         )
         if not face.is_empty:
-            return Level(cost, face, [wish.position for wish in wishes if cost == NONE])
+            return Level(cost, face, [target.position for target in targets if cost == NONE])
     return Level(unreached(value), face, [])

@@ -16,7 +16,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Var, variables
 from hclp.model.distances import NONE, UNIT, Distance, distance
 from hclp.model.problem import Optimum, Problem, Region, no_best
-from hclp.solvers.linear.cases import Case, case_of, demand_terms, is_measured, sides_of, with_demands
+from hclp.solvers.linear.cases import Case, case_of, is_measured, sides_of, wish_terms, with_wishes
 from hclp.solvers.linear.cells import Budget, Face, undominated_faces
 from hclp.solvers.store_search.search import Leaf, Search, region_of
 from hclp.stores.deciding import undecidable
@@ -36,7 +36,7 @@ _POINT, _COMPARISON = 0.1, 0.001
 
 
 class _Piece(NamedTuple):
-    """A case with a side taken for each of its maxima, and the all-or-nothing demands that it misses."""
+    """A case with a side taken for each of its maxima, and the all-or-nothing wishes that it misses."""
 
     case: Case
     required: list[Linear]
@@ -47,7 +47,7 @@ def locally_metric_optimum(machine: Machine, problem: Problem) -> Optimum | None
     if any(waiting.kind.needs_search for waiting in problem.required.waiting):
         # Where everything can be met, nothing else has a chance, and that needs no enumeration.
         search = Search(machine, problem)
-        regions = map(region_of, in_batches(partial(search.explore_set, search.options)))
+        regions = map(region_of, in_batches(partial(search.explore_set, search.groups)))
         if (first := next(regions, None)) is not None:
             return Optimum(first.met, chain([first], regions))
     return _LocallyMetric(machine, problem).optimum()
@@ -58,14 +58,14 @@ class _LocallyMetric:
         self._machine = machine
         self._poll = machine.check_limits
         self._problem = problem
-        self._demands = problem.demands
-        self._ranks = sorted({demand.rank for demand in problem.demands})
+        self._wishes = problem.wishes
+        self._ranks = sorted({wish.level for wish in problem.wishes})
         self._budget = Budget(machine.check_limits)
         self._pieces: list[_Piece] = []
         self._points: list[tuple[list[list[Distance]], _Piece]] = []
 
     def optimum(self) -> Optimum | None:
-        self._explore(with_demands(self._problem), range(len(self._demands)), frozenset())
+        self._explore(with_wishes(self._problem), range(len(self._wishes)), frozenset())
         if not self._pieces:
             regions = [self._region(piece, piece.required) for _, piece in self._points]
             return Optimum(regions[0].met, regions) if regions else None
@@ -73,7 +73,7 @@ class _LocallyMetric:
         kept: dict[int, tuple[_Piece, list[list[Linear]]]] = {}
         for piece in self._pieces:
             shown = variables(piece.case.state.term)
-            for face in undominated_faces(piece.required, piece.case.wishes, self._budget):
+            for face in undominated_faces(piece.required, piece.case.targets, self._budget):
                 sets = kept.setdefault(id(piece.case), (piece, []))[1]
                 sets += (project(rest, shown, self._poll) for rest in self._unbeaten(piece, face))
         regions = [
@@ -83,12 +83,12 @@ class _LocallyMetric:
         ]
         return Optimum(regions[0].met, regions) if regions else Optimum(frozenset(), (), no_best())
 
-    def _explore(self, state: Snapshot, open_demands: Sequence[int], unmet: frozenset[int]) -> None:
-        terms = demand_terms(state)
-        measured = [position for position in open_demands if is_measured(terms[position])]
-        plain = sorted(set(open_demands) - set(measured))
+    def _explore(self, state: Snapshot, open_wishes: Sequence[int], unmet: frozenset[int]) -> None:
+        terms = wish_terms(state)
+        measured = [position for position in open_wishes if is_measured(terms[position])]
+        plain = sorted(set(open_wishes) - set(measured))
         if not plain and not any(waiting.kind.needs_search for waiting in state.waiting):
-            self._add_pieces(case_of(state, self._demands, measured, all_exact=True), unmet)
+            self._add_pieces(case_of(state, self._wishes, measured, all_exact=True), unmet)
             return
 
         def visit(leaf: Leaf) -> bool:
@@ -99,22 +99,22 @@ class _LocallyMetric:
             )
             return True
 
-        demands = [self._demands[position]._replace(constraint=terms[position]) for position in plain]
-        search = Search(self._machine, Problem(state, demands), provisional=True, assumes_goals=False)
+        wishes = [self._wishes[position]._replace(constraint=terms[position]) for position in plain]
+        search = Search(self._machine, Problem(state, wishes), provisional=True, assumes_goals=False)
         search.explore(search.total, visit, None)
 
     def _add_pieces(self, case: Case, unmet: frozenset[int]) -> None:
         for position in (position for late in case.late.values() for position in late):
-            raise undecidable("nonlinear", self._demands[position].constraint, self._demands[position].place)
+            raise undecidable("nonlinear", self._wishes[position].constraint, self._wishes[position].place)
         numeric = case.unknowns()
         for waiting in case.pending:
             raise undecidable("nonlinear", waiting.goal, waiting.place)
         for waiting in case.others:
             if numeric.intersection(variables(waiting.goal)) and not _spares_numbers(waiting, numeric):
                 raise undecidable("conflict", waiting.goal, waiting.place)
-        wishes = {wish.position: wish.linear for own in case.wishes.values() for wish in own}
-        if not case.maxima and not any(linear.terms for linear in wishes.values()):
-            self._add_point(_Piece(case, case.required, unmet), wishes)
+        targets = {target.position: target.linear for own in case.targets.values() for target in own}
+        if not case.maxima and not any(linear.terms for linear in targets.values()):
+            self._add_point(_Piece(case, case.required, unmet), targets)
             return
         stack = [(case.required, 0)]
         while stack:
@@ -127,19 +127,19 @@ class _LocallyMetric:
             else:
                 stack += ((required + side, decided + 1) for side in reversed(sides_of(case.maxima[decided])))
 
-    def _add_point(self, piece: _Piece, wishes: dict[int, Linear]) -> None:
+    def _add_point(self, piece: _Piece, targets: dict[int, Linear]) -> None:
         """Distances that are constants are compared at once, so that the dominated are not kept."""
         self._budget.spend(_POINT + _COMPARISON * len(self._points))
         gaps = [
-            distance(wishes[p].constant, wishes[p].relation)
-            if p in wishes
+            distance(targets[p].constant, targets[p].relation)
+            if p in targets
             else UNIT
             if p in piece.unmet
             else NONE
-            for p in range(len(self._demands))
+            for p in range(len(self._wishes))
         ]
         own = [
-            [gap for gap, demand in zip(gaps, self._demands, strict=True) if demand.rank == rank]
+            [gap for gap, wish in zip(gaps, self._wishes, strict=True) if wish.level == rank]
             for rank in self._ranks
         ]
         if not any(_dominates(other, own) for other, _ in self._points):
@@ -168,15 +168,19 @@ class _LocallyMetric:
 
     def _dominations(self, piece: _Piece, face: Face, rival: _Piece) -> Iterator[list[Linear]]:
         """Systems over a point of the face and one of the rival, whose solutions are the rival's wins."""
-        ours = {wish.position: wish.linear for wishes in piece.case.wishes.values() for wish in wishes}
+        ours = {
+            target.position: target.linear for targets in piece.case.targets.values() for target in targets
+        }
         theirs = {
-            wish.position: _theirs(wish.linear) for wishes in rival.case.wishes.values() for wish in wishes
+            target.position: _theirs(target.linear)
+            for targets in rival.case.targets.values()
+            for target in targets
         }
         no_worse = list(map(_theirs, rival.required))
         for rank in self._ranks:
             gains: list[list[Linear]] = []
-            for position, demand in enumerate(self._demands):
-                if demand.rank == rank:
+            for position, wish in enumerate(self._wishes):
+                if wish.level == rank:
                     own = _error(ours.get(position), face.signs.get(position), position in piece.unmet)
                     same, better = _comparison(own, theirs.get(position), position in rival.unmet)
                     if same is None:
@@ -188,10 +192,10 @@ class _LocallyMetric:
 
     def _region(self, piece: _Piece, constraints: list[Linear]) -> Region:
         face = Polyhedron(constraints, self._poll)
-        wishes = [wish for own in piece.case.wishes.values() for wish in own]
-        missed = {wish.position for wish in wishes if not face.implies(wish.linear)}
+        targets = [target for own in piece.case.targets.values() for target in own]
+        missed = {target.position for target in targets if not face.implies(target.linear)}
         valuations = piece.case.valuations(face)
-        met = frozenset(range(len(self._demands))) - piece.unmet - missed
+        met = frozenset(range(len(self._wishes))) - piece.unmet - missed
         return Region(valuations._replace(term=valuations.term[1]), met)
 
 
@@ -214,7 +218,7 @@ def _theirs(linear: Linear) -> Linear:
 
 
 def _error(linear: Linear | None, sign: int | None, is_unmet: bool) -> tuple[Form, bool]:
-    """A demand's distance on a face: its real part, and whether it has an infinitesimal one."""
+    """A wish's distance on a face: its real part, and whether it has an infinitesimal one."""
     if linear is None:
         return Form({}, ONE * is_unmet), False
     if linear.relation == UNEQUAL:

@@ -15,7 +15,7 @@ from hclp.model.distances import Distance
 from hclp.model.problem import Optimum, Problem, Region, Unsupported
 from hclp.model.space import Space
 from hclp.solvers.linear.by_distance import DistanceSearch
-from hclp.solvers.linear.cases import case_of, with_demands
+from hclp.solvers.linear.cases import case_of, with_wishes
 from hclp.solvers.linear.levels import LevelSolver
 from hclp.stores.expressions import NotLinear, Piecewise, Undefined, is_arithmetic_relation, piecewise
 from hclp.stores.linear import AT_LEAST, Linear
@@ -44,14 +44,12 @@ class MixedSearch:
         for constraint in space.constraints:
             found = _linear_enough(constraint)
             linear += [found.linear, *(bound for maximum in found.maxima for bound in maximum.bounds())]
-        demands = [
-            demand._replace(constraint=over_rationals(demand.constraint)) for demand in problem.demands
-        ]
-        for demand in demands:
-            _linear_enough(demand.constraint)
-        relaxed = Problem(problem.required._replace(linear=tuple(linear), waiting=()), demands)
-        self._case = case_of(with_demands(relaxed), demands, range(len(demands)))
-        self._search = DistanceSearch(space.machine, demands, solve_level)
+        wishes = [wish._replace(constraint=over_rationals(wish.constraint)) for wish in problem.wishes]
+        for wish in wishes:
+            _linear_enough(wish.constraint)
+        relaxed = Problem(problem.required._replace(linear=tuple(linear), waiting=()), wishes)
+        self._case = case_of(with_wishes(relaxed), wishes, range(len(wishes)))
+        self._search = DistanceSearch(space.machine, wishes, solve_level)
         self._best: Optimum | None = None
         self._key: list[Distance] = []
 

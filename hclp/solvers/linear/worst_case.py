@@ -19,7 +19,7 @@ from hclp.engine.terms import Term, variables
 from hclp.model.distances import NONE, UNKNOWN, Distance, unreached
 from hclp.model.problem import Optimum, Problem
 from hclp.solvers.linear.by_distance import DistanceSearch, Outcome, optimum_of
-from hclp.solvers.linear.cases import case_of, demand_term, demand_terms, is_measured, with_demands
+from hclp.solvers.linear.cases import case_of, is_measured, wish_term, wish_terms, with_wishes
 from hclp.solvers.linear.levels import cap, least_worst
 from hclp.solvers.planner.graphs import regions_enforcing
 from hclp.solvers.store_search.search import Search, region_of
@@ -81,7 +81,7 @@ def worst_case_optima(parts: Sequence[Part], floors: Sequence[Distance]) -> list
 
 
 class SettledPart:
-    """One with no demand."""
+    """One with no wish."""
 
     def __init__(self, solve: Callable[[], Optimum | None]) -> None:
         self.ranks: set[int] = set()
@@ -100,7 +100,7 @@ class FinitePart:
     def __init__(self, space: Space, finish: Finish) -> None:
         from hclp.solvers.cp_sat.solving import CpSat
 
-        self.ranks = {demand.rank for demand in space.problem.demands}
+        self.ranks = {wish.level for wish in space.problem.wishes}
         self._space, self._finish = space, finish
         self._solver = CpSat(space, is_metric=True)
         self._objectives = {rank: self._solver.worst(rank) for rank in self.ranks}
@@ -124,18 +124,18 @@ class FinitePart:
 
 class ExactPart:
     def __init__(self, machine: Machine, problem: Problem, finish: Finish) -> None:
-        self.ranks = {demand.rank for demand in problem.demands}
+        self.ranks = {wish.level for wish in problem.wishes}
         self._machine = machine
         self._problem = problem
         self._finish = finish
         self._was_cut_short = False
-        self._demands = problem.demands
-        self._start = with_demands(problem)
+        self._wishes = problem.wishes
+        self._start = with_wishes(problem)
 
     def least(self, caps: Caps, rank: int) -> Outcome | None:
-        """The least cost at `rank`, trying each weight as the most that an all-or-nothing demand may cost."""
+        """The least cost at `rank`, trying each weight as the most that an all-or-nothing wish may cost."""
         is_arithmetic = self._is_arithmetic()
-        own = [demand.weight for demand in self._demands if demand.rank == rank and not is_arithmetic]
+        own = [wish.weight for wish in self._wishes if wish.level == rank and not is_arithmetic]
         best: Outcome | None = None
         for threshold in sorted({ZERO, *own}):
             if best is not None and Distance(threshold) >= best.costs[rank]:
@@ -152,12 +152,14 @@ class ExactPart:
         return best
 
     def _is_arithmetic(self) -> bool:
-        return not self._start.waiting and all(map(is_measured, demand_terms(self._start)))
+        return not self._start.waiting and all(map(is_measured, wish_terms(self._start)))
 
     def _heavy(self, caps: Caps, rank: int | None, threshold: Rational) -> list[int]:
-        """The demands that would cost too much if they were simply not met."""
+        """The wishes that would cost too much if they were simply not met."""
         limits = caps if rank is None else {**caps, rank: Distance(threshold)}
-        return [p for p, d in enumerate(self._demands) if d.rank in limits and d.weight > limits[d.rank].real]
+        return [
+            p for p, d in enumerate(self._wishes) if d.level in limits and d.weight > limits[d.level].real
+        ]
 
     def within(self, caps: Caps) -> Optimum | None:
         outcomes = self._outcomes(caps, None, ZERO)
@@ -169,14 +171,14 @@ class ExactPart:
 
     def _outcomes(self, caps: Caps, rank: int | None, threshold: Rational) -> list[Outcome]:
         heavy = self._heavy(caps, rank, threshold)
-        search = DistanceSearch(self._machine, self._demands, least_worst, counts_goals=False)
+        search = DistanceSearch(self._machine, self._wishes, least_worst, counts_goals=False)
         for state, met in self._states(self._start, heavy, frozenset()):
-            measured = [p for p, term in enumerate(demand_terms(state)) if is_measured(term)]
-            capped = [position for position in measured if self._demands[position].rank in caps]
+            measured = [p for p, term in enumerate(wish_terms(state)) if is_measured(term)]
+            capped = [position for position in measured if self._wishes[position].level in caps]
             waiting = [w for position in capped for w in self._caps(state, position, caps)]
-            wished = [position for position in measured if self._demands[position].rank == rank]
-            exact = {position for position in capped if caps[self._demands[position].rank] == NONE}
-            case = case_of(state._replace(waiting=(*state.waiting, *waiting)), self._demands, wished)
+            targeted = [position for position in measured if self._wishes[position].level == rank]
+            exact = {position for position in capped if caps[self._wishes[position].level] == NONE}
+            case = case_of(state._replace(waiting=(*state.waiting, *waiting)), self._wishes, targeted)
             search.solve_case(case, {}, met | exact)
             if search.outcomes and rank is None and self._machine.task.limits.reached():
                 self._was_cut_short = True
@@ -186,8 +188,8 @@ class ExactPart:
     def _states(
         self, state: Snapshot, heavy: list[int], met: frozenset[int]
     ) -> Iterator[tuple[Snapshot, frozenset[int]]]:
-        """Each way to meet those of the `heavy` demands that have no distance, or come to have none."""
-        terms = demand_terms(state)
+        """Each way to meet those of the `heavy` wishes that have no distance, or come to have none."""
+        terms = wish_terms(state)
         plain = [position for position in heavy if position not in met and not is_measured(terms[position])]
         if not plain and not any(waiting.kind.needs_search for waiting in state.waiting):
             yield state, met
@@ -199,8 +201,8 @@ class ExactPart:
     def _symbolic_states(
         self, state: Snapshot, heavy: list[int], met: frozenset[int]
     ) -> Iterator[tuple[Snapshot, frozenset[int]]]:
-        """A demand that need not be met may still be worth it: an atom is at distance 1 from every number."""
-        terms = demand_terms(state)
+        """A wish that need not be met may still be worth it: an atom is at distance 1 from every number."""
+        terms = wish_terms(state)
         measured = [term for term in terms if is_measured(term)]
         exposed = set(variables(("", *measured))) - {
             unknown for linear in state.linear for unknown in linear.terms
@@ -208,34 +210,32 @@ class ExactPart:
         for position, term in enumerate(terms):
             if position not in met and not is_measured(term) and not exposed.isdisjoint(variables(term)):
                 for other in self._meeting(state, [position]):
-                    if sum(map(is_measured, demand_terms(other))) < len(measured):
+                    if sum(map(is_measured, wish_terms(other))) < len(measured):
                         yield from self._states(other, heavy, met | {position})
 
     def _meeting(self, state: Snapshot, positions: list[int]) -> Iterator[Snapshot]:
-        demands = [self._demands[p]._replace(constraint=demand_term(state, p)) for p in positions]
-        search = Search(self._machine, Problem(state, demands), provisional=True)
-        return (
-            region_of(leaf).valuations for leaf in in_batches(partial(search.explore_set, search.options))
-        )
+        wishes = [self._wishes[p]._replace(constraint=wish_term(state, p)) for p in positions]
+        search = Search(self._machine, Problem(state, wishes), provisional=True)
+        return (region_of(leaf).valuations for leaf in in_batches(partial(search.explore_set, search.groups)))
 
     def _caps(self, state: Snapshot, position: int, caps: Caps) -> list[Waiting]:
-        demand = self._demands[position]
-        name, left, right = measurable(demand_term(state, position))
+        wish = self._wishes[position]
+        name, left, right = measurable(wish_term(state, position))
         sign, relation = RELATIONS[name]
         gap: Term = ("-", left, right) if sign > 0 else ("-", right, left)
-        bounds = cap(Linear({0: ONE}, ZERO, relation), demand.weight, caps[demand.rank])
+        bounds = cap(Linear({0: ONE}, ZERO, relation), wish.weight, caps[wish.level])
         return [
             Waiting(
                 Nonlinear,
                 (bound.relation, gap if bound.terms[0] > 0 else ("-", gap), number(-bound.constant)),
-                demand.place,
+                wish.place,
             )
             for bound in bounds
         ]
 
 
 class PlannedPart(ExactPart):
-    """To the planner, a demand that is not enforced is at distance 1."""
+    """To the planner, a wish that is not enforced is at distance 1."""
 
     def _is_arithmetic(self) -> bool:
         return False

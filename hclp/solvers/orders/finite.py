@@ -12,7 +12,7 @@ from hclp import lexicographic
 from hclp.engine.errors import Stopped
 from hclp.engine.terms import Term, Var, make_list, new_var, variables
 from hclp.lexicographic import Network, Preference, Statistics, Table, TableNetwork
-from hclp.model.problem import Demand, Optimum, Problem, Region, Unsupported
+from hclp.model.problem import Optimum, Problem, Region, Unsupported, Wish
 from hclp.model.rankings import UNBOUNDED, Ranking
 from hclp.model.space import Space
 from hclp.solvers.orders.store_network import StoreNetwork
@@ -102,7 +102,7 @@ class LexicographicCSP:
     def as_hierarchy(self) -> Problem:
         """The paper's section 3.1: a level for each ranking, with the rank as its error."""
         problem = self._space.problem
-        waiting, demands = list(problem.required.waiting), []
+        waiting, wishes = list(problem.required.waiting), []
         for level, (scope, errors) in enumerate(
             lexicographic.as_constraint_hierarchy(self.sizes, self.preferences).levels
         ):
@@ -116,9 +116,9 @@ class LexicographicCSP:
             waiting.append(
                 Waiting(FiniteConstraint, ("tuples_in", linked, make_list(map(make_list, rows))), None)
             )
-            demands.append(Demand(("=", error, 0), level, ONE, None))
+            wishes.append(Wish(("=", error, 0), level, ONE, None))
         return problem._replace(
-            required=problem.required._replace(waiting=tuple(waiting)), demands=demands, rankings=()
+            required=problem.required._replace(waiting=tuple(waiting)), wishes=wishes, rankings=()
         )
 
     def decoded(self, optimum: Optimum) -> Optimum:

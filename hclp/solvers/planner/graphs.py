@@ -46,7 +46,7 @@ _MOST_GOAL_VARIABLES = 3
 
 
 class _Source(NamedTuple):
-    """The constraint behind a rule. `position` is its place among the demands, or None if it is required."""
+    """The constraint behind a rule. `position` is its place among the wishes, or None if it is required."""
 
     constraint: Term
     place: Place | None
@@ -57,8 +57,8 @@ class _Source(NamedTuple):
 def needs_planner(machine: Machine, problem: Problem) -> bool:
     """Whether the part has a method constraint or a read-only variable."""
     return any(waiting.kind is Planned for waiting in problem.required.waiting) or any(
-        methods_of(machine, demand.constraint) or read_only_variables(demand.constraint)
-        for demand in problem.demands
+        methods_of(machine, wish.constraint) or read_only_variables(wish.constraint)
+        for wish in problem.wishes
     )
 
 
@@ -68,7 +68,7 @@ def optimum_by_planner(machine: Machine, problem: Problem) -> Optimum | None:
 
 
 def regions_enforcing(machine: Machine, problem: Problem, positions: Collection[int]) -> Iterator[Region]:
-    """The valuations of each graph that enforces just these demands."""
+    """The valuations of each graph that enforces just these wishes."""
     return _Planning(machine, problem).regions_enforcing(positions)
 
 
@@ -87,10 +87,8 @@ class _Planning:
             if waiting.kind in (Planned, Nonlinear):
                 self._add(_Source(waiting.goal, waiting.place, None), 0, 1)
         # One level is enough, since a price already puts each rank above all those below it.
-        for position, (demand, price) in enumerate(
-            zip(problem.demands, prices(problem.demands), strict=True)
-        ):
-            self._add(_Source(demand.constraint, demand.place, position), 1, price)
+        for position, (wish, price) in enumerate(zip(problem.wishes, prices(problem.wishes), strict=True)):
+            self._add(_Source(wish.constraint, wish.place, position), 1, price)
         self._accepted: list[_Step] = []
         self._furthest = 0
 

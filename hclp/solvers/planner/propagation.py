@@ -12,7 +12,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var
 from hclp.houria.planning import Criterion, Method, NoSolutionGraph, Rule, linear_methods, plan
 from hclp.model.problem import Problem
-from hclp.solvers.store_search.groups import Option, assignment_of, is_aliasing
+from hclp.solvers.store_search.groups import Group, assignment_of, is_aliasing
 from hclp.stores.linear import EQUAL, Linear
 from hclp.stores.rationals import ZERO, number
 
@@ -21,27 +21,27 @@ _EFFORT = 20
 
 
 class Propagation(NamedTuple):
-    """The options that the graph enforces, in its order; what each computes; and the values that came out."""
+    """The groups that the graph enforces, in its order; what each computes; and the values that came out."""
 
-    enforced: list[Option]
+    enforced: list[Group]
     outputs: list[tuple[Term, ...]]
     values: dict[Var, Term]
 
 
-def propagate(machine: Machine, problem: Problem, options: Sequence[Option]) -> Propagation | None:
+def propagate(machine: Machine, problem: Problem, groups: Sequence[Group]) -> Propagation | None:
     """None if the part has no soft equation, or if its required equations have no solution graph."""
     required = [linear for linear in problem.required.linear if linear.relation == EQUAL]
-    equations = [(o, o.linear) for o in options if o.linear is not None and o.linear.relation == EQUAL]
-    methods = {option: _methods(linear) for option, linear in equations if linear.terms}
+    equations = [(o, o.linear) for o in groups if o.linear is not None and o.linear.relation == EQUAL]
+    methods = {group: _methods(linear) for group, linear in equations if linear.terms}
     # A term that is not a number can be handed on, but not computed with.
-    if not required and all(is_aliasing(option.demand.constraint) for option, _ in equations):
-        for option in options:
-            if option.subject is not None and (sides := assignment_of(option.demand.constraint)):
-                methods.setdefault(option, (_constant(*sides),))
+    if not required and all(is_aliasing(group.wish.constraint) for group, _ in equations):
+        for group in groups:
+            if group.subject is not None and (sides := assignment_of(group.wish.constraint)):
+                methods.setdefault(group, (_constant(*sides),))
     if not methods:
         return None
     # One level is enough, since a price already puts each rank above all those below it.
-    rules = {Rule(own, 1, option.price): option for option, own in methods.items()}
+    rules = {Rule(own, 1, group.price): group for group, own in methods.items()}
     every = [*(Rule(_methods(linear), 0) for linear in required), *rules]
     try:
         graph = plan(
@@ -53,7 +53,7 @@ def propagate(machine: Machine, problem: Problem, options: Sequence[Option]) -> 
     graph.execute(values)
     steps = [(rules[rule], method.outputs) for rule, method in graph.steps if rule in rules]
     terms = {variable: number(v) if type(v) is type(ZERO) else v for variable, v in values.items()}
-    return Propagation([option for option, _ in steps], [outputs for _, outputs in steps], terms)
+    return Propagation([group for group, _ in steps], [outputs for _, outputs in steps], terms)
 
 
 def _methods(equation: Linear) -> tuple[Method, ...]:

@@ -11,7 +11,7 @@ from hclp.engine.errors import PrologError, Stopped, resource_error
 from hclp.engine.machine import Machine
 from hclp.model.problem import Incumbent, Optimum, Problem, Region, Unsupported
 from hclp.solvers.planner.propagation import Propagation, propagate
-from hclp.solvers.store_search.groups import Option
+from hclp.solvers.store_search.groups import Group
 from hclp.solvers.store_search.search import Leaf, Search, region_of
 from hclp.solvers.z3.smt import Formulas, Proposer
 from hclp.stores.expressions import NotLinear
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 # Search steps that an arithmetic part may take before z3 is called: about what importing z3 costs.
 EFFORT = 4000
-EFFORT_PER_OPTION = 6
+EFFORT_PER_GROUP = 6
 
 
 def optimum_by_values(
@@ -53,7 +53,7 @@ class _Solving:
     def optimum(self, planned: Callable[[Propagation], None]) -> Optimum | None:
         stopped = None
         try:
-            propagation = propagate(self._machine, self._problem, self._search.options)
+            propagation = propagate(self._machine, self._problem, self._search.groups)
             if propagation is not None:
                 planned(propagation)
             enforced, _, values = propagation or ([], [], {})
@@ -103,17 +103,17 @@ class _Solving:
         from hclp.solvers.cp_sat.budgets import BudgetProposer
 
         try:
-            budgets = BudgetProposer(self._machine, self._problem, self._search.options)
+            budgets = BudgetProposer(self._machine, self._problem, self._search.groups)
             budgets.optimise(self._verify)
             self._budgets = budgets
         except Unsupported:
             self._proposer().optimise(self._verify)
 
-    def _ties(self, best: Leaf) -> Iterator[list[Option]]:
+    def _ties(self, best: Leaf) -> Iterator[list[Group]]:
         if self._budgets is not None:
             return self._budgets.ties()
         proposer = self._proposer()
-        proposer.require_as_good_as([o for o in self._search.options if o.members[0] in best.met])
+        proposer.require_as_good_as([o for o in self._search.groups if o.members[0] in best.met])
         return proposer.ties()
 
     def _stop_if_late(self) -> None:
@@ -122,7 +122,7 @@ class _Solving:
 
     def _explore(self, ceiling: int, visit: Callable[[Leaf], bool]) -> bool | None:
         """As `Search.explore`, but None if the part turns out to be one for z3."""
-        effort = EFFORT + EFFORT_PER_OPTION * len(self._search.options)
+        effort = EFFORT + EFFORT_PER_GROUP * len(self._search.groups)
         try:
             return self._search.explore(ceiling, visit, None if self._formulas is None else effort)
         except OutOfEffort:
@@ -130,15 +130,15 @@ class _Solving:
 
     def _proposer(self) -> Proposer:
         assert self._formulas is not None
-        return Proposer(self._machine, self._problem, self._formulas, self._search.options)
+        return Proposer(self._machine, self._problem, self._formulas, self._search.groups)
 
-    def _verify(self, options: Sequence[Option]) -> None:
+    def _verify(self, groups: Sequence[Group]) -> None:
         def take(leaf: Leaf) -> bool:
             self._note(leaf)
             self._last_proposed = leaf.loss
             return False
 
-        if self._search.explore_set(options, take):
+        if self._search.explore_set(groups, take):
             raise resource_error("solver")
 
     def _regions(self, best: Leaf) -> Iterator[Region]:
@@ -156,8 +156,8 @@ class _Solving:
                         seen.add(leaf.met)
                     yield region_of(leaf)
         except OutOfEffort:
-            for options in self._ties(best):
-                if self._search.total - sum(option.price for option in options) != best.loss:
+            for groups in self._ties(best):
+                if self._search.total - sum(group.price for group in groups) != best.loss:
                     raise resource_error("solver") from None
-                if frozenset(member for option in options for member in option.members) not in seen:
-                    yield from map(region_of, in_batches(partial(self._search.explore_set, options)))
+                if frozenset(member for group in groups for member in group.members) not in seen:
+                    yield from map(region_of, in_batches(partial(self._search.explore_set, groups)))

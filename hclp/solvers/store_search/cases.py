@@ -8,7 +8,7 @@ from functools import partial
 from hclp.engine.copying import resolve
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, Term, conjunction
-from hclp.model.problem import Demand, Problem, Region
+from hclp.model.problem import Problem, Region, Wish
 from hclp.solvers.store_search.search import Search, region_of
 from hclp.stores.rationals import ONE
 from hclp.stores.snapshots import Snapshot
@@ -21,8 +21,8 @@ def where(
     """The cases in which the constraints hold as well."""
     if not constraints:
         return [state]
-    search = Search(machine, Problem(state, [Demand(conjunction(constraints), 0, ONE, place)]))
-    return [region_of(leaf).valuations for leaf in in_batches(partial(search.explore_set, search.options))]
+    search = Search(machine, Problem(state, [Wish(conjunction(constraints), 0, ONE, place)]))
+    return [region_of(leaf).valuations for leaf in in_batches(partial(search.explore_set, search.groups))]
 
 
 def is_value(subject: Term, value: Term) -> Term:

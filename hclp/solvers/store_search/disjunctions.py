@@ -20,14 +20,14 @@ _FUNCTIONS = {("+", 2), ("-", 2), ("-", 1), ("*", 2), ("abs", 1), ("min", 2), ("
 
 def with_connectives(machine: Machine, problem: Problem) -> Problem:
     """Only what cannot raise an error or bind anything else is rewritten, so the valuations are the same."""
-    if not any(is_disjunction(demand.constraint) for demand in problem.demands):
+    if not any(is_disjunction(wish.constraint) for wish in problem.wishes):
         return problem
     domains = Space(machine, problem).domains
-    demands = []
-    for demand in problem.demands:
-        formula = _formula(machine, demand.constraint, domains) if is_disjunction(demand.constraint) else None
-        demands.append(demand if formula is None else demand._replace(constraint=formula))
-    return problem._replace(demands=demands)
+    wishes = []
+    for wish in problem.wishes:
+        formula = _formula(machine, wish.constraint, domains) if is_disjunction(wish.constraint) else None
+        wishes.append(wish if formula is None else wish._replace(constraint=formula))
+    return problem._replace(wishes=wishes)
 
 
 def _formula(machine: Machine, disjunction: Term, domains: Mapping[Var, Domain]) -> Term:

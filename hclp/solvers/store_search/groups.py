@@ -1,4 +1,4 @@
-"""Demands prepared for search: equivalent ones merged, rivals recognised, and each given one exact price."""
+"""Wishes prepared for search: equivalent ones merged, rivals recognised, and each given one exact price."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from hclp.engine.order import sort_key
 from hclp.engine.terms import Term, Var, deref, is_compound, is_ground, variables
 from hclp.goals.soft_goals import SoftGoal
 from hclp.model.distances import NONE, Distance
-from hclp.model.problem import Demand
+from hclp.model.problem import Wish
 from hclp.stores.arithmetic_store import ArithmeticStore
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import (
@@ -28,14 +28,14 @@ from hclp.stores.rationals import ONE, Rational
 
 
 @dataclass(eq=False)
-class Option:
-    """Demands that hold or fail together.
+class Group:
+    """Wishes that hold or fail together.
 
-    An option has a `goal` unless it is `simple`: made of relations alone. Options with one
+    A group has a `goal` unless it is `simple`: made of relations alone. Groups with one
     `subject` give it different values, so at most one of them holds.
     """
 
-    demand: Demand
+    wish: Wish
     linear: Linear | None
     goal: SoftGoal | None
     subject: Hashable
@@ -48,11 +48,11 @@ class Option:
         return self.goal is None
 
 
-def _scales(demands: Sequence[Demand]) -> dict[int, tuple[int, int, int]]:
-    """By rank: the price of one unit, the units in a weight of 1, and the price of all weaker demands."""
+def _scales(wishes: Sequence[Wish]) -> dict[int, tuple[int, int, int]]:
+    """By rank: the price of one unit, the units in a weight of 1, and the price of all weaker wishes."""
     weights: dict[int, list[Rational]] = {}
-    for demand in demands:
-        weights.setdefault(demand.rank, []).append(demand.weight)
+    for wish in wishes:
+        weights.setdefault(wish.level, []).append(wish.weight)
     scales, weaker = {}, 0
     for rank in sorted(weights, reverse=True):
         units = math.lcm(*(int(weight.denominator) for weight in weights[rank]))
@@ -61,19 +61,19 @@ def _scales(demands: Sequence[Demand]) -> dict[int, tuple[int, int, int]]:
     return scales
 
 
-def prices(demands: Sequence[Demand]) -> list[int]:
-    """Integers whose sums order sets of demands as the ranks and weights do. Python's cannot overflow."""
-    scales = _scales(demands)
-    return [scales[d.rank][0] * int(scales[d.rank][1] * d.weight) for d in demands]
+def prices(wishes: Sequence[Wish]) -> list[int]:
+    """Integers whose sums order sets of wishes as the ranks and weights do. Python's cannot overflow."""
+    scales = _scales(wishes)
+    return [scales[d.level][0] * int(scales[d.level][1] * d.weight) for d in wishes]
 
 
-def price_within(demands: Sequence[Demand], room: Mapping[int, Distance]) -> int:
-    """The greatest price of any set of demands whose weights, rank by rank, come to no more than `room`."""
-    scales, price = _scales(demands), 0
+def price_within(wishes: Sequence[Wish], room: Mapping[int, Distance]) -> int:
+    """The greatest price of any set of wishes whose weights, rank by rank, come to no more than `room`."""
+    scales, price = _scales(wishes), 0
     for rank in sorted(room):
         if room[rank] < NONE:
             return price - 1
-        rest = sum(prices([demand for demand in demands if demand.rank >= rank]))
+        rest = sum(prices([wish for wish in wishes if wish.level >= rank]))
         unit, units, weaker = scales.get(rank, (rest + 1, 0, rest))
         amount = math.floor(min(room[rank].real * units, (rest - weaker) // unit)) if units else 0
         price += unit * int(amount)
@@ -106,16 +106,16 @@ def is_aliasing(constraint: Term) -> bool:
     return is_compound(constraint, "=", 2) and all(isinstance(deref(side), Var) for side in constraint[1:])
 
 
-def options_of(machine: Machine, demands: Sequence[Demand]) -> list[Option]:
+def groups_of(machine: Machine, wishes: Sequence[Wish]) -> list[Group]:
     """Dearest first, but with goals last, since a goal may need values from the relations.
 
-    The required constraints are in the store, and show which demands say the same thing.
+    The required constraints are in the store, and show which wishes say the same thing.
     """
     store = machine.local(ArithmeticStore)
     numbers: dict[Hashable, int] = {}
-    options: dict[Hashable, Option] = {}
-    for position, (demand, price) in enumerate(zip(demands, prices(demands), strict=True)):
-        linear = linear_of(demand.constraint)
+    groups: dict[Hashable, Group] = {}
+    for position, (wish, price) in enumerate(zip(wishes, prices(wishes), strict=True)):
+        linear = linear_of(wish.constraint)
         now = None if linear is None or linear.relation == UNEQUAL else current(linear)
         subject: Hashable = None
         key: Hashable
@@ -126,23 +126,22 @@ def options_of(machine: Machine, demands: Sequence[Demand]) -> list[Option]:
                 frozenset(normal.terms.items()),
                 normal.constant,
                 normal.relation,
-                is_aliasing(demand.constraint),
+                is_aliasing(wish.constraint),
             )
             subject = key[0] if normal.relation == EQUAL else None
         else:
-            key = sort_key(demand.constraint)
-            if not is_arithmetic_relation(demand.constraint) and (sides := assignment_of(demand.constraint)):
+            key = sort_key(wish.constraint)
+            if not is_arithmetic_relation(wish.constraint) and (sides := assignment_of(wish.constraint)):
                 subject, key = sides[0], (sides[0], sort_key(sides[1]))
-        if key not in options:
+        if key not in groups:
             simple = all(
-                is_primitive(p) and not machine.database.is_overridden(p)
-                for p in conjuncts(demand.constraint)
+                is_primitive(p) and not machine.database.is_overridden(p) for p in conjuncts(wish.constraint)
             )
-            goal = None if simple else SoftGoal(machine, demand.constraint, demand.place)
-            options[key] = Option(demand, linear, goal, subject, variables(demand.constraint))
-        options[key].price += price
-        options[key].members.append(position)
+            goal = None if simple else SoftGoal(machine, wish.constraint, wish.place)
+            groups[key] = Group(wish, linear, goal, subject, variables(wish.constraint))
+        groups[key].price += price
+        groups[key].members.append(position)
     return sorted(
-        options.values(),
-        key=lambda option: (0 if option.goal is None else 1 + option.goal.commits, -option.price),
+        groups.values(),
+        key=lambda group: (0 if group.goal is None else 1 + group.goal.commits, -group.price),
     )

@@ -10,7 +10,7 @@ from itertools import count
 from hclp.engine.errors import error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, new_var
-from hclp.model.problem import Demand, Problem
+from hclp.model.problem import Problem, Wish
 from hclp.solvers.store_search.search import Search, region_of
 from hclp.stores.combinations import OPPOSITES
 from hclp.stores.expressions import Linearizer, check_operands
@@ -30,7 +30,7 @@ _Branch = dict[Hashable, Linear]
 def _search(machine: Machine, constraint: Term, wanted: Sequence[Term]) -> Search:
     copied = snapshot(("", constraint, *wanted))
     required = copied._replace(waiting=tuple(w for w in copied.waiting if not w.kind.runs_goals))
-    return Search(machine, Problem(required, [Demand(copied.term[1], 0, ONE, None)]))
+    return Search(machine, Problem(required, [Wish(copied.term[1], 0, ONE, None)]))
 
 
 def _cases(
@@ -40,7 +40,7 @@ def _cases(
     value = new_var()
     check_operands(("=:=", value, expression))
     search = _search(machine, ("=:=", value, expression), (value, *wanted))
-    for leaf in in_batches(partial(search.explore_set, search.options)):
+    for leaf in in_batches(partial(search.explore_set, search.groups)):
         case = region_of(leaf).valuations
         yield case, [Linearizer().form(term) for term in case.term[2:]]
 
@@ -48,7 +48,7 @@ def _cases(
 def entailed(machine: Machine, relation: Term) -> bool:
     """Whether a relation holds for every value that the store allows."""
     search = _search(machine, (OPPOSITES[relation[0]], *relation[1:]), ())
-    return search.extended(search.options, []) is None
+    return search.extended(search.groups, []) is None
 
 
 def least_value(machine: Machine, case: Snapshot, expression: Term) -> Rational | None:

@@ -1,4 +1,4 @@
-"""The valuations whose met demands, level by level, are contained in no other valuation's."""
+"""The valuations whose met wishes, level by level, are contained in no other valuation's."""
 
 from __future__ import annotations
 
@@ -26,9 +26,7 @@ def locally_predicate_optimum(machine: Machine, problem: Problem, by_planner: bo
 
 def _by_values(machine: Machine, problem: Problem) -> Iterator[Region]:
     search = Search(machine, problem)
-    ranks = {
-        option: min(problem.demands[member].rank for member in option.members) for option in search.options
-    }
+    ranks = {group: min(problem.wishes[member].level for member in group.members) for group in search.groups}
     for chosen in _preferred_sets(ranks, search.extended):
         yield from map(region_of, in_batches(partial(search.explore_set, chosen)))
 
@@ -44,7 +42,7 @@ def _by_planner(machine: Machine, problem: Problem) -> Iterator[Region]:
             chosen = [*chosen, candidate] if has_graph([*chosen, candidate]) else chosen
         return chosen
 
-    for chosen in _preferred_sets(dict(enumerate(demand.rank for demand in problem.demands)), extended):
+    for chosen in _preferred_sets(dict(enumerate(wish.level for wish in problem.wishes)), extended):
         yield from regions_enforcing(machine, problem, set(chosen))
 
 
@@ -75,7 +73,7 @@ def _maximal_extensions(
             continue
         forced, banned = case
         decided = {*forced, *banned}
-        free = [option for option in level if option not in decided]
+        free = [group for group in level if group not in decided]
         # The banned come last: if one of them still fits, this set is not maximal.
         grown = extended(forced, free + banned)
         if grown is None:
@@ -83,11 +81,11 @@ def _maximal_extensions(
         taken = set(grown)
         if taken.isdisjoint(banned):
             yield grown
-        lacking = [option for option in free if option not in taken]
+        lacking = [group for group in free if group not in taken]
         stack.append(_by_first(lacking, forced, banned))
 
 
 def _by_first(
     lacking: list[Item], forced: list[Item], banned: list[Item]
 ) -> Iterator[tuple[list[Item], list[Item]]]:
-    return (([*forced, option], banned + lacking[:n]) for n, option in enumerate(lacking))
+    return (([*forced, group], banned + lacking[:n]) for n, group in enumerate(lacking))

@@ -1,4 +1,4 @@
-"""Branch and bound over which demands hold, with the engine's own stores as the judge.
+"""Branch and bound over which wishes hold, with the engine's own stores as the judge.
 
 It takes every kind of constraint, and so is also what checks the proposals of the other solvers.
 """
@@ -16,7 +16,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Term, Var, deref, is_ground, make_list, variables
 from hclp.goals.soft_goals import NeedsValues, as_written
 from hclp.model.problem import Problem, Region
-from hclp.solvers.store_search.groups import Option, options_of
+from hclp.solvers.store_search.groups import Group, groups_of
 from hclp.stores.arithmetic_store import ArithmeticStore
 from hclp.stores.deciding import completing_goal, still_open, undecidable
 from hclp.stores.expressions import current
@@ -28,9 +28,9 @@ from hclp.stores.trials import OutOfEffort, settled, trial
 
 
 class Leaf(NamedTuple):
-    """`loss` is the price of the options that do not hold. With a `doubt` there is no region.
+    """`loss` is the price of the groups that do not hold. With a `doubt` there is no region.
 
-    A leaf is `whole` if no choice was made on the way to it, other than of which options hold.
+    A leaf is `whole` if no choice was made on the way to it, other than of which groups hold.
     """
 
     loss: int
@@ -48,12 +48,12 @@ def region_of(leaf: Leaf) -> Region:
 
 
 class _Node(NamedTuple):
-    """`held` is a linked list of the options that hold. `passed` goals are judged once they are ground."""
+    """`held` is a linked list of the groups that hold. `passed` goals are judged once they are ground."""
 
-    open: Sequence[Option]
+    open: Sequence[Group]
     loss: int
     held: Any
-    passed: Sequence[Option] = ()
+    passed: Sequence[Group] = ()
 
 
 class Search:
@@ -87,8 +87,8 @@ class Search:
         with trial(machine):
             # These bind nothing: a variable that they determined was bound before the problem was made.
             self._store.post_all(c for c in problem.required.linear if c.relation == EQUAL)
-            self.options = options_of(machine, problem.demands)
-        self.total = sum(option.price for option in self.options)
+            self.groups = groups_of(machine, problem.wishes)
+        self.total = sum(group.price for group in self.groups)
 
     def explore(self, ceiling: int, visit: Callable[[Leaf], bool], effort: int | None) -> bool:
         """Visit the leaves within the ceiling while `visit` returns True; say whether all were seen.
@@ -97,21 +97,21 @@ class Search:
         finding a tie before `OutOfEffort` is raised.
         """
         self.ceiling, self._effort, self._steps = ceiling, effort, 0
-        return self._run(lambda: (_Node(self.options, 0, None) for _ in self._start()), visit)
+        return self._run(lambda: (_Node(self.groups, 0, None) for _ in self._start()), visit)
 
-    def explore_set(self, chosen: Sequence[Option], visit: Callable[[Leaf], bool]) -> bool:
-        """Visit the leaves where just these options are imposed."""
-        self.ceiling = loss = self.total - sum(option.price for option in chosen)
+    def explore_set(self, chosen: Sequence[Group], visit: Callable[[Leaf], bool]) -> bool:
+        """Visit the leaves where just these groups are imposed."""
+        self.ceiling = loss = self.total - sum(group.price for group in chosen)
         self._effort = None
         relations, goals = [o for o in chosen if o.simple], [o for o in chosen if not o.simple]
         held: Any = None
-        for option in relations:
-            held = (option, held)
+        for group in relations:
+            held = (group, held)
         return self._run(
             lambda: (_Node(goals, loss, held) for _ in self._start() for _ in self._imposed(relations)), visit
         )
 
-    def greedy(self, first: Sequence[Option], values: Mapping[Var, Term]) -> Leaf | None:
+    def greedy(self, first: Sequence[Group], values: Mapping[Var, Term]) -> Leaf | None:
         """The leaf reached by binding `values`, then taking `first` and the rest while each still fits."""
         self.ceiling, self._effort = self.total, None
         found: list[Leaf] = []
@@ -121,13 +121,13 @@ class Search:
                 self._taken(lambda: all(map(self._machine.unify, values, values.values())))
                 loss = 0
                 held: Any = None
-                for option in dict.fromkeys([*first, *self.options]):
+                for group in dict.fromkeys([*first, *self.groups]):
                     self._machine.check_limits()
-                    if option.simple and self._taken(partial(self._post, option)):
-                        held = (option, held)
-                    elif option.simple:
-                        loss += option.price
-                yield _Node([option for option in self.options if not option.simple], loss, held)
+                    if group.simple and self._taken(partial(self._post, group)):
+                        held = (group, held)
+                    elif group.simple:
+                        loss += group.price
+                yield _Node([group for group in self.groups if not group.simple], loss, held)
                 return
 
         def take(leaf: Leaf) -> bool:
@@ -142,28 +142,28 @@ class Search:
             self._shown = self._problem.shown()
         return found[0] if found else None
 
-    def extended(self, chosen: list[Option], candidates: Sequence[Option]) -> list[Option] | None:
+    def extended(self, chosen: list[Group], candidates: Sequence[Group]) -> list[Group] | None:
         """`chosen` and each candidate in turn that can hold as well; None if `chosen` cannot hold."""
         machine = self._machine
         kept = list(chosen)
-        if all(option.simple for option in (*chosen, *candidates)) and not self._problem.required.waiting:
+        if all(group.simple for group in (*chosen, *candidates)) and not self._problem.required.waiting:
             # While nothing waits, the stores decide at once and no step has to be taken again.
             with trial(machine):
                 if not (next(self._start(), False) and next(self._imposed(chosen), False)):
                     return None
-                for option in candidates:
+                for group in candidates:
                     machine.check_limits()
-                    kept += [option] * self._taken(partial(self._post, option))
+                    kept += [group] * self._taken(partial(self._post, group))
                 if machine.local(Suspensions).uncertain is self._since:
                     return kept
             kept = list(chosen)
         if not self._can_hold(kept):
             return None
-        for option in candidates:
-            kept += [option] * self._can_hold([*kept, option])
+        for group in candidates:
+            kept += [group] * self._can_hold([*kept, group])
         return kept
 
-    def _can_hold(self, chosen: Sequence[Option]) -> bool:
+    def _can_hold(self, chosen: Sequence[Group]) -> bool:
         doubts: list[PrologError] = []
 
         def visit(leaf: Leaf) -> bool:
@@ -205,65 +205,63 @@ class Search:
     def _settled(self, change: Callable[[], bool]) -> Iterator[bool]:
         return settled(self._machine, change)
 
-    def _post(self, option: Option) -> bool:
-        demand = option.demand
+    def _post(self, group: Group) -> bool:
+        wish = group.wish
         try:
-            return post(self._machine, demand.constraint, demand.place, trial=True)
+            return post(self._machine, wish.constraint, wish.place, trial=True)
         except PrologError as error:
-            raise PrologError(copy(error.term), error.place or demand.place) from None
+            raise PrologError(copy(error.term), error.place or wish.place) from None
 
-    def _imposed(self, options: Sequence[Option]) -> Iterator[bool]:
+    def _imposed(self, groups: Sequence[Group]) -> Iterator[bool]:
         # Equations first, as in `Simplex.add_all`.
-        ordered = sorted(options, key=lambda option: option.subject is None)
+        ordered = sorted(groups, key=lambda group: group.subject is None)
         return self._settled(lambda: all(map(self._post, ordered)))
 
-    def _status(self, option: Option) -> bool | None:
-        """Whether the option holds, if the store has decided that in a way that is cheap to see."""
-        linear = None if option.linear is None else current(option.linear)
-        if linear is not None and all(self._store.is_numeric(deref(v)) for v in option.variables):
+    def _status(self, group: Group) -> bool | None:
+        """Whether the group holds, if the store has decided that in a way that is cheap to see."""
+        linear = None if group.linear is None else current(group.linear)
+        if linear is not None and all(self._store.is_numeric(deref(v)) for v in group.variables):
             form = self._store.reduced(linear) if linear.terms else linear
             return None if form.terms else compares(form.constant, linear.relation)
-        needed = option.variables if option.goal is None else option.goal.shared
+        needed = group.variables if group.goal is None else group.goal.shared
         if any(isinstance(deref(variable), Var) for variable in needed) or not is_ground(("", *needed)):
             return None
-        return holds(self._machine, option.demand.constraint) if option.goal is None else option.goal.holds()
+        return holds(self._machine, group.wish.constraint) if group.goal is None else group.goal.holds()
 
     def _children(self, node: _Node) -> Iterator[_Node | Leaf]:
         self._steps += len(node.open) + 5
         if self._effort is not None and self._steps > self._effort:
             raise OutOfEffort
         _, loss, held, _ = node
-        undecided, passed = list[Option](), list[Option]()
-        for options, unknown in ((node.open, undecided), (node.passed, passed)):
-            for option in options:
-                status = self._status(option)
+        undecided, passed = list[Group](), list[Group]()
+        for groups, unknown in ((node.open, undecided), (node.passed, passed)):
+            for group in groups:
+                status = self._status(group)
                 if status is None:
-                    unknown.append(option)
+                    unknown.append(group)
                 elif status:
-                    held = (option, held)
+                    held = (group, held)
                 else:
-                    loss += option.price
+                    loss += group.price
         if loss + _unavoidable_loss(undecided) > self.ceiling:
             return
-        forced = [option for option in undecided if option.simple and loss + option.price > self.ceiling]
+        forced = [group for group in undecided if group.simple and loss + group.price > self.ceiling]
         if forced:
-            for option in forced:
-                held = (option, held)
-            rest = [
-                option for option in undecided if not option.simple or loss + option.price <= self.ceiling
-            ]
+            for group in forced:
+                held = (group, held)
+            rest = [group for group in undecided if not group.simple or loss + group.price <= self.ceiling]
             yield from (_Node(rest, loss, held) for _ in self._imposed(forced))
         elif undecided and undecided[0].simple:
-            option, rest = undecided[0], undecided[1:]
-            yield from (_Node(rest, loss, (option, held)) for _ in self._imposed([option]))
-            if loss + option.price <= self.ceiling:
-                yield from (_Node(rest, loss + option.price, held) for _ in self._excluded(option))
+            group, rest = undecided[0], undecided[1:]
+            yield from (_Node(rest, loss, (group, held)) for _ in self._imposed([group]))
+            if loss + group.price <= self.ceiling:
+                yield from (_Node(rest, loss + group.price, held) for _ in self._excluded(group))
         else:
             yield from self._goal_children(_Node(undecided, loss, held, passed))
 
-    def _excluded(self, option: Option) -> Iterator[bool]:
+    def _excluded(self, group: Group) -> Iterator[bool]:
         """In arithmetic, a best valuation that is not made to meet an inequality meets its opposite."""
-        linear = option.linear
+        linear = group.linear
         if linear is None or linear.relation not in (AT_LEAST, ABOVE) or self._effort is None:
             return iter((True,))
         return self._settled(lambda: self._store.post_all([linear.negated()]))
@@ -277,42 +275,42 @@ class Search:
             yield from (node for _ in self._settled(partial(self._machine.schedule, labelling)))
             return
         doubt = None
-        for option in goals:
-            assert option.goal is not None
-            rest = [other for other in goals if other is not option]
+        for group in goals:
+            assert group.goal is not None
+            rest = [other for other in goals if other is not group]
             proved = False
             try:
-                for _ in option.goal.proofs(every=self._chooses_values):
+                for _ in group.goal.proofs(every=self._chooses_values):
                     proved = True
-                    yield _Node(rest, node.loss, (option, node.held), passed)
+                    yield _Node(rest, node.loss, (group, node.held), passed)
             except NeedsValues:
                 doubt = doubt or undecidable(
-                    "unbound_goal", as_written(option.demand.constraint), option.demand.place
+                    "unbound_goal", as_written(group.wish.constraint), group.wish.place
                 )
-                held = (option, held)
+                held = (group, held)
                 continue
             if not proved:
-                loss += option.price
+                loss += group.price
                 continue
-            if option.goal.commits and _shares_a_variable(option, [*rest, *passed]):
-                yield _Node(rest, node.loss, node.held, (*passed, option))
-            elif node.loss + option.price <= self.ceiling:
-                yield _Node(rest, node.loss + option.price, node.held, passed)
+            if group.goal.commits and _shares_a_variable(group, [*rest, *passed]):
+                yield _Node(rest, node.loss, node.held, (*passed, group))
+            elif node.loss + group.price <= self.ceiling:
+                yield _Node(rest, node.loss + group.price, node.held, passed)
             return
-        loss += sum(option.price for option in passed)
+        loss += sum(group.price for group in passed)
         if loss <= self.ceiling:
             yield from self._leaves(loss, held, doubt)
         # Values that these goals passed over, and that nothing has tried, may meet them after all.
-        hiding = [option for option in passed if option.goal is not None and option.goal.has_hidden]
-        for option in hiding:
-            loss, held = loss - option.price, (option, held)
+        hiding = [group for group in passed if group.goal is not None and group.goal.has_hidden]
+        for group in hiding:
+            loss, held = loss - group.price, (group, held)
         if hiding and loss <= self.ceiling and loss < self._least_sure:
-            demand = hiding[0].demand
+            wish = hiding[0].wish
             yield from self._leaves(
-                loss, held, undecidable("unbound_goal", as_written(demand.constraint), demand.place)
+                loss, held, undecidable("unbound_goal", as_written(wish.constraint), wish.place)
             )
 
-    def _finite_variables(self, goals: Sequence[Option]) -> list[Var]:
+    def _finite_variables(self, goals: Sequence[Group]) -> list[Var]:
         """A goal is judged exactly when its variables have values, so those that can be given one are."""
         waiting = self._machine.local(Suspensions).undecided(self._since) if goals else []
         if not any(suspension.needs_search for suspension in waiting):
@@ -325,8 +323,8 @@ class Search:
 
     def _leaves(self, loss: int, held: Any, doubt: PrologError | None) -> Iterator[Leaf]:
         machine, suspensions = self._machine, self._machine.local(Suspensions)
-        options = list(newest_first(held))
-        met = frozenset(position for option in options for position in option.members)
+        groups = list(newest_first(held))
+        met = frozenset(position for group in groups for position in group.members)
         uncertain = suspensions.undecided(self._since)
         whole = not uncertain and len(machine.choices) == self._height
         mark, height = len(machine.trail), len(machine.choices)
@@ -336,7 +334,7 @@ class Search:
                 or machine.schedule(completing_goal(machine, self._since, self._shown, self._provisional))
             )
         ):
-            wishes = ((as_written(demand.constraint), demand.place) for demand in self._problem.demands)
+            wishes = ((as_written(wish.constraint), wish.place) for wish in self._problem.wishes)
             stuck = still_open(machine, self._since, wishes, allows_nonlinear=self._provisional)
             if (stuck := stuck if self._assumes_goals else doubt or stuck) is not None:
                 yield Leaf(loss, met, None, stuck)
@@ -349,18 +347,18 @@ class Search:
                 return
 
 
-def _shares_a_variable(option: Option, others: Sequence[Option]) -> bool:
-    own = set(variables(("", *option.variables)))
+def _shares_a_variable(group: Group, others: Sequence[Group]) -> bool:
+    own = set(variables(("", *group.variables)))
     return any(not own.isdisjoint(variables(("", *other.variables))) for other in others)
 
 
-def _unavoidable_loss(options: Sequence[Option]) -> int:
-    """Of the options with one subject, all but the first, which is the dearest, will be lost at best."""
+def _unavoidable_loss(groups: Sequence[Group]) -> int:
+    """Of the groups with one subject, all but the first, which is the dearest, will be lost at best."""
     subjects = set()
     loss = 0
-    for option in options:
-        if option.subject in subjects:
-            loss += option.price
-        elif option.subject is not None:
-            subjects.add(option.subject)
+    for group in groups:
+        if group.subject in subjects:
+            loss += group.price
+        elif group.subject is not None:
+            subjects.add(group.subject)
     return loss

@@ -1,4 +1,4 @@
-"""z3 for large arithmetic parts: it proposes which demands hold, and the exact store checks each proposal.
+"""z3 for large arithmetic parts: it proposes which wishes hold, and the exact store checks each proposal.
 
 Problems go to z3 as SMT-LIB text, which is many times faster than building them call by call.
 The text holds only numbers and names made here.
@@ -16,7 +16,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, operands
 from hclp.model.problem import Problem
 from hclp.solvers.interruptible import run_interruptibly
-from hclp.solvers.store_search.groups import Option
+from hclp.solvers.store_search.groups import Group
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.expressions import Maximum, NotLinear, Undefined, is_arithmetic_relation, piecewise
 from hclp.stores.linear import UNEQUAL, Form, Linear
@@ -40,7 +40,7 @@ class Formulas:
             if not waiting.kind.braced:
                 raise NotLinear
             self.required.append(self._constraint(waiting.goal))
-        self.demands = [self._constraint(demand.constraint) for demand in problem.demands]
+        self.wishes = [self._constraint(wish.constraint) for wish in problem.wishes]
 
     def preamble(self) -> list[str]:
         declarations = [f"(declare-const {name} Real)" for name in self._names.values()]
@@ -84,29 +84,29 @@ def real_text(value: Rational) -> str:
 
 
 class Proposer:
-    """Sets of options, optimised one rank at a time."""
+    """Sets of groups, optimised one rank at a time."""
 
     def __init__(
-        self, machine: Machine, problem: Problem, formulas: Formulas, options: Sequence[Option]
+        self, machine: Machine, problem: Problem, formulas: Formulas, groups: Sequence[Group]
     ) -> None:
         import z3
 
         self._z3 = z3
         self._limits = machine.task.limits
         self._context = z3.Context()
-        self._options = options
-        self._switches = [z3.Bool(f"b{position}", self._context) for position in range(len(options))]
+        self._options = groups
+        self._switches = [z3.Bool(f"b{position}", self._context) for position in range(len(groups))]
         self._text = formulas.preamble()
         weights: dict[int, dict[int, Rational]] = {}
-        for position, option in enumerate(options):
+        for position, group in enumerate(groups):
             self._text += [f"(declare-const b{position} Bool)"]
-            self._text += [f"(assert (= b{position} {formulas.demands[option.members[0]]}))"]
-            for demand in (problem.demands[member] for member in option.members):
-                own = weights.setdefault(demand.rank, {})
-                own[position] = own.get(position, 0) + demand.weight
+            self._text += [f"(assert (= b{position} {formulas.wishes[group.members[0]]}))"]
+            for wish in (problem.wishes[member] for member in group.members):
+                own = weights.setdefault(wish.level, {})
+                own[position] = own.get(position, 0) + wish.weight
         self._ranks = [_whole(weights[rank]) for rank in sorted(weights)]
 
-    def optimise(self, improved: Callable[[list[Option]], None]) -> None:
+    def optimise(self, improved: Callable[[list[Group]], None]) -> None:
         """Report ever better sets, the last of them a best one, if there is any.
 
         One call for all the ranks is quicker on easy problems, and a call for each on hard ones.
@@ -136,13 +136,13 @@ class Proposer:
         optimiser.from_string("\n".join(self._text + softs))
         return optimiser
 
-    def require_as_good_as(self, options: Sequence[Option]) -> None:
-        chosen = set(options)
+    def require_as_good_as(self, groups: Sequence[Group]) -> None:
+        chosen = set(groups)
         for weights in self._ranks:
             total = sum(weight for position, weight in weights.items() if self._options[position] in chosen)
             self._text.append(_at_least(weights, total))
 
-    def ties(self) -> Iterator[list[Option]]:
+    def ties(self) -> Iterator[list[Group]]:
         """Every set that meets the bounds reached so far."""
         solver = self._z3.Solver(ctx=self._context)
         solver.from_string("\n".join(self._text))

@@ -36,7 +36,7 @@ class Unlabelled(Suspension):
         return None
 
 
-class Network:
+class Builder:
     """`owner` is whose attribute a variable's cell is.
 
     `mentioned` holds the cells of the goal's variables, and whether the goal makes each an integer.

@@ -13,7 +13,7 @@ from hclp.stores.finite.cells import ON_BOUNDS, ON_VALUE, Cell, Condition, Propa
 from hclp.stores.finite.domains import TRUTH_VALUES, parse_domain
 from hclp.stores.finite.equality import Member, Same
 from hclp.stores.finite.linear import comparison
-from hclp.stores.finite.network import Network
+from hclp.stores.finite.network import Builder
 from hclp.stores.finite.relations import both_ways, post_relation
 from hclp.stores.finite.supports import Supports
 from hclp.stores.finite.tables import InTable, OutOfTable
@@ -87,7 +87,7 @@ class Gate(Propagator):
         return self.cells[-1].covers(0, 1)
 
 
-def post_formula(network: Network, formula: Term) -> None:
+def post_formula(network: Builder, formula: Term) -> None:
     """Make a formula of connectives true."""
     check_size(formula)
     # Each entry is a formula and the cell for its truth.
@@ -115,7 +115,7 @@ def _is_truth_value(formula: Term) -> bool:
     return type(formula) is int or isinstance(formula, Var)
 
 
-def _truth_cell(network: Network, formula: Term) -> Cell:
+def _truth_cell(network: Builder, formula: Term) -> Cell:
     if not _is_truth_value(formula):
         return network.auxiliary(TRUTH_VALUES)
     if type(formula) is int and formula not in (0, 1):
@@ -126,7 +126,7 @@ def _truth_cell(network: Network, formula: Term) -> Cell:
     return cell
 
 
-def _post_leaf(network: Network, leaf: Term, truth: Cell) -> None:
+def _post_leaf(network: Builder, leaf: Term, truth: Cell) -> None:
     guards: list[Cell] = []
     sides: list[tuple[Condition, Condition]]
     if type(leaf) is tuple and len(leaf) == 3 and leaf[0] in RELATIONS:

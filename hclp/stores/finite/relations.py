@@ -7,7 +7,7 @@ from hclp.stores.finite.cells import Cell, Condition
 from hclp.stores.finite.equality import Different, Same, equate
 from hclp.stores.finite.functions import COMPARISONS, FUNCTIONS
 from hclp.stores.finite.linear import OPPOSITES, avoiding, collected, comparison
-from hclp.stores.finite.network import Network
+from hclp.stores.finite.network import Builder
 
 
 def _plain_value(term: Term) -> Term:
@@ -42,7 +42,7 @@ def _is_between_scalars(name: str, left: Term, right: Term) -> bool:
     return name in ("#=", "#\\=") and type(left) is not tuple and type(right) is not tuple
 
 
-def post_relation(network: Network, name: str, left: Term, right: Term) -> None:
+def post_relation(network: Builder, name: str, left: Term, right: Term) -> None:
     left, right = deref(left), deref(right)
     if _is_between_scalars(name, left, right):
         cells = network.cells([left, right])
@@ -60,7 +60,7 @@ def post_relation(network: Network, name: str, left: Term, right: Term) -> None:
             network.add(comparison(terms, name, constant))
 
 
-def _unify(network: Network, left: Cell, right: Cell) -> None:
+def _unify(network: Builder, left: Cell, right: Cell) -> None:
     """Two variables become one, which needs no propagator."""
     if left.variable is None or right.variable is None:
         network.add(Same([left, right]))
@@ -68,7 +68,7 @@ def _unify(network: Network, left: Cell, right: Cell) -> None:
         equate(left, right)
 
 
-def _post_disequation(network: Network, left: Term, right: Term) -> None:
+def _post_disequation(network: Builder, left: Term, right: Term) -> None:
     if is_compound(right, "abs", 1):
         left, right = right, left
     distance = _plain_value(right)
@@ -80,7 +80,7 @@ def _post_disequation(network: Network, left: Term, right: Term) -> None:
         network.add(propagator)
 
 
-def both_ways(network: Network, relation: Term, guards: list[Cell]) -> tuple[Condition, Condition]:
+def both_ways(network: Builder, relation: Term, guards: list[Cell]) -> tuple[Condition, Condition]:
     """A relation and its opposite, neither of them imposed. `guards` is as for `Network.sum_of`."""
     name, left, right = relation[0], deref(relation[1]), deref(relation[2])
     if _is_between_scalars(name, left, right):

@@ -13,7 +13,7 @@ from hclp.stores.finite.counting import AllDifferent, HallSets, Occurrences, One
 from hclp.stores.finite.domains import Domain, constant_of, key_of, parse_domain
 from hclp.stores.finite.infinity import SUP
 from hclp.stores.finite.linear import comparison
-from hclp.stores.finite.network import Network
+from hclp.stores.finite.network import Builder
 from hclp.stores.finite.ordering import Activity, AnyOf, Cumulative, LexicallyAtMost, Selected
 from hclp.stores.finite.reification import TRUTH_TABLES, post_formula
 from hclp.stores.finite.relations import post_relation
@@ -24,7 +24,7 @@ from hclp.stores.finite.vocabulary import RELATIONS
 _ORDERS = {"<": "#<", "=": "#=", ">": "#>"}
 
 
-def build(network: Network, goal: Term) -> None:
+def build(network: Builder, goal: Term) -> None:
     indicator = (goal[0], len(goal) - 1)
     if goal[0] in RELATIONS:
         post_relation(network, *goal)
@@ -34,7 +34,7 @@ def build(network: Network, goal: Term) -> None:
         _RULES[indicator](network, *goal[1:])
 
 
-def _members(network: Network, items: Sequence[Term], written: Term) -> None:
+def _members(network: Builder, items: Sequence[Term], written: Term) -> None:
     domain = parse_domain(written)
     for cell in network.cells(items):
         # A constant is judged as it would be had the variable been bound to it afterwards.
@@ -44,24 +44,24 @@ def _members(network: Network, items: Sequence[Term], written: Term) -> None:
             cell.keep(domain)
 
 
-def _all_different(network: Network, items: Term) -> None:
+def _all_different(network: Builder, items: Term) -> None:
     network.add(AllDifferent(network.cells(normal_forms.scalars(items))))
 
 
-def _distinct(network: Network, cells: Sequence[Cell]) -> None:
+def _distinct(network: Builder, cells: Sequence[Cell]) -> None:
     different = AllDifferent(cells)
     network.add(different)
     network.add(HallSets(different))
 
 
-def _chain(network: Network, items: Term, relation: Term) -> None:
+def _chain(network: Builder, items: Term, relation: Term) -> None:
     links = normal_forms.chain_relations(items, relation)
     network.integers(normal_forms.integers(items))
     for link in links:
         post_relation(network, *link)
 
 
-def _element(network: Network, index: Term, items: Term, value: Term) -> None:
+def _element(network: Builder, index: Term, items: Term, value: Term) -> None:
     position, cells = network.integer(index), network.cells(normal_forms.scalars(items))
     chosen = network.cell(normal_forms.scalar(value))
     position.confine(1, len(cells))
@@ -72,19 +72,19 @@ def _element(network: Network, index: Term, items: Term, value: Term) -> None:
         network.add(Element(position, cells, chosen))
 
 
-def _tuples_in(network: Network, tuples: Term, relation: Term) -> None:
+def _tuples_in(network: Builder, tuples: Term, relation: Term) -> None:
     table = normal_forms.table(tuples, relation)
     supports = Supports(table.rows)
     for row in table.tuples:
         network.add(InTable(network.cells(row), supports))
 
 
-def _automaton(network: Network, sequence: Term, nodes: Term, arcs: Term) -> None:
+def _automaton(network: Builder, sequence: Term, nodes: Term, arcs: Term) -> None:
     automaton = normal_forms.automaton(sequence, nodes, arcs)
     network.add(Accepted(network.cells(automaton.sequence), automaton))
 
 
-def _global_cardinality(network: Network, items: Term, pairs: Term, options: Term = NIL) -> None:
+def _global_cardinality(network: Builder, items: Term, pairs: Term, options: Term = NIL) -> None:
     read = normal_forms.cardinality(items, pairs, options)
     cells, counts, keys = network.cells(read.items), network.integers(read.counts), Domain.of(read.keys)
     for cell in cells:
@@ -101,7 +101,7 @@ def _global_cardinality(network: Network, items: Term, pairs: Term, options: Ter
         network.add(comparison([(-1, network.integer(read.cost)), *((1, cost) for cost in costs)], "#="))
 
 
-def _circuit(network: Network, items: Term) -> None:
+def _circuit(network: Builder, items: Term) -> None:
     cells = network.integers(normal_forms.integers(items))
     for cell in cells:
         cell.confine(1, len(cells))
@@ -110,7 +110,7 @@ def _circuit(network: Network, items: Term) -> None:
         network.add(OneCircuit(cells))
 
 
-def _cumulative(network: Network, tasks: Term, options: Term = NIL) -> None:
+def _cumulative(network: Builder, tasks: Term, options: Term = NIL) -> None:
     schedule = normal_forms.schedule(tasks, options)
     activities = [Activity(*network.integers(task)) for task in schedule.tasks]
     for start, duration, end, use in activities:
@@ -128,25 +128,25 @@ def _apart(first: Sequence[Cell], second: Sequence[Cell]) -> list[Condition]:
     ]
 
 
-def _serialized(network: Network, starts: Term, durations: Term) -> None:
+def _serialized(network: Builder, starts: Term, durations: Term) -> None:
     tasks = list(map(network.integers, normal_forms.serial_tasks(starts, durations)))
     for first, second in combinations(tasks, 2):
         network.machine.check_limits()
         network.add(AnyOf(_apart(first, second)))
 
 
-def _disjoint2(network: Network, rectangles: Term) -> None:
+def _disjoint2(network: Builder, rectangles: Term) -> None:
     for first, second in combinations(map(network.integers, normal_forms.rectangles(rectangles)), 2):
         network.machine.check_limits()
         network.add(AnyOf(_apart(first[:2], second[:2]) + _apart(first[2:], second[2:])))
 
 
-def _lex_chain(network: Network, rows: Term) -> None:
+def _lex_chain(network: Builder, rows: Term) -> None:
     for left, right in pairwise(map(network.integers, normal_forms.lex_rows(rows))):
         network.add(LexicallyAtMost(left, right))
 
 
-def _zcompare(network: Network, order: Term, left: Term, right: Term) -> None:
+def _zcompare(network: Builder, order: Term, left: Term, right: Term) -> None:
     order = normal_forms.scalar(order)
     if not isinstance(order, Var) and order not in _ORDERS:
         raise domain_error("order", order)

@@ -13,7 +13,7 @@ from hclp.engine.trail import attribute
 from hclp.stores.finite.cells import Agenda, Cell, Propagator, Wipeout
 from hclp.stores.finite.domains import INTEGERS, Domain
 from hclp.stores.finite.equality import Same
-from hclp.stores.finite.network import Network
+from hclp.stores.finite.network import Builder
 from hclp.stores.finite.normal_forms import Rows, rows_of
 from hclp.stores.finite.relations import as_arithmetic
 from hclp.stores.finite.rules import build
@@ -97,8 +97,8 @@ class FiniteStore:
         start, calls = self._agenda.tries, count(1)
         return lambda: next(calls) + self._agenda.tries - start
 
-    def network(self) -> Network:
-        return Network(self._agenda, self)
+    def network(self) -> Builder:
+        return Builder(self._agenda, self)
 
     def post(self, goal: Term, place: Place | None) -> bool:
         if goal[0] == "tuples_in":
@@ -147,7 +147,7 @@ class FiniteStore:
     def _rebuild(self, constraint: FiniteConstraint) -> None:
         for propagator in constraint.propagators or ():
             self._agenda.retire(propagator)
-        network = Network(self._agenda, self, is_checked=True)
+        network = Builder(self._agenda, self, is_checked=True)
         try:
             build(network, constraint.goal)
         except PrologError as fault:
