@@ -8,18 +8,15 @@ import sys
 import time
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from hclp.engine import numerics
 from hclp.engine.copying import resolve
 from hclp.engine.errors import PrologError, evaluation_error, instantiation_error, resource_error, type_error
+from hclp.engine.machine import Machine
 from hclp.engine.numerics import at_least, integer, real, tidy, whole
 from hclp.engine.randomness import Generator
 from hclp.engine.terms import CONS, CYCLE_SUSPICION, NIL, Indicator, Number, String, Term, Var, deref
-
-if TYPE_CHECKING:
-    from hclp.engine.machine import Machine
-
 
 Function = Callable[..., Number]
 

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
 from weakref import ref
 
 from hclp.engine.bodies import callable_term, check_body
 from hclp.engine.builtins import control
 from hclp.engine.codegen import Frame
-from hclp.engine.control import Guard, call_goal, call_later, cut_to, guard_failed
+from hclp.engine.control import Guard, call_goal, call_later, cut_to
 from hclp.engine.copying import substitute
 from hclp.engine.errors import PrologError
+from hclp.engine.machine import Machine, guard_failed
 from hclp.engine.terms import Term, new_var
-
-if TYPE_CHECKING:
-    from hclp.engine.machine import Machine
 
 
 class _Cleanup(Guard):

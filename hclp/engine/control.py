@@ -6,17 +6,13 @@ predicates that it reaches are compiled as usual.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from hclp.engine.bodies import CONNECTIVES, as_body, callable_term, qualified
 from hclp.engine.builtins import control, deterministic
 from hclp.engine.codegen import Frame
 from hclp.engine.errors import PrologError, instantiation_error, type_error
+from hclp.engine.machine import Machine, guard_failed, retry
 from hclp.engine.scopes import scoped_arguments
 from hclp.engine.terms import Term, Var, deref, is_compound
-
-if TYPE_CHECKING:
-    from hclp.engine.machine import Machine
 
 _TAKEN_APART = CONNECTIVES | {":"}
 
@@ -50,11 +46,6 @@ class Guard:
             self.machine.choices.pop()
         else:
             self.machine.assign(self, "active", False)
-
-
-def guard_failed(frame: Frame) -> Frame:
-    guard: Guard = frame[1]
-    return guard.on_failure()
 
 
 def leave_guard(frame: Frame) -> Frame:
@@ -128,11 +119,6 @@ def _soft_cut(frame: Frame) -> Frame:
     else:
         machine.choices[height] = (machine.choices[height][0], (retry, machine))
     return continuation
-
-
-def retry(frame: Frame) -> Frame:
-    machine: Machine = frame[1]
-    return machine.fail()
 
 
 def call_goal(machine: Machine, goal: Term, continuation: Frame) -> Frame:

@@ -9,8 +9,8 @@ from hclp.engine.bodies import qualified
 from hclp.engine.builtins import BUILTINS
 from hclp.engine.clauses import Clause, ClauseTable
 from hclp.engine.errors import indicator_term, permission_error
+from hclp.engine.meta_arguments import meta_of_builtin
 from hclp.engine.modules import SYSTEM, USER, Module, Predicate
-from hclp.engine.scopes import meta_of_builtin
 from hclp.engine.terms import (
     Indicator,
     Term,

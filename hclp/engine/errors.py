@@ -3,15 +3,7 @@
 from __future__ import annotations
 
 from hclp.engine.terms import Indicator, Place, Term, is_compound, new_var
-
-
-class PrologError(Exception):
-    """A thrown term. `place` is the clause or constraint that was running, when that is known."""
-
-    def __init__(self, term: Term, place: Place | None = None) -> None:
-        super().__init__()
-        self.term = term
-        self.place = place
+from hclp.engine.terms import PrologError as PrologError
 
 
 class Stopped(Exception):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 from hclp.engine.arithmetic import evaluate, functions_of
 from hclp.engine.builtins import Builtin, Kind
@@ -17,13 +16,11 @@ from hclp.engine.copying import copy
 from hclp.engine.goals import open_parts
 from hclp.engine.indexing import PredicateCompiler, fresh_call
 from hclp.engine.inline import Dialect
+from hclp.engine.machine import Machine
 from hclp.engine.modules import Predicate
 from hclp.engine.order import identical
 from hclp.engine.scopes import scoped, scoped_arguments
 from hclp.engine.terms import NUMBER_TYPES, AttVar, Var, arguments_of
-
-if TYPE_CHECKING:
-    from hclp.engine.machine import Machine
 
 # Longer predicates stay data, where indexes serve them better than a chain of tests.
 _MOST_COMPILED_CLAUSES = 48
@@ -61,7 +58,7 @@ class Linker:
             "BURST": (None,) * 200,
         }
 
-    def unlinked(self, predicate: Predicate) -> Step:
+    def __call__(self, predicate: Predicate) -> Step:
         """An entry that puts the real one in its place on the first call."""
 
         def stub(frame: Frame) -> Frame:

@@ -8,13 +8,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from hclp.engine.codegen import Frame
-from hclp.engine.control import call_later, guard_failed, retry
+from hclp.engine.codegen import Frame, Step
 from hclp.engine.database import Database
 from hclp.engine.diagnosis import LIMITS, diagnosed
 from hclp.engine.errors import PrologError, Stopped, existence_error, resource_error
 from hclp.engine.limits import Limits
-from hclp.engine.linker import Linker
 from hclp.engine.memory import Gauge
 from hclp.engine.modules import Predicate
 from hclp.engine.terms import Term, Var, new_var
@@ -64,6 +62,17 @@ def _exhausted(frame: Frame) -> Frame:
     raise _Outcome(False)
 
 
+def retry(frame: Frame) -> Frame:
+    machine: Machine = frame[1]
+    return machine.fail()
+
+
+def guard_failed(frame: Frame) -> Frame:
+    """Marks the choice point of a `control.Guard`, which an exception stops at."""
+    following: Frame = frame[1].on_failure()
+    return following
+
+
 class Machine(Trail):
     """One program's engine.
 
@@ -71,10 +80,14 @@ class Machine(Trail):
     pending call wants run, and `cleanups` those owed because a choice point was cut.
     `recorded` is the newest soft constraint of the derivation; the engine
     only needs to know when it changes.
+
+    The machine only runs frames, and is given what makes them: `linker` gives each predicate its first
+    entry, and `call_later` is the step of a frame ``(call_later, machine, goal, continuation)``.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, linker: Callable[[Machine], Callable[[Predicate], Step]], call_later: Step) -> None:
         super().__init__()
+        self.call_later = call_later
         self.choices: list[tuple[int, Frame]] = []
         self.woken: list[Term] = []
         self.cleanups: list[Term] = []
@@ -86,7 +99,7 @@ class Machine(Trail):
         self.steps = 0
         self.flags = dict(DEFAULT_FLAGS)
         self.warn: Callable[[Term], None] = lambda warning: None
-        self.database = Database(Linker(self).unlinked)
+        self.database = Database(linker(self))
         self._occurs_check = "false"
         self._services: dict[Any, Any] = {}
         self._tidy_at = _SHORT_TRAIL
@@ -236,7 +249,7 @@ class Machine(Trail):
         if not self.settle():
             return self.fail()
         while self.woken:
-            frame = (call_later, self, self.woken.pop(), frame)
+            frame = (self.call_later, self, self.woken.pop(), frame)
         return frame
 
     def run(self, frame: Frame, base: int) -> bool:
@@ -310,7 +323,7 @@ class Proof:
         self._machine = machine
         self._base = len(machine.choices)
         self._mark = len(machine.trail)
-        self._frame: Frame = (call_later, machine, goal, (_solved,))
+        self._frame: Frame = (machine.call_later, machine, goal, (_solved,))
         machine.choices.append((self._mark, (_exhausted,)))
 
     def advance(self) -> bool:

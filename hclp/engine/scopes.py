@@ -3,48 +3,15 @@
 A goal with no ``Module:`` before it is the user module's. So a module qualifies the goals that it
 passes on, and the user module need not when it calls the library. The library cannot tell its own
 goals from its caller's once it runs, so it qualifies its own when it is compiled.
-
-The kinds of argument are those of meta_predicate/1 (a number of further arguments, ``^``, ``//``
-and ``:``), and `CONSTRAINT`, in which only the parts that are goals are qualified.
 """
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from hclp.engine.builtins import COMPUTED_GOALS, Builtin
 from hclp.engine.copying import resolve
+from hclp.engine.database import Database
+from hclp.engine.meta_arguments import CONSTRAINT, LABELLED_GOAL
 from hclp.engine.modules import SYSTEM, USER, Module, Predicate
-from hclp.engine.terms import Indicator, Label, Term, deref, indicator_of, is_callable, is_compound, operands
-
-if TYPE_CHECKING:
-    from hclp.engine.database import Database
-
-CONSTRAINT = "constraint"
-_LABELLED = "labelled"
-_CONSTRAINT_ARGUMENTS: dict[Indicator, dict[int, Term]] = {
-    ("$labelled", 1): {0: _LABELLED},
-    ("{}", 1): {0: CONSTRAINT},
-    ("soft", 3): {2: CONSTRAINT},
-    ("method", 3): {2: ":"},
-}
-
-
-def meta_of_builtin(builtin: Builtin) -> dict[int, Term]:
-    name, arity = builtin.indicator
-    if builtin.indicator in _CONSTRAINT_ARGUMENTS:
-        return _CONSTRAINT_ARGUMENTS[builtin.indicator]
-    goals = () if builtin.goals == COMPUTED_GOALS or name == ":" else builtin.goals
-    meta: dict[int, Term] = dict.fromkeys(goals, arity - 1 if name == "call" else 0)
-    return meta | dict.fromkeys(
-        (position for position in builtin.scoped if position < arity), "//" if name == "phrase" else ":"
-    )
-
-
-def meta_of_declaration(head: Term) -> dict[int, Term]:
-    """From an argument of meta_predicate/1."""
-    kinds = enumerate(map(deref, head[1:]) if type(head) is tuple else ())
-    return {position: kind for position, kind in kinds if type(kind) is int or kind in (":", "^", "//")}
+from hclp.engine.terms import Label, Term, deref, indicator_of, is_callable, is_compound, operands
 
 
 def needs_scope(caller: Module, predicate: Predicate) -> bool:
@@ -58,7 +25,7 @@ def scoped(database: Database, caller: Module, kind: Term, argument: Term) -> Te
     argument = deref(argument)
     if kind == CONSTRAINT:
         return _scoped_constraint(database, caller, resolve(argument))
-    if kind == _LABELLED:
+    if kind == LABELLED_GOAL:
         label: Label = argument[0]
         if not label.prefix:
             meaning = database.resolve(indicator_of(argument), database.system)

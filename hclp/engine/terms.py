@@ -80,6 +80,15 @@ class Place(NamedTuple):
         return f"{self.file}:{self.line}"
 
 
+class PrologError(Exception):
+    """A thrown term. `place` is the clause or constraint that was running, when that is known."""
+
+    def __init__(self, term: Term, place: Place | None = None) -> None:
+        super().__init__()
+        self.term = term
+        self.place = place
+
+
 class Quotation(Place):
     """The place of a labelled constraint, which also knows the words that were written there."""
 
@@ -183,13 +192,28 @@ def operands(term: Term, name: str) -> list[Term]:
         if is_compound(term, name, 2):
             stack += (term[2], term[1])
             steps += 1
-            if steps == CYCLE_SUSPICION:
-                from hclp.engine.copying import resolve
-
-                resolve(root)  # raises if the term is cyclic
+            if steps == CYCLE_SUSPICION and _is_endless(root, name):
+                raise PrologError(("error", ("representation_error", "cyclic_term"), new_var()))
         else:
             leaves.append(term)
     return leaves
+
+
+def _is_endless(tree: Term, name: str) -> bool:
+    """Whether a tree of one binary operator contains itself."""
+    is_on_path: dict[int, bool] = {}
+    stack = [(tree, False)]
+    while stack:
+        node, is_leaving = stack.pop()
+        if is_leaving:
+            is_on_path[id(node)] = False
+        elif is_compound(node := deref(node), name, 2):
+            if is_on_path.get(id(node)):
+                return True
+            if id(node) not in is_on_path:
+                is_on_path[id(node)] = True
+                stack += ((node, True), (node[2], False), (node[1], False))
+    return False
 
 
 def conjunction(goals: Iterable[Term]) -> Term:

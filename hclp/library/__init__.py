@@ -5,6 +5,8 @@
 from __future__ import annotations
 
 from hclp.engine import cleanup
+from hclp.engine.control import call_later
+from hclp.engine.linker import Linker
 from hclp.engine.machine import Machine
 from hclp.library.autoload import Autoloader
 from hclp.library.collections import lists
@@ -19,7 +21,7 @@ from hclp.library.text import characters, conversion, substrings
 
 def new_machine() -> Machine:
     """A machine with an empty program and the whole library."""
-    machine = Machine()
+    machine = Machine(Linker, call_later)
     autoloader = Autoloader(machine)
     machine.database.autoload, machine.database.exports = autoloader.load, autoloader.exports
     machine.database.is_library_name = autoloader.is_library_name

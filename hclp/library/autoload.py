@@ -11,7 +11,7 @@ from importlib import import_module
 from hclp.engine.bodies import make_clause
 from hclp.engine.builtins import BUILTINS
 from hclp.engine.machine import DEFAULT_FLAGS, Machine
-from hclp.engine.scopes import CONSTRAINT, meta_of_declaration
+from hclp.engine.meta_arguments import CONSTRAINT, meta_of_declaration
 from hclp.engine.terms import Indicator, Term, indicator_of, is_compound, new_var, operands, split_list
 from hclp.library.environment import Environment
 from hclp.stores.finite.vocabulary import CONSTRAINTS

@@ -3,6 +3,8 @@ import sys
 
 import pytest
 
+from hclp.engine.errors import PrologError
+from hclp.engine.terms import new_var, operands
 from tests.asking import answers, error_of, program_of
 
 PROGRAM = """
@@ -112,3 +114,14 @@ def test_errors_name_the_clause():
     assert error_of("q", program) == "text:3: error: unknown procedure lenght/2; did you mean length/2?"
     assert error_of("r", program).startswith("text:4: error:")
     assert error_of("throw(oops(1))") == "error: uncaught exception: oops(1)"
+
+
+def test_a_conjunction_may_share_its_parts_but_not_contain_itself():
+    shared = tail = new_var()
+    for _ in range(16):
+        shared = (",", shared, shared)
+    assert len(operands(shared, ",")) == 1 << 16
+    tail.ref = shared
+    with pytest.raises(PrologError) as raised:
+        operands(shared, ",")
+    assert raised.value.term[1] == ("representation_error", "cyclic_term")

@@ -11,8 +11,8 @@ from hclp.engine.copying import resolve
 from hclp.engine.errors import type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
+from hclp.engine.meta_arguments import meta_of_declaration
 from hclp.engine.modules import Module, Predicate
-from hclp.engine.scopes import meta_of_declaration
 from hclp.engine.terms import (
     CONS,
     NIL,
