@@ -15,8 +15,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .constraints import Constraint, Method, Strength
-    from .expressions import Equation, Expression, Variable
+    from .constraints import Constraint, Method, Strength, Variable
+    from .expressions import Equation, Expression
     from .planner import Edit, Planner
     from .rules import Criterion, NoSolutionGraph
     from .snapshot import Graph
@@ -36,8 +36,8 @@ __all__ = [
 ]
 
 _HOMES = {
-    ".constraints": ("Constraint", "Method", "Strength"),
-    ".expressions": ("Equation", "Expression", "Variable"),
+    ".constraints": ("Constraint", "Method", "Strength", "Variable"),
+    ".expressions": ("Equation", "Expression"),
     ".planner": ("Edit", "Planner"),
     ".rules": ("Criterion", "NoSolutionGraph"),
     ".snapshot": ("Graph",),

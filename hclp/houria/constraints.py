@@ -1,4 +1,4 @@
-"""Constraints as an editor sees them: methods over variables, with a strength and a weight."""
+"""Variables and constraints as an editor sees them. A constraint has methods, a strength and a weight."""
 
 from __future__ import annotations
 
@@ -7,12 +7,14 @@ from contextlib import suppress
 from enum import IntEnum
 from fractions import Fraction
 from math import isfinite
-from typing import Any
+from typing import Any, Never
 
 from . import rules
-from .expressions import Equation, Variable, describe
+from .expressions import Equation, Expression, describe
 from .isolation import Solutions, solutions
 from .recipes import Recipe, calling
+
+Rank = tuple[float, Any]  # Level and negated weight: greater is weaker.
 
 
 class Strength(IntEnum):
@@ -23,6 +25,53 @@ class Strength(IntEnum):
     MEDIUM = 2
     WEAK = 3
     VERY_WEAK = 4
+
+
+class Variable(Expression):
+    """A value that a planner maintains. Make one with `Planner.variable`; change it with `Planner.edit`."""
+
+    __slots__ = (
+        "_alone",
+        "_live_graph",
+        "_loose",
+        "_rivals",
+        "_saved",
+        "_users",
+        "_value",
+        "_walkabout",
+        "_writer",
+        "name",
+    )
+
+    def __init__(self, live_graph: object, name: str, value: Any) -> None:
+        self.name = name
+        self._alone = (self,)  # The outputs of most methods that write it.
+        self._live_graph = live_graph  # Only compared, to tell whose variable it is.
+        self._value = value
+        self._saved: Any = None  # The value before the plan now running, for when a method raises.
+        # The constraints that mention it, those that have a method to write it, and the one that does.
+        # The first two are one dictionary until they differ, which for most variables is never.
+        self._users: dict[Constraint, None] = {}
+        self._rivals = self._users
+        self._writer: Constraint | None = None
+        self._walkabout: Rank | None = None  # These two are explained in `live_graph`.
+        self._loose = False
+
+    @property
+    def value(self) -> Any:
+        return self._value
+
+    @value.setter
+    def value(self, value: Never) -> None:
+        raise AttributeError(f"set {self.name} through an edit: planner.edit({self.name}).set(value)")
+
+    @property
+    def determined_by(self) -> Constraint | None:
+        """The enforced constraint that writes this variable, if any."""
+        return self._writer
+
+    def __repr__(self) -> str:
+        return self.name
 
 
 class Method(rules.Method):
@@ -145,7 +194,7 @@ class Constraint(rules.Rule):
         self._name = name
         self._method: Method | None = None
         self._leaving = False  # Removed by the change in progress, but still listed by its variables.
-        self._rank: tuple[float, Any] = (0, 0)  # That of all required ones; the network sets others.
+        self._rank: Rank = (0, 0)  # That of all required ones; the live graph sets others.
         self.variables = variables = methods[0].variables
         # Simple: every method writes one variable and reads all the others.
         self._simple = True

@@ -1,13 +1,12 @@
-"""Variables, and the expressions and equations that Python's operators build from them."""
+"""The expressions and equations that Python's operators build.
+
+Any `Expression` that is not an operation is a variable here, whatever else it holds.
+"""
 
 from __future__ import annotations
 
 from numbers import Number
-from typing import TYPE_CHECKING, Any, Never
-
-if TYPE_CHECKING:
-    from .constraints import Constraint
-    from .network import Network, Rank
+from typing import Any
 
 # An equation without its variables and constants: nodes (operator, left node, right node), each after
 # its operands. A leaf is ("variable", number, 0) or ("constant", number, 0); the last node is "==".
@@ -79,53 +78,6 @@ class _Operation(Expression):
         return describe(*flatten(self))
 
 
-class Variable(Expression):
-    """A value that a planner maintains. Make one with `Planner.variable`; change it with `Planner.edit`."""
-
-    __slots__ = (
-        "_alone",
-        "_loose",
-        "_network",
-        "_rivals",
-        "_saved",
-        "_users",
-        "_value",
-        "_walkabout",
-        "_writer",
-        "name",
-    )
-
-    def __init__(self, network: Network, name: str, value: Any) -> None:
-        self.name = name
-        self._alone = (self,)  # The outputs of most methods that write it.
-        self._network = network
-        self._value = value
-        self._saved: Any = None  # The value before the plan now running, for when a method raises.
-        # The constraints that mention it, those that have a method to write it, and the one that does.
-        # The first two are one dictionary until they differ, which for most variables is never.
-        self._users: dict[Constraint, None] = {}
-        self._rivals = self._users
-        self._writer: Constraint | None = None
-        self._walkabout: Rank | None = None  # These two are explained in `network`.
-        self._loose = False
-
-    @property
-    def value(self) -> Any:
-        return self._value
-
-    @value.setter
-    def value(self, value: Never) -> None:
-        raise AttributeError(f"set {self.name} through an edit: planner.edit({self.name}).set(value)")
-
-    @property
-    def determined_by(self) -> Constraint | None:
-        """The enforced constraint that writes this variable, if any."""
-        return self._writer
-
-    def __repr__(self) -> str:
-        return self.name
-
-
 class Equation:
     """`left == right`, to be given to `Planner.add`."""
 
@@ -143,7 +95,7 @@ class Equation:
         self._was_tested = True
         return self._left is self._right
 
-    def flatten(self) -> tuple[Shape, tuple[Variable, ...], tuple[Any, ...]]:
+    def flatten(self) -> tuple[Shape, tuple[Any, ...], tuple[Any, ...]]:
         if self._was_tested:
             raise TypeError(
                 f"Python drops the rest of a chain such as {self} == ...; add each equation alone"
@@ -154,10 +106,10 @@ class Equation:
         return describe(*flatten(_Operation("==", self._left, self._right)))
 
 
-def flatten(root: _Operation) -> tuple[Shape, tuple[Variable, ...], tuple[Any, ...]]:
+def flatten(root: _Operation) -> tuple[Shape, tuple[Any, ...], tuple[Any, ...]]:
     """The shape of `root`, with its variables and its constants from left to right."""
     nodes: list[Node] = []
-    variables: list[Variable] = []
+    variables: list[Expression] = []
     constants: list[Any] = []
     position: dict[Expression, int] = {}  # A shared subexpression is one node.
     operands: list[int] = []
@@ -180,7 +132,6 @@ def flatten(root: _Operation) -> tuple[Shape, tuple[Variable, ...], tuple[Any, .
             stack += (term, _OPERANDS_DONE, term.right, term.left)
             continue
         else:
-            assert isinstance(term, Variable)
             nodes.append(("variable", len(variables), 0))
             variables.append(term)
             position[term] = size
@@ -189,7 +140,7 @@ def flatten(root: _Operation) -> tuple[Shape, tuple[Variable, ...], tuple[Any, .
     return tuple(nodes), tuple(variables), tuple(constants)
 
 
-def describe(shape: Shape, variables: tuple[Variable, ...], constants: tuple[Any, ...]) -> str:
+def describe(shape: Shape, variables: tuple[Any, ...], constants: tuple[Any, ...]) -> str:
     texts: list[str] = []
 
     def operand(node: int, precedence: int) -> str:

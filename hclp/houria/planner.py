@@ -8,11 +8,11 @@ from typing import Any
 
 from . import regions
 from .budget import Budget
-from .constraints import Constraint, Holding, Method, Strength, as_variables, methods_of
+from .constraints import Constraint, Holding, Method, Strength, Variable, as_variables, methods_of
 from .criteria import graph_of
-from .expressions import Equation, Variable
+from .expressions import Equation
 from .graph import SolutionGraph
-from .network import Network, is_tight
+from .live_graph import LiveGraph, is_tight
 from .planning import best_choice
 from .plans import Plan, propagate, restore
 from .rules import REQUIRED, Criterion, LabelWeight
@@ -33,7 +33,7 @@ class Planner:
         if not isinstance(criterion, Criterion):
             raise TypeError(f"expected a Criterion, found {criterion!r}")
         self.time_limit = time_limit
-        self._network = Network(criterion)
+        self._live_graph = LiveGraph(criterion)
         self._shortfalls: regions.Shortfalls = {}
         # Soft constraints of weight other than 1, under criterion 2. While there is one, a change in any
         # group can alter which weight counts in all the others.
@@ -43,7 +43,7 @@ class Planner:
 
     def variable(self, name: str, value: Any = 0) -> Variable:
         """A new variable. The name is for display only."""
-        return Variable(self._network, str(name), value)
+        return Variable(self._live_graph, str(name), value)
 
     def add(
         self,
@@ -124,41 +124,41 @@ class Planner:
 
         def switch(constraints: Sequence[Constraint]) -> None:
             bound = self.bound
-            regions.install(self._network, constraints, dict(graph.steps))
+            regions.install(self._live_graph, constraints, dict(graph.steps))
             if self._shortfalls:
                 # The graph may be better than the last in one unproven region and worse in another.
                 shortfall = regions.Shortfall(list(constraints), bound)
                 self._shortfalls = {} if self.score == bound else dict.fromkeys(constraints, shortfall)
             regions.classify(
-                self._network, constraints, may_be_tight=not (self._shortfalls or self._coupling)
+                self._live_graph, constraints, may_be_tight=not (self._shortfalls or self._coupling)
             )
 
         self._change(switch, self.constraints)
 
     @property
     def criterion(self) -> Criterion:
-        return self._network.criterion
+        return self._live_graph.criterion
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
         """In the order of their addition."""
-        return tuple(self._network.constraints)
+        return tuple(self._live_graph.constraints)
 
     @property
     def unenforced(self) -> tuple[Constraint, ...]:
-        return tuple([each for each in self._network.constraints if not each.enforced])
+        return tuple([each for each in self._live_graph.constraints if not each.enforced])
 
     @property
     def score(self) -> LabelWeight:
         """What is enforced at each strength from `STRONG` to the weakest in use. Greater is better."""
-        constraints = self._network.constraints
+        constraints = self._live_graph.constraints
         levels = max([each.level for each in constraints], default=0)
         return regions.weigh([each for each in constraints if each.enforced], self.criterion, levels)
 
     @property
     def bound(self) -> LabelWeight:
         """No graph has a greater score."""
-        return regions.overall_bound(self._network, self._shortfalls, len(self.score))
+        return regions.overall_bound(self._live_graph, self._shortfalls, len(self.score))
 
     @property
     def proven(self) -> bool:
@@ -167,7 +167,7 @@ class Planner:
 
     @property
     def graph(self) -> Graph:
-        constraints = self._network.constraints
+        constraints = self._live_graph.constraints
         steps = [(each, each._method) for each in constraints if each._method is not None]
         return Graph(constraints, SolutionGraph(steps))
 
@@ -184,7 +184,9 @@ class Planner:
 
     def _holds(self, constraint: Constraint) -> bool:
         added, removed = self._batch or ((), ())
-        return constraint in added or (constraint in self._network.constraints and constraint not in removed)
+        return constraint in added or (
+            constraint in self._live_graph.constraints and constraint not in removed
+        )
 
     def _refuse_batch(self, action: str) -> None:
         if self._batch is not None:
@@ -193,7 +195,7 @@ class Planner:
     def _add(self, constraints: list[Constraint]) -> None:
         for constraint in constraints:
             for variable in constraint.variables:
-                if variable._network is not self._network:
+                if variable._live_graph is not self._live_graph:
                     raise ValueError(f"the variable {variable} belongs to another planner")
         if self._batch is not None:
             self._batch[0].update(dict.fromkeys(constraints))
@@ -201,7 +203,7 @@ class Planner:
         if len(constraints) == 1 and not (self._busy or self._coupling or self._couples(constraints[0])):
             try:
                 self._busy = True
-                if self._network.grow(constraints[0]):
+                if self._live_graph.grow(constraints[0]):
                     return
             finally:
                 self._busy = False
@@ -212,7 +214,7 @@ class Planner:
     ) -> None:
         if self._busy:
             raise RuntimeError("a method cannot change the planner that is running it")
-        network, shortfalls, coupling = self._network, self._shortfalls, self._coupling
+        live_graph, shortfalls, coupling = self._live_graph, self._shortfalls, self._coupling
         old_values: list[tuple[Variable, Any]] = []
         try:
             self._busy = True
@@ -221,7 +223,7 @@ class Planner:
             # rounding move values that nobody edited.
             unsatisfied = [
                 constraint
-                for constraint, old in network.changed_since(0).items()
+                for constraint, old in live_graph.changed_since(0).items()
                 if (new := constraint._method) is not None
                 and new is not old
                 and type(new) is not Holding
@@ -231,11 +233,11 @@ class Planner:
                 old_values = propagate(unsatisfied)
         except BaseException:
             restore(old_values)
-            network.roll_back()
+            live_graph.roll_back()
             self._shortfalls, self._coupling = shortfalls, coupling
             raise
         else:
-            network.commit()
+            live_graph.commit()
         finally:
             self._busy = False
 
@@ -244,49 +246,51 @@ class Planner:
         return weighted and self.criterion is Criterion.SATISFIED_BEST_CASE
 
     def _add_each(self, constraints: Sequence[Constraint]) -> None:
-        network = self._network
+        live_graph = self._live_graph
         for constraint in constraints:
-            network.attach(constraint)
+            live_graph.attach(constraint)
             self._coupling += self._couples(constraint)
             if self._coupling:
-                done = constraint.level == REQUIRED and network.enforce_last(constraint)
+                done = constraint.level == REQUIRED and live_graph.enforce_last(constraint)
             else:
-                done = network.enforce_last(constraint) or network.enforce_by_exchange(constraint)
+                done = live_graph.enforce_last(constraint) or live_graph.enforce_by_exchange(constraint)
             if not done:
                 self._replan([constraint])
 
     def _remove_each(self, constraints: Sequence[Constraint]) -> None:
-        network = self._network
+        live_graph = self._live_graph
         for constraint in constraints:
             method = constraint._method
-            network.detach(constraint)
+            live_graph.detach(constraint)
             if constraint in self._shortfalls or self._coupling:
                 done = False
             elif method is None or all(len(variable._users) == 1 for variable in method.outputs):
                 done = True
             else:
-                done = is_tight(constraint) and network.refill(method.outputs[0])
+                done = is_tight(constraint) and live_graph.refill(method.outputs[0])
             if not done:
                 self._replan([constraint])
             self._coupling -= self._couples(constraint)
 
     def _exchange(self, constraints: Sequence[Constraint]) -> None:
         """Add those of `constraints` that are new, remove the others, then plan once."""
-        network = self._network
+        live_graph = self._live_graph
         uncoupled = 0
         for constraint in constraints:
-            if constraint in network.constraints:
-                network.detach(constraint)
+            if constraint in live_graph.constraints:
+                live_graph.detach(constraint)
                 uncoupled += self._couples(constraint)
             else:
-                network.attach(constraint)
+                live_graph.attach(constraint)
                 self._coupling += self._couples(constraint)
         self._replan(constraints)
         self._coupling -= uncoupled
 
     def _replan(self, seeds: Sequence[Constraint]) -> None:
         budget = Budget(time_limit=self.time_limit)
-        self._shortfalls = regions.replan(self._network, seeds, self._shortfalls, budget, self._coupling > 0)
+        self._shortfalls = regions.replan(
+            self._live_graph, seeds, self._shortfalls, budget, self._coupling > 0
+        )
 
 
 class Edit:
@@ -312,7 +316,7 @@ class Edit:
             raise TypeError(f"expected {len(self.constraints)} value(s), found {len(values)}")
         if planner._busy:
             raise RuntimeError("a method cannot change the planner that is running it")
-        if planner._batch is not None or self._version != planner._network.version:
+        if planner._batch is not None or self._version != planner._live_graph.version:
             self._extract_plan()
         old_values = []
         try:
@@ -333,7 +337,7 @@ class Edit:
             raise ValueError("the edit is closed")
         self._plan = Plan(self.constraints)
         self._enforced = [(n, each.variables[0]) for n, each in enumerate(self.constraints) if each.enforced]
-        self._version = self._planner._network.version
+        self._version = self._planner._live_graph.version
 
     def close(self) -> None:
         """Remove the edit constraints. Values stay as they are, unless a constraint was waiting for them."""

@@ -7,9 +7,8 @@ from itertools import repeat
 from operator import is_, length_hint
 from typing import Any
 
-from .constraints import Constraint, Method
-from .expressions import Variable
-from .network import downstream
+from .constraints import Constraint, Method, Variable
+from .live_graph import downstream
 from .recipes import Recipe
 
 # A long run has this many methods in a row. With a tuple for each method, extracting a large plan would set

@@ -1,4 +1,4 @@
-"""Planning again the groups of a live network that a change touches, and no others."""
+"""Planning again the groups of a live graph that a change touches, and no others."""
 
 from __future__ import annotations
 
@@ -6,10 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .budget import Budget
-from .constraints import Constraint, Method
-from .expressions import Variable
+from .constraints import Constraint, Method, Variable
 from .items import Item
-from .network import Network, downstream, walkabout
+from .live_graph import LiveGraph, downstream, walkabout
 from .planning import best_choice
 from .rules import REQUIRED, Criterion, LabelWeight, label_weight
 
@@ -41,26 +40,26 @@ def items_preferring_present(constraints: Sequence[Constraint]) -> list[Item]:
 
 
 def replan(
-    network: Network, seeds: Sequence[Constraint], shortfalls: Shortfalls, budget: Budget, whole: bool
+    live_graph: LiveGraph, seeds: Sequence[Constraint], shortfalls: Shortfalls, budget: Budget, whole: bool
 ) -> Shortfalls:
     """Make the graph best again around `seeds`, or everywhere if `whole`. Returns the new shortfalls."""
-    checkpoint = network.checkpoint()
+    checkpoint = live_graph.checkpoint()
     # Groups are planned as if what they merely read were constant. Should their graphs then close a
     # cycle together, everything connected is planned as one.
     for connected in (False, True):
         if whole:
-            regions = [[each for each in network.constraints if not each._leaving]]
+            regions = [[each for each in live_graph.constraints if not each._leaving]]
         else:
             regions = _regions(seeds, shortfalls, connected)
-        bounds = [_plan_region(network, region, budget) for region in regions]
-        if downstream(network.changed_since(checkpoint)) is not None:
+        bounds = [_plan_region(live_graph, region, budget) for region in regions]
+        if downstream(live_graph.changed_since(checkpoint)) is not None:
             break
         assert not connected, "no cycle leaves a connected component"
-        network.restore_methods(checkpoint)
+        live_graph.restore_methods(checkpoint)
     planned = {each for region in regions for each in region}
     shortfalls = {each: gap for each, gap in shortfalls.items() if each not in planned and not each._leaving}
     for region, bound in zip(regions, bounds, strict=True):
-        classify(network, region, may_be_tight=bound is None and not whole)
+        classify(live_graph, region, may_be_tight=bound is None and not whole)
         if bound is not None:
             shortfalls.update(dict.fromkeys(region, Shortfall(region, bound)))
     return shortfalls
@@ -107,31 +106,31 @@ def _is_loose(constraint: Constraint) -> bool:
     return any(variable._loose for variable in constraint._targets)
 
 
-def _plan_region(network: Network, region: list[Constraint], budget: Budget) -> LabelWeight | None:
+def _plan_region(live_graph: LiveGraph, region: list[Constraint], budget: Budget) -> LabelWeight | None:
     """Install the best graph found. Returns a bound, unless the graph is proven best."""
-    choice, outcome = best_choice(items_preferring_present(region), network.criterion, budget)
+    choice, outcome = best_choice(items_preferring_present(region), live_graph.criterion, budget)
     if all(each.enforced for each in region if each.level == REQUIRED):
-        present = weigh([each for each in region if each.enforced], network.criterion, len(outcome.bound))
+        present = weigh([each for each in region if each.enforced], live_graph.criterion, len(outcome.bound))
         # Under criterion 2 a tie may enforce more, so there only a worse graph is refused.
         if present > outcome.label_weight or (
-            present == outcome.label_weight and network.criterion is not Criterion.SATISFIED_BEST_CASE
+            present == outcome.label_weight and live_graph.criterion is not Criterion.SATISFIED_BEST_CASE
         ):
             return None if present == outcome.bound else outcome.bound
-    install(network, region, {item.rule: method for item, method in choice.items()})
+    install(live_graph, region, {item.rule: method for item, method in choice.items()})
     return None if outcome.proven else outcome.bound
 
 
-def install(network: Network, region: Iterable[Constraint], assignment: Assignment) -> None:
+def install(live_graph: LiveGraph, region: Iterable[Constraint], assignment: Assignment) -> None:
     changing: list[tuple[Constraint, Method | None]] = [
         (each, assignment.get(each)) for each in region if each._method is not assignment.get(each)
     ]
     for constraint, _ in changing:
-        network.assign(constraint, None)
+        live_graph.assign(constraint, None)
     for constraint, method in changing:
-        network.assign(constraint, method)
+        live_graph.assign(constraint, method)
 
 
-def classify(network: Network, region: Sequence[Constraint], may_be_tight: bool) -> None:
+def classify(live_graph: LiveGraph, region: Sequence[Constraint], may_be_tight: bool) -> None:
     """Mark the variables of `region` loose, unless no exchange could improve it even with cycles allowed."""
     tight = (
         may_be_tight
@@ -140,13 +139,13 @@ def classify(network: Network, region: Sequence[Constraint], may_be_tight: bool)
     )
     for constraint in region:
         for variable in constraint._targets:
-            network.mark(variable, not tight)
+            live_graph.mark(variable, not tight)
 
 
-def overall_bound(network: Network, shortfalls: Shortfalls, levels: int) -> LabelWeight:
+def overall_bound(live_graph: LiveGraph, shortfalls: Shortfalls, levels: int) -> LabelWeight:
     """The bounds of the unproven regions, ⊕ what is enforced elsewhere."""
-    criterion = network.criterion
-    elsewhere = [each for each in network.constraints if each.enforced and each not in shortfalls]
+    criterion = live_graph.criterion
+    elsewhere = [each for each in live_graph.constraints if each.enforced and each not in shortfalls]
     total = list(weigh(elsewhere, criterion, levels))
     for shortfall in {id(each): each for each in shortfalls.values()}.values():
         for level, entry in enumerate(shortfall.bound):

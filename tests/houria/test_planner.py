@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import hclp.houria
-from hclp.houria import Criterion, Method, NoSolutionGraph, Planner, Strength, network
+from hclp.houria import Criterion, Method, NoSolutionGraph, Planner, Strength, live_graph
 
 
 @pytest.fixture
@@ -69,8 +69,8 @@ def test_a_local_change_assigns_few_methods(planner, monkeypatch):
     variables = chain(planner, 500)
     _, _, points = projection(planner, 500)
     assigned = []
-    set_method = network._set_method
-    monkeypatch.setattr(network, "_set_method", lambda *pair: (assigned.append(pair), set_method(*pair)))
+    set_method = live_graph._set_method
+    monkeypatch.setattr(live_graph, "_set_method", lambda *pair: (assigned.append(pair), set_method(*pair)))
     planner.remove(planner.stay(variables[250], Strength.VERY_WEAK))
     planner.remove(planner.add(planner.variable("extra") == variables[250]))
     change(planner, points[250][1], 0)

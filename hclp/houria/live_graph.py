@@ -17,17 +17,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from math import inf
-from typing import Any
 
-from .constraints import Constraint, Method
-from .expressions import Variable
+from .constraints import Constraint, Method, Rank, Variable
 from .rules import REQUIRED, Criterion
 
-Rank = tuple[float, Any]  # Level and negated weight: greater is weaker.
 _FREE: Rank = (inf, 0)
 
 
-class Network:
+class LiveGraph:
     def __init__(self, criterion: Criterion) -> None:
         self.criterion = criterion
         self._weighs = criterion is not Criterion.SATISFIED_COUNT
