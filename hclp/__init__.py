@@ -28,11 +28,12 @@ from hclp.exceptions import (
 )
 
 if TYPE_CHECKING:
-    from hclp.api.answer import Answer, Criterion, GivenUp
-    from hclp.api.explanation.results import Explanation, Failure, Reason, RunnerUp, Sacrifice, WhyNot
+    from hclp.api.answer import Answer, Criterion, WhyNot
+    from hclp.api.given_up import GivenUp
     from hclp.api.highlighting import Token, is_complete
     from hclp.api.program import OPTIONS, Program, load, loads
     from hclp.api.query import Progress, Query
+    from hclp.api.reasons import Explanation, Failure, Reason, RunnerUp, Sacrifice
     from hclp.api.score import Score
     from hclp.api.unsolved import Hierarchy, Soft
     from hclp.pictures import Picture, draw_front, draw_graph
@@ -40,8 +41,9 @@ if TYPE_CHECKING:
 else:
     # The interpreter is imported on first use, so that `hclp.houria` can be had without it.
     _MODULES = {
-        "api.answer": ("Answer", "Criterion", "GivenUp"),
-        "api.explanation.results": ("Explanation", "Failure", "Reason", "RunnerUp", "Sacrifice", "WhyNot"),
+        "api.answer": ("Answer", "Criterion", "WhyNot"),
+        "api.given_up": ("GivenUp",),
+        "api.reasons": ("Explanation", "Failure", "Reason", "RunnerUp", "Sacrifice"),
         "api.highlighting": ("Token", "is_complete"),
         "api.unsolved": ("Hierarchy", "Soft"),
         "pictures": ("Picture", "draw_front", "draw_graph"),

@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from hclp.values import Value
+from typing import Any
 
 
 class Error(Exception):
     """Anything that hclp raises. Its text is a message for the user.
 
-    `term` is what a program would catch. It and the parts of the place are None where they are not known.
+    `term` is the `Value` that a program would catch. It and the parts of the place are None if not known.
     """
 
     def __init__(
         self,
         message: str,
         *,
-        term: Value | None = None,
+        term: Any = None,
         file: str | None = None,
         line: int | None = None,
         column: int | None = None,

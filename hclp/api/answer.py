@@ -1,4 +1,4 @@
-"""An answer as the user sees it."""
+"""An answer as the user sees it, and how another compares with it."""
 
 from __future__ import annotations
 
@@ -7,8 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Protocol
 
+from hclp.api.given_up import GivenUp, with_place
 from hclp.api.naming import variable_names
 from hclp.api.score import Score, score_of
 from hclp.api.serialisation import json_line
@@ -23,40 +24,12 @@ from hclp.syntax.tokens import SYMBOL_CHARACTERS
 from hclp.values import Value, merged, value_of
 
 if TYPE_CHECKING:
-    from hclp.api.explanation.results import Explanation, WhyNot
-    from hclp.api.explanation.standings import Standings
-    from hclp.api.query import Inquiry
-    from hclp.hierarchy import hierarchy
+    from hclp.api.question import Question
+    from hclp.api.reasons import Explanation, Failure
+    from hclp.api.standings import Standings
+    from hclp.hierarchy.hierarchy import Notes, Unmet
 
 _MOST_REPORTED = 50
-
-
-@dataclass(frozen=True)
-class GivenUp:
-    """A soft constraint that an answer does not meet.
-
-    `text` is the labelled constraint as written. `instance` is the constraint with the answer's values
-    in it, if they are all known. `file` and `line` are None for a constraint that the program built.
-    """
-
-    level: str
-    text: str
-    instance: str | None
-    file: str | None
-    line: int | None
-
-    def __str__(self) -> str:
-        is_shown = self.instance is not None and is_news(self.instance, self.text)
-        return with_place(self.text, self.file, self.line) + (f" ({self.instance})" if is_shown else "")
-
-
-def with_place(text: str, file: str | None, line: int | None) -> str:
-    return text if file is None else f"{text} at {file}:{line}"
-
-
-def is_news(instance: str, text: str) -> bool:
-    """Whether an instance of a constraint says more than its text does."""
-    return "".join(instance.split()) not in "".join(text.split())
 
 
 @dataclass(frozen=True)
@@ -69,6 +42,23 @@ class Criterion:
     rank: Number | None
 
 
+class Explainer(Protocol):
+    """What an answer asks of the query that gave it."""
+
+    question: Question
+
+    def why(self, answer: Answer, time_limit: float | None, catch_ctrl_c: bool) -> Explanation: ...
+
+    def why_not(
+        self,
+        answer: Answer,
+        goal: str,
+        parameters: Mapping[str, object],
+        time_limit: float | None,
+        catch_ctrl_c: bool,
+    ) -> WhyNot: ...
+
+
 class Origin(NamedTuple):
     """Where an answer came from. `names` has the query's variables, and `notes` a hierarchy each.
 
@@ -78,10 +68,10 @@ class Origin(NamedTuple):
 
     machine: Machine
     names: Mapping[Var, str]
-    notes: tuple[hierarchy.Notes, ...]
+    notes: tuple[Notes, ...]
     comparator: str
     levels: tuple[str, ...]
-    inquiry: Inquiry
+    inquiry: Explainer
     standings: Standings | None
 
 
@@ -203,6 +193,70 @@ class Answer:
         return "\n% ".join([self.text, *remarks]) + "\n"
 
 
+@dataclass(frozen=True)
+class WhyNot:
+    """`answer` is the best in which the `goal` holds. If there is none, `failure` says what forbids it.
+
+    The `verdict` is one of: same (it is the answer that was asked about), tied, worse, better, forbidden,
+    absent (no derivation gives it), undecided (the goal needs values that the query leaves open), unknown
+    (a limit was reached first). A worse one was `lost_at` a level or a preference, with `contrasts`, as in
+    `RunnerUp`. `costs` are given up by it alone, and `gains` by the other alone.
+    """
+
+    goal: str
+    verdict: str
+    answer: Answer | None
+    winning_score: Score
+    lost_at: str | None = None
+    contrasts: tuple[str, ...] = ()
+    costs: tuple[GivenUp, ...] = ()
+    gains: tuple[GivenUp, ...] = ()
+    failure: Failure | None = None
+    remarks: tuple[str, ...] = ()
+
+    def report(self) -> str:
+        """Lines that start with ``%``."""
+        from hclp.api.reasons import as_comments
+
+        return as_comments(_why_not_lines(self))
+
+    def to_json(self) -> str:
+        return json_line(vars(self) | {"answer": None if self.answer is None else self.answer._members()})
+
+    __str__ = report
+
+
+def _why_not_lines(why: WhyNot) -> Iterator[str]:
+    from hclp.api import reasons
+
+    if why.verdict == "same":
+        yield f"this answer is already the best one with {why.goal}"
+    elif why.answer is not None:
+        yield f"the best answer{'' if why.answer.proven else ' found'} with {why.goal}: {why.answer}"
+        if why.lost_at is not None:
+            loss = reasons.loss_text(why.lost_at, why.contrasts, why.answer.score, why.winning_score)
+            yield f"  it loses {loss}"
+        elif why.verdict == "unknown":
+            yield "  the search was stopped before it was known whether another answer beats it"
+        else:
+            yield "  it is as good" if why.verdict == "tied" else f"  it is better: {why.answer.score}"
+        yield from reasons.cost_lines(why.costs, why.lost_at, why.answer.score)
+        # Their instances have the other answer's values.
+        gains = Counter(with_place(soft.text, soft.file, soft.line) for soft in why.gains)
+        counted = [text + (f", {times} times" if times > 1 else "") for text, times in gains.items()]
+        yield from reasons.listed("in return it does not give up ", counted)
+    elif why.failure is not None and why.verdict == "forbidden":
+        yield from reasons.conflict_lines(why.failure, f"no answer has {why.goal}, because ")
+    elif why.verdict == "absent":
+        yield f"no alternative of the program has {why.goal}"
+    elif why.verdict == "undecided":
+        yield f"it cannot be decided whether an answer has {why.goal}: that can be tried only on values, and"
+        yield "the query leaves them open; ask with a constraint such as X > 1, or give a finite domain"
+    else:
+        yield f"no answer with {why.goal} was found before the search was stopped, but there may be one"
+    yield from why.remarks
+
+
 def answer_of(origin: Origin, shown: Sequence[str], valuations: Snapshot, proven: bool) -> Answer:
     """`valuations.term` has the value of each of the variables `shown`."""
     environment = origin.machine.shared(Environment)
@@ -245,7 +299,7 @@ def answer_of(origin: Origin, shown: Sequence[str], valuations: Snapshot, proven
     )
 
 
-def criteria_in(note: hierarchy.Notes) -> Iterator[Criterion]:
+def criteria_in(note: Notes) -> Iterator[Criterion]:
     from hclp.model import statements
     from hclp.stores.expressions import is_arithmetic
     from hclp.stores.rationals import number
@@ -264,7 +318,7 @@ def criteria_in(note: hierarchy.Notes) -> Iterator[Criterion]:
             yield Criterion(stated.name, value_of(value, {}), order, rank)
 
 
-def determined(note: hierarchy.Notes, expression: Term) -> Term:
+def determined(note: Notes, expression: Term) -> Term:
     """An expression may have a value while its variables have none, as X + Y does under X + Y = 1."""
     from hclp.stores.expressions import Linearizer, NotLinear, Undefined
     from hclp.stores.polyhedra import Polyhedron
@@ -278,7 +332,7 @@ def determined(note: hierarchy.Notes, expression: Term) -> Term:
     return expression if form.terms else number(form.constant)
 
 
-def _given_up(environment: Environment, soft: hierarchy.Unmet) -> GivenUp:
+def _given_up(environment: Environment, soft: Unmet) -> GivenUp:
     from hclp.stores.rationals import number
 
     instance = environment.writer(names=variable_names([soft.constraint], {}), spaced=True).text(

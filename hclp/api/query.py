@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Literal
 
-from hclp.api.answer import Answer, Origin, answer_of
+from hclp.api.answer import Answer, Origin, WhyNot, answer_of
 from hclp.api.explanation.editions import Edition, Editions
 from hclp.api.question import Question, has_effects
 from hclp.api.running import ctrl_c_interrupts, running
@@ -23,8 +23,8 @@ from hclp.stores.suspensions import newest_first
 
 if TYPE_CHECKING:
     from hclp.api.explanation.journal import Journal
-    from hclp.api.explanation.results import Explanation, Failure, WhyNot
     from hclp.api.explanation.session import Rerun
+    from hclp.api.reasons import Explanation, Failure
 
 
 @dataclass(frozen=True)

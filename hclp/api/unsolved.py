@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from hclp.api.answer import with_place
+from hclp.api.given_up import with_place
 from hclp.api.question import Question
 from hclp.api.running import running
 from hclp.api.tracing import hierarchy_writer

@@ -7,8 +7,8 @@ import errno
 import gc
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -18,10 +18,7 @@ from hclp.command.arguments import parse
 from hclp.command.status import ERROR, STOPPED, complain, reason
 
 if TYPE_CHECKING:
-    from hclp import Query
-
-    # Goes around work that may be long, to show its progress.
-    Working = Callable[[Query | None], AbstractContextManager[None]]
+    from hclp.command.progress import Working
 
 
 @contextmanager

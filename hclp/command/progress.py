@@ -13,11 +13,14 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
 from typing import Any, TextIO
 
 from hclp import Progress, Query, Score
+
+# Goes around work that may be long, to show its progress.
+Working = Callable[[Query | None], AbstractContextManager[None]]
 
 _SECONDS_BEFORE_SHOWING = 1.0
 _SECONDS_BETWEEN_DRAWINGS = 0.1

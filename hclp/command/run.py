@@ -17,7 +17,7 @@ from hclp.command.status import ANSWERED, ERROR, NO_ANSWER, STOPPED, complain
 
 if TYPE_CHECKING:
     from hclp import Answer, Explanation, Query
-    from hclp.command import Working
+    from hclp.command.progress import Working
 
 # A file that does its own work while it loads: `:- initialization(main).` or `:- main.`
 _SCRIPT = re.compile(r"(?<!%)[:?]-[ \t]*initialization\b|^[:?]-[ \t]*\w+[.,]", re.MULTILINE)

@@ -16,7 +16,7 @@ from hclp.command.cases import Case, CaseFile
 from hclp.command.status import ERROR, complain, reason
 
 if TYPE_CHECKING:
-    from hclp.command import Working
+    from hclp.command.progress import Working
 
 # Seconds for each query unless --time-limit says otherwise, so that an endless one fails and does not hang.
 TIME_LIMIT = 30.0

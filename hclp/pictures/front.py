@@ -86,7 +86,7 @@ def front_of(answers: Sequence[Answer]) -> Front:
 
 def _note_with_criteria(answer: Answer) -> Notes:
     """The outermost, if there are several."""
-    for note in reversed(answer._origin.notes):
+    for note in answer._origin.notes[::-1]:
         if criteria_of(note.hierarchy.trade_offs):
             return note
     raise PictureError(

@@ -11,10 +11,10 @@ from hclp.api.explanation.cores import CoreSearch
 from hclp.api.explanation.journal import Evidence, Journal
 from hclp.api.explanation.linear_cores import LinearCores
 from hclp.api.explanation.members import Member, Transcript, Web, mark_private
-from hclp.api.explanation.results import Failure, Reason
 from hclp.api.explanation.sacrifices import in_order, without_effects
 from hclp.api.explanation.sources import Sources
 from hclp.api.explanation.wording import Wording
+from hclp.api.reasons import Failure, Reason
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
 

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from operator import is_
 from typing import Any, NamedTuple
 
-from hclp.api.explanation.standings import Standings
+from hclp.api.standings import Standings
 from hclp.engine.cycles import is_cyclic
 from hclp.engine.machine import Machine
 from hclp.engine.terms import CONS, Label, Term, Var, deref, is_compound, new_var, variables

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from hclp.api.answer import Answer
 from hclp.api.explanation.losses import contrasts, first_difference, lost_on_trade_offs
-from hclp.api.explanation.results import RunnerUp
 from hclp.api.explanation.session import Session
+from hclp.api.reasons import RunnerUp
 from hclp.engine.builtins import deterministic
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, deref, variables

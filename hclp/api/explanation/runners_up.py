@@ -7,10 +7,10 @@ from contextlib import suppress
 
 from hclp.api.answer import Answer, answer_of
 from hclp.api.explanation.losses import contrasts, first_difference, lost_on_trade_offs
-from hclp.api.explanation.results import RunnerUp
-from hclp.api.explanation.standings import Standings
 from hclp.api.naming import variable_names
+from hclp.api.reasons import RunnerUp
 from hclp.api.score import public_score
+from hclp.api.standings import Standings
 from hclp.engine.copying import substitute
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine

@@ -6,17 +6,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from hclp.api.answer import GivenUp
 from hclp.api.explanation.checking import goals_in, is_coroutine, is_planned
 from hclp.api.explanation.cores import CoreSearch
 from hclp.api.explanation.journal import Evidence
 from hclp.api.explanation.linear_cores import LinearCores
 from hclp.api.explanation.members import Member, Transcript, Web, mark_private
 from hclp.api.explanation.misses import Measurer, Miss, within
-from hclp.api.explanation.results import Sacrifice
 from hclp.api.explanation.sources import Sources
 from hclp.api.explanation.wording import Wording
+from hclp.api.given_up import GivenUp
 from hclp.api.question import has_effects
+from hclp.api.reasons import Sacrifice
 from hclp.engine.copying import substitute
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine

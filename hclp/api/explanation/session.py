@@ -7,22 +7,19 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from hclp.api.answer import Answer
-from hclp.api.explanation.editions import Editions
+from hclp.api.explanation.editions import Edition, Editions
 from hclp.api.explanation.journal import Journal
 from hclp.api.question import Question, has_effects
 from hclp.api.running import ctrl_c_interrupts, running
-from hclp.engine.machine import Task
+from hclp.engine.machine import Machine, Task
 from hclp.engine.terms import Term
 from hclp.exceptions import Halted, QueryError
 from hclp.library.environment import Environment
 from hclp.model.options import Options
 from hclp.values import term_of
-
-if TYPE_CHECKING:
-    from hclp.api.query import Inquiry
 
 # Answers of a further run that are kept, since the next explanation is likely to be of one of them.
 _MOST_KEPT = 1000
@@ -32,10 +29,37 @@ def _key(answer: Answer) -> Hashable:
     return answer.text, answer.given_up, tuple(answer.score.items())
 
 
+class Run(Protocol):
+    """What an explanation needs of a `Query`."""
+
+    _asked: Question
+
+    @property
+    def stopped(self) -> str | None: ...
+
+    def interrupt(self) -> None: ...
+
+    def _next(self, catch_ctrl_c: bool) -> Answer | None: ...
+
+
+class Repeatable(Protocol):
+    """A query that can be asked again, and what its explanations share: see `hclp.api.query.Inquiry`."""
+
+    machine: Machine
+    question: Question
+    edition: Edition | None
+    seconds: float
+    ranking_seconds: float
+    reruns: dict[str, Rerun]
+    next_best: list[Answer | None]
+
+    def ask(self, question: Question, ranks_all: bool) -> tuple[Run, Journal]: ...
+
+
 class Rerun:
     """A further run of a query, with a journal. After an `error` it gives no more answers."""
 
-    def __init__(self, inquiry: Inquiry, question: Question, seconds: float, ranks_all: bool) -> None:
+    def __init__(self, inquiry: Repeatable, question: Question, seconds: float, ranks_all: bool) -> None:
         asked = question._replace(options=replace(question.options, time_limit=seconds))
         self.query, self.journal = inquiry.ask(asked, ranks_all)
         self.error: QueryError | Halted | None = None
@@ -49,7 +73,7 @@ class Rerun:
 class Session:
     """`seconds` is allowed for each stage of the work. After an interrupt, no stage gets any."""
 
-    def __init__(self, inquiry: Inquiry, time_limit: float | None, catch_ctrl_c: bool) -> None:
+    def __init__(self, inquiry: Repeatable, time_limit: float | None, catch_ctrl_c: bool) -> None:
         self.inquiry, self.machine = inquiry, inquiry.machine
         self._catch_ctrl_c = catch_ctrl_c
         self._is_interrupted = False

@@ -6,16 +6,25 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from hclp.api.answer import Answer
-from hclp.api.explanation import reports
 from hclp.api.explanation.checking import goals_in
 from hclp.api.explanation.members import Transcript
 from hclp.api.explanation.next_values import next_values
-from hclp.api.explanation.results import Explanation, RunnerUp, Sacrifice
+from hclp.api.explanation.remarks import (
+    BY_PLANNER,
+    GOALS_AS_THEY_ARE,
+    INCOMPARABLE,
+    NO_JOURNAL,
+    NOT_PROVEN,
+    NOT_RANKED,
+    NOT_REPEATED,
+    NOT_RUN_AGAIN,
+)
 from hclp.api.explanation.runners_up import runner_up_of
 from hclp.api.explanation.sacrifices import Sacrifices
 from hclp.api.explanation.session import Session
-from hclp.api.explanation.standings import Standings
 from hclp.api.question import has_effects
+from hclp.api.reasons import Explanation, RunnerUp, Sacrifice
+from hclp.api.standings import Standings
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
 from hclp.hierarchy.hierarchy import Notes
@@ -39,14 +48,14 @@ def explanation_of(session: Session, answer: Answer) -> Explanation:
         runners_up = tuple(filter(None, [next_values(session, ranked)]))
     is_local = answer.score.comparator.startswith("locally")
     has_changed = session.has_changed
-    unranked = reports.NOT_REPEATED if answer.proven and session.has_effects else reports.NOT_RANKED
+    unranked = NOT_REPEATED if answer.proven and session.has_effects else NOT_RANKED
     remarks = {
-        reports.NOT_RUN_AGAIN: has_changed and not (is_recorded and is_ranked),
-        reports.GOALS_AS_THEY_ARE: has_changed and calls_goals,
-        reports.NO_JOURNAL: recorded._origin.standings is None and bool(sacrifices),
-        reports.NOT_PROVEN: not answer.proven and bool(sacrifices),
-        reports.BY_PLANNER: answer.by_planner_alone and bool(sacrifices),
-        reports.INCOMPARABLE: is_local and own.winners > 1 and not runners_up,
+        NOT_RUN_AGAIN: has_changed and not (is_recorded and is_ranked),
+        GOALS_AS_THEY_ARE: has_changed and calls_goals,
+        NO_JOURNAL: recorded._origin.standings is None and bool(sacrifices),
+        NOT_PROVEN: not answer.proven and bool(sacrifices),
+        BY_PLANNER: answer.by_planner_alone and bool(sacrifices),
+        INCOMPARABLE: is_local and own.winners > 1 and not runners_up,
         unranked: not is_ranked and not has_changed,
     }
     ties = max(own.winners - 1, 0)

@@ -9,15 +9,16 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-from hclp.api.answer import Answer, GivenUp
-from hclp.api.explanation import reports
+from hclp.api.answer import Answer, WhyNot
 from hclp.api.explanation.asked import asking, is_waiting
 from hclp.api.explanation.conflicts import failure_of
 from hclp.api.explanation.losses import contrasts, first_difference, lost_on_trade_offs
 from hclp.api.explanation.members import WAITING
-from hclp.api.explanation.results import Failure, Reason, WhyNot
+from hclp.api.explanation.remarks import AS_IT_IS, ONLY_BEFOREHAND, TOO_LONG_AFTERWARDS
 from hclp.api.explanation.session import Rerun, Session
+from hclp.api.given_up import GivenUp
 from hclp.api.question import question_of
+from hclp.api.reasons import Failure, Reason
 from hclp.api.score import scoring, total_of
 from hclp.engine.terms import Term, variables
 from hclp.exceptions import Error, ExplanationError
@@ -47,7 +48,7 @@ def why_not(session: Session, answer: Answer, text: str, parameters: Mapping[str
     has_changed = session.has_changed
     session.announce()
     why = _Search(session, answer, text, asking(text, wish.goal, ("", *about))).outcome()
-    return replace(why, remarks=(*why.remarks, reports.AS_IT_IS)) if has_changed else why
+    return replace(why, remarks=(*why.remarks, AS_IT_IS)) if has_changed else why
 
 
 class _Run(NamedTuple):
@@ -101,7 +102,7 @@ class _Search:
             return self._placed(afterwards.found)
         beforehand = self._beforehand()
         if beforehand.found is not None:
-            return self._compared(beforehand.found, reports.ONLY_BEFOREHAND)
+            return self._compared(beforehand.found, ONLY_BEFOREHAND)
         failure = _forbidding(self._conflicts(beforehand), self._conflicts(afterwards))
         return replace(self._blank, verdict="absent" if failure is None else "forbidden", failure=failure)
 
@@ -109,7 +110,7 @@ class _Search:
         """With the goal last, a search may have lost the bound that ended it."""
         beforehand = self._beforehand()
         if (sooner := beforehand.found) is not None and (sooner.proven or found is None):
-            return self._compared(sooner, reports.TOO_LONG_AFTERWARDS)
+            return self._compared(sooner, TOO_LONG_AFTERWARDS)
         if found is not None:
             return self._compared(found)
         if beforehand.is_undecided or beforehand.rerun.is_cut_short:

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from hclp.api.explanation.journal import of_same_kind
 from hclp.api.explanation.members import Member
-from hclp.api.explanation.results import Reason
 from hclp.api.explanation.sources import Sources
 from hclp.api.naming import Naming, named_items
+from hclp.api.reasons import Reason
 from hclp.engine.copying import substitute
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_compound, is_ground, new_var, variables

@@ -1,18 +1,16 @@
-"""Explanations in words."""
+"""Explanations as data, and in words. `hclp.api.explanation` finds them."""
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice
-from typing import TYPE_CHECKING
 
-from hclp.api.answer import GivenUp, is_news, with_place
+from hclp.api.given_up import GivenUp, is_news, with_place
 from hclp.api.score import Score, amount_text
+from hclp.api.serialisation import json_line
+from hclp.engine.terms import Number
 from hclp.syntax.operators import REQUIRED
-
-if TYPE_CHECKING:
-    from hclp.api.explanation.results import Explanation, Failure, Reason, Sacrifice, WhyNot
 
 _MOST_SACRIFICES = 50
 _MOST_LISTED = 50
@@ -28,27 +26,127 @@ _ORIGINS = {
     "asked": ", which was asked for",
 }
 
-NO_JOURNAL = (
-    "the answer could not be found again, so required constraints are shown as the store holds them; "
-    "ask for the explanation with the query to see their source"
-)
-NOT_RUN_AGAIN = (
-    "the program has changed since the query began, so it was not run again to see the other alternatives"
-)
-GOALS_AS_THEY_ARE = "goals in constraints were tried on the program as it is now, and not as it was"
-AS_IT_IS = (
-    "the program has changed since the query began: this compares its answer with the program as it is now"
-)
-NOT_PROVEN = "the answer is not proven best, so a constraint may have been given up for no reason"
-BY_PLANNER = "where the planner alone decides, ruled out means that no solution graph enforces them all"
-NOT_RANKED = "not every alternative was ranked before the search for the second was stopped"
-NOT_REPEATED = "not every alternative was ranked, since that would repeat the program's side effects"
-INCOMPARABLE = "a local comparator never compares two alternatives, so none comes second"
-TOO_LONG_AFTERWARDS = "the goal was required before the query, since requiring it afterwards took too long"
-ONLY_BEFOREHAND = (
-    "the query as it stands cannot give this, because a cut, a test or a call of best/1 has chosen by then; "
-    "it is the answer with the goal required beforehand"
-)
+
+@dataclass(frozen=True)
+class Reason:
+    """One member of a set that cannot all hold. The kinds are these:
+
+    ========  ======================================================================================
+    required  a required constraint
+    kept      a soft constraint that the answer meets
+    near      a soft constraint that is given up too, held to missing by no more than `miss`
+    value     a value that the derivation gave a variable, by unification or labelling
+    chosen    a value or a constraint from the answer of an inner call of best/1
+    stored    a constraint in the derivation's store whose source is not known
+    asked     the goal of `Answer.why_not`
+    ========  ======================================================================================
+
+    `text` is as written. `instance` is the bare constraint, with the values that it was given and with
+    names for its variables that hold across the explanation.
+    """
+
+    kind: str
+    text: str
+    instance: str
+    file: str | None = None
+    line: int | None = None
+    miss: Number | None = None
+
+    def __str__(self) -> str:
+        return _reason_text(self)
+
+
+@dataclass(frozen=True)
+class Sacrifice:
+    """A soft constraint that was given up, and the `reasons` that cannot hold together with it.
+
+    `instance` has the names that the reasons use. An arithmetic relation has a `miss`, which is the least
+    there can be if it `miss_varies` over the answer's values. With no reasons, it is impossible alone if
+    `ruled_out`; that is False if nothing rules it out, and None if that could not be decided.
+    """
+
+    given_up: GivenUp
+    instance: str
+    miss: Number | None
+    miss_varies: bool
+    ruled_out: bool | None
+    reasons: tuple[Reason, ...]
+    minimal: bool
+
+
+@dataclass(frozen=True)
+class RunnerUp:
+    """The best answer of the best derivation that lost, to the query or `within` a call of best/1.
+
+    If the query has only one derivation, it is the next best valuation of its finite domains.
+
+    It was `lost_at` a level, where `score` is worse than `winning_score`, or else on a preference:
+    ``lexicographic entry N``, ``criteria`` or ``utilities``, where the `contrasts` name the values that
+    differ. Unless `proven`, a better loser may exist.
+    """
+
+    text: str
+    score: Score
+    winning_score: Score
+    lost_at: str
+    contrasts: tuple[str, ...]
+    given_up: tuple[GivenUp, ...]
+    within: str | None
+    proven: bool
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`sacrifices` go with the answer's `given_up`. `runners_up` has one for each search that had a loser.
+
+    `ties` counts the query's other derivations that are known to be as good; all are known if `ranked`.
+    `remarks` say what limits the explanation.
+    """
+
+    score: Score
+    sacrifices: tuple[Sacrifice, ...]
+    runners_up: tuple[RunnerUp, ...]
+    ties: int
+    ranked: bool
+    remarks: tuple[str, ...]
+
+    @property
+    def runner_up(self) -> RunnerUp | None:
+        """That of the query or, if it has none, of the last call of best/1 that has."""
+        return self.runners_up[-1] if self.runners_up else None
+
+    def report(self) -> str:
+        """Lines that start with ``%``."""
+        return as_comments(_explanation_lines(self))
+
+    def to_json(self) -> str:
+        return json_line(self)
+
+    __str__ = report
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Each of the `conflicts` is a set of required constraints and values on which a derivation failed.
+
+    If `minimal`, none can do without any of its members. If `complete`, no derivation had another conflict
+    that holds none of these. For each conflict, `alternatives` has the values that the query's variables
+    had by then, as in ``L = swift``; it is empty if they had none, or if derivations share the conflict.
+    """
+
+    conflicts: tuple[tuple[Reason, ...], ...]
+    alternatives: tuple[str, ...]
+    minimal: bool
+    complete: bool
+
+    def report(self) -> str:
+        """Lines that start with ``%``."""
+        return as_comments(_failure_lines(self))
+
+    def to_json(self) -> str:
+        return json_line(self)
+
+    __str__ = report
 
 
 def as_comments(lines: Iterable[str]) -> str:
@@ -62,7 +160,7 @@ def _described(text: str, instance: str, file: str | None, line: int | None) -> 
     return with_place(text, file, line) + (f" ({shortened})" if is_news(instance, text) else "")
 
 
-def reason_text(reason: Reason) -> str:
+def _reason_text(reason: Reason) -> str:
     # The formula that a rule of activity becomes is no help to a reader.
     instance = reason.text if reason.text.startswith("activate(") else reason.instance
     described = _described(reason.text, instance, reason.file, reason.line)
@@ -74,14 +172,14 @@ def reason_text(reason: Reason) -> str:
     return described + _ORIGINS[reason.kind]
 
 
-def _listed(prefix: str, items: Sequence[object], most: int = _MOST_LISTED) -> Iterator[str]:
+def listed(prefix: str, items: Sequence[object], most: int = _MOST_LISTED) -> Iterator[str]:
     yield from (f"  {prefix}{item}" for item in islice(items, most))
     if len(items) > most:
         yield f"  and {len(items) - most} more"
 
 
 def _reasons(reasons: Sequence[Reason], is_minimal: bool) -> Iterator[str]:
-    return _listed("", reasons, _MOST_LISTED if is_minimal else _MOST_LISTED_IF_NOT_MINIMAL)
+    return listed("", reasons, _MOST_LISTED if is_minimal else _MOST_LISTED_IF_NOT_MINIMAL)
 
 
 def _miss(sacrifice: Sacrifice) -> str:
@@ -108,14 +206,16 @@ def _sacrifice_lines(sacrifice: Sacrifice, comparator: str) -> Iterator[str]:
         yield from _reasons(sacrifice.reasons, sacrifice.minimal)
 
 
-def _costs(given_up: Sequence[GivenUp], lost_at: str | None, score: Score, most: int) -> Iterator[str]:
+def cost_lines(
+    given_up: Sequence[GivenUp], lost_at: str | None, score: Score, most: int = _MOST_LISTED
+) -> Iterator[str]:
     """The level at which it lost comes first, and then the strongest."""
     ranks = {level: position for position, level in enumerate(score)}
     ordered = sorted(given_up, key=lambda soft: (soft.level != lost_at, ranks.get(soft.level, len(ranks))))
-    return _listed("it gives up ", ordered, most)
+    return listed("it gives up ", ordered, most)
 
 
-def _loss(lost_at: str, contrasts: Sequence[str], score: Score, winning: Score) -> str:
+def loss_text(lost_at: str, contrasts: Sequence[str], score: Score, winning: Score) -> str:
     if lost_at not in score or lost_at not in winning:
         shown = [*contrasts[:_MOST_CONTRASTS], *["and more"] * (len(contrasts) > _MOST_CONTRASTS)]
         return f"on {lost_at}" + (f", with {', '.join(shown)}" if shown else "")
@@ -128,7 +228,7 @@ def _loss(lost_at: str, contrasts: Sequence[str], score: Score, winning: Score) 
     )
 
 
-def explanation_lines(explanation: Explanation) -> Iterator[str]:
+def _explanation_lines(explanation: Explanation) -> Iterator[str]:
     score, sacrifices = explanation.score, explanation.sacrifices
     if score:
         yield f"score under {score.comparator}: {score}"
@@ -146,14 +246,14 @@ def explanation_lines(explanation: Explanation) -> Iterator[str]:
     for second in explanation.runners_up[-_MOST_LISTED:]:
         within = "" if second.within is None else f" in best({second.within})"
         yield f"second{'' if second.proven else ' so far'}{within}: {second.text}"
-        yield f"  it lost {_loss(second.lost_at, second.contrasts, second.score, second.winning_score)}"
-        yield from _costs(second.given_up, second.lost_at, second.score, _MOST_LISTED_IF_NOT_MINIMAL)
+        yield f"  it lost {loss_text(second.lost_at, second.contrasts, second.score, second.winning_score)}"
+        yield from cost_lines(second.given_up, second.lost_at, second.score, _MOST_LISTED_IF_NOT_MINIMAL)
     if explanation.ranked and not explanation.runners_up and not ties:
         yield "the query has only one derivation, so no other came second"
     yield from explanation.remarks
 
 
-def _conflict_lines(failure: Failure, opening: str) -> Iterator[str]:
+def conflict_lines(failure: Failure, opening: str) -> Iterator[str]:
     doubt = "" if failure.minimal else " (not proven minimal)"
     for position, (conflict, values) in enumerate(zip(failure.conflicts, failure.alternatives, strict=True)):
         what = "this cannot hold" if len(conflict) == 1 else "these cannot all hold"
@@ -164,38 +264,10 @@ def _conflict_lines(failure: Failure, opening: str) -> Iterator[str]:
         yield "other alternatives may have failed on other conflicts"
 
 
-def failure_lines(failure: Failure) -> Iterator[str]:
+def _failure_lines(failure: Failure) -> Iterator[str]:
     if failure.conflicts:
-        yield from _conflict_lines(failure, "")
+        yield from conflict_lines(failure, "")
     elif failure.complete:
         yield "no required constraints are in conflict: the query fails on its other goals"
     else:
         yield "no conflict of required constraints was found, but not every alternative was examined"
-
-
-def why_not_lines(why: WhyNot) -> Iterator[str]:
-    if why.verdict == "same":
-        yield f"this answer is already the best one with {why.goal}"
-    elif why.answer is not None:
-        yield f"the best answer{'' if why.answer.proven else ' found'} with {why.goal}: {why.answer}"
-        if why.lost_at is not None:
-            yield f"  it loses {_loss(why.lost_at, why.contrasts, why.answer.score, why.winning_score)}"
-        elif why.verdict == "unknown":
-            yield "  the search was stopped before it was known whether another answer beats it"
-        else:
-            yield "  it is as good" if why.verdict == "tied" else f"  it is better: {why.answer.score}"
-        yield from _costs(why.costs, why.lost_at, why.answer.score, _MOST_LISTED)
-        # Their instances have the other answer's values.
-        gains = Counter(with_place(soft.text, soft.file, soft.line) for soft in why.gains)
-        counted = [text + (f", {times} times" if times > 1 else "") for text, times in gains.items()]
-        yield from _listed("in return it does not give up ", counted)
-    elif why.failure is not None and why.verdict == "forbidden":
-        yield from _conflict_lines(why.failure, f"no answer has {why.goal}, because ")
-    elif why.verdict == "absent":
-        yield f"no alternative of the program has {why.goal}"
-    elif why.verdict == "undecided":
-        yield f"it cannot be decided whether an answer has {why.goal}: that can be tried only on values, and"
-        yield "the query leaves them open; ask with a constraint such as X > 1, or give a finite domain"
-    else:
-        yield f"no answer with {why.goal} was found before the search was stopped, but there may be one"
-    yield from why.remarks
