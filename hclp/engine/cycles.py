@@ -7,7 +7,7 @@ from operator import is_
 from typing import Any
 
 from hclp.engine.errors import representation_error
-from hclp.engine.terms import Term, Var, deref, new_var
+from hclp.engine.terms import CYCLE_SUSPICION, Term, Var, deref, new_var
 
 _MOST_REFINEMENT_STEPS = 2_000_000
 
@@ -55,8 +55,28 @@ def factorized(
             built.append(finished)
 
 
-def is_cyclic(term: Term) -> bool:
-    return type(deref(term)) is tuple and bool(factorized(term)[1])
+def is_cyclic(term: Term, poll: Callable[[], None] = lambda: None) -> bool:
+    is_on_path: dict[int, bool] = {}
+    # Compounds to enter, and the ids of those to leave.
+    root = (term,)
+    stack: list[Any] = [root]
+    while stack:
+        node = stack.pop()
+        if type(node) is int:
+            is_on_path[node] = False
+        elif (key := id(node)) not in is_on_path:
+            is_on_path[key] = True
+            stack.append(key)
+            for part in node:
+                while type(part) is Var and part.ref is not None:
+                    part = part.ref
+                if type(part) is tuple:
+                    stack.append(part)
+            if not len(is_on_path) % CYCLE_SUSPICION:
+                poll()
+        elif is_on_path[key]:
+            return True
+    return False
 
 
 def graph_key(term: Term, symbol: Callable[[Term], tuple[Any, ...]]) -> tuple[Any, ...]:

@@ -79,12 +79,12 @@ class Writer:
     def text(self, term: Term, priority: int = 1200) -> str:
         """Below the priority of an argument, the term is an operand, so an operator is put in brackets."""
         may_be_cyclic = not self.max_depth
-        if may_be_cyclic and self.portray and is_cyclic(term):
+        if may_be_cyclic and self.portray and is_cyclic(term, self.poll):
             return self._cyclic(term)
         pieces: list[str] = []
         last = " "
         after_prefix = False
-        check_at = CYCLE_SUSPICION
+        check_at = poll_at = CYCLE_SUSPICION
         # The stack holds text to write, and (term, priority, depth) for what is still to be taken apart.
         stack: list[Any] = [(term, priority + _BARE * (priority >= ARGUMENT), 1)]
         while stack:
@@ -93,12 +93,15 @@ class Writer:
             if kind is tuple:
                 stack += reversed(self._parts(deref(item[0]), item[1], item[2]))
                 if len(stack) + len(pieces) > check_at:
-                    if may_be_cyclic and is_cyclic(term):
+                    if may_be_cyclic and is_cyclic(term, self.poll):
                         return self._cyclic(term)
                     may_be_cyclic, check_at = False, len(stack) + len(pieces) + CYCLE_SUSPICION
                     self.poll()
                     if len(pieces) > MOST_TOKENS:
                         raise resource_error("written_size")
+                if len(pieces) > poll_at:
+                    poll_at += CYCLE_SUSPICION
+                    self.poll()
             elif item:
                 first = item[0]
                 if kind is not _Verbatim and (
@@ -175,6 +178,8 @@ class Writer:
         parts: list[Any] = ["["]
         for offset, item in enumerate(items[:room]):
             parts += ((item, ARGUMENT + _BARE, depth + offset), comma)
+            if offset and not offset % CYCLE_SUSPICION:
+                self.poll()
         if tail == NIL and len(items) <= room:
             parts[-1] = "]"
         else:
