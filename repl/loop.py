@@ -125,5 +125,7 @@ class _Loop:
             except QueryError as error:
                 self._console.complain(str(error))
         with self._session.working(None):
-            self._program.loads("\n".join(clauses), name="user")
+            self._program.loads(
+                "\n".join(clauses), name="user", time_limit=self._session.settings.options.get("time_limit")
+            )
         self._session.show("true.\n")

@@ -68,7 +68,7 @@ class Session:
     def load(self, path: str) -> None:
         self.wanted.append(path)
         with self.working(None):
-            self.program.load(path, **{**self.settings.options, "time_limit": None})
+            self.program.load(path, **self.settings.options)
 
     def answer(self, text: str, trace: str | None = None, *, only_first: bool = False) -> Asked:
         """Show the answers of a query for as long as they are wanted."""

@@ -17,7 +17,7 @@ _MEANINGS = {
     "preferred": "which trade-offs are answers",
     "search": "the search for preferences",
     "consistency": "how much that search propagates",
-    "time_limit": "seconds for each query",
+    "time_limit": "seconds for each query or load",
     "answers": "how many to show at a time",
     "explain": "whether to explain every answer",
 }

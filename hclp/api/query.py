@@ -15,6 +15,7 @@ from hclp.api.score import Score, public_score
 from hclp.engine.cells import with_cells
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine, Proof, Task
+from hclp.engine.terms import Term
 from hclp.exceptions import ExplanationError, QueryError
 from hclp.hierarchy.best import Searches
 from hclp.library.environment import Environment
@@ -102,6 +103,8 @@ class Query:
         self._asked = asked = question.fresh()
         self._shown, self._template, self._names = asked.shown, asked.template, asked.names
         self._has_answered = self._is_exhausted = False
+        # The values of the newest answer, from when it is found until the command has its whole text.
+        self._unwritten: Term = None
         self._environment = machine.shared(Environment)
         with running(machine, self._task, QueryError):
             self._searches = machine.local(Searches)
@@ -161,6 +164,15 @@ class Query:
             proof, self._proof = self._proof, None
             if proof is not None:
                 proof.close()
+
+    def _charge(self, seconds: float) -> None:
+        """Count some of the time between answers, as the command does."""
+        self._task.limits.idle -= seconds
+
+    def _time_out(self) -> None:
+        """End as if by the time limit, whatever answers are left."""
+        self._task.limits.unproven = self.stopped or "time_limit"
+        self.close()
 
     def __enter__(self) -> Query:
         return self
@@ -240,11 +252,13 @@ class Query:
             raise QueryError("error: a query cannot be advanced or closed by a function that it is calling")
 
     def _advance(self, proof: Proof) -> Answer | None:
+        self._unwritten = None
         if not proof.advance():
             self._is_exhausted = True
             return None
         machine, searches = self._machine, self._searches
         assert searches.query is not None
+        self._unwritten = (searches.answer and searches.answer.term) or self._template
         valuations = searches.answer or snapshot(self._template).projected(machine.poll)
         notes = tuple(newest_first(searches.notes))[::-1]
         origin = Origin(

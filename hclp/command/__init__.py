@@ -68,8 +68,8 @@ def _status_of(given: Namespace) -> int:
 
 
 def _report_unraisable(event: sys.UnraisableHookArgs) -> None:
-    """Ctrl-C that lands in a finaliser is lost, which is no reason for a traceback."""
-    if event.exc_type is not KeyboardInterrupt:
+    """Ctrl-C or the alarm that lands in a finaliser is lost, which is no reason for a traceback."""
+    if issubclass(event.exc_type, Exception):
         sys.__unraisablehook__(event)
 
 

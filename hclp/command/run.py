@@ -13,7 +13,9 @@ from typing import TYPE_CHECKING, Any
 import hclp
 from hclp import Compound, Error, ExplanationError, Halted, LoadError, Program, QueryError
 from hclp.command.cases import CaseFile
+from hclp.command.clock import LEEWAY, Clock, Overdue
 from hclp.command.status import ANSWERED, ERROR, NO_ANSWER, STOPPED, complain
+from hclp.engine.limits import GRACE
 
 if TYPE_CHECKING:
     from hclp import Answer, Explanation, Query
@@ -36,11 +38,14 @@ class _Text:
     def heading(self, goal: str) -> None:
         print("%?-", " ".join(goal.splitlines()))
 
-    def answer(self, answer: Answer, explanation: Explanation | None) -> None:
-        print(answer.report() + ("" if explanation is None else explanation.report()), end="", flush=True)
+    def answer(self, answer: Answer, explanation: Explanation | None) -> str:
+        return answer.report() + ("" if explanation is None else explanation.report())
 
-    def failure(self, failure: hclp.Failure) -> None:
-        print(failure.report(), end="")
+    def failure(self, failure: hclp.Failure) -> str:
+        return failure.report()
+
+    def put(self, text: str) -> None:
+        print(text, end="", flush=True)
 
 
 class _Json(_Text):
@@ -54,24 +59,25 @@ class _Json(_Text):
         super().heading(goal)
         self._opening = f'{{"query": {json.dumps(goal)}, '
 
-    def answer(self, answer: Answer, explanation: Explanation | None) -> None:
-        self._put(answer.to_json(explanation))
+    def answer(self, answer: Answer, explanation: Explanation | None) -> str:
+        return answer.to_json(explanation)
 
-    def failure(self, failure: hclp.Failure) -> None:
-        self._put(failure.to_json())
+    def failure(self, failure: hclp.Failure) -> str:
+        return failure.to_json()
 
-    def _put(self, line: str) -> None:
-        print(self._opening + line.removeprefix("{"), file=self._output, flush=True)
+    def put(self, text: str) -> None:
+        print(self._opening + text.removeprefix("{"), file=self._output, flush=True)
 
 
 class _Run:
     """`_first` and `_front` are the answers that --graph and --plot will draw.
 
-    `_effort` bounds an explanation.
+    `_effort` bounds an explanation, and `_clock` all else.
     """
 
     def __init__(self, given: Namespace, working: Working, printer: _Text) -> None:
         self._given, self._working, self._printer = given, working, printer
+        self._clock = Clock(given.time_limit)
         self._program = Program(on_warning=complain, argv=given.argv)
         self._first: Answer | None = None
         self._front: list[Answer] = []
@@ -81,9 +87,15 @@ class _Run:
 
     def status(self) -> int:
         given = self._given
+        if given.time_limit is not None and not given.time_limit > 0:
+            self._program.loads("", time_limit=given.time_limit)  # Refuses it, in the usual words.
         try:
             with self._working(None):
                 files = [file for path in given.files if (file := self._load(path)) is not None]
+        except Overdue:
+            self._program.fresh_line()
+            complain("error: the time limit ran out during the load")
+            return STOPPED
         except LoadError as error:
             self._program.fresh_line()
             complain(str(error))
@@ -100,21 +112,26 @@ class _Run:
             statuses.append(self._status_of(goal))
             if self._was_interrupted:
                 break
+            self._clock = Clock(given.time_limit)
         if (given.graph, given.plot) != (None, None) and not self._draw():
             statuses.append(ERROR if ANSWERED in statuses else NO_ANSWER)
         return next((status for status in (ERROR, STOPPED, ANSWERED) if status in statuses), NO_ANSWER)
 
     def _load(self, path: str) -> CaseFile | None:
         """The file's text and queries, if there is no -g to make them needless."""
-        file = None if self._given.goals or not os.path.exists(path) else CaseFile(path)
-        # The time limit is for the work, which is the loading only in a script.
-        untimed = {} if file is not None and _SCRIPT.search(file.text) else {"time_limit": None}
-        options = {**self._given.options, **untimed}
-        if file is None or os.path.isfile(path):
-            self._program.load(path, **options)
-        else:
-            self._program.loads(file.text, name=path, **options)  # A pipe can be read only once.
+        with self._clock.loading():
+            file = None if self._given.goals or not os.path.exists(path) else CaseFile(path)
+            is_script = file is not None and _SCRIPT.search(file.text)
+        # A script prints its best so far itself, and so has all of the engine's grace.
+        with self._clock.loading(GRACE + LEEWAY if is_script else LEEWAY):
+            if file is None or os.path.isfile(path):
+                self._program.load(path, **self._options())
+            else:
+                self._program.loads(file.text, name=path, **self._options())  # A pipe can be read only once.
         return file
+
+    def _options(self) -> dict[str, Any]:
+        return {**self._given.options, "time_limit": self._clock.time_limit}
 
     def _status_of(self, goal: str) -> int:
         given = self._given
@@ -122,13 +139,16 @@ class _Run:
         try:
             query = self._program.query(
                 goal,
-                **given.options,
+                **self._options(),
                 trace=trace,
                 explain=given.explain,
                 catch_ctrl_c=True,
             )
             with self._working(query):
                 count = self._print_answers(query)
+        except Overdue:
+            self._remark("stopped by the time limit; an answer was too large to write in time")
+            return STOPPED
         except (QueryError, Halted) as error:
             self._program.fresh_line()
             if isinstance(error, Halted):
@@ -149,25 +169,33 @@ class _Run:
     def _print_answers(self, query: Query) -> int:
         given, count = self._given, 0
         front = self._front if given.plot and not self._front else None
-        for count, answer in enumerate(query, 1):
-            self._program.fresh_line()
-            self._printer.answer(answer, self._explanation(answer) if given.explain else None)
-            self._first = self._first or answer
-            if front is not None and answer.criteria:
-                front.append(answer)
-            if count == given.most:
-                break
-        if count == given.most and not query.finished:
-            self._remark(f"stopped after {count} answer{'s' * (count > 1)}; there may be more (-n N, --all)")
-            if front:
-                front += query
-            query.close()
+        with self._clock.answering(query):
+            answers = self._clock.answers(query)
+            for answer in answers:
+                text = self._printer.answer(answer, self._explanation(answer) if given.explain else None)
+                query._unwritten = None  # The alarm must not leave half a line.
+                self._program.fresh_line()
+                self._printer.put(text)
+                count += 1
+                self._first = self._first or answer
+                if front is not None and answer.criteria:
+                    front.append(answer)
+                if count == given.most:
+                    break
+            if count == given.most and not query.finished:
+                self._remark(
+                    f"stopped after {count} answer{'s' * (count > 1)}; there may be more (-n N, --all)"
+                )
+                if front:
+                    front += answers
+                query.close()
         return count
 
     def _explanation(self, answer: Answer) -> Explanation | None:
         """An answer stands even if it cannot be explained."""
         try:
-            return answer.explain(**self._effort)
+            with self._clock.paused():
+                return answer.explain(**self._effort)
         except ExplanationError as error:
             complain(str(error))
             return None
@@ -176,7 +204,7 @@ class _Run:
         try:
             with self._working(None):
                 failure = query.explain_failure(**self._effort)
-            self._printer.failure(failure)
+            self._printer.put(self._printer.failure(failure))
         except ExplanationError as error:
             complain(str(error))
 

@@ -18,7 +18,7 @@ from hclp.command.status import ERROR, complain, reason
 if TYPE_CHECKING:
     from hclp.command.progress import Working
 
-# Seconds for each query unless --time-limit says otherwise, so that an endless one fails and does not hang.
+# Seconds for each load or query unless --time-limit says otherwise, so that an endless one does not hang.
 TIME_LIMIT = 30.0
 _MOST_SHOWN = 12
 
@@ -72,7 +72,7 @@ def _isolated(output: io.StringIO) -> Iterator[None]:
 
 def _loaded(path: str, options: Mapping[str, Any]) -> Program:
     program = Program(on_warning=lambda warning: None, argv=[path])
-    program.load(path, **{**options, "time_limit": max(options.get("time_limit") or 0, TIME_LIMIT)})
+    program.load(path, **{**options, "time_limit": options.get("time_limit") or TIME_LIMIT})
     return program
 
 

@@ -195,3 +195,14 @@ def test_make_loads_a_file_that_failed_at_first(typed, tmp_path, first):
     printed = typed(keys, *([] if first else ["p.pl"]))
     assert "syntax error" in printed
     assert "X = 1." in printed
+
+
+@pytest.mark.parametrize(
+    ("text", "files"),
+    [("", ["e.pl"]), (":load e\n", []), ("[e].\n", []), ("[user].\n:- repeat, fail.\nend_of_file.\n", [])],
+)
+def test_the_time_limit_bounds_a_load(typed, tmp_path, text, files):
+    (tmp_path / "e.pl").write_text(":- repeat, fail.")
+    printed = typed(text + "X = 1.\n", *files, "--time-limit", "0.2")
+    assert "time limit" in printed
+    assert printed.endswith("X = 1.\n")
