@@ -10,11 +10,11 @@ from hclp.engine.order import variant_key
 from hclp.engine.terms import Term, is_ground, variables
 from hclp.model.options import MOST_REMEMBERED
 from hclp.stores.arithmetic_store import ArithmeticStore
+from hclp.stores.dif import Different
 from hclp.stores.expressions import current
 from hclp.stores.linear import Linear
 from hclp.stores.posting import Unequal, posting_goal
 from hclp.stores.snapshots import Snapshot, Waiting
-from hclp.stores.suspensions import Different
 from hclp.stores.trials import trial
 
 # A new answer is tested for containment in this many earlier sets that have its ground values.

@@ -11,13 +11,14 @@ from hclp.engine.terms import Term, Var, is_compound, is_number, variables
 from hclp.goals.soft_goals import NeedsValues, SoftGoal
 from hclp.model.problem import Problem, Unsupported
 from hclp.stores.combinations import conjuncts
+from hclp.stores.dif import Different
 from hclp.stores.expressions import linear_term
 from hclp.stores.finite.domains import Domain, parse_domain
 from hclp.stores.finite.store import FiniteDomain
 from hclp.stores.posting import holds, is_primitive
 from hclp.stores.rationals import rational
 from hclp.stores.snapshots import Snapshot, instantiator
-from hclp.stores.suspensions import Different, Frozen
+from hclp.stores.suspensions import Frozen
 
 # A constraint with more combinations of values than this is not turned into a table.
 MOST_TABULATED = 5000

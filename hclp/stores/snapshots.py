@@ -25,6 +25,10 @@ class Waiting(NamedTuple):
     goal: Term
     place: Place | None
 
+    @property
+    def is_domain(self) -> bool:
+        return self.kind.needs_search and self.goal[0] == "in"
+
 
 class Snapshot(NamedTuple):
     """Its variables are its own: they are bound only for the length of a trial."""
@@ -65,7 +69,7 @@ class Snapshot(NamedTuple):
             return self
         goals = {sort_key(waiting.goal): waiting for waiting in self.waiting}
         linear = self.linear
-        finite = {w.goal[1] for w in self.waiting if linear and w.kind.needs_search and w.goal[0] == "in"}
+        finite = {w.goal[1] for w in self.waiting if linear and w.is_domain}
         if linear:
             from hclp.stores.projection import project
 
@@ -74,9 +78,7 @@ class Snapshot(NamedTuple):
             linear = tuple(project(linear, sorted(kept, key=finite.__contains__), poll))
         projected = Snapshot(self.term, tuple(c for c in linear if not c.is_copy), tuple(goals.values()))
         if finite:
-            from hclp.stores.finite.folding import with_bounds_in_domains
-
-            projected = with_bounds_in_domains(projected)
+            projected = projected._with_bounds_in_domains()
         copies = [tuple(c.terms) for c in linear if c.is_copy]
         if not copies:
             return projected
@@ -85,6 +87,16 @@ class Snapshot(NamedTuple):
         for first, second in copies:
             aliases[first] = aliases.setdefault(second, new_var())
         return projected.renamed(aliases)
+
+    def _with_bounds_in_domains(self) -> Snapshot:
+        from hclp.stores.finite.folding import folded
+
+        waiting = list(self.waiting)
+        positions = {each.goal[1]: at for at, each in enumerate(waiting) if each.is_domain}
+        linear, domains = folded(self.linear, {v: waiting[at].goal[2] for v, at in positions.items()})
+        for variable, at in positions.items():
+            waiting[at] = waiting[at]._replace(goal=("in", variable, domains[variable]))
+        return Snapshot(self.term, tuple(linear), tuple(waiting))
 
     def residual_goals(self) -> list[Term]:
         """Goals that post the constraints."""

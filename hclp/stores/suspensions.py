@@ -147,17 +147,6 @@ class Frozen(Suspension):
         return machine.schedule(self.goal[2])
 
 
-class Different(Suspension):
-    def attempt(self, machine: Machine) -> bool | None:
-        bindings = machine.unifier(self.goal[1], self.goal[2])
-        if bindings and all(is_numeric(variable) and is_numeric(value) for variable, value in bindings):
-            # Arithmetic can make numbers equal without binding them, so it takes over.
-            from hclp.stores.posting import post
-
-            return post(machine, ("\\=", *self.goal[1:]))
-        return True if bindings is None else None if bindings else False
-
-
 def is_numeric(term: Term) -> bool:
     """Whether a dereferenced term is a number or a variable of the arithmetic store."""
     if type(term) is AttVar:

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from hclp.engine.machine import DEFAULT_FLAGS, Proof
 from hclp.engine.terms import new_var, variables
 from hclp.library import new_machine
-from hclp.stores import finite
-from hclp.stores.finite import Domain, FiniteConstraint, FiniteDomain, domain_of, parse_domain, restrict
+from hclp.stores.finite.domains import Domain, parse_domain
+from hclp.stores.finite.store import FiniteConstraint, FiniteDomain, domain_of, restrict
+from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.snapshots import snapshot
 from hclp.stores.suspensions import Suspensions
 from hclp.syntax.operators import Operators
@@ -122,4 +123,4 @@ def test_the_name_of_a_task_is_not_an_unknown():
 
 def test_recognising_constraints():
     goals = ("X in 1..2", "#\\ X", "cumulative([])", "label([])", "X = 1", "circuit", "X")
-    assert [finite.is_finite_constraint(read(goal)) for goal in goals] == [True] * 3 + [False] * 4
+    assert [is_finite_constraint(read(goal)) for goal in goals] == [True] * 3 + [False] * 4

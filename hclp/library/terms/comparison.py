@@ -27,7 +27,8 @@ from hclp.engine.terms import (
     variables,
 )
 from hclp.library.arguments import atom, is_iso, is_unbound
-from hclp.stores.suspensions import Different, Frozen, Suspensions
+from hclp.stores.dif import Different
+from hclp.stores.suspensions import Frozen, Suspensions
 
 _ISO_TYPES: dict[str, Callable[[Term], bool]] = {
     "var": lambda term: isinstance(term, Var),

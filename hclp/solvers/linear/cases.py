@@ -11,6 +11,7 @@ from hclp.model.distances import Target
 from hclp.model.problem import Problem, Wish
 from hclp.stores.combinations import conjuncts
 from hclp.stores.deciding import undecidable
+from hclp.stores.dif import Different
 from hclp.stores.division import without_division
 from hclp.stores.expressions import Maximum, NotLinear, Undefined, is_arithmetic_relation, piecewise
 from hclp.stores.finite.vocabulary import is_finite_constraint
@@ -20,7 +21,6 @@ from hclp.stores.polyhedra import Polyhedron
 from hclp.stores.posting import Larger, Nonlinear, Unequal
 from hclp.stores.rationals import ONE, Rational, number
 from hclp.stores.snapshots import Snapshot, Waiting, instantiator
-from hclp.stores.suspensions import Different
 
 
 def with_wishes(problem: Problem) -> Snapshot:

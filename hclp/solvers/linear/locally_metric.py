@@ -20,13 +20,13 @@ from hclp.solvers.linear.cases import Case, case_of, is_measured, sides_of, wish
 from hclp.solvers.linear.cells import Budget, Face, undominated_faces
 from hclp.solvers.store_search.search import Leaf, Search, region_of
 from hclp.stores.deciding import undecidable
+from hclp.stores.dif import Different
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron, difference, joined
 from hclp.stores.posting import Unequal
 from hclp.stores.projection import project
 from hclp.stores.rationals import ONE
 from hclp.stores.snapshots import Snapshot, Waiting
-from hclp.stores.suspensions import Different
 from hclp.stores.trials import in_batches
 
 # Joining compares every pair of pieces; with more than this, they are given as they are.
