@@ -20,6 +20,7 @@ from hclp.syntax.tokens import END, LAYOUT, unescape
 
 _GAP = r"[ \t\r\n]*+"
 _NAME = r"[a-z][a-zA-Z0-9_]*+"
+_INTEGER = r"-?[0-9]{1,99}+"
 _NO_QUOTE = "(?!['\"])"
 
 
@@ -31,7 +32,7 @@ def _escaped_text(quote: str) -> str:
 _CONSTANTS: tuple[tuple[str, str, Callable[[str], Term]], ...] = (
     ("", _NAME, intern),
     ("", r"-?[0-9]{1,99}+\.[0-9]++(?:[eE][+-]?[0-9]{1,2}+)?", float),
-    ("", r"-?[0-9]{1,99}+", int),
+    ("", _INTEGER, int),
     ("'", r"[^'\\\n]*+", intern),
     ('"', r'[^"\\\n]*+', String),
     ("'", _escaped_text("'"), lambda text: unescape(text, "'")),
@@ -39,15 +40,19 @@ _CONSTANTS: tuple[tuple[str, str, Callable[[str], Term]], ...] = (
 )
 _CONSTANT = "|".join(f"{quote}{text}{quote}{_NO_QUOTE}" for quote, text, _ in _CONSTANTS)
 _GROUPS = [f"{quote}({text}){quote}{_NO_QUOTE}" for quote, text, _ in _CONSTANTS]
+# Only for speed: integers that another follows, which the general pattern would take one at a time.
+_LEADING_INTEGERS = rf"(?:{_INTEGER}, ?(?=-?[0-9]))*+"
 _FACT = re.compile(
     rf"{LAYOUT}({_NAME})\("
-    rf"((?:{_GAP}(?:(?:{_NAME}\(|\[(?!\])){_GAP})*+(?:{_CONSTANT}|\[\])(?:{_GAP}[)\]])*+{_GAP}(?:,|-(?!-)|(?=\.)))++)"
+    rf"((?:{_GAP}(?:(?:{_NAME}\(|\[(?!\])){_GAP})*+{_LEADING_INTEGERS}"
+    rf"(?:{_CONSTANT}|\[\])(?:{_GAP}[)\]])*+{_GAP}(?:,|-(?!-)|(?=\.)))++)"
     rf"(?<=\)){END}"
 )
 # A minus is an operator where it follows an operand, which is where the last part ended.
 _INFIX = rf"(?<=[\w'\")\]]){_GAP}(-)"
-_PART = re.compile("|".join([rf"({_NAME})\(", _INFIX, *_GROUPS, r"(\[\]|[\[\])])"]))
-_FIRST_CONSTANT = 3
+_INTEGER_LIST = rf"\[({_INTEGER}(?:, ?{_INTEGER})*+)\]"
+_PART = re.compile("|".join([rf"({_NAME})\(", _INFIX, _INTEGER_LIST, *_GROUPS, r"(\[\]|[\[\])])"]))
+_FIRST_CONSTANT = 4
 _MINUS = object()
 # A shape gets a pattern of its own after this many facts in a row, which pays for compiling it.
 _RUN = 64
@@ -101,6 +106,8 @@ class PlainFacts:
             elif group == 2:
                 parts.append(_MINUS)
                 has_pairs = True
+            elif group == 3:
+                parts.append(make_list(list(map(int, text.split(",")))))
             elif group < _PART.groups:
                 parts.append(_CONSTANTS[group - _FIRST_CONSTANT][2](text))
             elif text == NIL:
@@ -135,5 +142,5 @@ class PlainFacts:
     def _note(self, shape: tuple[str, tuple[int, ...]]) -> None:
         self._run = self._run + 1 if shape == self._shape else 1
         self._shape = name, kinds = shape
-        if self._run == _RUN and len(kinds) <= _WIDEST_SHAPE and max(kinds) < len(_CONSTANTS):
+        if self._run == _RUN and len(kinds) <= _WIDEST_SHAPE and set(kinds) <= set(range(len(_CONSTANTS))):
             self._table = name, _pattern(name, kinds), [intern, *(_CONSTANTS[kind][2] for kind in kinds)]

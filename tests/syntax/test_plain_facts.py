@@ -128,3 +128,15 @@ def test_plain_facts_take_the_short_cut():
     text = "item(123, 'Some name', red, 4.5, \"text\").\n" * 100 + "p(a, [1, g(b)], []). p(X)."
     reader = Reader(Source(text, "test"), Operators(), DEFAULT_FLAGS)
     assert [read.ground for read in iter(reader.read, None)] == [True] * 101 + [False]
+
+
+INTEGERS = st.sampled_from(
+    ["0", "-7", "12", "007"] * 5 + ["1.5", "1e5", "0'a", "1r2", "1" * 100, "a", "[3]", "2-1"]
+)
+ROWS = st.builds(lambda glue, items: f"[{glue.join(items)}]", GLUE, st.lists(INTEGERS, max_size=4))
+
+
+@given(st.lists(ROWS, min_size=1, max_size=3), GLUE)
+def test_lists_of_integers_read_as_the_grammar_would(rows, glue):
+    text = f"item({glue.join(rows)}).\n" * 66 + f"item([{glue.join(rows)}]).\n"
+    assert clauses(text, True) == clauses(text, False)
