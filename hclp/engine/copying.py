@@ -8,7 +8,11 @@ from typing import Any
 
 from hclp.engine.cycles import factorized
 from hclp.engine.errors import representation_error
-from hclp.engine.terms import CYCLE_SUSPICION, AttVar, Term, Var, deref, new_var
+from hclp.engine.terms import CONS, CYCLE_SUSPICION, AttVar, Term, Var, deref, new_var
+
+_NOT_CONSTANTS = frozenset((tuple, Var, AttVar))
+# Skimming reads a shared part each time, so one copy does only this much of it.
+_MOST_SKIMMED = 1 << 22
 
 
 def substitute(
@@ -20,7 +24,9 @@ def substitute(
     Flat, because findall/3, assertz/1 and copy_term/2 spend their time here.
     """
     stack: list[tuple[Term, Any, list[Term]]] = []
-    steps = 0
+    steps, skimmed = 0, 0
+    # Once the walk is long, each compound's result by its id; None while it is on the path.
+    results: dict[int, Term] | None = None
     source: Term = (term,)
     rest = iter(source)
     built: list[Term] = []
@@ -30,9 +36,27 @@ def substitute(
                 part = part.ref
             kind = type(part)
             if kind is tuple:
-                steps += 1
-                if steps > CYCLE_SUSPICION:
-                    return _substitute_in_graph(term, replacements, replace, cycles)
+                if results is None:
+                    steps += 1
+                    if steps > CYCLE_SUSPICION:
+                        results = {}
+                elif id(part) in results:
+                    if (part := results[id(part)]) is None:
+                        return _substitute_in_graph(term, replacements, replace, cycles)
+                    built.append(part)
+                    continue
+                else:
+                    results[id(part)] = None
+                # A list is skimmed from its start only, and not again from each tail.
+                is_list = len(part) == 3 and part[0] == CONS
+                if is_list and (len(built) != 2 or source[0] != CONS) and skimmed < _MOST_SKIMMED:
+                    length, is_data = _skimmed(part)
+                    skimmed += length
+                    if is_data:
+                        if results is not None:
+                            results[id(part)] = part
+                        built.append(part)
+                        continue
                 stack.append((source, rest, built))
                 source, rest, built = part, iter(part), []
                 break
@@ -45,8 +69,29 @@ def substitute(
             if not stack:
                 return built[0]
             finished = source if all(map(is_, source, built)) else tuple(built)
+            if results is not None:
+                results[id(source)] = finished
             source, rest, built = stack.pop()
             built.append(finished)
+
+
+def _skimmed(cells: Term) -> tuple[int, bool]:
+    """How many cells were read, and whether a list is data: constants and rows of them, with no variable.
+
+    Tables are the largest terms that programs have, and this is several times as quick as a walk.
+    """
+    length = 0
+    while type(cells) is tuple and len(cells) == 3 and length < _MOST_SKIMMED:
+        _, item, cells = cells
+        length += 1
+        while type(item) is tuple and len(item) == 3:
+            _, entry, item = item
+            length += 1
+            if type(entry) is not int and type(entry) in _NOT_CONSTANTS:
+                return length, False
+        if type(item) in _NOT_CONSTANTS:
+            return length, False
+    return length, type(cells) not in _NOT_CONSTANTS
 
 
 def _substitute_in_graph(
