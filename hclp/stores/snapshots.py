@@ -149,32 +149,39 @@ def snapshot(term: Term, also: Iterable[Suspension] = (), shared: Collection[Var
     copied = copy(term, renaming)
     if not also and AttVar not in map(type, renaming):
         return Snapshot(copied)
-    found: dict[Any, Any] = {}
+    unvisited: list[Var] = []
+
+    def replace(variable: Var) -> Var:
+        if type(variable) is AttVar:
+            unvisited.append(variable)
+        return new_var()
+
+    def own(part: Term) -> Term:
+        return substitute(part, renaming, replace, True)
+
+    waiting: dict[Suspension, Waiting | None] = {}
+    linear: dict[Any, Linear] = {}
+
+    def keep(suspension: Suspension) -> None:
+        goal = own(suspension.goal)
+        is_held = goal is not None and suspension.is_copied
+        waiting[suspension] = Waiting(type(suspension), goal, suspension.place) if is_held else None
+
     for suspension in also:
-        found[suspension] = Waiting(type(suspension), copy(suspension.goal, renaming), suspension.place)
-    unvisited = [
-        variable for variable in reversed(renaming) if type(variable) is AttVar and variable not in shared
-    ]
-    if not unvisited and not found:
-        return Snapshot(copied)
-    visited = {*unvisited, *shared}
+        keep(suspension)
+    unvisited[:] = [v for v in reversed(renaming) if type(v) is AttVar and v not in shared]
     while unvisited:
         for owner, value in unvisited.pop().attributes.items():
             for constraint in owner.constraints(value):
-                if constraint not in found:
-                    found[constraint], mentioned = _copied(constraint, renaming)
-                    fresh = [v for v in mentioned if type(v) is AttVar and v not in visited]
-                    visited.update(fresh)
-                    unvisited += fresh
-    posted = sorted((c for c in found if not isinstance(c, Suspension)), key=lambda c: c.serial)
-    waiting = (found[c] for c in found if isinstance(c, Suspension) and c.goal is not None and c.is_copied)
-    return Snapshot(copied, tuple(found[c] for c in posted if found[c].terms), tuple(waiting))
-
-
-def _copied(constraint: Any, renaming: dict[Var, Term]) -> tuple[Any, list[Var]]:
-    """A copy of a suspension or a posted linear constraint, and the original's variables."""
-    if isinstance(constraint, Suspension):
-        goal = constraint.goal
-        return Waiting(type(constraint), copy(goal, renaming), constraint.place), variables(goal)
-    linear = constraint.linear()
-    return linear._replace(terms={copy(v, renaming): k for v, k in linear.terms.items()}), list(linear.terms)
+                if constraint in waiting or constraint in linear:
+                    continue
+                if not isinstance(constraint, Suspension):
+                    now = constraint.linear()
+                    linear[constraint] = now._replace(terms={own(v): k for v, k in now.terms.items()})
+                # Asked once only, since a constraint may look at all its variables to tell.
+                elif constraint.done:
+                    waiting[constraint] = None
+                else:
+                    keep(constraint)
+    posted = (linear[each] for each in sorted(linear, key=lambda each: each.serial))
+    return Snapshot(copied, tuple(c for c in posted if c.terms), tuple(filter(None, waiting.values())))

@@ -14,6 +14,7 @@ from hclp.stores.finite.domains import ANYTHING, INTEGERS, TRUTH_VALUES, Domain,
 from hclp.stores.finite.linear import Equation, Terms, collected
 from hclp.stores.finite.nonlinear import Function, PartialFunction
 from hclp.stores.finite.normal_forms import LinearForm, linear_form
+from hclp.stores.finite.supports import KnownTables, Supports
 from hclp.stores.suspensions import Suspension, Suspensions
 
 
@@ -91,6 +92,12 @@ class Builder:
 
     def integers(self, terms: Iterable[Term]) -> list[Cell]:
         return [self.integer(term) for term in terms]
+
+    def table(self, tuples: Term, relation: Term) -> tuple[list[list[Cell]], Supports]:
+        """The arguments of tuples_in/2."""
+        known = self.machine.local(KnownTables)
+        rows = known.rows(relation)
+        return list(map(self.cells, normal_forms.table(tuples, rows).tuples)), known.supports(rows)
 
     def sum_of(self, expression: Term, guards: list[Cell] | None = None) -> tuple[Terms, int]:
         """An expression as a sum of cells and a constant.

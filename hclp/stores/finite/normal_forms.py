@@ -267,6 +267,7 @@ class Rows:
 
     def __init__(self, rows: list[list[Term]]) -> None:
         self.rows = rows
+        self.widths = set(map(len, rows))
 
     def term(self) -> Term:
         return make_list(map(make_list, self.rows))
@@ -277,10 +278,10 @@ def rows_of(relation: Term) -> Rows:
 
 
 def table(tuples: Term, relation: Term) -> Table:
-    found = Table(list(map(scalars, proper_list(tuples))), rows_of(relation).rows)
-    every = found.tuples + found.rows
-    check_lengths(every, len(every[0]) if every else 0)
-    return found
+    items, read = list(map(scalars, proper_list(tuples))), rows_of(relation)
+    if len(read.widths.union(map(len, items))) > 1:
+        check_lengths(items + read.rows, len((items or read.rows)[0]))
+    return Table(items, read.rows)
 
 
 def automaton(sequence: Term, nodes: Term, arcs: Term) -> Automaton:

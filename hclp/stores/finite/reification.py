@@ -15,7 +15,6 @@ from hclp.stores.finite.equality import Member, Same
 from hclp.stores.finite.linear import comparison
 from hclp.stores.finite.network import Builder
 from hclp.stores.finite.relations import both_ways, post_relation
-from hclp.stores.finite.supports import Supports
 from hclp.stores.finite.tables import InTable, OutOfTable
 from hclp.stores.finite.vocabulary import RELATIONS
 from hclp.stores.sizes import check_size
@@ -138,12 +137,8 @@ def _post_leaf(network: Builder, leaf: Term, truth: Cell) -> None:
         domain, cell = parse_domain(leaf[2]), network.cell(normal_forms.scalar(leaf[1]))
         sides = [(Member(cell, domain), Member(cell, ~domain))]
     elif is_compound(leaf, "tuples_in", 2):
-        table = normal_forms.table(leaf[1], leaf[2])
-        supports = Supports(table.rows)
-        sides = [
-            (InTable(cells, supports), OutOfTable(cells, supports))
-            for cells in map(network.cells, table.tuples)
-        ]
+        rows, supports = network.table(leaf[1], leaf[2])
+        sides = [(InTable(cells, supports), OutOfTable(cells, supports)) for cells in rows]
     else:
         raise domain_error("clpfd_reifiable_expression", leaf)
     if guards or len(sides) != 1:

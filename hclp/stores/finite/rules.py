@@ -73,10 +73,9 @@ def _element(network: Builder, index: Term, items: Term, value: Term) -> None:
 
 
 def _tuples_in(network: Builder, tuples: Term, relation: Term) -> None:
-    table = normal_forms.table(tuples, relation)
-    supports = Supports(table.rows)
-    for row in table.tuples:
-        network.add(InTable(network.cells(row), supports))
+    rows, supports = network.table(tuples, relation)
+    for cells in rows:
+        network.add(InTable(cells, supports))
 
 
 def _automaton(network: Builder, sequence: Term, nodes: Term, arcs: Term) -> None:

@@ -14,9 +14,10 @@ from hclp.stores.finite.cells import Agenda, Cell, Propagator, Wipeout
 from hclp.stores.finite.domains import INTEGERS, Domain
 from hclp.stores.finite.equality import Same
 from hclp.stores.finite.network import Builder
-from hclp.stores.finite.normal_forms import Rows, rows_of
+from hclp.stores.finite.normal_forms import Rows
 from hclp.stores.finite.relations import as_arithmetic
 from hclp.stores.finite.rules import build
+from hclp.stores.finite.supports import KnownTables
 from hclp.stores.suspensions import Suspension, Suspensions, newest_first
 
 
@@ -102,7 +103,7 @@ class FiniteStore:
 
     def post(self, goal: Term, place: Place | None) -> bool:
         if goal[0] == "tuples_in":
-            goal = (*goal[:2], rows_of(goal[2]))
+            goal = (*goal[:2], self._machine.local(KnownTables).rows(goal[2]))
         network = self.network()
         if not self.change(build, network, goal):
             return False
@@ -158,13 +159,12 @@ class FiniteStore:
         self._machine.assign(constraint, "propagators", network.propagators)
 
     def constraints(self, cell: Cell) -> Sequence[Suspension]:
-        """What a snapshot needs of one variable: its domain, unless that adds nothing, and the rest."""
-        domain = cell.domain
-        waiting = [constraint for constraint in newest_first(cell.constraints) if not constraint.done][::-1]
+        """A variable's domain, unless that adds nothing, and its constraints, of which some may be done."""
+        domain, posted = cell.domain, list(newest_first(cell.constraints))[::-1]
         is_unbounded = domain.edges == INTEGERS.edges and not domain.others
-        if is_unbounded and (domain.is_open or any(constraint.mentioned.get(cell) for constraint in waiting)):
-            return waiting
-        return [FiniteDomain(("in", deref(cell.variable), domain.term())), *waiting]
+        if is_unbounded and (domain.is_open or any(c.mentioned.get(cell) and not c.done for c in posted)):
+            return posted
+        return [FiniteDomain(("in", deref(cell.variable), domain.term())), *posted]
 
 
 def post_finite(machine: Machine, goal: Term, place: Place | None = None) -> bool:

@@ -3,36 +3,83 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from itertools import chain
+from operator import itemgetter
+from weakref import WeakKeyDictionary
 
-from hclp.engine.terms import Term
+from hclp.engine.copying import resolve
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Term, deref
 from hclp.stores.finite.cells import Cell
 from hclp.stores.finite.domains import Domain, Key, key_of
+from hclp.stores.finite.normal_forms import Rows, rows_of
 
 # A bit for each row under each key is quadratic when most rows have a key of their own.
 MOST_BITS = 1 << 28
 _LONG = 2000
+_FEW_KEYS = 32
+_MOST_RECENT = 16
 
 _Masks = dict[Key, int]
 
 
 class Supports:
-    """A table's distinct rows; and, if they fit, for each column the rows that have each key."""
+    """For each column of a table, the distinct rows that have each key; or, if too many, just the rows."""
 
     def __init__(self, rows: Sequence[Sequence[Term]]) -> None:
-        self._rows = list(dict.fromkeys(tuple(map(key_of, row)) for row in rows))
-        self.is_long = len(self._rows) > _LONG
-        columns = list(zip(*self._rows, strict=True))
-        fits = len(self._rows) * sum(len(set(column)) for column in columns) <= MOST_BITS
-        self._masks = list(map(_masks_of, columns)) if fits else None
+        has_floats = float in set(map(type, chain.from_iterable(rows)))
+        distinct = list(dict.fromkeys(map(tuple, (map(key_of, row) for row in rows) if has_floats else rows)))
+        self._length = len(distinct)
+        self.is_long = self._length > _LONG
+        columns = [list(map(itemgetter(at), distinct)) for at in range(len(rows[0]) if rows else 0)]
+        fits = self._length * sum(len(set(column)) for column in columns) <= MOST_BITS
+        self._rows = None if fits else distinct
+        self._masks = list(map(_masks_of, columns)) if fits else []
 
     def rows_for(self, cells: Sequence[Cell]) -> BitRows | ListedRows:
-        if self._masks is None:
+        if self._rows is not None:
             return ListedRows(cells, self._rows)
-        return BitRows(cells, self._masks or [{}] * len(cells), len(self._rows))
+        return BitRows(cells, self._masks or [{}] * len(cells), self._length)
+
+
+class KnownTables:
+    """The tables that a query has used, so that many constraints over one table share the work on it."""
+
+    def __init__(self, machine: Machine) -> None:
+        # By the id of a term, the latest used last: the term, which keeps the id its own, how often it has
+        # been used, and its rows if they cannot change.
+        self._recent: dict[int, tuple[Term, int, Rows | None]] = {}
+        self._supports = WeakKeyDictionary[Rows, Supports]()
+
+    def rows(self, relation: Term) -> Rows:
+        relation = deref(relation)
+        if type(relation) is not tuple:
+            return rows_of(relation)
+        _, uses, kept = self._recent.pop(id(relation), (relation, 0, None))
+        rows = kept or rows_of(relation)
+        # A term with a bound variable in it may be another table after backtracking.
+        if uses == 1 and resolve(relation) is relation:
+            kept = rows
+        self._recent[id(relation)] = (relation, uses + 1, kept)
+        if len(self._recent) > _MOST_RECENT:
+            del self._recent[next(iter(self._recent))]
+        return rows
+
+    def supports(self, rows: Rows) -> Supports:
+        if rows not in self._supports:
+            self._supports[rows] = Supports(rows.rows)
+        return self._supports[rows]
 
 
 def _masks_of(column: Sequence[Key]) -> _Masks:
-    masks = {key: bytearray(len(column) // 8 + 1) for key in dict.fromkeys(column)}
+    codes = {key: code for code, key in enumerate(dict.fromkeys(column))}
+    if len(codes) <= _FEW_KEYS:
+        # A pass in C for each key beats one pass in Python.
+        coded = bytes(map(codes.__getitem__, reversed(column)))
+        return {
+            key: int(coded.translate(b"1".rjust(n + 1, b"0").ljust(256, b"0")), 2) for key, n in codes.items()
+        }
+    masks = {key: bytearray(len(column) // 8 + 1) for key in codes}
     for number, key in enumerate(column):
         masks[key][number >> 3] |= 1 << (number & 7)
     return {key: int.from_bytes(mask, "little") for key, mask in masks.items()}
