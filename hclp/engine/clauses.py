@@ -15,6 +15,7 @@ _WORTH_INDEXING = 8
 # A clause with a variable in the indexed argument joins every chain; too many make the index useless.
 _MOST_UNKEYED = 16
 _LONGEST_DEEP_KEY = 256
+_PASSES_BEFORE_JOINING = 4
 # The key of NaN, which Python holds unequal to itself.
 _NAN = object()
 
@@ -67,6 +68,18 @@ def _deep_key(term: Term) -> Hashable:
     return tuple(key)
 
 
+def _head_key(name: int | tuple[int, ...]) -> Callable[[Term], Hashable]:
+    if isinstance(name, int):
+        key_of, at = (index_key, name + 1) if name >= 0 else (_deep_key, ~name + 1)
+        return lambda head: key_of(head[at])
+
+    def joint_key(head: Term) -> Hashable:
+        key = tuple([index_key(head[position + 1]) for position in name])
+        return None if None in key else key
+
+    return joint_key
+
+
 class _Chain:
     """A sequence that grows at both ends without disturbing those who are reading it.
 
@@ -114,17 +127,17 @@ class _Chain:
 
 
 class _Index:
-    """The chains of one argument position, by key. `unkeyed` answers for a key that no clause has."""
+    """The chains of one or several arguments, by key. `unkeyed` answers for a key that no clause has."""
 
-    def __init__(self, position: int, key_of: Callable[[Term], Hashable]) -> None:
-        self.position = position
+    def __init__(self, key_of: Callable[[Term], Hashable]) -> None:
+        """`key_of` is given a head."""
         self.key_of = key_of
         self.chains: dict[Hashable, _Chain] = {}
         self.unkeyed = _Chain()
 
     def add(self, clause: Clause, first: bool) -> bool:
         """False when the index is no longer worth keeping."""
-        key = self.key_of(clause.head[self.position + 1])
+        key = self.key_of(clause.head)
         if key is None:
             for chain in (self.unkeyed, *self.chains.values()):
                 chain.add(clause, first)
@@ -135,7 +148,7 @@ class _Index:
         return True
 
     def note_erased(self, clause: Clause) -> None:
-        key = self.key_of(clause.head[self.position + 1])
+        key = self.key_of(clause.head)
         for chain in (self.unkeyed, *self.chains.values()) if key is None else (self.chains[key],):
             chain.note_erased()
         if key is not None and not self.chains[key].live:
@@ -143,11 +156,16 @@ class _Index:
 
 
 class ClauseTable:
-    """The clauses of one predicate. The deep index of an argument is kept under ``~position``."""
+    """The clauses of one predicate.
+
+    The deep index of an argument is kept under ``~position``, and a joint one under its positions.
+    """
 
     def __init__(self) -> None:
         self._all = _Chain()
-        self._indexes: dict[int, _Index | None] = {}
+        self._indexes: dict[int | tuple[int, ...], _Index | None] = {}
+        # How many clauses have been offered to calls that a joint index could have served.
+        self._offered = 0
         self.generation = 0
         self.has_code = False
 
@@ -191,7 +209,20 @@ class ClauseTable:
                     chain = self._deep_chain(position, argument) or chain
                 if chain.live < best.live:
                     best = chain
+        if best.live >= _WORTH_INDEXING and best is not self._all:
+            best = self._joint_chain(arguments, best)
         return best.visible(self.generation)
+
+    def _joint_chain(self, arguments: Sequence[Term], best: _Chain) -> _Chain:
+        """For a table such as a matrix, in which no one argument tells the clauses apart."""
+        keys = {at: key for at, key in enumerate(map(index_key, arguments)) if key is not None}
+        if len(keys) < 2:
+            return best
+        self._offered += best.live
+        if self._offered < _PASSES_BEFORE_JOINING * len(self) or (index := self._index(tuple(keys))) is None:
+            return best
+        chain = index.chains.get(tuple(keys.values()), index.unkeyed)
+        return chain if chain.live < best.live else best
 
     def matching(self, head: Term) -> Iterator[Clause]:
         return self.candidates(arguments_of(head))
@@ -201,9 +232,9 @@ class ClauseTable:
         index = None if key is None else self._index(~position)
         return None if index is None else index.chains.get(key, index.unkeyed)
 
-    def _index(self, position: int) -> _Index | None:
-        if position not in self._indexes:
-            index = _Index(position, index_key) if position >= 0 else _Index(~position, _deep_key)
+    def _index(self, name: int | tuple[int, ...]) -> _Index | None:
+        if name not in self._indexes:
+            index = _Index(_head_key(name))
             useful = all(index.add(clause, False) for clause in self._all.visible(self.generation))
-            self._indexes[position] = index if useful else None
-        return self._indexes[position]
+            self._indexes[name] = index if useful else None
+        return self._indexes[name]
