@@ -29,6 +29,7 @@ from hclp.exceptions import (
 
 if TYPE_CHECKING:
     from hclp.api.answer import Answer, Criterion, WhyNot
+    from hclp.api.bound import Bound
     from hclp.api.given_up import GivenUp
     from hclp.api.highlighting import Token, is_complete
     from hclp.api.program import OPTIONS, Program, load, loads
@@ -44,6 +45,7 @@ else:
         "api.answer": ("Answer", "Criterion", "WhyNot"),
         "api.given_up": ("GivenUp",),
         "api.reasons": ("Explanation", "Failure", "Reason", "RunnerUp", "Sacrifice"),
+        "api.bound": ("Bound",),
         "api.highlighting": ("Token", "is_complete"),
         "api.unsolved": ("Hierarchy", "Soft"),
         "pictures": ("Picture", "draw_front", "draw_graph"),
@@ -66,6 +68,7 @@ else:
 __all__ = [
     "OPTIONS",
     "Answer",
+    "Bound",
     "Compound",
     "ConversionError",
     "Criterion",

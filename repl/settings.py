@@ -18,6 +18,7 @@ _MEANINGS = {
     "search": "the search for preferences",
     "consistency": "how much that search propagates",
     "time_limit": "seconds for each query or load",
+    "workers": "how many cores may search",
     "answers": "how many to show at a time",
     "explain": "whether to explain every answer",
 }
@@ -53,7 +54,7 @@ class Settings:
                 raise Refusal(f"expected on or off, found {value}")
             self.explain = value == "on"
         else:
-            chosen = {name: _number(value) if name == "time_limit" else value}
+            chosen = {name: value if OPTIONS[name] else _number(value)}
             self._check(chosen)
             self.options |= chosen
 
@@ -71,7 +72,7 @@ class Settings:
         if name == "explain":
             return "on" if self.explain else "off"
         value = self.options.get(name) or self._program.options.get(name)
-        return f"{value:g}" if isinstance(value, float) else value or "none"
+        return f"{value:g}" if isinstance(value, float) else str(value or "none")
 
     def line(self, name: str) -> str:
         return f"% {name:13}{self.value(name):21}{_MEANINGS[name]}\n"
@@ -79,6 +80,6 @@ class Settings:
 
 def _number(text: str) -> float | str:
     try:
-        return float(text)
+        return int(text) if text.isdecimal() and len(text) < 10 else float(text)
     except ValueError:
         return text

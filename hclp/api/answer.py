@@ -9,6 +9,7 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Protocol
 
+from hclp.api.bound import Bound, bound_of
 from hclp.api.given_up import GivenUp, with_place
 from hclp.api.naming import variable_names
 from hclp.api.score import Score, score_of
@@ -131,6 +132,11 @@ class Answer:
         return score_of(self._origin.notes, self._origin.comparator, self._origin.levels)
 
     @property
+    def bound(self) -> Bound | None:
+        """How much better an answer could be, if this one is not proven and that is known."""
+        return None if self.proven else bound_of(self._origin.notes)
+
+    @property
     def criteria(self) -> tuple[Criterion, ...]:
         """In the order in which the derivation stated them."""
         return tuple(criterion for note in self._origin.notes for criterion in criteria_in(note))
@@ -178,7 +184,7 @@ class Answer:
             "criteria": self.criteria,
             "proven": self.proven,
             "by_planner_alone": self.by_planner_alone,
-        }
+        } | ({} if self.proven else {"bound": self.bound})
 
     def report(self) -> str:
         """The lines that `hclp run` prints: the answer, then comments on it."""
@@ -190,6 +196,8 @@ class Answer:
             remarks.append("solved by the planner alone: best by what a solution graph enforces")
         if not self.proven:
             remarks.append("not proven: the best found before the search was stopped")
+            scored = [f"score: {self.score}"] * any(note.hierarchy.soft for note in self._origin.notes)
+            remarks += filter(None, ["; ".join([*scored, *map(str, filter(None, [self.bound]))])])
         return "\n% ".join([self.text, *remarks]) + "\n"
 
 

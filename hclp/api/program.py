@@ -36,11 +36,12 @@ from hclp.syntax.source import Source
 from hclp.values import merged, term_of, unexpected, value_of
 
 if TYPE_CHECKING:
+    from hclp.api.answer import Answer
     from hclp.api.highlighting import Token
     from hclp.api.unsolved import Hierarchy
 
-# The options of a query and their values, the default first. A time limit is any number of seconds.
-OPTIONS: Mapping[str, tuple[str, ...]] = MappingProxyType({**CHOICES, "time_limit": ()})
+# The options of a query and their values, the default first. The last two take numbers.
+OPTIONS: Mapping[str, tuple[str, ...]] = MappingProxyType({**CHOICES, "time_limit": (), "workers": ()})
 
 
 class Program:
@@ -149,6 +150,8 @@ class Program:
         consistency: str | None = None,
         preferred: str | None = None,
         time_limit: float | None = None,
+        workers: int | None = None,
+        on_improvement: Callable[[Answer], object] | None = None,
         trace: Callable[[str], object] | None = None,
         catch_ctrl_c: bool = False,
         explain: bool | Literal["auto"] = False,
@@ -158,6 +161,7 @@ class Program:
 
         `parameters` give its variables values, as does a mapping that is `given`.
 
+        `on_improvement` is given each answer that is better than all before it, while the search goes on.
         `trace` is given each step as a line. With `catch_ctrl_c`, Ctrl-C during the search acts as
         `Query.interrupt`; a second one raises as usual. With `explain` the reasons are recorded during
         the search, so that explaining an answer or a failure repeats no side effect; with "auto", only if
@@ -170,9 +174,10 @@ class Program:
             "consistency": consistency,
             "preferred": preferred,
             "time_limit": time_limit,
+            "workers": workers,
         }
         question = self._question(goal, chosen, merged(given, parameters))
-        return Query(self._machine, question, trace, catch_ctrl_c, explain)
+        return Query(self._machine, question, trace, catch_ctrl_c, explain, on_improvement)
 
     def hierarchies(
         self,

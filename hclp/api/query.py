@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Literal
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
 
 from hclp.api.answer import Answer, Origin, WhyNot, answer_of
+from hclp.api.bound import Bound, bound_between
 from hclp.api.explanation.editions import Edition, Editions
 from hclp.api.question import Question, has_effects
 from hclp.api.running import ctrl_c_interrupts, running
-from hclp.api.score import Score, public_score
+from hclp.api.score import Score, public_score, weight_of
 from hclp.engine.cells import with_cells
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine, Proof, Task
@@ -19,29 +21,55 @@ from hclp.engine.terms import Term
 from hclp.exceptions import ExplanationError, QueryError
 from hclp.hierarchy.best import Searches
 from hclp.library.environment import Environment
-from hclp.stores.snapshots import snapshot
+from hclp.stores.snapshots import Snapshot, snapshot
 from hclp.stores.suspensions import newest_first
 
 if TYPE_CHECKING:
     from hclp.api.explanation.journal import Journal
     from hclp.api.explanation.session import Rerun
     from hclp.api.reasons import Explanation, Failure
+    from hclp.hierarchy.answers import Solution
+    from hclp.hierarchy.hierarchy import Notes
+    from hclp.hierarchy.solved import Solved
+
+_CAUSES = {"time_limit": "the time limit", "interrupt": "an interrupt", "memory_limit": "the memory limit"}
 
 
 @dataclass(frozen=True)
 class Progress:
-    """`seconds` leaves out the time between answers. `best` is None until some valuation has been scored."""
+    """`seconds` leaves out the time between answers. `best` is None until some valuation has been scored.
+
+    `bound` is for the hierarchy that has that score, while it is being solved.
+    """
 
     seconds: float
     hierarchies: int
     best: Score | None
+    bound: Bound | None = None
 
     def __str__(self) -> str:
         minutes, rest = divmod(int(self.seconds), 60)
         parts = [f"{minutes} min {rest} s" if minutes else f"{self.seconds:.1f} s"]
         if self.hierarchies:
             parts.append(f"{self.hierarchies:,} {'hierarchy' if self.hierarchies == 1 else 'hierarchies'}")
-        return ", ".join(parts) + ("" if self.best is None else f", best so far: {self.best}")
+        parts += [f"best so far: {self.best}"] * (self.best is not None) + [str(self.bound)] * (
+            self.bound is not None
+        )
+        return ", ".join(parts)
+
+
+def _with_best(progress: Progress, leading: Solved, name: str) -> Progress:
+    from hclp.hierarchy.hierarchy import Floor
+    from hclp.model.comparators import BY_NAME
+
+    hierarchy, comparator = leading.initialized.hierarchy, BY_NAME[name]
+    if comparator.is_local:
+        return replace(
+            progress,
+            best=public_score(name, hierarchy.levels, weight_of(leading.unmet(), len(hierarchy.levels))),
+        )
+    bound = bound_between(hierarchy, Floor(leading.score, leading.key), leading.floor(comparator))
+    return replace(progress, best=public_score(name, hierarchy.levels, leading.score), bound=bound)
 
 
 class Inquiry:
@@ -57,11 +85,13 @@ class Inquiry:
         self.reruns: dict[str, Rerun] = {}
         # The best valuation that is no answer, or None, once it has been sought.
         self.next_best: list[Answer | None] = []
+        self.recalled: dict[bytes, Any] = {}
 
     def ask(self, question: Question, ranks_all: bool) -> tuple[Query, Journal]:
         query = Query(self.machine, question)
         # Its answers are explained with the time that the user allows then, not with that of this run.
         query._inquiry.question = question._replace(options=self.question.options)
+        query._task.limits.recalled, query._task.limits.is_repeatable = self.recalled, True
         return query, query._keep_journal(ranks_all)
 
     def why(self, answer: Answer, time_limit: float | None, catch_ctrl_c: bool) -> Explanation:
@@ -85,7 +115,7 @@ class Inquiry:
 class Query:
     """An iterator over answers. Asking for one may raise `QueryError` or `Halted`, which ends the query.
 
-    `stopped` becomes "time_limit" or "interrupt" if a search was cut short, so that answers may be
+    `stopped` names the limit, or the interrupt, that has cut a search short, so that answers may be
     missing; with no answers and `stopped` set, the goal is not known to be false.
     """
 
@@ -96,9 +126,11 @@ class Query:
         trace: Callable[[str], object] | None = None,
         catch_ctrl_c: bool = False,
         explain: bool | Literal["auto"] = False,
+        on_improvement: Callable[[Answer], object] | None = None,
     ) -> None:
         self._inquiry = Inquiry(machine, question)
         self._machine, self._task = machine, Task()
+        self._task.limits.recalled = self._inquiry.recalled
         self._catch_ctrl_c = catch_ctrl_c
         self._asked = asked = question.fresh()
         self._shown, self._template, self._names = asked.shown, asked.template, asked.names
@@ -109,6 +141,8 @@ class Query:
         with running(machine, self._task, QueryError):
             self._searches = machine.local(Searches)
             self._searches.options = asked.options
+            if on_improvement is not None:
+                self._searches.on_improvement = partial(self._improved, on_improvement)
             if trace is not None:
                 from hclp.api.tracing import WrittenTrace
 
@@ -140,18 +174,19 @@ class Query:
     @property
     def statistics(self) -> dict[str, float]:
         """The ``nodes``, ``checks`` and ``seconds`` of the searches over finite domains so far."""
-        return asdict(self._task.limits.effort)
+        effort = self._task.limits.effort
+        return {"nodes": effort.nodes, "checks": effort.checks, "seconds": effort.seconds}
 
     @property
     def progress(self) -> Progress:
         """How far the work has come. Another thread may ask while it goes on."""
-        searches, best = self._searches, None
-        for search in (searches.latest, searches.query):
-            if search is not None and (score := search.best_score) is not None:
-                best = public_score(search.options.comparator_name, search.levels, score)
+        searches = self._searches
         seconds = (self._idle_since or time.monotonic()) - self._started - self._task.limits.idle
-        is_local = best is not None and best.comparator.startswith("locally")
-        return Progress(max(seconds, 0.0), searches.hierarchies, None if is_local else best)
+        progress = Progress(max(seconds, 0.0), searches.hierarchies, None)
+        for search in (searches.latest, searches.query):
+            if search is not None and (leading := search.leading) is not None:
+                progress = _with_best(progress, leading, search.options.comparator_name)
+        return progress
 
     def interrupt(self) -> None:
         """Stop soon, with the best answer so far. A signal handler or another thread may call it."""
@@ -183,7 +218,7 @@ class Query:
     def report(self) -> str:
         """What `hclp run` prints after the last answer: ``false.``, why it stopped, or nothing."""
         if self.stopped is not None:
-            cause = "the time limit" if self.stopped == "time_limit" else "an interrupt"
+            cause = _CAUSES[self.stopped]
             rest = (
                 "there may be other answers"
                 if self._has_answered
@@ -257,19 +292,22 @@ class Query:
             self._is_exhausted = True
             return None
         machine, searches = self._machine, self._searches
-        assert searches.query is not None
         self._unwritten = (searches.answer and searches.answer.term) or self._template
         valuations = searches.answer or snapshot(self._template).projected(machine.poll)
-        notes = tuple(newest_first(searches.notes))[::-1]
-        origin = Origin(
-            machine,
-            self._names,
-            notes,
-            searches.query.options.comparator_name,
-            searches.query.levels,
-            self._inquiry,
-            searches.query.standings,
-        )
-        answer = answer_of(origin, self._shown, valuations, self.stopped is None)
+        answer = self._answer(valuations, tuple(newest_first(searches.notes))[::-1], self.stopped is None)
         self._is_exhausted = not proof.may_have_more
         return answer
+
+    def _improved(self, tell: Callable[[Answer], object], solution: Solution) -> None:
+        with self._task.limits.suspended():
+            answer = self._answer(solution.valuations, solution.notes, proven=False)
+        tell(answer)
+
+    def _answer(self, valuations: Snapshot, notes: tuple[Notes, ...], proven: bool) -> Answer:
+        search = self._searches.query
+        assert search is not None
+        name = search.options.comparator_name
+        origin = Origin(
+            self._machine, self._names, notes, name, search.levels, self._inquiry, search.standings
+        )
+        return answer_of(origin, self._shown, valuations, proven)

@@ -13,7 +13,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_compound
 from hclp.exceptions import ConversionError, QueryError
 from hclp.library.environment import Environment
-from hclp.model.options import CHOICES, Options
+from hclp.model.options import NAMES, Options
 from hclp.syntax.reader import Reader, ReadTerm
 from hclp.syntax.source import Source
 from hclp.values import term_of, unexpected
@@ -86,7 +86,7 @@ def question_of(
     for name in parameters.keys() - read.variables.keys():
         raise QueryError(
             f"error: {name} is neither a variable of the goal ({', '.join(read.variables) or 'it has none'}) "
-            f"nor an option ({', '.join(CHOICES)}, time_limit)"
+            f"nor an option ({', '.join(NAMES)})"
         )
     known = {**read.variables, **({} if about is None else about.variables)}
     named = {name: variable for name, variable in known.items() if name not in parameters}

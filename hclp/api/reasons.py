@@ -10,6 +10,7 @@ from hclp.api.given_up import GivenUp, is_news, with_place
 from hclp.api.score import Score, amount_text
 from hclp.api.serialisation import json_line
 from hclp.engine.terms import Number
+from hclp.model.options import COUNTING_WHAT_IS_MET
 from hclp.syntax.operators import REQUIRED
 
 _MOST_SACRIFICES = 50
@@ -220,7 +221,7 @@ def loss_text(lost_at: str, contrasts: Sequence[str], score: Score, winning: Sco
         shown = [*contrasts[:_MOST_CONTRASTS], *["and more"] * (len(contrasts) > _MOST_CONTRASTS)]
         return f"on {lost_at}" + (f", with {', '.join(shown)}" if shown else "")
     own, theirs = amount_text(score[lost_at]), amount_text(winning[lost_at])
-    satisfied = " satisfied" * score.comparator.startswith("satisfied")
+    satisfied = " satisfied" * (score.comparator in COUNTING_WHAT_IS_MET)
     return f"at level {lost_at}, " + (
         f"with {own}{satisfied} against {theirs}"
         if own != theirs

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import reduce
 from typing import TYPE_CHECKING
 
 from hclp.engine.terms import Number
@@ -12,6 +13,8 @@ from hclp.syntax.spelling import number_text
 if TYPE_CHECKING:
     from hclp.hierarchy.hierarchy import Notes
     from hclp.model import comparators
+    from hclp.model.distances import Distance
+    from hclp.model.problem import Wish
 
 
 class Score(Mapping[str, Number]):
@@ -49,12 +52,18 @@ def amount_text(amount: Number) -> str:
     return "unknown" if amount == math.inf else number_text(amount)
 
 
+def public_amount(entry: Distance, sign: int = 0) -> Number:
+    """Its size, unless it is a rank that has been multiplied by a `sign`."""
+    from hclp.stores.rationals import ONE, number
+
+    return (
+        math.inf if entry.real == math.inf else number(ONE * (sign * entry.real if sign else abs(entry.real)))
+    )
+
+
 def public_score(comparator: str, levels: Sequence[str], score: comparators.Score) -> Score:
     """What is infinitesimal is left out. A level that a stopped search did not reach is infinite."""
-    from hclp.stores.rationals import number
-
-    amounts = (math.inf if entry.real == math.inf else number(abs(entry.real)) for entry in score)
-    return Score(comparator, dict(zip(levels, amounts, strict=True)))
+    return Score(comparator, dict(zip(levels, map(public_amount, score), strict=True)))
 
 
 def scoring(notes: Sequence[Notes]) -> list[Notes]:
@@ -62,25 +71,25 @@ def scoring(notes: Sequence[Notes]) -> list[Notes]:
     scored = [note for note in notes if note.hierarchy.soft]
     if scored and not scored[-1].is_inner:
         return scored[-1:]
-    return [note for note in scored if note.comparator == scored[-1].comparator]
+    return [note for note in scored if note.comparator is scored[-1].comparator]
 
 
-def total_of(notes: Sequence[Notes]) -> comparators.Score:
+def weight_of(wishes: Iterable[Wish], levels: int) -> comparators.Score:
     """A local comparator has no total, so the weight that is given up stands in for it."""
     from hclp.model.comparators import BY_NAME
     from hclp.model.distances import NONE, UNIT
 
-    is_local = notes[-1].comparator.startswith("locally")
-    comparator = BY_NAME["unsatisfied_weight" if is_local else notes[-1].comparator]
-    total: comparators.Score = (NONE,) * len(notes[-1].hierarchy.levels)
-    for note in notes:
-        if note.hierarchy.levels != notes[-1].hierarchy.levels:
-            continue
-        if is_local:
-            total = comparator.score(total, ((note.hierarchy.soft[n], UNIT) for n in note.unmet))
-        else:
-            total = tuple(map(comparator.total, total, note.score))
-    return total
+    return BY_NAME["unsatisfied_weight"].score((NONE,) * levels, ((wish, UNIT) for wish in wishes))
+
+
+def total_of(notes: Sequence[Notes]) -> comparators.Score:
+    comparator, levels = notes[-1].comparator, notes[-1].hierarchy.levels
+    notes = [note for note in notes if note.hierarchy.levels == levels]
+    if comparator.is_local:
+        return weight_of((note.hierarchy.soft[n] for note in notes for n in note.unmet), len(levels))
+    return tuple(
+        reduce(comparator.total, entries) for entries in zip(*(note.score for note in notes), strict=True)
+    )
 
 
 def score_of(notes: Sequence[Notes], comparator: str, levels: Sequence[str]) -> Score:
@@ -88,4 +97,4 @@ def score_of(notes: Sequence[Notes], comparator: str, levels: Sequence[str]) -> 
     scored = scoring(notes)
     if not scored:
         return Score(comparator, dict.fromkeys(levels, 0))
-    return public_score(scored[-1].comparator, scored[-1].hierarchy.levels, total_of(scored))
+    return public_score(scored[-1].comparator.name, scored[-1].hierarchy.levels, total_of(scored))

@@ -8,7 +8,8 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Term
 from hclp.hierarchy.best_desirable import outranks
 from hclp.hierarchy.initialization import Initialized
-from hclp.hierarchy.solving import HierarchySolver, Solved
+from hclp.hierarchy.solved import Solved
+from hclp.hierarchy.solving import HierarchySolver
 from hclp.hierarchy.trace import Trace
 from hclp.model.comparators import BY_NAME, Score
 from hclp.model.options import Options

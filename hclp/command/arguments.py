@@ -50,7 +50,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
             parser.error(f"{words[0]} is neither a command nor a file; did you mean {meant}?")
     given = parser.parse_intermixed_args(words)
     given.command = command
-    given.options = {name: getattr(given, name, None) for name in (*_OPTIONS, "time_limit")}
+    given.options = {name: getattr(given, name, None) for name in (*_OPTIONS, "time_limit", "workers")}
     given.argv = [as_text(word) for word in [*(getattr(given, "files", [])[:1] or ["hclp"]), *passed_on]]
     return given
 
@@ -80,6 +80,7 @@ def _with_options(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
     for name, meaning in _OPTIONS.items():
         options.add_argument(f"--{name}", metavar="NAME", help=meaning)
     options.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
+    options.add_argument("--workers", type=_count, metavar="N", help="let the solvers use N cores freely")
     return parser
 
 
@@ -122,7 +123,7 @@ def _run() -> argparse.ArgumentParser:
     flag("--graph", metavar="FILE", help="write the first answer's solution graph, as .svg or .dot")
     flag("--plot", metavar="FILE", help="plot the trade-offs between the criteria")
     flag("--trace", action="store_true", help="show how the hierarchies are compared")
-    flag("--stats", action="store_true", help="show the nodes, checks and time of the search")
+    flag("--stats", action="store_true", help="show which solvers were chosen, and their effort")
     return _with_options(parser)
 
 

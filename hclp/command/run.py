@@ -160,9 +160,9 @@ class _Run:
         if given.explain and not count and not query.stopped:
             self._explain_failure(query)
         if given.stats:
-            self._remark(
-                "{nodes} nodes, {checks} checks, {seconds:.3f} s of search".format(**query.statistics)
-            )
+            chosen = query._task.limits.effort.choices.items()
+            effort = "{nodes} nodes, {checks} checks, {seconds:.3f} s of search".format(**query.statistics)
+            self._remark("; ".join([effort, *(f"{n:,} part{'s' * (n > 1)} by {how}" for how, n in chosen)]))
         self._was_interrupted = query.stopped == "interrupt"
         return STOPPED if query.stopped else ANSWERED if count else NO_ANSWER
 

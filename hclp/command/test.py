@@ -84,6 +84,8 @@ def outcome_of(path: str, goal: str, options: Mapping[str, Any]) -> Outcome:
         try:
             program = _loaded(path, options)
             query = program.query(goal, **{**options, "time_limit": options.get("time_limit") or TIME_LIMIT})
+            # The limit is a safeguard, and a test must give the same answers each time.
+            query._task.limits.is_repeatable = True
             answered = False
             for answer in query:
                 answered = True

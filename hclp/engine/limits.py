@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
 
 from hclp.engine.errors import Stopped
 
 # Seconds allowed, once a query is told to stop, for turning the work so far into an answer.
-GRACE = 2.0
+GRACE = 1.5
 
 
 class Limits:
@@ -29,12 +33,46 @@ class Limits:
         # Seconds spent waiting to be asked for the next answer, which do not count.
         self.idle = 0.0
         self.effort = Effort()
+        # What the memory limit leaves for an outside solver.
+        self.spare_bytes = 1 << 30
+        # Set where a time limit is only a safeguard, and the answers must be those of a run without one.
+        self.is_repeatable = False
+        # What racing solvers have proven, so that a run which explains this one gets the same solutions.
+        self.recalled: dict[bytes, Any] = {}
+        self._is_suspended = False
+
+    @property
+    def may_vary(self) -> bool:
+        """Under a time limit the answer depends on the clock anyway, so the solvers may race."""
+        return self.deadline != math.inf and not self.is_repeatable
+
+    @contextmanager
+    def suspended(self) -> Iterator[None]:
+        """For turning a solution into an answer, which takes no search and must not be lost to a stop."""
+        before, started, self._is_suspended = self._is_suspended, self.clock(), True
+        try:
+            yield
+        finally:
+            self._is_suspended = before
+            if self.grace_ends is not None:
+                self.grace_ends += self.clock() - started
+
+    @contextmanager
+    def briefly(self, seconds: float) -> Iterator[None]:
+        """After a stop, allow some work that the answer could do without."""
+        before, self.grace_ends = self.grace_ends, self.clock() + seconds
+        try:
+            yield
+        finally:
+            self.grace_ends = before
 
     def clock(self) -> float:
         return time.monotonic() - self.idle
 
     def reached(self) -> str | None:
         """Why the work should end now, if it should."""
+        if self._is_suspended:
+            return None
         if self.interrupted:
             return "interrupt"
         return "time_limit" if self.deadline != math.inf and self.clock() >= self.deadline else None
@@ -60,8 +98,9 @@ class Limits:
 
 @dataclass
 class Effort:
-    """What the searches over finite domains have done for one query."""
+    """What the searches over finite domains have done for one query, and how many parts each solver took."""
 
     nodes: int = 0
     checks: int = 0
     seconds: float = 0.0
+    choices: Counter[str] = field(default_factory=Counter)

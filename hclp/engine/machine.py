@@ -226,7 +226,8 @@ class Machine(Trail):
         self.poll()
         if time.monotonic() > self._next_memory_check:
             self._next_memory_check = time.monotonic() + _SECONDS_BETWEEN_MEMORY_CHECKS
-            if self.task.memory.used() > self.flags["stack_limit"]:
+            self.task.limits.spare_bytes = spare = self.flags["stack_limit"] - self.task.memory.used()
+            if spare < 0:
                 self.task.memory.restart()
                 raise resource_error("stack")
 

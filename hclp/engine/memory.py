@@ -9,10 +9,10 @@ import sys
 _BYTES_PER_BLOCK = 64
 
 
-def _resident() -> int:
-    """The size of the process, where the system tells it cheaply; else 0."""
+def resident(process: int | str = "self") -> int:
+    """The size of a process, where the system tells it cheaply; else 0."""
     try:
-        with open("/proc/self/statm", "rb") as file:
+        with open(f"/proc/{process}/statm", "rb") as file:
             return int(file.read().split()[1]) * mmap.PAGESIZE
     except (OSError, ValueError, IndexError):
         return 0
@@ -28,7 +28,7 @@ class Gauge:
         self._earlier = self._last = 0
 
     def used(self) -> int:
-        now = (sys.getallocatedblocks() * _BYTES_PER_BLOCK, _resident())
+        now = (sys.getallocatedblocks() * _BYTES_PER_BLOCK, resident())
         least = self._least or now
         self._least = least = (min(least[0], now[0]), min(least[1], now[1]))
         self._last = self._earlier + max(now[0] - least[0], now[1] - least[1])

@@ -30,6 +30,7 @@ NUMBER_TYPES = (int, float, Fraction)
 
 # A walk this long starts to look out for cycles; shorter ones do not pay for it.
 CYCLE_SUSPICION = 1 << 14
+_LONGEST_PLAIN_WALK = 1 << 16
 
 
 class Var:
@@ -246,6 +247,19 @@ def subterms(term: Term) -> Iterator[Term]:
 
 def variables(term: Term) -> list[Var]:
     """The distinct variables of a term, left to right."""
+    found: dict[Var, None] = {}
+    stack = [term]
+    # Flat, since every stage of solving asks. A term that is too long for this may be cyclic.
+    for _ in range(_LONGEST_PLAIN_WALK):
+        if not stack:
+            return list(found)
+        part = stack.pop()
+        while type(part) is Var and part.ref is not None:
+            part = part.ref
+        if type(part) is tuple:
+            stack += part[:0:-1]
+        elif isinstance(part, Var):
+            found[part] = None
     return list({part: None for part in subterms(term) if isinstance(part, Var)})
 
 

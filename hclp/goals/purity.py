@@ -5,7 +5,7 @@ It can if it has no cut that reaches a choice point which exists already, and no
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
 from itertools import starmap
 
@@ -69,8 +69,7 @@ class Purity:
 
     def can_skip(self, frame: Frame, end: Frame, goal: Term) -> tuple[bool, int]:
         """Whether to skip from `frame` to `end`, the end of `goal`; and how many frames that took."""
-        if self._changes != self._database.changes:
-            self._changes, self._risks, self._harmless_goal = self._database.changes, {}, None
+        self._refresh()
         risk, depth = Risk.NONE, 0
         while frame is not end and risk < Risk.VISIBLE:
             risk, frame, depth = max(risk, self._frame_risk(frame)), frame[-1], depth + 1
@@ -79,6 +78,10 @@ class Purity:
                 self._harmless_goal = (goal, self.is_harmless(goal))
             return self._harmless_goal[1], depth
         return risk == Risk.NONE, depth
+
+    def _refresh(self) -> None:
+        if self._changes != self._database.changes:
+            self._changes, self._risks, self._harmless_goal = self._database.changes, {}, None
 
     def _frame_risk(self, frame: Frame) -> Risk:
         if frame[0] is run_body or frame[0] is call_later:
@@ -155,8 +158,9 @@ class Purity:
         goals = [part for part in conjuncts(constraint) if not is_relation(part)]
         return [new_var() if methods_of(self._machine, part) else part for part in goals]
 
-    def is_harmless(self, goal: Term) -> bool:
+    def is_harmless(self, goal: Term, poll: Callable[[], None] = lambda: None) -> bool:
         """Whether no atom that `goal` can reach, through the clauses that its atoms name, names an effect."""
+        self._refresh()
         database = self._database
         by_name: dict[str, list[tuple[Indicator, Module]]] = {}
         for indicator in database.exports():
@@ -167,6 +171,7 @@ class Purity:
         del by_name[CONS]  # A list is data, although one can be called to load files.
         unread = [goal, *(method.goal for declared in database.methods.values() for method in declared)]
         while unread:
+            poll()
             for part in subterms(unread.pop()):
                 name = part[0] if type(part) is tuple else part
                 for predicate in starmap(

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_ground
 from hclp.hierarchy.hierarchy import Notes, Unmet
-from hclp.hierarchy.solving import Solved
+from hclp.hierarchy.solved import Solved
 from hclp.model.distances import NONE
 from hclp.model.problem import Region, Wish
 from hclp.stores.combinations import conjuncts
@@ -18,6 +19,7 @@ from hclp.stores.snapshots import Snapshot, instantiator
 
 # Constraints in a hierarchy.
 _SMALL = 20
+_SECONDS_TO_PROJECT = 0.5
 
 
 class Solution(NamedTuple):
@@ -67,6 +69,26 @@ def answers_of(machine: Machine, solved: Solved) -> Iterator[Solution]:
                 break
 
 
+def hurried_answer(machine: Machine, solved: Solved) -> Solution | None:
+    """One answer, with no search and whatever the time. None if a part has nothing to show."""
+    regions = [next(iter(part.optimum.sample or part.optimum.regions), None) for part in solved.parts]
+    if None in regions:
+        return None
+    # A solver may be trying values on the hierarchy's variables.
+    tried = [(variable, variable.ref) for part in solved.parts for variable in part.part.wanted]
+    try:
+        for variable, _ in tried:
+            variable.ref = None
+        with machine.task.limits.suspended():
+            whole = _unprojected(machine, solved, list(filter(None, regions)), True)
+    finally:
+        for variable, value in tried:
+            variable.ref = value
+    with suppress(Stopped), machine.task.limits.briefly(_SECONDS_TO_PROJECT):
+        return whole._replace(valuations=whole.valuations.projected(machine.check_limits))
+    return whole
+
+
 def are_small(winners: Sequence[Solved]) -> bool:
     """Whether finding a further answer runs none of the program, and is likely to take next to no time."""
     hierarchies = [winner.initialized.hierarchy for winner in winners[: _SMALL**2 + 1]]
@@ -92,6 +114,11 @@ def with_last_marked(answers: Iterator[Solution]) -> Iterator[Solution]:
 
 
 def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bool) -> Solution:
+    whole = _unprojected(machine, solved, regions, is_last)
+    return whole._replace(valuations=whole.valuations.projected(machine.check_limits))
+
+
+def _unprojected(machine: Machine, solved: Solved, regions: list[Region], is_last: bool) -> Solution:
     hierarchy = solved.initialized.hierarchy
     values: dict[Var, Term] = {}
     met = {id(soft) for soft, gap in solved.initialized.check if gap == NONE}
@@ -123,9 +150,7 @@ def _answer(machine: Machine, solved: Solved, regions: list[Region], is_last: bo
         tuple(given_up.values()),
         is_planned,
     )
-    return Solution(
-        valuations.connected().projected(machine.check_limits), (*hierarchy.notes, notes), is_last
-    )
+    return Solution(valuations.connected(), (*hierarchy.notes, notes), is_last)
 
 
 def _holds_anyway(machine: Machine, soft: Wish) -> bool:

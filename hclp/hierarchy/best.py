@@ -7,19 +7,19 @@ does not load them.
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from hclp.engine.codegen import Frame
 from hclp.engine.control import Guard, call_goal
-from hclp.engine.errors import PrologError, Stopped
+from hclp.engine.errors import PrologError, Stopped, resource_error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, conjunction, subterms
+from hclp.engine.terms import Place, Term, conjunction, subterms
 from hclp.hierarchy.trace import Trace
-from hclp.model.options import MOST_REMEMBERED, Options
+from hclp.model.options import COUNTING_WHAT_IS_MET, MOST_REMEMBERED, Options
 from hclp.stores.snapshots import Snapshot, snapshot
 from hclp.stores.suspensions import Suspensions, newest_first
 
@@ -28,8 +28,9 @@ if TYPE_CHECKING:
     from hclp.hierarchy.best_desirable import Competition
     from hclp.hierarchy.branch_and_bound import Bound
     from hclp.hierarchy.distinct import Distinct
-    from hclp.hierarchy.solving import Solved
-    from hclp.model.comparators import Score
+    from hclp.hierarchy.either_or import EitherOr
+    from hclp.hierarchy.interim import Interim
+    from hclp.hierarchy.solved import Solved
 
 _LARGEST_REMEMBERED = 200
 _UNRECORDED = nullcontext()
@@ -49,6 +50,8 @@ class Searches:
         # For progress: the hierarchies of all the searches so far, and the search that met the latest.
         self.hierarchies = 0
         self.latest: BestSearch | None = None
+        # Told of each better solution of the query's own search.
+        self.on_improvement: Callable[[Solution], None] | None = None
 
 
 class BestSearch(Guard):
@@ -65,9 +68,8 @@ class BestSearch(Guard):
     ) -> None:
         super().__init__(machine)
         self._goal, self.template, self.levels, self._continuation = goal, template, levels, continuation
-        self._comparator_name = options.comparator_name
         self.options = options
-        self._streams = not self._comparator_name.startswith("satisfied")
+        self._streams = options.comparator_name not in COUNTING_WHAT_IS_MET
         self._searches = machine.local(Searches)
         self._suspensions = machine.local(Suspensions)
         self._limits = limits = machine.task.limits
@@ -81,7 +83,7 @@ class BestSearch(Guard):
         self._competition: Competition | None = None
         self._has_answered = self._is_concluding = False
         self._plain_keys: set[Hashable] = set()
-        self._has_given_soft = False
+        self._has_given_soft = self._has_split = False
         # Both belong to the explanations, and are None unless the query is to be explained.
         self._journal: Any = machine.task.journal
         self.standings: Any = self._journal and self._journal.standings(options, goal, template)
@@ -104,24 +106,26 @@ class BestSearch(Guard):
             from hclp.hierarchy.best_desirable import Competition
             from hclp.model.comparators import BY_NAME
 
-            comparator = BY_NAME[self._comparator_name]
+            comparator = BY_NAME[self.options.comparator_name]
             self._competition = Competition(
                 self.machine, self.options, comparator, self._searches.trace, self.standings
             )
+            if self is self._searches.query and (hear := self._searches.on_improvement) is not None:
+                self._competition.watch(partial(self._interim.tell, hear, self._competition))
             if self._has_answered:
                 self._competition.concede_perfection(len(self.levels))
         return self._competition
 
     @property
-    def best_score(self) -> Score | None:
+    def leading(self) -> Solved | None:
         """The best so far. Another thread may ask."""
-        return None if self._competition is None else self._competition.best_so_far
+        return None if self._competition is None else self._competition.leading
 
     @cached_property
     def bound(self) -> Bound | None:
         from hclp.hierarchy.branch_and_bound import Bound
 
-        if not self._streams or self._comparator_name.startswith("locally"):
+        if not self._streams or self.competition.comparator.is_local:
             return None
         return Bound(
             self.machine,
@@ -139,8 +143,59 @@ class BestSearch(Guard):
 
         return Distinct(self.machine, self._plain_keys)
 
+    @cached_property
+    def _interim(self) -> Interim:
+        from hclp.hierarchy.interim import Interim
+
+        return Interim(self.machine, self._goal, self._signed)
+
+    @cached_property
+    def either_or(self) -> EitherOr:
+        from hclp.hierarchy.either_or import EitherOr
+
+        return EitherOr(self.machine, self._goal, self._end)
+
+    def instead_of_splitting(
+        self, disjunction: Term, place: Place | None, continuation: Frame
+    ) -> Frame | None:
+        """What to do about a required disjunction, if not to try each of its alternatives."""
+        machine, self._has_split = self.machine, True
+        if self.either_or.defers(disjunction, place, continuation):
+            return continuation
+        has_wishes = machine.recorded is not self._outer_recorded or self._competition is not None
+        if not has_wishes or self._has_answered or self._is_concluding or self._limits.reached():
+            return None
+        if self.options.solver == "houria" or self.competition.comparator.is_local:
+            return None
+        if not self.either_or.should_start_again(continuation):
+            return None
+        machine.undo(machine.choices[self.height][0])
+        del machine.choices[self.height :]
+        return self._again()
+
+    def _again(self) -> Frame:
+        """Forget the derivations so far, but for the best answer among them, which a stop may need."""
+        for winner in self.competition.winners[:1]:
+            self._interim.keep(winner)
+        self._derivations, self._competition, self._is_concluding = 0, None, False
+        vars(self).pop("bound", None)
+        self.standings = self._journal and self._journal.standings(self.options, self._goal, self.template)
+        self.push()
+        return self.start()
+
+    @property
+    def _is_looking_on(self) -> bool:
+        return self._competition is not None and self._interim.is_looking_on
+
     def derived(self) -> Frame:
         """The goal has succeeded."""
+        if self._is_looking_on:
+            self._limits.stop_now()
+        if self._suspensions.is_weakened:
+            self.machine.assign(self._suspensions, "is_weakened", False)
+            if self.machine.recorded is self._outer_recorded:
+                # With nothing to choose by, each alternative is an answer.
+                raise resource_error("solver")
         if self.machine.recorded is not self._outer_recorded:
             from hclp.hierarchy.recording import closing_goals
 
@@ -166,13 +221,15 @@ class BestSearch(Guard):
         self._searches.hierarchies += 1
         self._searches.latest = self
         with self._solving():
-            unbeatable = self.competition.enter(hierarchy)
+            unbeatable = self.competition.enter(hierarchy, is_last=len(machine.choices) == self.height + 1)
             if self.standings is not None and self._ranks_all:
                 self.standings.solve_waiting(machine)
         if unbeatable is None:
-            self._limits.stop_now()
+            if self._limits.reached() and not self._interim.may_look_on(self.competition):
+                self._limits.stop_now()
             return machine.fail()
         self._note_if_last()
+        self._interim.keep(unbeatable)
         # The answers carry what became of these.
         for suspension in undecided:
             machine.assign(suspension, "done", True)
@@ -219,13 +276,13 @@ class BestSearch(Guard):
             if not answer.linear:
                 self._plain_keys.add(answer.key())
 
-    def _answers(self, winners: Iterable[Solved], is_hurried: bool = False) -> Iterator[Solution]:
+    def _answers(self, winners: Iterable[Solved]) -> Iterator[Solution]:
         from hclp.hierarchy.answers import answers_of
 
         winners = sorted(winners, key=lambda winner: winner.initialized.hierarchy.number)
         is_compared = any(winner.initialized.hierarchy.trade_offs for winner in winners)
         last = winners[-1] if winners and not is_compared else None
-        for winner in self.competition.chosen(winners, is_hurried):
+        for winner in self.competition.chosen(winners, is_hurried=False):
             if self.standings is not None and is_compared:
                 self.standings.chosen.add(winner.initialized.hierarchy.number)
             is_plain = winner.initialized.hierarchy.is_plain
@@ -235,12 +292,15 @@ class BestSearch(Guard):
                 if key not in own_keys and self._distinct.admits(answer.valuations, is_plain):
                     own_keys.add(key)
                     self._has_given_soft |= not is_plain
-                    *inner, own = answer.notes
-                    is_inner = self is not self._searches.query
-                    own = own._replace(options=self.options, is_inner=is_inner, standings=self.standings)
-                    yield answer._replace(notes=(*inner, own), is_last=answer.is_last and winner is last)
-        if self.standings is not None and is_compared and not is_hurried:
+                    yield self._signed(answer)._replace(is_last=answer.is_last and winner is last)
+        if self.standings is not None and is_compared:
             self.standings.has_chosen = True
+
+    def _signed(self, answer: Solution) -> Solution:
+        *inner, own = answer.notes
+        is_inner = self is not self._searches.query
+        own = own._replace(options=self.options, is_inner=is_inner, standings=self.standings)
+        return answer._replace(notes=(*inner, own))
 
     def _best_answers(self, winners: list[Solved]) -> Iterator[Solution]:
         """For a small problem the query looks one answer ahead, so that the last is known to be the last."""
@@ -296,6 +356,9 @@ class BestSearch(Guard):
 
     def on_failure(self) -> Frame:
         """Every derivation has been seen."""
+        if self._competition is not None:
+            self._competition.is_complete = True
+            self._interim.stop_looking()
         if self.standings is not None and self._competition is None:
             self.standings.is_concluded = True
         if self._competition is None or self._is_concluding:
@@ -325,39 +388,32 @@ class BestSearch(Guard):
     def recover(self, raised: Exception) -> Frame | None:
         """When told to stop, give the best answer so far."""
         limits = self._limits
+        if self._is_looking_on:
+            self._interim.stop_looking()
+            raised = Stopped(limits.reached() or "time_limit")
+        elif (
+            isinstance(raised, PrologError)
+            and self._has_split
+            and not self._has_answered
+            and self.either_or.gives_up()
+        ):
+            return self._again()
         if not isinstance(raised, Stopped) or limits.must_throw():
             return None
         is_own_limit = self._outer is None or limits.reached() is None
         if not is_own_limit and limits.out_of_grace():
             return None
         with self._solving():
-            answers = [] if self._has_answered else self._best_so_far(is_own_limit)
+            has_none = self._has_answered or (self._competition is None and not self._has_split)
+            answers = (
+                [] if has_none else self._interim.best_so_far(self.competition, self._deadline, is_own_limit)
+            )
         if not answers and (self._outer is None or not (is_own_limit and self._has_answered)):
             return None
         limits.unproven = raised.reason
         if is_own_limit:
             limits.grace_ends = None
         return self._concluding((_resume, self, iter(answers)))
-
-    def _best_so_far(self, is_own_limit: bool) -> list[Solution]:
-        machine, limits, competition = self.machine, self._limits, self._competition
-        if competition is None:
-            return []
-        mark = len(machine.trail)
-        try:
-            machine.assign(limits, "deadline", self._deadline)
-            if competition.best is None:
-                competition.best_desirable_solution()
-            machine.undo(mark)
-            # What is left takes no search, and is not given up unless the user insists.
-            limits.interrupted &= not is_own_limit
-            sure = [winner for winner in competition.winners if winner.doubt is None]
-            return [
-                answer._replace(is_last=True) for answer in islice(self._answers(sure, is_hurried=True), 1)
-            ]
-        except (Stopped, PrologError):
-            machine.undo(mark)
-            return []
 
 
 def _derived(frame: Frame) -> Frame:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 from hclp.engine.errors import PrologError, error
 from hclp.engine.machine import Machine
 from hclp.hierarchy.agreement import Agreement
-from hclp.hierarchy.hierarchy import Hierarchy
+from hclp.hierarchy.hierarchy import Floor, Hierarchy
 from hclp.hierarchy.initialization import Initialized, initialization
 from hclp.hierarchy.sieve import Sieve
-from hclp.hierarchy.solving import HierarchySolver, Solved
+from hclp.hierarchy.solved import Solved
+from hclp.hierarchy.solving import HierarchySolver
 from hclp.hierarchy.trace import Trace
 from hclp.model.comparators import Comparator, Score
 from hclp.model.distances import NONE
@@ -51,6 +52,8 @@ class Competition:
         self.best: Score | None = None
         self.winners: list[Solved] = []
         self.stopped: str | None = None
+        # Whether every hierarchy has entered.
+        self.is_complete = False
         self._machine = machine
         self._options = options
         self._trace = trace
@@ -61,13 +64,16 @@ class Competition:
         # The winner with the best key.
         self._leader: Solved | None = None
         self._unsolved: list[Initialized] = []
+        # Those of the hierarchies that were stopped, or are in doubt.
+        self._floors: list[Floor] = []
 
-    def enter(self, hierarchy: Hierarchy) -> Solved | None:
+    def enter(self, hierarchy: Hierarchy, *, is_last: bool = False) -> Solved | None:
         """Take in a hierarchy. It comes back solved if nothing can beat it."""
         self._agreement.check(hierarchy.trade_offs)
         candidate = initialization(self._machine, hierarchy, self.comparator)
         self._trace.initialized(candidate, self.comparator)
         self._unsolved.append(candidate)
+        self.is_complete = is_last
         if self.comparator.counts_violations or len(self._unsolved) >= BATCH:
             self.best_desirable_solution()
         if (
@@ -84,11 +90,31 @@ class Competition:
         return bool(self.winners or self._unsolved)
 
     @property
-    def best_so_far(self) -> Score | None:
-        """`best`, or what the hierarchy that is being solved has reached, if that is better."""
-        return min(
-            (score for score in (self.best, self._solver.score_so_far) if score is not None), default=None
+    def is_waiting(self) -> bool:
+        return bool(self._unsolved)
+
+    @property
+    def leading(self) -> Solved | None:
+        """The best so far, which may be the hierarchy that is being solved. Another thread may ask."""
+        known = (solved for solved in (self._solver.so_far, *self.winners[:1]) if solved is not None)
+        return min(known, key=lambda solved: (solved.score, solved.key), default=None)
+
+    def floor(self, winner: Solved) -> Floor | None:
+        """What nothing comes before."""
+        if self.comparator.is_local or not (self.is_complete or self.comparator.counts_violations):
+            return None
+        if not self.is_complete:
+            return Floor((NONE,) * len(winner.score))
+        unsolved = (
+            Floor(candidate.potential_label_weight)
+            for candidate in self._unsolved
+            if candidate is not winner.initialized
         )
+        return min([*self._floors, *unsolved, winner.floor(self.comparator)])
+
+    def watch(self, on_improvement: Callable[[Solved], None]) -> None:
+        """Have a function told of each solution that may be better than those before it."""
+        self._solver.on_improvement = on_improvement
 
     def concede(self, score: Score) -> None:
         """Some valuation is known to have this score."""
@@ -159,6 +185,10 @@ class Competition:
         if self.standings is not None:
             self.standings.add(solved)
         self.stopped = self.stopped or solved.stopped
+        if solved.stopped or solved.doubt is not None:
+            self._floors = [min([*self._floors, solved.floor(self.comparator)])]
+        if self._solver.on_improvement is not None:
+            self._solver.on_improvement(solved)
         if self.best is None or solved.score <= self.best:
             if solved.doubt is None:
                 self.concede(solved.score)

@@ -10,18 +10,18 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from hclp.engine.machine import Machine
-from hclp.hierarchy.solving import Solved
+from hclp.hierarchy.solved import Solved
 from hclp.hierarchy.sources import Source
 from hclp.model.options import Options
-from hclp.model.problem import Region, Unsupported
+from hclp.model.problem import Region
 from hclp.preferences.best_first import DynamicProblem, best_first
 from hclp.preferences.magnitudes import Counts, Scale
 from hclp.preferences.subproblems import Assignment, Bounds, Subproblem
 from hclp.stores.trials import OutOfEffort
 
 if TYPE_CHECKING:
-    from hclp.preferences.by_cp_sat import CpSatSubproblem
-    from hclp.solvers.cp_sat.solving import Completion, Valuation
+    from hclp.model.flat import Point
+    from hclp.preferences.by_model import CriteriaModel
 
 # This many nodes of best-first search take about as long as importing CP-SAT.
 _MOST_NODES = 500
@@ -34,10 +34,9 @@ class ByUtility:
         self,
         machine: Machine,
         options: Options,
-        complete: Completion,
         note: Callable[[Solved, Callable[[], Iterator[Region]]], None],
     ) -> None:
-        self._machine, self._options, self._complete, self._note = machine, options, complete, note
+        self._machine, self._options, self._note = machine, options, note
 
     def chosen(
         self, preferred: Sequence[tuple[Source, Bounds]], scale: Scale
@@ -75,32 +74,30 @@ class ByUtility:
                         self._machine.task.limits.effort.seconds += time.perf_counter() - started
                     yield utility, subproblem, values
 
-        if source.model is not None and options.search != "best_first":
-            with suppress(Unsupported):
-                try:
-                    found = list(searched(_MOST_NODES))
-                except OutOfEffort:
-                    found = self._utilities_by_cp_sat(source.winner, source.model(), bounds, problem, rivals)
-                return iter(found)
+        if options.search != "best_first" and source.domains:
+            with suppress(OutOfEffort):
+                return iter(list(searched(_MOST_NODES)))
+            if (model := source.model()) is not None:
+                return iter(self._by_model(source.winner, model, bounds, problem, rivals))
         return searched(math.inf)
 
-    def _utilities_by_cp_sat(
+    def _by_model(
         self,
         winner: Solved,
-        model: CpSatSubproblem,
+        model: CriteriaModel,
         bounds: Bounds,
         problem: DynamicProblem,
         rivals: Sequence[Counts],
     ) -> list[tuple[Counts, Subproblem, Assignment]]:
-        from hclp.preferences.by_cp_sat import ByCpSat
+        from hclp.preferences.by_model import ModelledSubproblem
         from hclp.preferences.undominated import undominated
 
         found: list[tuple[Counts, Subproblem, Assignment]] = []
 
-        def met(values: Valuation) -> None:
+        def met(point: Point) -> None:
             if not found and not rivals:
-                self._note(winner, partial(model.regions_at, values, self._complete))
+                self._note(winner, partial(model.regions_at, point))
 
         for utility, tied in undominated(model, bounds, problem, met):
-            found.append((utility, ByCpSat(tied, self._complete, lambda *_: None), {}))
+            found.append((utility, ModelledSubproblem(model, tied, lambda *_: None, has_ties=True), {}))
         return found

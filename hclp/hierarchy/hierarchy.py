@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from hclp.engine.copying import substitute
 from hclp.engine.terms import Label, Term, Var
+from hclp.model.comparators import BY_NAME, Comparator
 from hclp.model.distances import Distance
 from hclp.model.options import Options
 from hclp.model.problem import Region, Wish
@@ -23,6 +24,13 @@ class Unmet(NamedTuple):
     level: str
     weight: Rational
     label: Label | None
+
+
+class Floor(NamedTuple):
+    """No valuation comes before this score and then this key, of which only the start may be known."""
+
+    score: tuple[Distance, ...]
+    key: tuple[Distance, ...] = ()
 
 
 class Notes(NamedTuple):
@@ -43,10 +51,12 @@ class Notes(NamedTuple):
     options: Options = Options()
     is_inner: bool = False
     standings: Any = None
+    # What is proven, if the search was stopped.
+    floor: Floor | None = None
 
     @property
-    def comparator(self) -> str:
-        return self.options.comparator_name
+    def comparator(self) -> Comparator:
+        return BY_NAME[self.options.comparator_name]
 
     def instance(self, term: Term) -> Term:
         """A term over the hierarchy's variables, with the answer's values in it."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from hclp.engine.terms import is_ground
-from hclp.hierarchy.solving import Solved
+from hclp.hierarchy.solved import Solved
 from hclp.model.rankings import value_key
 from hclp.model.statements import StatedCriterion, Utility
 from hclp.preferences.criteria import Criteria, Vector, criteria_of, rank_of

@@ -2,168 +2,182 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
-from itertools import repeat
-from typing import NamedTuple
 
-from hclp.engine.errors import PrologError
+from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import variables
 from hclp.goals.soft_goals import with_private
 from hclp.hierarchy.initialization import Initialized
+from hclp.hierarchy.solved import Solved, SolvedPart, solved_from
 from hclp.hierarchy.trace import Trace
-from hclp.model.comparators import Comparator, Score
-from hclp.model.distances import NONE, UNIT
+from hclp.model.comparators import Combination, Comparator
+from hclp.model.distances import NONE
 from hclp.model.options import Options
 from hclp.model.parts import Part, independent_parts
 from hclp.model.problem import Incumbent, Optimum, Problem, Wish
-from hclp.model.rankings import UNBOUNDED, Ranking
-from hclp.solvers.choice import PartSolver
+from hclp.solvers.choice import Case
 from hclp.solvers.planner.propagation import Propagation
 from hclp.stores.methods import methods_of
 from hclp.stores.posting import is_primitive
-from hclp.stores.rationals import Rational
+from hclp.stores.rationals import ONE, Rational
 
-
-class SolvedPart(NamedTuple):
-    """`counted` holds the part's constraints that the comparator counts, in the order of the wishes."""
-
-    part: Part
-    counted: list[Wish]
-    optimum: Optimum
-
-    def met(self, positions: frozenset[int]) -> list[Wish]:
-        return [soft for position, soft in enumerate(self.counted) if position in positions]
-
-
-class Solved(NamedTuple):
-    """With a `doubt`, `score` is only the best that the hierarchy might reach. `key` holds its ranks."""
-
-    initialized: Initialized
-    parts: list[SolvedPart]
-    score: Score
-    key: Score
-
-    @property
-    def doubt(self) -> PrologError | None:
-        return next((part.optimum.doubt for part in self.parts if part.optimum.doubt is not None), None)
-
-    @property
-    def stopped(self) -> str | None:
-        return next((part.optimum.stopped for part in self.parts if part.optimum.stopped), None)
+# What an optimum that a solver reports on its way is stopped by.
+UNDER_WAY = "under_way"
+_SHORTEST_SHARE = 0.2
 
 
 class HierarchySolver:
+    """`on_improvement` is told of a hierarchy when all its parts have solutions and one has improved."""
+
     def __init__(self, machine: Machine, options: Options, comparator: Comparator, trace: Trace) -> None:
-        self._machine = machine
-        self._comparator = comparator
-        self._parts = PartSolver(machine, options, comparator)
-        self._trace = trace
-        # The hierarchy that is being solved, and the best that each of its parts has met so far.
-        self._under_way: tuple[Initialized, dict[Part, frozenset[int]]] | None = None
+        self._machine, self._options, self._comparator, self._trace = machine, options, comparator, trace
+        self._incumbent = machine.local(Incumbent)
+        self.on_improvement: Callable[[Solved], None] | None = None
+        # The hierarchy that is being solved, and the best so far for each of its parts.
+        self._under_way: tuple[Initialized, dict[Part, SolvedPart | None]] | None = None
 
     @property
-    def score_so_far(self) -> Score | None:
-        """With nothing met in the parts that are still to be solved. Another thread may ask."""
-        if (under_way := self._under_way) is None or not (parts := dict(under_way[1])):
+    def so_far(self) -> Solved | None:
+        """The hierarchy that is being solved, with nothing met where a part has no solution yet.
+
+        Under a comparator of distances that would be no bound on its score. Another thread may ask.
+        """
+        if (under_way := self._under_way) is None or not any((parts := dict(under_way[1])).values()):
             return None
-        met = {id(soft) for part, own in parts.items() for n, soft in enumerate(part.soft) if n in own}
-        gaps = ((soft, NONE if id(soft) in met else UNIT) for soft in under_way[0].eligible)
-        return self._comparator.score(under_way[0].checked, gaps)
+        if self._comparator.is_metric and None in parts.values():
+            return None
+        unmet = Optimum(frozenset(), (), stopped=UNDER_WAY)
+        every = [own or SolvedPart(part, part.soft, unmet) for part, own in parts.items()]
+        return solved_from(under_way[0], every, self._comparator)
 
-    def _watched(self, initialized: Initialized, parts: list[Part]) -> list[SolvedPart] | None:
-        """Solve each part, keeping `score_so_far` up to date."""
-        incumbent, best = self._machine.local(Incumbent), dict[Part, frozenset[int]]()
-
-        def solve(part: Part, counted: list[Wish]) -> Optimum | None:
-            incumbent.report = partial(best.__setitem__, part)
-            if (optimum := self._solve_part(initialized, part, counted)) is not None:
-                best[part] = optimum.met
-            return optimum
-
-        outer, self._under_way = incumbent.report, (initialized, best)
-        try:
-            return _all_solved([(part, part.soft) for part in parts], solve)
-        finally:
-            incumbent.report, self._under_way = outer, None
+    def _note(self, part: Part, counted: list[Wish], optimum: Optimum, *, is_final: bool = False) -> None:
+        assert self._under_way is not None
+        initialized, parts = self._under_way
+        parts[part] = SolvedPart(part, counted, optimum if is_final else replace(optimum, stopped=UNDER_WAY))
+        if self.on_improvement is not None and not is_final and (every := _if_all(parts.values())):
+            self.on_improvement(solved_from(initialized, every, self._comparator))
 
     def solve(self, initialized: Initialized) -> Solved | None:
         """None if the required constraints turn out not to be satisfiable."""
-        hierarchy, comparator = initialized.hierarchy, self._comparator
+        hierarchy, combination = initialized.hierarchy, self._comparator.combination
         traded = variables(("", *(statement.subjects for statement in hierarchy.trade_offs)))
         parts = independent_parts(hierarchy.required, initialized.eligible, hierarchy.rankings, traded)
-        solve_part = partial(self._solve_part, initialized)
-        if comparator.name == "satisfied_best_case":
-            solved = _heaviest_classes(initialized, parts, solve_part)
-        elif comparator.name == "worst_case" and initialized.eligible:
-            optima = self._parts.worst_case_optima(
-                [self.problem(p, p.soft) for p in parts], initialized.checked
-            )
-            solved = (
-                None
-                if optima is None
-                else [SolvedPart(p, p.soft, o) for p, o in zip(parts, optima, strict=True)]
-            )
-        elif comparator.is_metric or not initialized.eligible:
-            solved = _all_solved([(part, part.soft) for part in parts], solve_part)
-        else:
-            solved = self._watched(initialized, parts)
-        if solved is None:
-            return None
-        score = initialized.checked
-        for _, counted, optimum in solved:
-            if optimum.costs is None:
-                gaps = (NONE if position in optimum.met else UNIT for position in range(len(counted)))
-                score = comparator.score(score, zip(counted, gaps, strict=True))
+        best: dict[Part, SolvedPart | None] = dict.fromkeys(parts)
+        self._under_way = (initialized, best)
+        try:
+            if combination is Combination.HEAVIEST_MET:
+                solved = _heaviest_classes(initialized, parts, partial(self._solve_class, initialized), best)
+            elif combination is Combination.LARGEST and initialized.eligible:
+                solved = self._by_levels(initialized, parts)
             else:
-                score = tuple(
-                    comparator.total(own, optimum.costs.get(n, NONE)) for n, own in enumerate(score)
-                )
-        return Solved(initialized, solved, score, _key(hierarchy.rankings, solved))
+                solved = self._by_parts(initialized, parts)
+        except Stopped as stop:
+            # Whatever a solver was doing, what it has reported is not lost.
+            if not (solved := _if_all(best.values())):
+                raise
+            solved = [
+                own._replace(optimum=replace(own.optimum, stopped=own.optimum.stopped and stop.reason))
+                for own in solved
+            ]
+            if not any(own.optimum.stopped for own in solved):
+                solved[0] = solved[0]._replace(optimum=replace(solved[0].optimum, stopped=stop.reason))
+        finally:
+            self._under_way = None
+        return None if solved is None else solved_from(initialized, solved, self._comparator)
+
+    def _by_parts(self, initialized: Initialized, parts: list[Part]) -> list[SolvedPart] | None:
+        """The parts for outside solvers come last, so that the others have solutions while they search."""
+        assert self._under_way is not None
+        large: dict[Part, Case] = {}
+        for part in parts:
+            case = self._case(initialized, part, part.soft)
+            if len(parts) > 1 and case.is_modelled:
+                large[part] = case
+            elif not self._finish(initialized, part, case):
+                return None
+        if len(large) > 1:
+            self._share_time(large)
+        if not all(self._finish(initialized, part, case) for part, case in large.items()):
+            return None
+        return _if_all(self._under_way[1].values())
+
+    def _share_time(self, large: dict[Part, Case]) -> None:
+        """Each gets a solution and then, under a time limit, an equal share of each round."""
+        limits, is_first = self._machine.task.limits, True
+        while len(large) > 1 and (is_first or limits.may_vary):
+            for done, (part, case) in enumerate(large.items()):
+                share = max((limits.deadline - limits.clock()) / (len(large) - done), _SHORTEST_SHARE)
+                with self._incumbent.reporting(partial(self._note, part, part.soft)):
+                    case.by_model.advance(math.inf if is_first else share, wants_first=is_first)
+            large, is_first = (
+                {part: case for part, case in large.items() if not case.by_model.is_finished},
+                False,
+            )
+
+    def _finish(self, initialized: Initialized, part: Part, case: Case) -> bool:
+        with self._incumbent.reporting(partial(self._note, part, part.soft)):
+            optimum = self._optimum(initialized, part.soft, case)
+        if optimum is not None:
+            self._note(part, part.soft, optimum, is_final=True)
+        return optimum is not None
+
+    def _solve_class(self, initialized: Initialized, part: Part, counted: list[Wish]) -> Optimum | None:
+        with self._incumbent.reporting():
+            return self._optimum(initialized, counted, self._case(initialized, part, counted))
+
+    def _by_levels(self, initialized: Initialized, parts: list[Part]) -> list[SolvedPart] | None:
+        from hclp.solvers.by_worst_case import optima_together
+
+        cases = [self._case(initialized, part, part.soft) for part in parts]
+        reports = [partial(self._note, part, part.soft) for part in parts]
+        with self._incumbent.reporting():
+            optima = optima_together(cases, reports, initialized.checked)
+        return (
+            None if optima is None else [SolvedPart(p, p.soft, o) for p, o in zip(parts, optima, strict=True)]
+        )
 
     def problem(self, part: Part, counted: list[Wish]) -> Problem:
         wishes = []
-        for soft in counted:
-            constraint = soft.constraint
+        for wish in counted:
+            constraint = wish.constraint
             if part.private and not is_primitive(constraint) and not methods_of(self._machine, constraint):
                 private = [variable for variable in variables(constraint) if variable in part.private]
-                constraint = with_private(self._machine, constraint, private)
-            wishes.append(Wish(constraint, soft.level, self._comparator.weight(soft), soft.place))
-        return Problem(part.required(), wishes, part.rankings, part.telling, part.has_trade_offs)
+                wish = wish._replace(constraint=with_private(self._machine, constraint, private))
+            wishes.append(wish if self._comparator.is_weighted else wish._replace(weight=ONE))
+        problem = Problem(part.required(), wishes, part.rankings, part.telling, part.has_trade_offs)
+        if (
+            part.linear
+            and (wishes or part.rankings or part.has_trade_offs)
+            and any(w.kind.needs_search for w in part.waiting)
+        ):
+            from hclp.model.bounding import with_bounded_integers
 
-    def _solve_part(self, initialized: Initialized, part: Part, counted: list[Wish]) -> Optimum | None:
-        self._machine.check_limits()
-        problem, hierarchy = self.problem(part, counted), initialized.hierarchy
-        uncertain = [waiting.kind for waiting in part.waiting if not waiting.kind.certain]
-        if uncertain and all(kind.needs_search for kind in uncertain) and hierarchy.is_plain:
-            from hclp.solvers.store_search.residual import residual_optimum
+            return with_bounded_integers(self._machine, problem)
+        return problem
 
-            return residual_optimum(self._machine, problem)
-
+    def _case(self, initialized: Initialized, part: Part, counted: list[Wish]) -> Case:
         def report(plan: Propagation) -> None:
             enforced = (counted[group.members[0]] for group in plan.enforced)
             self._trace.planned(initialized, list(zip(enforced, plan.outputs, strict=True)))
 
-        optimum = self._parts.optimum(problem, report)
+        self._machine.check_limits()
+        problem = self.problem(part, counted)._replace(keeps_domains=initialized.hierarchy.is_plain)
+        return Case(self._machine, self._options, self._comparator, problem, report)
+
+    def _optimum(self, initialized: Initialized, counted: list[Wish], case: Case) -> Optimum | None:
+        optimum = case.optimum()
         if optimum is not None and optimum.by_planner_alone:
             self._trace.planned(initialized, [(counted[position], ()) for position in sorted(optimum.met)])
         return optimum
 
 
-def _key(rankings: Sequence[Ranking], solved: list[SolvedPart]) -> Score:
-    ranks = {
-        ranking.position: rank
-        for part, _, optimum in solved
-        for ranking, rank in zip(part.rankings, optimum.key or repeat(UNBOUNDED), strict=False)
-    }
-    for ranking in rankings:
-        try:
-            if ranking.position not in ranks:
-                ranks[ranking.position] = ranking.rank(ranking.subjects)
-        except PrologError as error:
-            raise PrologError(error.term, ranking.place) from None
-    return tuple(ranks[position] for position in range(len(rankings)))
+def _if_all(parts: Iterable[SolvedPart | None]) -> list[SolvedPart] | None:
+    every = list(parts)
+    return None if None in every else list(filter(None, every))
 
 
 _PartSolver = Callable[[Part, list[Wish]], Optimum | None]
@@ -180,16 +194,18 @@ def _all_solved(tasks: Sequence[tuple[Part, list[Wish]]], solve: _PartSolver) ->
 
 
 def _heaviest_classes(
-    initialized: Initialized, parts: list[Part], solve: _PartSolver
+    initialized: Initialized, parts: list[Part], solve: _PartSolver, best: dict[Part, SolvedPart | None]
 ) -> list[SolvedPart] | None:
     """Criterion 2 as a series of counting problems, which unlike a maximum do split by parts.
 
     At each level only one weight counts: the heaviest that any part can meet without loss above.
+    `best` is kept up to date.
     """
     start = _all_solved([(part, []) for part in parts], solve)
     if start is None:
         return None
     solved = {result.part: result for result in start}
+    best.update(solved)
     classes: dict[int, dict[Rational, dict[Part, list[Wish]]]] = {}
     for part in parts:
         for soft in part.soft:
@@ -208,5 +224,6 @@ def _heaviest_classes(
             is_met = any(soft.level == level for result in tried for soft in result.met(result.optimum.met))
             if is_met or any(result.optimum.stopped for result in tried):
                 solved.update((result.part, result) for result in tried)
+                best.update(solved)
                 break
     return list(solved.values())

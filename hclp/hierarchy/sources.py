@@ -6,14 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from hclp.engine.terms import Var
-from hclp.hierarchy.solving import Solved
+from hclp.hierarchy.solved import Solved
 from hclp.model.statements import Statement
 from hclp.preferences.criteria import Vector
 from hclp.preferences.subproblems import Subproblem
 from hclp.stores.finite.domains import Domain
 
 if TYPE_CHECKING:
-    from hclp.preferences.by_cp_sat import CpSatSubproblem
+    from hclp.preferences.by_model import CriteriaModel
 
 
 class Source(NamedTuple):
@@ -25,4 +25,4 @@ class Source(NamedTuple):
     domains: Mapping[Var, Domain] = {}
     unranked: Vector = ()
     is_real: bool = False
-    model: Callable[[], CpSatSubproblem] | None = None
+    model: Callable[[], CriteriaModel | None] = lambda: None

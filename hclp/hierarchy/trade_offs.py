@@ -7,7 +7,6 @@ to choose from, and the result is the hierarchy again with only the chosen regio
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from itertools import chain, tee
@@ -15,13 +14,14 @@ from typing import TYPE_CHECKING, Any
 
 from hclp.engine.errors import error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, is_ground, variables
+from hclp.engine.terms import Term, Var, is_ground, variables
 from hclp.hierarchy.by_utility import ByUtility
-from hclp.hierarchy.solving import HierarchySolver, Solved, SolvedPart
+from hclp.hierarchy.solved import Solved, SolvedPart
+from hclp.hierarchy.solving import HierarchySolver
 from hclp.hierarchy.sources import Source
 from hclp.model.comparators import Comparator
 from hclp.model.options import Options
-from hclp.model.problem import Optimum, Problem, Region, Unsupported
+from hclp.model.problem import Optimum, Problem, Region
 from hclp.model.space import Space
 from hclp.model.statements import Activation, Incompatibility, Statement, Utility
 from hclp.preferences.cells import Point, Points, cells_of
@@ -30,14 +30,14 @@ from hclp.preferences.magnitudes import scale_for
 from hclp.preferences.mcpbs import MCPBS, fixed
 from hclp.preferences.stores_first import StoresFirst, table_rows
 from hclp.preferences.subproblems import Assignment, Bounds, Minimisable, Subproblem
-from hclp.preferences.subsearch import Subsearch
-from hclp.preferences.sums import Sums
-from hclp.solvers.choice import MOST_ENUMERATED, PartSolver
+from hclp.preferences.subsearch import subsearch_of
+from hclp.preferences.sums import pareto_front
+from hclp.solvers.choice import MOST_ENUMERATED, Case
 from hclp.solvers.store_search.cases import instance_in
 from hclp.stores.snapshots import Snapshot
 
 if TYPE_CHECKING:
-    from hclp.preferences.by_cp_sat import CpSatSubproblem
+    from hclp.preferences.by_model import CriteriaModel
 
 # Best-first search keeps a list of values for each variable of a utility or a rule.
 _LARGEST_DOMAIN = 5000
@@ -52,7 +52,9 @@ def _part_of(winner: Solved) -> SolvedPart | None:
 
 def _with_regions(winner: Solved, regions: Iterable[Region]) -> Solved:
     parts = [
-        part._replace(optimum=replace(part.optimum, regions=regions)) if part.part.has_trade_offs else part
+        part._replace(optimum=replace(part.optimum, regions=regions, sample=None))
+        if part.part.has_trade_offs
+        else part
         for part in winner.parts
     ]
     return winner._replace(parts=parts)
@@ -86,7 +88,6 @@ class TradeOffs:
     ) -> None:
         self._machine, self._options, self._comparator = machine, options, comparator
         self._solver, self._criteria = solver, criteria
-        self._parts = PartSolver(machine, options, comparator)
         self._importance = [number for layer in criteria.layers() for number in layer]
         self._readers: dict[int, Callable[[], Solved]] = {}
         self._best_key: list[Any] | None = None
@@ -102,9 +103,7 @@ class TradeOffs:
         preferred = self._preferred(sources)
         utilities = [s for source in sources for s in source.statements if isinstance(s, Utility)]
         found: Iterable[tuple[Source, Bounds, Assignment]] = (
-            ByUtility(self._machine, self._options, self._complete, self._note).chosen(
-                list(preferred), scale_for(utilities)
-            )
+            ByUtility(self._machine, self._options, self._note).chosen(list(preferred), scale_for(utilities))
             if utilities
             else ((source, bounds, {}) for source, bounds in preferred)
         )
@@ -132,10 +131,9 @@ class TradeOffs:
         regions: Iterable[Region] = [Region(Snapshot(wanted), frozenset())]
         if solved is not None:
             front = self._front_of_sums(statements, solved)
-            if front is None:
-                with suppress(Unsupported):
-                    yield self._searched(winner, solved)
-                    return
+            if front is None and (source := self._searched(winner, solved)) is not None:
+                yield source
+                return
             wanted, regions = solved.part.required().term, solved.optimum.regions if front is None else front
         own, utilities = criteria_of(statements), [s for s in statements if isinstance(s, Utility)]
         pattern = ("", ("", *(s.subjects for s in utilities)), *(c.subjects for c in own))
@@ -155,67 +153,68 @@ class TradeOffs:
 
     def _front_of_sums(self, statements: Sequence[Statement], solved: SolvedPart) -> list[Region] | None:
         space = Space(self._machine, self._solver.problem(solved.part, solved.counted))
-        if space.size > MOST_ENUMERATED and self._options.search != "branch_and_bound":
-            with suppress(Unsupported):
-                return Sums(space, criteria_of(statements)).pareto_front()
-        return None
+        is_tried = space.size > MOST_ENUMERATED and self._options.search != "branch_and_bound"
+        return pareto_front(space, criteria_of(statements)) if is_tried else None
 
-    def _searched(self, winner: Solved, solved: SolvedPart) -> Source:
-        """The part as one subproblem, whose solutions need not be listed. Raises `Unsupported`."""
-        hierarchy, criteria, name = winner.initialized.hierarchy, self._criteria, self._comparator.name
-        problem = self._solver.problem(solved.part, solved.counted)
-        if (
-            criteria.partial
-            or self._parts.is_planned(problem)
-            or (name.startswith("locally") and problem.wishes)
-        ):
-            raise Unsupported
-        space, statements = Space(self._machine, problem), hierarchy.trade_offs
+    def _searched(self, winner: Solved, solved: SolvedPart) -> Source | None:
+        """The part as one subproblem, if there is a way not to list its solutions."""
+        hierarchy, criteria, options = winner.initialized.hierarchy, self._criteria, self._options
+        case = Case(
+            self._machine, options, self._comparator, self._solver.problem(solved.part, solved.counted)
+        )
+        if criteria.partial or not case.is_finite or (self._comparator.is_local and case.problem.wishes):
+            return None
+        space, statements = case.space, hierarchy.trade_offs
         dynamic = [s for s in statements if isinstance(s, Utility | Activation | Incompatibility)]
-        for subject in (subject for s in dynamic for subject in s.subjects[1:] if not is_ground(subject)):
-            if subject not in space.domains or space.domains[subject].size > _LARGEST_DOMAIN:
-                raise Unsupported
+        spelt = [subject for s in dynamic for subject in s.subjects[1:] if not is_ground(subject)]
+        if any(own not in space.domains or space.domains[own].size > _LARGEST_DOMAIN for own in spelt):
+            return None
         # Python takes 1.0 for 1, so values that only their type tells apart are left to the enumeration.
-        own_domains = (space.domains[v] for s in dynamic for v in variables(s.subjects))
-        if not space.domains or any(len(set(d.values())) < d.size for d in own_domains if d.others):
-            raise Unsupported
+        if any(len(set(d.values())) < d.size for d in map(space.domains.__getitem__, spelt) if d.others):
+            return None
         wanted, own = set(solved.part.wanted), criteria_of(statements)
         shown = [variable for variable in variables(hierarchy.required.term) if variable in wanted]
-        progress, is_large = partial(self._progress, winner), space.size > MOST_ENUMERATED
+        progress = partial(self._progress, winner)
+        on_stores = partial(subsearch_of, space, criteria, own, shown, progress)
 
-        def on_stores() -> Subsearch:
-            if problem.wishes or problem.rankings:
-                raise Unsupported
-            return Subsearch(space, criteria, own, shown, progress)
+        def complete(rest: Problem) -> Optimum | None:
+            return case.completed(rest._replace(rankings=()))
 
         @cache
-        def modelled() -> CpSatSubproblem:
-            from hclp.preferences.by_cp_sat import CpSatSubproblem
+        def modelled() -> CriteriaModel | None:
+            from hclp.preferences.by_model import criteria_model
 
-            model = CpSatSubproblem(space, criteria, own, shown, is_metric=self._comparator.is_metric)
-            model.keep_best(name, solved.optimum.costs)
+            model = criteria_model(space, self._comparator, options.workers, criteria, own, spelt, complete)
+            if model is not None:
+                if set(shown) <= model.optimiser.model.domains.keys():
+                    model.optimiser.telling = shown
+                model.keep_best(solved.optimum.costs)
             return model
 
-        def by_cp_sat() -> Subproblem:
-            if not is_large:
-                raise Unsupported
-            from hclp.preferences.by_cp_sat import ByCpSat
+        def outside() -> Subproblem | None:
+            if not case.is_large or (model := modelled()) is None:
+                return None
+            from hclp.preferences.by_model import ModelledSubproblem
 
-            return ByCpSat(modelled(), self._complete, progress)
+            alone = [own[each.members[0]] for each in criteria.objectives if len(each.members) == 1]
+            fixed = {c.subjects[1] for c in alone if c.sign and isinstance(c.subjects[1], Var)}
+            has_ties = not all(
+                v in fixed and v in space.domains and space.domains[v].is_integer for v in shown
+            )
+            return ModelledSubproblem(model, model.flat, progress, has_ties=has_ties)
 
-        def catalogues_first() -> Subproblem:
-            if (rows := table_rows(space)) < _LARGE_TABLES:
-                raise Unsupported
-            return StoresFirst(on_stores(), rows, by_cp_sat)
+        def catalogues_first() -> Subproblem | None:
+            search = on_stores() if (rows := table_rows(space)) >= _LARGE_TABLES else None
+            return search and StoresFirst(search, rows, outside)
 
-        prefers_stores = self._options.search == "branch_and_bound" or not own
-        for make in (on_stores, by_cp_sat) if prefers_stores else (catalogues_first, by_cp_sat, on_stores):
-            with suppress(Unsupported):
-                return Source(winner, make(), statements, space.domains, model=modelled)
-        raise Unsupported
-
-    def _complete(self, problem: Problem) -> Optimum | None:
-        return self._parts.optimum(problem._replace(rankings=()))
+        prefers_stores = options.search == "branch_and_bound" or not own
+        ways = (on_stores, outside) if prefers_stores else (catalogues_first, outside, on_stores)
+        subproblem = next(filter(None, (make() for make in ways)), None)
+        return (
+            None
+            if subproblem is None
+            else Source(winner, subproblem, statements, space.domains, model=modelled)
+        )
 
     def _preferred(self, sources: Sequence[Source]) -> Iterator[tuple[Source, Bounds]]:
         """Bounds that leave a source only preferred solutions, if any."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import TypeAlias
 
 from hclp.engine.machine import Machine
@@ -27,20 +28,42 @@ def _heaviest(first: Distance, second: Distance) -> Distance:
     )
 
 
+class Combination(Enum):
+    """How the wishes of one level come to a verdict, which is what a solver has to know."""
+
+    SUM = auto()
+    SQUARES = auto()
+    LARGEST = auto()
+    HEAVIEST_MET = auto()
+    # Each wish counts by itself, so nothing is added up, and two hierarchies are never compared.
+    LOCAL = auto()
+
+
 @dataclass(frozen=True)
 class Comparator:
     """`cost` is given a constraint's weight and its distance, which unless `is_metric` is 0 or 1.
 
-    One that `counts_violations` never gives a derivation a better score for going on. A local one
-    never compares two hierarchies, so to it they all score the same.
+    One that `counts_violations` never gives a derivation a better score for going on. To a local one,
+    all hierarchies score the same.
     """
 
     name: str
     cost: Callable[[Rational, Distance], Distance]
     total: Callable[[Distance, Distance], Distance] = Distance.plus
+    combination: Combination = Combination.SUM
     counts_violations: bool = True
     is_weighted: bool = True
     is_metric: bool = False
+
+    @property
+    def is_local(self) -> bool:
+        return self.combination is Combination.LOCAL
+
+    def combined(self, before: Distance, gap: Distance, weight: Rational) -> Distance:
+        """What a part's violations cost with one more. Only a metric comparator's are its score."""
+        return (
+            self.total(before, self.cost(weight, gap)) if self.is_metric else before.plus(gap.times(weight))
+        )
 
     def weight(self, soft: Wish) -> Rational:
         return soft.weight if self.is_weighted else ONE
@@ -79,12 +102,18 @@ BY_NAME = {
             "satisfied_best_case",
             lambda weight, gap: Distance(-weight, -ONE) if gap == NONE else NONE,
             _heaviest,
+            Combination.HEAVIEST_MET,
             counts_violations=False,
         ),
         Comparator("weighted_sum", _weighted, is_metric=True),
-        Comparator("least_squares", lambda weight, gap: gap.squared().times(weight), is_metric=True),
-        Comparator("worst_case", _weighted, max, is_metric=True),
-        Comparator("locally_predicate", lambda weight, gap: NONE),
-        Comparator("locally_metric", lambda weight, gap: NONE, is_metric=True),
+        Comparator(
+            "least_squares",
+            lambda weight, gap: gap.squared().times(weight),
+            combination=Combination.SQUARES,
+            is_metric=True,
+        ),
+        Comparator("worst_case", _weighted, max, Combination.LARGEST, is_metric=True),
+        Comparator("locally_predicate", lambda weight, gap: NONE, combination=Combination.LOCAL),
+        Comparator("locally_metric", lambda weight, gap: NONE, combination=Combination.LOCAL, is_metric=True),
     )
 }

@@ -1,13 +1,29 @@
-"""The distance of a constraint that has no variable."""
+"""Which constraints have a distance, and that of one which has no variable."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
+from hclp.engine.errors import PrologError
 from hclp.engine.terms import Term
 from hclp.model.distances import NONE, UNIT, Distance, distance
-from hclp.stores.expressions import Undefined, is_arithmetic, piecewise
+from hclp.stores.expressions import NotLinear, Undefined, is_arithmetic, is_relation, piecewise
+from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.measurable import measurable
+
+
+def is_measured(constraint: Term) -> bool:
+    """Whether a wish has a distance of its own, and not just 0 or 1."""
+    relation = measurable(constraint)
+    if relation is None or is_finite_constraint(relation):
+        return relation is not None
+    try:
+        piecewise(relation)
+    except NotLinear:
+        return True
+    except (Undefined, PrologError):
+        return False
+    return True
 
 
 def ground_distance(constraint: Term, is_metric: bool, holds: Callable[[Term], bool]) -> Distance:
@@ -20,3 +36,13 @@ def ground_distance(constraint: Term, is_metric: bool, holds: Callable[[Term], b
     except Undefined:
         return UNIT
     return distance(linear.constant, linear.relation)
+
+
+def has_cases(constraint: Term) -> bool:
+    """Whether a wish is only met or not, or has a distance that is not convex."""
+    if not is_measured(constraint):
+        return True
+    try:
+        return is_relation(relation := measurable(constraint)) and bool(piecewise(relation).concave_maxima())
+    except NotLinear:
+        return False

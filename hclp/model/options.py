@@ -20,6 +20,8 @@ COMPARATORS = (
     "locally_predicate",
     "locally_metric",
 )
+# Under these a later derivation may beat any answer. Plain Prolog knows that without loading a comparator.
+COUNTING_WHAT_IS_MET = ("satisfied_count", "satisfied_best_case", "satisfied_weight")
 SOLVERS = ("auto", "houria")
 
 # Plain answers are remembered, up to this many, so that a later soft derivation does not repeat them.
@@ -42,6 +44,8 @@ CHOICES = {
     "preferred": ("pareto", "extreme"),
     "consistency": ("arc", "forward_checking", "none"),
 }
+NAMES = (*CHOICES, "time_limit", "workers")
+MOST_WORKERS = 256
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,7 @@ class Options:
     consistency: str | None = None
     time_limit: float | None = None
     preferred: str | None = None
+    workers: int | None = None
 
     @property
     def comparator_name(self) -> str:
@@ -63,17 +68,23 @@ class Options:
         option = deref(option)
         if not is_ground(option):
             raise instantiation_error()
-        if type(option) is not tuple or len(option) != 2 or option[0] not in (*CHOICES, "time_limit"):
-            raise domain_error(("one_of", "option", make_list([*CHOICES, "time_limit"])), option)
+        if type(option) is not tuple or len(option) != 2 or option[0] not in NAMES:
+            raise domain_error(("one_of", "option", make_list(NAMES)), option)
         name, value = option[0], deref(option[1])
         if name == "time_limit":
             if not is_number(value) or not value > 0:
                 raise domain_error("time_limit", value)
             return replace(self, time_limit=float(value) if value < 1e9 else math.inf)
+        if name == "workers":
+            if type(value) is not int or not 1 <= value <= MOST_WORKERS:
+                raise domain_error(("workers", MOST_WORKERS), value)
+            return replace(self, workers=value)
         if type(value) is not str or value not in CHOICES[name]:
             raise domain_error(("one_of", name, make_list(CHOICES[name])), value)
         return replace(self, **{name: value})  # type: ignore[arg-type]
 
     def over(self, other: Options) -> Options:
         """These options, with `other`'s choices where they make none. A time limit is not inherited."""
-        return replace(self, **{name: getattr(self, name) or getattr(other, name) for name in CHOICES})
+        return replace(
+            self, **{name: getattr(self, name) or getattr(other, name) for name in (*CHOICES, "workers")}
+        )

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache
+from typing import NamedTuple, TypeAlias
 
-from hclp.engine.errors import PrologError, error, resource_error
+from hclp.engine.errors import PrologError, error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Label, Place, Term
 from hclp.model.distances import Distance
@@ -37,6 +39,8 @@ class Problem(NamedTuple):
     rankings: Sequence[Ranking] = ()
     telling: int | None = None
     has_trade_offs: bool = False
+    # With nothing to optimise in the whole hierarchy, finite-domain variables are not given values.
+    keeps_domains: bool = False
 
     def shown(self) -> Term:
         return self.required.term if self.telling is None else self.required.term[: self.telling + 1]
@@ -61,13 +65,20 @@ class Region(NamedTuple):
     steps: tuple[Step, ...] = ()
 
 
+class Least(NamedTuple):
+    """No solution comes before these costs, by level, and then this key. What is left out is unknown."""
+
+    costs: Mapping[int, Distance] = {}
+    key: Sequence[Distance] = ()
+
+
 @dataclass(frozen=True)
 class Optimum:
     """`met` is a best set of wishes; `regions`, read once, are all the best valuations, each perhaps late.
 
     With a `doubt`, `met` is only what might be reached if something undecidable went well.
-    If `stopped` names a limit, `met` is the best so far, with one region.
-    A solver that measures distances gives its `costs`, by rank; one that ranks, the `key` of ranks.
+    If `stopped` names a limit, `met` is the best so far, with one region, and `least` is what is proven.
+    A solver that measures distances gives its `costs`, by level; one that ranks, the `key` of ranks.
     """
 
     met: frozenset[int]
@@ -77,23 +88,48 @@ class Optimum:
     by_planner_alone: bool = False
     costs: Mapping[int, Distance] | None = None
     key: Sequence[Distance] | None = None
+    least: Least = field(default_factory=Least)
+    # One of the regions, which can be read again and takes no search: for an answer after a stop.
+    sample: Iterable[Region] | None = None
+
+
+class Later:
+    """One region, which is made only if it is asked for."""
+
+    def __init__(self, make: Callable[[], Region]) -> None:
+        self._make = cache(make)
+
+    def __iter__(self) -> Iterator[Region]:
+        yield self._make()
+
+
+Report: TypeAlias = Callable[[Optimum], None]
 
 
 class Incumbent:
-    """`report` is told the wishes that a part's best solution so far meets, perhaps by another thread."""
+    """`report` is told of a part's best solution so far, whenever that or its bound improves."""
 
     def __init__(self, machine: Machine) -> None:
-        self.report: Callable[[frozenset[int]], None] | None = None
+        self.report: Report = lambda optimum: None
+
+    @contextmanager
+    def reporting(self, report: Report = lambda optimum: None) -> Iterator[None]:
+        outer, self.report = self.report, report
+        try:
+            yield
+        finally:
+            self.report = outer
 
 
-class Unsupported(PrologError):
-    """A faster solver cannot take the problem, which goes to a more general one.
+class Untranslatable(Exception):
+    """A problem has no model, or none that some back end takes. The `reason` ends a sentence about it."""
 
-    Where it is too late for that, it is the error that no answer could be proven.
-    """
+    def __init__(self, reason: str, constraint: Term = None, place: Place | None = None) -> None:
+        self.reason, self.constraint, self.place = reason, constraint, place
 
-    def __init__(self) -> None:
-        super().__init__(resource_error("solver").term)
+
+class NoBest(Exception):
+    """An outside solver has found solutions, but no best ones or no end to them. The stores can say why."""
 
 
 def no_best() -> PrologError:

@@ -23,10 +23,10 @@ from hclp.goals.soft_goals import as_written
 from hclp.hierarchy.hierarchy import Notes
 from hclp.houria.planning import Criterion, Method, Rule, plan
 from hclp.library.environment import Environment
+from hclp.model.groups import linear_of
 from hclp.pictures.diagram import ConstraintNode, Diagram, State, VariableNode
 from hclp.pictures.names import Written, as_in_source, in_query
 from hclp.solvers.planner.graphs import outputs_of
-from hclp.solvers.store_search.groups import linear_of
 from hclp.stores.division import without_division
 from hclp.stores.expressions import is_arithmetic_relation, linear_term
 from hclp.stores.finite.store import FiniteDomain

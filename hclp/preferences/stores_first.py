@@ -9,7 +9,7 @@ from hclp.engine.terms import (
     Var,
     is_compound,
 )
-from hclp.model.problem import Region, Unsupported
+from hclp.model.problem import Region
 from hclp.model.space import Space
 from hclp.preferences.subproblems import (
     Assignment,
@@ -24,18 +24,16 @@ from hclp.stores.trials import OutOfEffort
 
 
 def table_rows(space: Space) -> int:
-    """About how many Booleans the catalogues of a part would take in a CP-SAT model."""
-    tables = (normal_forms.table(*c[1:]) for c in space.constraints if is_compound(c, "tuples_in", 2))
-    columns = {
-        c[1]: len(normal_forms.scalars(c[2])) for c in space.constraints if is_compound(c, "element", 3)
-    }
+    """The rows of a part's catalogues."""
+    tables = (normal_forms.table(*c[1:]) for c, _ in space.finite if is_compound(c, "tuples_in", 2))
+    columns = {c[1]: len(normal_forms.scalars(c[2])) for c, _ in space.finite if is_compound(c, "element", 3)}
     return sum(len(table.tuples) * len(table.rows) for table in tables) + sum(columns.values())
 
 
 class StoresFirst:
     """The subsearch, until a subproblem takes it too many `choices`; from then on the `other` solver."""
 
-    def __init__(self, subsearch: Subsearch, choices: int, other: Callable[[], Subproblem]) -> None:
+    def __init__(self, subsearch: Subsearch, choices: int, other: Callable[[], Subproblem | None]) -> None:
         self._subsearch, self._choices, self._other = subsearch, choices, other
         self._settled: Subproblem | None = None
 
@@ -43,9 +41,7 @@ class StoresFirst:
         if self._settled is None:
             with suppress(OutOfEffort):
                 return self._subsearch.least(objectives, bounds, self._choices)
-            self._settled = self._subsearch
-            with suppress(Unsupported):
-                self._settled = self._other()
+            self._settled = self._other() or self._subsearch
         return self._settled.least(objectives, bounds)
 
     def regions(self, bounds: Bounds, values: Assignment) -> Iterator[Region]:

@@ -17,7 +17,7 @@ from hclp.engine.terms import (
     subterms,
     variables,
 )
-from hclp.model.problem import Region, Unsupported
+from hclp.model.problem import Region
 from hclp.model.space import Space
 from hclp.model.statements import StatedCriterion
 from hclp.preferences.criteria import Criteria, Vector, rank_of
@@ -40,46 +40,56 @@ from hclp.stores.trials import OutOfEffort, in_batches, settled, trial
 _WHOLE = {("+", 2), ("-", 2), ("-", 1), ("*", 2), ("min", 2), ("max", 2), ("abs", 1)}
 
 
-class Subsearch:
-    """For a part with only finite variables and nothing soft. Making one may raise `Unsupported`.
+def _definition(space: Space, criterion: StatedCriterion, rank: Var) -> Term:
+    """The constraint that gives a criterion's rank, or None if the store has none."""
 
-    `shown` are the variables that tell answers apart.
-    """
+    def is_whole(part: Term) -> bool:
+        if isinstance(part, Var):
+            return space.domains[part].is_integer
+        return type(part) is int or (type(part) is tuple and indicator_of(part) in _WHOLE)
+
+    if criterion.sign and all(map(is_whole, subterms(criterion.subjects[1]))):
+        return ("#=", rank, ("*", criterion.sign, criterion.subjects[1]))
+    if (scope := space.scope(criterion.subjects)) is None:
+        return None
+    rows = [(*row, rank_of(criterion, each)) for row, each in space.instances(criterion.subjects, scope)]
+    if any(row[-1].denominator != 1 for row in rows):
+        return None
+    table = make_list(make_list([*row[:-1], int(row[-1])]) for row in rows)
+    return ("tuples_in", make_list([make_list([*scope, rank])]), table)
+
+
+def subsearch_of(
+    space: Space, criteria: Criteria, own: Sequence[StatedCriterion], shown: Sequence[Var], progress: Progress
+) -> Subsearch | None:
+    """None unless the part has only finite variables, and nothing soft. `shown` tell answers apart."""
+    problem, required = space.problem, space.problem.required
+    unknowns = (variable for linear in required.linear for variable in linear.terms)
+    every = variables(("", required.term, *unknowns, *(waiting.goal for waiting in required.waiting)))
+    if problem.wishes or problem.rankings or not set(every) <= space.domains.keys():
+        return None
+    if any(waiting.kind.runs_goals for waiting in required.waiting):
+        return None
+    definitions = {(rank := new_var()): _definition(space, criterion, rank) for criterion in own}
+    return None if None in definitions.values() else Subsearch(space, criteria, definitions, shown, progress)
+
+
+class Subsearch:
+    """`definitions` has a variable for each criterion's rank, with the constraint that gives it."""
 
     def __init__(
         self,
         space: Space,
         criteria: Criteria,
-        own: Sequence[StatedCriterion],
+        definitions: Mapping[Var, Term],
         shown: Sequence[Var],
         progress: Progress,
     ) -> None:
-        required = space.problem.required
-        every = variables(("", required.term, *space.constraints, *space.linear_terms()))
-        if not set(every) <= space.domains.keys() or any(w.kind.runs_goals for w in required.waiting):
-            raise Unsupported
         self._space, self._machine = space, space.machine
         self._criteria, self._shown, self._progress = criteria, shown, progress
-        self._ranks = [new_var() for _ in own]
-        self._definitions = list(map(self._definition, own, self._ranks))
+        self._ranks, self._definitions = list(definitions), list(definitions.values())
         self._bounds: dict[int, Limit] = {}
         self._last_choice = math.inf
-
-    def _definition(self, criterion: StatedCriterion, rank: Var) -> Term:
-        space, subject = self._space, criterion.subjects[1]
-        if criterion.sign and all(map(self._is_whole, subterms(subject))):
-            return ("#=", rank, ("*", criterion.sign, subject))
-        scope = space.scope(criterion.subjects)
-        rows = [(*row, rank_of(criterion, each)) for row, each in space.instances(criterion.subjects, scope)]
-        if any(row[-1].denominator != 1 for row in rows):
-            raise Unsupported
-        table = make_list(make_list([*row[:-1], int(row[-1])]) for row in rows)
-        return ("tuples_in", make_list([make_list([*scope, rank])]), table)
-
-    def _is_whole(self, part: Term) -> bool:
-        if isinstance(part, Var):
-            return self._space.domains[part].is_integer
-        return type(part) is int or (type(part) is tuple and indicator_of(part) in _WHOLE)
 
     @contextmanager
     def _posted(self, bounds: Bounds) -> Iterator[bool]:
@@ -160,7 +170,9 @@ class Subsearch:
         best = None
         for number in objectives:
             ranks = ("+", *(self._ranks[member] for member in self._criteria.objectives[number].members))
-            projected = preference_projection(ranks, [*self._definitions, *self._space.constraints])
+            projected = preference_projection(
+                ranks, [*self._definitions, *(goal for goal, _ in self._space.finite)]
+            )
             order = list(dict.fromkeys([*projected, *self._space.domains]))
             with self._posted(bounds) as is_consistent:
                 if best is not None:

@@ -9,18 +9,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import partial
 from itertools import islice
 from operator import add, le
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, TypeAlias
 
-from hclp.engine.terms import Term, Var, split_list, variables
-from hclp.model.problem import Region, Unsupported
+from hclp.engine.terms import Term, Var
+from hclp.model.flat import denominator, whole
+from hclp.model.formulas import Relation
+from hclp.model.problem import Region, Untranslatable
+from hclp.model.reading import Reader
 from hclp.model.space import Space
 from hclp.model.statements import StatedCriterion
-from hclp.stores.expressions import Linearizer, NotLinear, Undefined, is_arithmetic
-from hclp.stores.finite import normal_forms
-from hclp.stores.linear import Form
+from hclp.preferences.criteria import rank_of
+from hclp.stores.finite.vocabulary import RELATIONS
+from hclp.stores.linear import EQUAL, UNEQUAL, Form, Linear
 from hclp.stores.rationals import ONE
 from hclp.stores.snapshots import Snapshot, instantiator
 
@@ -28,48 +31,12 @@ from hclp.stores.snapshots import Snapshot, instantiator
 _MOST_COMBINATIONS = 2**24
 _MOST_STATES = 8000
 _MOST_SOLUTIONS = 500
-
-# The signs by which left - right, with a margin added, is at most 0.
-_SIDES = {"#=<": ((1,), 0), "#<": ((1,), 1), "#>=": ((-1,), 0), "#>": ((-1,), 1), "#=": ((1, -1), 0)}
+_MOST_VARIABLES = 200
+_SUMS = ("sum", "scalar_product", *RELATIONS)
 
 State: TypeAlias = tuple[int, ...]
 # The ways to reach a state: a value of the latest variable, and the ways to the state before it.
 Ways: TypeAlias = list[tuple[int, Any]]
-
-
-def _refuse(*_: object) -> NoReturn:
-    raise Unsupported
-
-
-def _relation(constraint: Term) -> tuple[str, Form]:
-    match constraint:
-        case ("sum", items, name, right):
-            terms = split_list(items)[0]
-        case ("scalar_product", factors, items, name, right):
-            terms = [("*", *pair) for pair in zip(split_list(factors)[0], split_list(items)[0], strict=True)]
-        case (name, left, right) if name in _SIDES:
-            terms = [left]
-        case _:
-            raise Unsupported
-    if name not in _SIDES:
-        raise Unsupported
-    start: Term = ("-", 0, right)
-    read = normal_forms.linear_form(reduce(lambda a, b: ("+", a, b), terms, start), _refuse)
-    return name, Form({v: k * ONE for v, k in read.terms.items() if k}, read.constant * ONE)
-
-
-def _rank(criterion: StatedCriterion) -> Form:
-    reader = Linearizer()
-    if not criterion.sign or not is_arithmetic(criterion.subjects[1]):
-        raise Unsupported
-    try:
-        form = reader.form(criterion.subjects[1]).times(criterion.sign * ONE)
-    except (NotLinear, Undefined):
-        raise Unsupported from None
-    if reader.maxima:
-        raise Unsupported
-    scale = math.lcm(*(int(k.denominator) for k in form.terms.values()))
-    return Form({variable: k * scale for variable, k in form.terms.items() if k})
 
 
 def _undominated(states: Sequence[State], criteria: int) -> Iterator[State]:
@@ -86,32 +53,48 @@ def _undominated(states: Sequence[State], criteria: int) -> Iterator[State]:
     return (state for state, a, b in zip(states, no_worse, better, strict=True) if not a & b)
 
 
-class Sums:
-    """Making one raises `Unsupported` unless all is linear in integers. `_limits` are at most 0."""
+def pareto_front(space: Space, own: Sequence[StatedCriterion]) -> list[Region] | None:
+    """Every Pareto-optimal solution; None unless all is linear in integers, and there is little to hold."""
+    problem = space.problem
+    if problem.wishes or problem.rankings or problem.required.linear or space.others or space.has_unbounded:
+        return None
+    if (
+        not own
+        or not all(c.sign for c in own)
+        or not all(domain.is_integer for domain in space.domains.values())
+    ):
+        return None
+    if len(space.domains) > _MOST_VARIABLES or not all(goal[0] in _SUMS for goal, _ in space.finite):
+        return None
+    try:
+        reader = Reader(space, is_metric=False)
+        ranks = [reader.rank(each.subjects, each.sign, partial(rank_of, each), each.place) for each in own]
+    except Untranslatable:
+        return None
+    relations = [formula.linear for formula in reader.model.required if isinstance(formula, Relation)]
+    if reader.model.functions or reader.model.reals or len(relations) < len(reader.model.required):
+        return None
+    if any(linear.relation == UNEQUAL for linear in relations):
+        return None
+    return _Sums(space, relations, [whole(form, denominator(form)) for form in ranks]).front()
 
-    def __init__(self, space: Space, own: Sequence[StatedCriterion]) -> None:
-        problem, domains = space.problem, space.domains
-        every = variables(("", problem.required.term, *space.constraints))
-        if problem.wishes or problem.rankings or problem.required.linear or not own:
-            raise Unsupported
-        if not set(every) <= domains.keys() or not all(domain.is_integer for domain in domains.values()):
-            raise Unsupported
-        self._space = space
+
+class _Sums:
+    """`_limits` are at most 0."""
+
+    def __init__(self, space: Space, relations: Sequence[Linear], ranks: Sequence[Form]) -> None:
+        self._space, domains = space, space.domains
         self._totals: dict[Var, Form] = {}
         limits: list[Form] = []
-        for name, form in map(_relation, space.constraints):
-            form = self._expanded(form)
-            if name != "#=" or not self._define(form):
-                signs, margin = _SIDES[name]
-                limits += (form.times(sign * ONE).plus(Form({}, margin * ONE)) for sign in signs)
+        for linear in relations:
+            form = self._expanded(linear.form)
+            if linear.relation != EQUAL or not self._define(form):
+                limits += [form.times(-ONE), *[form] * (linear.relation == EQUAL)]
         for total, form in self._totals.items():
             low, high = domains[total].first(), domains[total].last()
             limits += (Form({}, low * ONE).minus(form), form.minus(Form({}, high * ONE)))
         self._decisions = [variable for variable in domains if variable not in self._totals]
-        size = math.prod(domains[variable].size for variable in self._decisions)
-        if not self._decisions or size > _MOST_COMBINATIONS:
-            raise Unsupported
-        self._ranks = [self._expanded(_rank(criterion)) for criterion in own]
+        self._ranks = list(map(self._expanded, ranks))
         self._limits = [
             form
             for form in map(self._expanded, limits)
@@ -140,15 +123,17 @@ class Sums:
         pairs = ((int(form.terms.get(variable, 0)), self._space.domains[variable]) for variable in among)
         return sum(min(k * domain.first(), k * domain.last()) for k, domain in pairs)
 
-    def pareto_front(self) -> list[Region]:
-        """Every Pareto-optimal solution. Raises `Unsupported` if there is too much to hold."""
+    def front(self) -> list[Region] | None:
+        size = math.prod(self._space.domains[variable].size for variable in self._decisions)
+        if not self._decisions or size > _MOST_COMBINATIONS:
+            return None
         forms, criteria = [*self._ranks, *self._limits], len(self._ranks)
         states: dict[State, Ways] = {(0,) * len(forms): []}
         for done, variable in enumerate(self._decisions, 1):
             self._space.machine.poll()
             domain, rest = self._space.domains[variable], self._decisions[done:]
             if len(states) * domain.size > _MOST_STATES:
-                raise Unsupported
+                return None
             room = [-int(form.constant) - self._least(form, rest) for form in self._limits]
             # Below this a constraint holds whatever comes, so using less of it is no advantage.
             safe = [-int(form.constant) + self._least(form.times(-ONE), rest) for form in self._limits]
@@ -162,9 +147,7 @@ class Sums:
                         reached.setdefault(key, []).append((value, ways))
             states = {state: reached[state] for state in _undominated(list(reached), criteria)}
         found = list(islice(self._solutions(list(states.values())), _MOST_SOLUTIONS + 1))
-        if len(found) > _MOST_SOLUTIONS:
-            raise Unsupported
-        return found
+        return found if len(found) <= _MOST_SOLUTIONS else None
 
     def _solutions(self, ends: list[Ways]) -> Iterator[Region]:
         stack: list[tuple[Ways, State]] = [(ways, ()) for ways in ends]

@@ -1,167 +1,295 @@
-"""Choosing the solver for one part. The less common ones are imported when they are chosen."""
+"""Which solver takes a part: the first in `SOLVERS` that has no reason to refuse it.
+
+The less common ones are imported when they are asked.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from functools import partial
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, NamedTuple
 
+from hclp.engine.errors import resource_error
 from hclp.engine.machine import Machine
-from hclp.model.comparators import BY_NAME, Comparator
-from hclp.model.distances import Distance
+from hclp.engine.terms import variables
+from hclp.model.comparators import BY_NAME, Combination, Comparator
+from hclp.model.ground import has_cases
 from hclp.model.options import Options
-from hclp.model.problem import Optimum, Problem, Region, Unsupported
+from hclp.model.problem import Incumbent, NoBest, Optimum, Problem, Region
 from hclp.solvers.planner.graphs import needs_planner, optimum_by_planner
 from hclp.solvers.planner.propagation import Propagation
 from hclp.solvers.store_search.by_values import optimum_by_values
 from hclp.stores.measurable import measurable
+from hclp.stores.posting import Larger
 
 if TYPE_CHECKING:
     from hclp.model.space import Space
+    from hclp.solvers.outside.by_model import ByModel
+    from hclp.solvers.outside.modelling import Modelled
 
-# Up to this many combinations of finite values, trying them costs less than importing CP-SAT.
+# Up to this many combinations of finite values, trying them costs less than starting an outside solver.
 MOST_ENUMERATED = 500
+# The same for the constraints over the reals that have cases, under a comparator of distances.
+MOST_SPLIT = 6
+_ROWS_A_TRY = 4
 
 
-def _ignore(plan: Propagation) -> None:
-    pass
+class Case:
+    """A part's problem, with what the solvers ask about it. `planned` is told of Houria's first plan."""
 
+    def __init__(
+        self,
+        machine: Machine,
+        options: Options,
+        comparator: Comparator,
+        problem: Problem,
+        planned: Callable[[Propagation], None] = lambda plan: None,
+    ) -> None:
+        self.machine, self.options, self.comparator = machine, options, comparator
+        self.problem, self.planned = problem, planned
+        self.is_planned = options.solver == "houria" or needs_planner(machine, problem)
+        self.is_finite = not self.is_planned and any(
+            own.kind.needs_search for own in problem.required.waiting
+        )
 
-def _is_blind(space: Space) -> bool:
-    """Whether labelling could take very long: real arithmetic checks values, but narrows no domain."""
-    return bool(space.problem.required.linear) and space.size > MOST_ENUMERATED**2
+    def about(self, problem: Problem) -> Case:
+        return Case(self.machine, self.options, self.comparator, problem)
 
-
-class PartSolver:
-    def __init__(self, machine: Machine, options: Options, comparator: Comparator) -> None:
-        self._machine = machine
-        self._options = options
-        self._comparator = comparator
-
-    def is_planned(self, problem: Problem) -> bool:
-        return self._options.solver == "houria" or needs_planner(self._machine, problem)
-
-    def optimum(self, problem: Problem, planned: Callable[[Propagation], None] = _ignore) -> Optimum | None:
-        """None if the required constraints cannot hold. `planned` is told of Houria's first plan."""
-        space = self._space(problem)
-        with suppress(Unsupported):
-            if space is not None and problem.rankings and not problem.wishes:
-                return self._lexicographic(space)
-            if space is not None and self._is_for_cp_sat(space) and (problem.wishes or _is_blind(space)):
-                return self._by_cp_sat(space)
-        with suppress(Unsupported):
-            if space is not None and self._is_for_cp_sat(space):
-                return self._by_relaxation(space)
-        return self._exactly(problem, planned)
-
-    def worst_case_optima(
-        self, problems: Sequence[Problem], floors: Sequence[Distance]
-    ) -> list[Optimum] | None:
-        from hclp.solvers.linear import worst_case
-
-        def part(problem: Problem) -> worst_case.Part:
-            space = self._space(problem)
-            if not problem.wishes:
-                return worst_case.SettledPart(partial(self.optimum, problem))
-            if space is not None and self._is_for_cp_sat(space):
-                with suppress(Unsupported):
-                    return worst_case.FinitePart(space, self._ranked)
-            kind = worst_case.PlannedPart if self.is_planned(problem) else worst_case.ExactPart
-            return kind(self._machine, problem, self._ranked)
-
-        return worst_case.worst_case_optima(list(map(part, problems)), floors)
-
-    def _space(self, problem: Problem) -> Space | None:
-        if not any(waiting.kind.needs_search for waiting in problem.required.waiting) or self.is_planned(
-            problem
-        ):
-            return None
+    @cached_property
+    def space(self) -> Space:
         from hclp.model.space import Space
 
-        return Space(self._machine, problem)
+        return Space(self.machine, self.problem)
 
-    def _is_for_cp_sat(self, space: Space) -> bool:
-        is_local = self._comparator.name.startswith("locally") and space.problem.wishes
-        return space.size > MOST_ENUMERATED and not is_local
+    @cached_property
+    def has_many_cases(self) -> bool:
+        """Whether the choices over the reals are too many for the exact solvers to try."""
+        waiting = self.problem.required.waiting
+        if any(own.kind.is_choice for own in waiting):
+            return True
+        if not self.comparator.is_metric or len(waiting) + len(self.problem.wishes) <= MOST_SPLIT:
+            return False
+        domains = self.space.domains if self.is_finite else {}
+        wished = (wish.constraint for wish in self.problem.wishes)
+        splits = [own for own in wished if not set(variables(own)) <= domains.keys() and has_cases(own)]
+        return len(splits) + sum(own.kind is Larger for own in waiting) > MOST_SPLIT
 
-    def _by_cp_sat(self, space: Space) -> Optimum | None:
-        from hclp.solvers.cp_sat.solving import CpSat
+    @cached_property
+    def is_large(self) -> bool:
+        """Whether trying its finite-domain values could take long, or for ever."""
+        if not self.is_finite:
+            return False
+        # Each combination may cost a linear program.
+        price = max(len(self.problem.required.linear) // _ROWS_A_TRY, 1) if self.space.size > 4 else 1
+        return self.space.size * price > MOST_ENUMERATED or self.space.has_unbounded
 
-        solver = CpSat(space, is_metric=self._comparator.is_metric)
-        return solver.optimum(solver.sums(squared=self._comparator.name == "least_squares"), self._exactly)
+    @cached_property
+    def modelled(self) -> Modelled:
+        from hclp.solvers.outside.modelling import Modelled
 
-    def _by_relaxation(self, space: Space) -> Optimum | None:
-        from hclp.solvers.linear import levels
-        from hclp.solvers.linear.mixed import MixedSearch
+        return Modelled(self.space, self.comparator, self.options.workers)
 
-        solvers = {"weighted_sum": levels.least_sum, "least_squares": levels.least_squares}
-        name = self._comparator.name
-        if name not in solvers or space.problem.rankings or not space.problem.wishes:
-            raise Unsupported
-        return MixedSearch(
-            space, solvers[name], partial(_by_distances, self._machine, comparator=name)
-        ).optimum()
+    @cached_property
+    def by_model(self) -> ByModel:
+        from hclp.solvers.outside.by_model import ByModel
 
-    def _lexicographic(self, space: Space) -> Optimum | None:
-        from hclp.solvers.orders.finite import LexicographicCSP
+        return ByModel(self.modelled.optimiser(), None if self.has_many_cases else self.completed)
 
-        search, csp, tables = self._options.search or "auto", None, None
-        search = "auto" if search == "best_first" else search
-        with suppress(Unsupported):
-            csp = LexicographicCSP(space)
-            tables = None if search == "hierarchy" else csp.tables()
-        if csp is not None and search == "hierarchy":
-            encoded = PartSolver(self._machine, self._options, BY_NAME["weighted_sum"]).optimum(
-                csp.as_hierarchy()
-            )
-            return None if encoded is None else csp.decoded(encoded)
-        if tables is None and (csp is None or search == "auto") and self._is_for_cp_sat(space):
-            with suppress(Unsupported):
-                return self._by_cp_sat(space)
-        if csp is None:
-            raise Unsupported
-        consistency = self._options.consistency or "arc"
-        return csp.optimum(tables, search, consistency, self._exactly)
+    @cached_property
+    def solver(self) -> Solver:
+        reasons = []
+        for solver in SOLVERS:
+            if (reason := solver.refusal(self)) is None:
+                break
+            reasons += [reason] * (solver is OUTSIDE)
+        if solver is not OUTSIDE:
+            self.refuse_choices()
+        name = self.modelled.optimiser().back_end.name if solver is OUTSIDE else solver.name
+        why = f", and not by an outside solver, as {reasons[0]}" if reasons else f", as {solver.takes}"
+        if solver is OUTSIDE and self.modelled.refusals:
+            why = f", and not by CP-SAT, as {self.modelled.refusals[0].reason}"
+        self.machine.task.limits.effort.choices[name + why] += 1
+        return solver
 
-    def _exactly(self, problem: Problem, planned: Callable[[Propagation], None] = _ignore) -> Optimum | None:
-        optimum = self._by_levels(problem, planned)
-        return None if optimum is None else self._ranked(problem, optimum)
+    @property
+    def is_modelled(self) -> bool:
+        return self.solver is OUTSIDE
 
-    def _ranked(self, problem: Problem, optimum: Optimum) -> Optimum:
-        if not problem.rankings:
+    def optimum(self) -> Optimum | None:
+        """None if the required constraints cannot hold."""
+        with suppress(NoBest):
+            return self.solver.solve(self)
+        self.refuse_choices()
+        return self.exactly()
+
+    def refuse_choices(self) -> None:
+        """Only an outside solver takes deferred disjunctions. The error makes the search split them."""
+        if any(own.kind.is_choice for own in self.problem.required.waiting):
+            raise resource_error("solver")
+
+    def exactly(self) -> Optimum | None:
+        """By the solvers that take anything, at some price."""
+        return next(solver for solver in _EXACT if solver.refusal(self) is None).solve(self)
+
+    def completed(self, rest: Problem) -> Optimum | None:
+        with self.machine.local(Incumbent).reporting():
+            return self.about(rest).exactly()
+
+    def ranked(self, problem: Problem, optimum: Optimum | None) -> Optimum | None:
+        if optimum is None or not problem.rankings:
             return optimum
         from hclp.solvers.orders.refinement import refined
 
-        return refined(self._machine, problem, optimum)
-
-    def _by_levels(self, problem: Problem, planned: Callable[[Propagation], None]) -> Optimum | None:
-        machine, name = self._machine, self._comparator.name
-        if not problem.wishes and all(waiting.kind.certain for waiting in problem.required.waiting):
-            return Optimum(frozenset(), [Region(problem.required, frozenset())])
-        is_planned = self.is_planned(problem)
-        if (
-            self._comparator.is_metric
-            and not is_planned
-            and any(measurable(d.constraint) for d in problem.wishes)
-        ):
-            return _by_distances(machine, problem, name)
-        if name.startswith("locally") and problem.wishes:
-            from hclp.solvers.store_search.locally_predicate import locally_predicate_optimum
-
-            return locally_predicate_optimum(machine, problem, is_planned)
-        if not is_planned:
-            return optimum_by_values(machine, problem, planned)
-        return optimum_by_planner(machine, problem)
+        return refined(self.machine, problem, optimum)
 
 
-def _by_distances(machine: Machine, problem: Problem, comparator: str) -> Optimum | None:
-    from hclp.solvers.linear import levels
-    from hclp.solvers.linear.by_distance import optimum_by_distance
-    from hclp.solvers.linear.locally_metric import locally_metric_optimum
+class Solver(NamedTuple):
+    """`refusal` says why it does not take a case, or is None. `takes` says why it does."""
 
-    if comparator == "locally_metric":
-        return locally_metric_optimum(machine, problem)
-    return optimum_by_distance(
-        machine, problem, levels.least_sum if comparator == "weighted_sum" else levels.least_squares
+    name: str
+    takes: str
+    refusal: Callable[[Case], str | None]
+    solve: Callable[[Case], Optimum | None]
+
+
+def _outside_refusal(case: Case) -> str | None:
+    problem = case.problem
+    if case.is_planned:
+        return "it is for the planner"
+    if not case.is_large and not case.has_many_cases:
+        return "it has few combinations of values" if case.is_finite else "it has no finite domain"
+    if case.comparator.is_local and problem.wishes:
+        return "the comparator is local"
+    if not problem.wishes and not problem.rankings and not case.has_many_cases:
+        # Real arithmetic checks values but narrows no domain, so with it labelling could take very long.
+        is_blind = problem.required.linear and case.space.size > MOST_ENUMERATED**2
+        if not is_blind and not (problem.has_trade_offs and case.space.has_unbounded):
+            return "any solution will do"
+    if case.modelled.taken is not None:
+        return None
+    case.modelled.warn()
+    return case.modelled.refusals[-1].reason
+
+
+def _order_refusal(case: Case, *, on_the_stores: bool) -> str | None:
+    """Unless a search is asked for, one on the stores comes after the outside solvers."""
+    if not case.is_finite or not case.problem.rankings or case.has_many_cases:
+        return "it has no order over finite domains"
+    from hclp.solvers.orders import finite
+
+    is_asked_for = case.options.search not in (None, "auto", "best_first")
+    return finite.refusal(case.space) or (
+        None if on_the_stores or is_asked_for or finite.is_tabular(case.space) else "it is not made of tables"
     )
+
+
+def _by_order(case: Case) -> Optimum | None:
+    from hclp.solvers.orders import finite
+
+    csp, search = finite.LexicographicCSP(case.space), case.options.search or "auto"
+    if search == "hierarchy":
+        with case.machine.local(Incumbent).reporting():
+            encoded = Case(case.machine, case.options, BY_NAME["weighted_sum"], csp.as_hierarchy()).optimum()
+        return None if encoded is None else csp.decoded(encoded)
+    tables = csp.tables() if finite.is_tabular(case.space) else None
+    search = "auto" if search == "best_first" else search
+    return csp.optimum(tables, search, case.options.consistency or "arc", case.completed)
+
+
+def _residual_refusal(case: Case) -> str | None:
+    uncertain = [own.kind for own in case.problem.required.waiting if not own.kind.certain]
+    is_taken = case.problem.keeps_domains and uncertain and all(kind.needs_search for kind in uncertain)
+    return None if is_taken else "its variables need values"
+
+
+def _by_residual(case: Case) -> Optimum | None:
+    from hclp.solvers.store_search.residual import residual_optimum
+
+    return residual_optimum(case.machine, case.problem)
+
+
+def _has_distances(case: Case) -> bool:
+    is_measuring = case.comparator.is_metric and not case.is_planned
+    return is_measuring and any(measurable(wish.constraint) for wish in case.problem.wishes)
+
+
+def _by_distance(case: Case) -> Optimum | None:
+    from hclp.solvers.metric import levels
+    from hclp.solvers.metric.by_distance import optimum_by_distance
+    from hclp.solvers.metric.locally_metric import locally_metric_optimum
+
+    if case.comparator.is_local:
+        return locally_metric_optimum(case.machine, case.problem)
+    is_squared = case.comparator.combination is Combination.SQUARES
+    return optimum_by_distance(
+        case.machine, case.problem, levels.least_squares if is_squared else levels.least_sum
+    )
+
+
+def _by_maximal_sets(case: Case) -> Optimum | None:
+    from hclp.solvers.store_search.locally_predicate import locally_predicate_optimum
+
+    return locally_predicate_optimum(case.machine, case.problem, case.is_planned)
+
+
+def _exact(
+    name: str, takes: str, is_taken: Callable[[Case], object], solve: Callable[[Case], Optimum | None]
+) -> Solver:
+    """One that looks at no order, and leaves that to the refinement of its regions."""
+
+    def ranked(case: Case) -> Optimum | None:
+        incumbent = case.machine.local(Incumbent)
+        # A solution on the way has no ranks yet.
+        with incumbent.reporting() if case.problem.rankings else nullcontext():
+            return case.ranked(case.problem, solve(case))
+
+    return Solver(name, takes, lambda case: None if is_taken(case) else f"not: {takes}", ranked)
+
+
+_EXACT = (
+    _exact(
+        "no solver",
+        "it has no wish, and its constraints are known to hold",
+        lambda case: (
+            not case.problem.wishes and all(own.kind.certain for own in case.problem.required.waiting)
+        ),
+        lambda case: Optimum(frozenset(), [Region(case.problem.required, frozenset())]),
+    ),
+    _exact("linear programs", "it has distances", _has_distances, _by_distance),
+    _exact(
+        "maximal sets",
+        "the comparator is local",
+        lambda case: case.comparator.is_local and case.problem.wishes,
+        _by_maximal_sets,
+    ),
+    _exact(
+        "the planner",
+        "it has methods",
+        lambda case: case.is_planned,
+        lambda case: optimum_by_planner(case.machine, case.problem),
+    ),
+    _exact(
+        "the stores' search",
+        "it takes anything",
+        lambda case: True,
+        lambda case: optimum_by_values(case.machine, case.problem, case.planned, case.options.workers),
+    ),
+)
+OUTSIDE = Solver(
+    "", "it has many combinations of finite values", _outside_refusal, lambda case: case.by_model.optimum()
+)
+SOLVERS = (
+    Solver("the stores' search", "its domains only have to hold a solution", _residual_refusal, _by_residual),
+    Solver(
+        "the lexicographic search",
+        "it is an order over tables",
+        partial(_order_refusal, on_the_stores=False),
+        _by_order,
+    ),
+    OUTSIDE,
+    Solver(
+        "the lexicographic search", "it is an order", partial(_order_refusal, on_the_stores=True), _by_order
+    ),
+    *_EXACT,
+)

@@ -51,6 +51,7 @@ class ArithmeticStore:
 
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
+        self._suspensions = machine.local(Suspensions)
         self._simplex = Simplex(machine.check_limits)
         self._variables: dict[int, Var] = {}
         self._serials = count()
@@ -112,6 +113,7 @@ class ArithmeticStore:
         return satisfiable
 
     def on_bind(self, variable: Var, column: _Column, value: Term) -> bool:
+        self._suspensions.note_change()
         value = deref(value)
         if isinstance(value, Var):
             other = attribute(value, self)
@@ -153,7 +155,7 @@ class ArithmeticStore:
 
     def _attach(self, variable: Var, column: _Column) -> None:
         if type(variable) is AttVar:
-            self._machine.local(Suspensions).on_numeric(variable)
+            self._suspensions.on_numeric(variable)
         self._machine.put_attribute(variable, self, column)
 
     def _add(self, linear: Linear) -> bool:

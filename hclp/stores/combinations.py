@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from hclp.engine.errors import PrologError
 from hclp.engine.terms import (
     Term,
     conjunction,
@@ -10,7 +11,11 @@ from hclp.engine.terms import (
     operands,
 )
 from hclp.stores.expressions import (
+    NotLinear,
+    Undefined,
+    is_arithmetic_relation,
     is_relation,
+    piecewise,
 )
 from hclp.stores.finite.vocabulary import is_reifiable
 from hclp.stores.sizes import check_size
@@ -68,3 +73,20 @@ def is_disjunction(constraint: Term) -> bool:
     return not any(
         is_compound(part, "->", 2) or is_compound(part, "*->", 2) for part in operands(constraint, ";")
     )
+
+
+def is_piecewise_linear(constraint: Term) -> bool:
+    """Whether it combines only arithmetic relations that are linear but for `abs`, `min` and `max`."""
+    for part in conjuncts(constraint):
+        if is_disjunction(part):
+            if not all(map(is_piecewise_linear, operands(part, ";"))):
+                return False
+            continue
+        try:
+            if not is_arithmetic_relation(part) or not piecewise(part):
+                return False
+        except Undefined:
+            continue
+        except (NotLinear, PrologError):
+            return False
+    return True

@@ -16,13 +16,13 @@ def measurable(constraint: Term) -> Term:
     """
     while is_compound(constraint, "{}", 1):
         constraint = deref(constraint[1])
-    constraint = _as_one_relation(constraint)
+    constraint = as_one_relation(constraint)
     if type(constraint) is tuple and constraint[0] in _INTEGER_RELATIONS and len(constraint) == 3:
         return _measurable_integers(*constraint) if is_ground(constraint) else constraint
     return constraint if is_arithmetic_relation(constraint) else None
 
 
-def _as_one_relation(constraint: Term) -> Term:
+def as_one_relation(constraint: Term) -> Term:
     """sum/3 and scalar_product/4 as the relation that they state."""
     if not (is_compound(constraint, "sum", 3) or is_compound(constraint, "scalar_product", 4)):
         return constraint
@@ -37,7 +37,7 @@ def _as_one_relation(constraint: Term) -> Term:
 
 def over_rationals(constraint: Term) -> Term:
     """A relation between integers as one that agrees with it on them, and holds for fractions between."""
-    relation = _as_one_relation(constraint)
+    relation = as_one_relation(constraint)
     if type(relation) is not tuple or relation[0] not in _INTEGER_RELATIONS or len(relation) != 3:
         return constraint
     name, margin = _INTEGER_RELATIONS[relation[0]]

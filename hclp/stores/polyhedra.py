@@ -68,6 +68,16 @@ class Polyhedron:
         """Some point of the closure."""
         return {unknown: self._simplex.values[column][0] for unknown, column in self._columns.items()}
 
+    def member(self) -> dict[Any, Rational]:
+        """Some point that meets the strict inequalities too. There are no disequations."""
+        point = self.point()
+        if all(value_at(c, point) for c in self.constraints if c.relation == ABOVE):
+            return point
+        inwards = {unknown: self._simplex.values[column][1] for unknown, column in self._columns.items()}
+        rates = ((value_at(c, point), value_at(c, inwards) - c.constant) for c in self.constraints)
+        share = min((room / -rate for room, rate in rates if rate < 0), default=ONE) / 2
+        return {unknown: value + share * inwards[unknown] for unknown, value in point.items()}
+
     def highest(self, form: Form) -> dict[Any, Rational] | None:
         """A point of the closure at which `form` is greatest; None if it has no upper bound."""
         objective = Form(self._terms(form), form.constant)

@@ -58,9 +58,9 @@ def post(machine: Machine, constraint: Term, place: Place | None = None, trial: 
         else:
             rest = [posting_goal(conjunction(parts[position + 1 :]), trial)] if parts[position + 1 :] else []
             if is_disjunction(part):
-                *others, goal = (posting_goal(each, trial) for each in operands(part, ";"))
-                for other in reversed(others):
-                    goal = (";", other, goal)
+                goal = by_cases(part, trial)
+                if not trial and machine.local(Suspensions).probe is None:
+                    goal = ("$either", part, [place])
             else:
                 is_watched = machine.local(Suspensions).probe is not None
                 goal = (
@@ -71,6 +71,14 @@ def post(machine: Machine, constraint: Term, place: Place | None = None, trial: 
         if not holds:
             return False
     return True
+
+
+def by_cases(disjunction: Term, trial: bool) -> Term:
+    """The goal that posts each alternative in turn."""
+    *others, goal = (posting_goal(each, trial) for each in operands(disjunction, ";"))
+    for other in reversed(others):
+        goal = (";", other, goal)
+    return goal
 
 
 def is_primitive(constraint: Term) -> bool:
@@ -188,6 +196,21 @@ class Larger(Suspension):
         return posting_goal(
             (";", ("=:=", result, first), (",", ("<", first, second), ("=:=", result, second)))
         )
+
+
+class Either(Suspension):
+    """A disjunction of relations that waits whole, for a solver to choose among them."""
+
+    certain = False
+    braced = True
+    is_choice = True
+
+    def attempt(self, machine: Machine) -> bool | None:
+        return machine.schedule(("once", by_cases(self.goal, False))) if is_ground(self.goal) else None
+
+    def decision(self, machine: Machine) -> Term:
+        machine.assign(self, "done", True)
+        return by_cases(self.goal, True)
 
 
 def _are_finite(*sides: Term) -> bool:

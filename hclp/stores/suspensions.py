@@ -23,6 +23,8 @@ class Suspension:
     is_copied = True
     # Whether it is decided by a goal that it wakes, so that settling the stores is not enough.
     runs_goals = False
+    # Whether it stands for alternatives that a derivation has left to the solvers.
+    is_choice = False
 
     def __init__(self, goal: Term, place: Place | None = None) -> None:
         self.goal = goal
@@ -63,6 +65,8 @@ class Suspensions:
         self.has_frozen_goals = False
         # While a soft goal runs: what to tell whenever a constraint is posted.
         self.probe: Suspension | None = None
+        # Whether the derivation has deferred a disjunction, so that the stores allow more than they should.
+        self.is_weakened = False
 
     def post(self, suspension: Suspension) -> bool:
         outcome = suspension.attempt(self._machine)
@@ -75,6 +79,11 @@ class Suspensions:
     def note_posting(self, constraint: Term) -> None:
         if self.probe is not None and not is_ground(constraint):
             self.probe.attempt(self._machine)
+        self.note_change()
+
+    def note_change(self) -> None:
+        if self.is_weakened:
+            self._machine.schedule("$unseen")
 
     def doubt(self, suspension: Suspension) -> None:
         self._machine.assign(self, "uncertain", (suspension, self.uncertain))
@@ -94,6 +103,7 @@ class Suspensions:
         return outcome is not False
 
     def on_bind(self, variable: Var, chain: Any, value: Term) -> bool:
+        self.note_change()
         for suspension in self.constraints(chain):
             if not self.retry(suspension):
                 return False

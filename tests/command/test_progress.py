@@ -17,6 +17,7 @@ def test_progress_shows_the_best_so_far_and_is_erased(tmp_path):
         "X = 1.",
         "% gave up weak X = 0 weight 3 at query:1 (1 = 0)",
         "% not proven: the best found before the search was stopped",
+        "% score: strong 0, medium 0, weak 3, very_weak 0; weak cannot be below 0",
         "% stopped by an interrupt; there may be other answers",
         "",
     ]

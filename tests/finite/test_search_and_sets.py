@@ -5,15 +5,15 @@ from itertools import product
 
 import pytest
 
+from hclp.solvers.labelling import optimal
 from hclp.solvers.store_search import disjunctions
-from hclp.stores.finite import labelling
 from tests.asking import answers, error_of, program_of
 
 
 def test_a_stopped_labelling_gives_its_best_so_far_as_not_proven(monkeypatch):
     goal = "length(Xs, 14), Xs ins 1..30, all_different(Xs), sum(Xs, #=, S), labeling([min(S), down], Xs)"
-    query, improved = program_of().query(goal), labelling._improved
-    monkeypatch.setattr(labelling, "_improved", lambda frame: query.interrupt() or improved(frame))
+    query, improved = program_of().query(goal), optimal._Optimal._improved
+    monkeypatch.setattr(optimal._Optimal, "_improved", lambda *own: query.interrupt() or improved(*own))
     [answer] = query
     assert (answer.proven, query.stopped) == (False, "interrupt")
     assert len(set(answer["Xs"])) == 14

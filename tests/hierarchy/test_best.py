@@ -4,7 +4,6 @@ from itertools import islice
 
 import pytest
 
-from hclp.solvers.z3 import smt
 from tests.asking import answers, error_of, interrupt_during, program_of
 
 
@@ -199,7 +198,7 @@ def test_a_part_that_is_interrupted_in_z3_gives_its_best_so_far(monkeypatch):
             required X - P >= 20, weak X - P = W weight K.
     """
     query = program_of(program).query("length(_Xs, 150), foldl(box, _Xs, 0-1, End-_), {End = 7000}")
-    interrupt_during(monkeypatch, smt, query)
+    interrupt_during(monkeypatch, query)
     assert [(str(answer), answer.proven) for answer in query] == [("End = 7000.", False)]
 
 

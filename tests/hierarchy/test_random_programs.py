@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hclp.solvers.mixed import solving
 from hclp.solvers.store_search import by_values
-from hclp.solvers.z3 import smt
-from tests.asking import answers
+from tests.asking import answers, in_this_process
 from tests.oracles.arithmetic import fixing, holds, parse_answer, relation_text, relations, solution
 from tests.oracles.hierarchies import COMPARATORS, LEVELS, best_regions, merit
 
@@ -69,7 +69,11 @@ def test_linear_programs(comparator, hierarchies, shown):
     effort=st.sampled_from([1, 10**7]),
 )
 def test_parts_that_go_to_z3(hierarchy, comparator, effort):
-    with patch.multiple(by_values, EFFORT=0, EFFORT_PER_GROUP=0), patch.object(smt, "_QUICK_EFFORT", effort):
+    with (
+        patch.multiple(by_values, EFFORT=0, EFFORT_PER_GROUP=0),
+        patch.object(solving, "_MAXSAT_EFFORT", effort),
+        in_this_process(),
+    ):
         found = answers("p(X, Y, Z)", program_text([hierarchy]), comparator=comparator)
     assert_same_valuations(found, best_regions(comparator, [hierarchy], 3), 3)
 

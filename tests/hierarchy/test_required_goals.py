@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hclp.solvers import choice as part_solving
+from hclp.solvers import choice
 from tests.asking import answers, error_of, program_of
 
 PROGRAM = r"""
@@ -66,7 +66,7 @@ def test_the_answers_are_those_of_trying_every_value(
 
     expected = found(f"member(A, [1, 2, 3]), member(B, [1, 2, 3]), {', '.join(goals)}, {preference}")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(part_solving, "MOST_ENUMERATED", most_enumerated)
+        patch.setattr(choice, "MOST_ENUMERATED", most_enumerated)
         assert found(f"[A, B] ins 1..3, {', '.join(map(label.format, goals))}, {preference}") == expected
 
 

@@ -2,7 +2,7 @@
 
 import operator
 from itertools import combinations, product
-from unittest.mock import Mock, patch
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -10,10 +10,9 @@ from hypothesis import strategies as st
 
 from hclp.hierarchy import trade_offs
 from hclp.model.options import COMPARATORS
-from hclp.model.problem import Unsupported
-from hclp.preferences.by_cp_sat import CpSatSubproblem
+from hclp.preferences.by_model import CriteriaModel
 from hclp.preferences.subsearch import Subsearch
-from tests.asking import answers, error_of, program_of
+from tests.asking import answers, by_back_end, error_of, program_of
 from tests.preferences.definitions import b_preferred, closure, g_preferred, pareto_optimal
 
 FEW = settings(max_examples=settings().max_examples // 2)
@@ -175,9 +174,13 @@ def test_branch_and_bound_on_the_stores(problem):
 
 
 @FEW
-@given(problems(list(ORDERS)[:3]), st.sampled_from(COMPARATORS[:8]))
-def test_cp_sat(problem, comparator):
-    with patch.multiple(trade_offs, MOST_ENUMERATED=0, Sums=Mock(side_effect=Unsupported)):
+@given(
+    problems(list(ORDERS)[:3]),
+    st.sampled_from(COMPARATORS[:8]),
+    st.sampled_from(["cp_sat", "cp_sat", "mixed"]),
+)
+def test_the_outside_solvers(problem, comparator, back_end):
+    with by_back_end(back_end), patch.object(trade_offs, "pareto_front", lambda *_: None):
         check(problem, comparator)
 
 
@@ -186,7 +189,7 @@ def test_cp_sat(problem, comparator):
 def test_the_stores_hand_over_to_cp_sat(problem, choices):
     orders, balanced, pairs, derivations, _ = problem
     required_only = [(expressions, required, []) for expressions, required, _ in derivations]
-    with patch.multiple(trade_offs, MOST_ENUMERATED=0, _LARGE_TABLES=0, table_rows=lambda _: choices):
+    with by_back_end("cp_sat"), patch.multiple(trade_offs, _LARGE_TABLES=0, table_rows=lambda _: choices):
         check((orders, balanced, pairs, required_only, False), "unsatisfied_weight")
 
 
@@ -295,7 +298,7 @@ def test_answers_stream(search):
 
 @pytest.mark.parametrize(
     ("search", "solver", "step"),
-    [("auto", CpSatSubproblem, "merged"), ("branch_and_bound", Subsearch, "_vector")],
+    [("auto", CriteriaModel, "vector"), ("branch_and_bound", Subsearch, "_vector")],
 )
 def test_a_stopped_search_gives_its_best_as_not_proven(search, solver, step, monkeypatch):
     query, original = program_of().query(WIDE, search=search), getattr(solver, step)

@@ -6,10 +6,8 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from hclp.solvers import choice as part_solving
-from hclp.solvers.cp_sat import solving as cp_sat
 from hclp.solvers.orders import finite
-from tests.asking import answers, error_of, program_of, run_command
+from tests.asking import answers, by_back_end, error_of, program_of, run_command
 from tests.finite import oracle
 from tests.finite.oracle import NAMES
 
@@ -64,7 +62,7 @@ def rank(value, order, valuation):
     st.lists(RULES, min_size=1, max_size=2),
     st.sampled_from(SEARCHES),
     st.sampled_from(["arc", "forward_checking", "none"]),
-    st.sampled_from(["tables", "stores", "cp_sat"]),
+    st.sampled_from(["tables", "stores", "cp_sat", "mixed"]),
     st.sampled_from(["unsatisfied_weight", "worst_case"]),
 )
 def test_every_search_gives_the_best_over_all_rules(rules, search, consistency, route, comparator):
@@ -87,8 +85,7 @@ def test_every_search_gives_the_best_over_all_rules(rules, search, consistency, 
                 scored.append((key, "A = {}, B = {}, C = {}, D = {}.".format(*values)))
     with (
         patch.object(finite, "_MOST_TRIED", 10**6 if route == "tables" else 0),
-        patch.object(part_solving, "MOST_ENUMERATED", 0 if route == "cp_sat" else 10**6),
-        patch.object(cp_sat, "WORKERS", 1),
+        by_back_end("stores" if route == "tables" else route),
     ):
         found = answers("p(A, B, C, D)", text, search=search, consistency=consistency, comparator=comparator)
     assert sorted(found) == sorted({line for key, line in scored if key == min(scored)[0]})

@@ -43,7 +43,7 @@ def test_fronts(constraints, criteria):
     front = pareto_optimal(set(vectors.values()), [operator.lt] * 3)
     with (
         patch.object(trade_offs, "MOST_ENUMERATED", 0),
-        patch.object(trade_offs.TradeOffs, "_searched", Mock(side_effect=trade_offs.Unsupported)),
+        patch.object(trade_offs.TradeOffs, "_searched", Mock(return_value=None)),
     ):
         found = answers(", ".join(goals))
     assert sorted(found) == sorted(

@@ -4,8 +4,7 @@ import random
 
 import pytest
 
-from hclp.solvers.cp_sat import budgets
-from hclp.solvers.store_search import by_values
+from hclp.solvers.store_search import budgets, by_values
 from tests.asking import answers, program_of
 
 
@@ -40,8 +39,8 @@ def outcomes(goal):
 
 
 def test_the_same_best_sets_as_the_exact_search(monkeypatch):
-    uses, optimise = [], budgets.BudgetProposer.optimise
-    monkeypatch.setattr(budgets.BudgetProposer, "optimise", lambda *own: uses.append(optimise(*own)))
+    uses, exclude = [], budgets._Knapsack._exclude_rivals
+    monkeypatch.setattr(budgets._Knapsack, "_exclude_rivals", lambda *own: uses.append(exclude(*own)))
     monkeypatch.setattr(by_values, "EFFORT_PER_GROUP", 0)
     for seed in range(60):
         goal = random_goal(random.Random(seed))
@@ -70,5 +69,5 @@ def test_other_problems_are_left_to_z3(monkeypatch, budget):
     expected = answers(goal)
     monkeypatch.setattr(by_values, "EFFORT", 0)
     monkeypatch.setattr(by_values, "EFFORT_PER_GROUP", 0)
-    monkeypatch.delattr(budgets.BudgetProposer, "optimise")
+    monkeypatch.delattr(budgets._Knapsack, "_exclude_rivals")
     assert answers(goal) == expected

@@ -1,5 +1,6 @@
-"""Soft finite-domain constraints against the definitions, on the stores and through CP-SAT."""
+"""Soft finite-domain constraints against the definitions, on the stores and through the outside solvers."""
 
+import re
 from fractions import Fraction
 from itertools import product
 from unittest.mock import patch
@@ -8,10 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hclp.model.problem import Unsupported
-from hclp.solvers import choice as part_solving
-from hclp.solvers.cp_sat import solving as cp_sat
-from tests.asking import answers, error_of, interrupt_during, program_of
+from hclp.model import encoding, flattening, tables
+from hclp.model import globals as global_constraints
+from tests.asking import answers, by_back_end, error_of, interrupt_during, program_of
 from tests.finite import oracle
 from tests.finite.oracle import NAMES
 from tests.oracles.arithmetic import OPERATORS
@@ -22,20 +22,24 @@ ANY = st.one_of(*oracle.OVER_INTEGERS.values())
 FEW = settings(max_examples=settings().max_examples // 16)
 
 
-def solved(domains, goals, comparator, *, by_cp_sat, small=64):
+BACK_ENDS = st.sampled_from(["stores", "cp_sat", "mixed"])
+
+
+def solved(domains, goals, comparator, *, back_end, small=64):
     declared = [f"{name} in {values}".replace("'", "") for name, values in zip(NAMES, domains, strict=True)]
+    goal = f"p({', '.join(NAMES)})"
+    query = program_of(f"{goal} :- {', '.join(declared + goals)}.").query(goal, comparator=comparator)
     with (
-        patch.object(part_solving, "MOST_ENUMERATED", 0 if by_cp_sat else 10**6),
-        patch("hclp.solvers.cp_sat.model._FEW_VALUES", small),
-        patch.object(cp_sat, "WORKERS", 1),
+        by_back_end(back_end),
+        patch.object(encoding, "FEW_VALUES", small),
+        patch.object(flattening, "FEW_VALUES", small),
+        patch.multiple(global_constraints, FEW_VALUES=small, _VALUES_AN_ITEM=small),
+        patch.object(tables, "_WIDEST", small),
     ):
-        return sorted(
-            answers(
-                f"p({', '.join(NAMES)})",
-                f"p({', '.join(NAMES)}) :- {', '.join(declared + goals)}.",
-                comparator=comparator,
-            )
-        )
+        found = sorted(map(str, query))
+    refusals = [line for line in query._task.limits.effort.choices if "not by an outside solver" in line]
+    assert back_end == "stores" or all(re.search("any solution|local|no finite", line) for line in refusals)
+    return found
 
 
 def valuations(domains):
@@ -62,28 +66,29 @@ def soft_of(pieces, most):
     return st.lists(st.tuples(st.sampled_from(LEVELS), st.integers(1, 3), pieces), min_size=1, max_size=most)
 
 
+@pytest.mark.parametrize("back_end", ["cp_sat", "mixed"])
 @pytest.mark.parametrize("kind", oracle.OVER_INTEGERS)
 @FEW
 @given(data=st.data(), domains=DOMAINS, small=st.sampled_from([64, 0]))
-def test_each_constraint_in_cp_sat(kind, data, domains, small):
+def test_each_constraint_in_each_back_end(back_end, kind, data, domains, small):
     own = oracle.OVER_INTEGERS[kind]
     required, soft = data.draw(st.lists(own, max_size=1)), data.draw(soft_of(own, 2))
-    assert_best(domains, required, soft, "unsatisfied_weight", by_cp_sat=True, small=small)
+    assert_best(domains, required, soft, "unsatisfied_weight", back_end=back_end, small=small)
 
 
-@given(DOMAINS, st.lists(ANY, max_size=1), soft_of(ANY, 4), st.sampled_from(COMPARATORS), st.booleans())
-def test_mixed_constraints(domains, required, soft, comparator, by_cp_sat):
-    assert_best(domains, required, soft, comparator, by_cp_sat=by_cp_sat)
+@given(DOMAINS, st.lists(ANY, max_size=1), soft_of(ANY, 4), st.sampled_from(COMPARATORS), BACK_ENDS)
+def test_mixed_constraints(domains, required, soft, comparator, back_end):
+    assert_best(domains, required, soft, comparator, back_end=back_end)
 
 
 @settings(max_examples=settings().max_examples // 3)
 @given(
     st.tuples(*[st.lists(oracle.symbols, min_size=2, unique=True)] * 4),
     soft_of(oracle.OVER_CONSTANTS, 3),
-    st.booleans(),
+    BACK_ENDS,
 )
-def test_domains_of_any_constants(domains, soft, by_cp_sat):
-    assert_best(domains, [], soft, "unsatisfied_weight", by_cp_sat=by_cp_sat)
+def test_domains_of_any_constants(domains, soft, back_end):
+    assert_best(domains, [], soft, "unsatisfied_weight", back_end=back_end)
 
 
 SIDES = ["A", "B", "A + C", "B - D", "abs(A - B)", "max(C, D)", "A * B"]
@@ -133,34 +138,15 @@ def is_better(comparator, soft, first, second):
 @given(
     st.tuples(*[st.lists(st.integers(-2, 3), min_size=2, max_size=3, unique=True)] * 4),
     soft_of(MEASURED, 4),
-    st.booleans(),
+    BACK_ENDS,
 )
-def test_distances(comparator, domains, soft, by_cp_sat):
+def test_distances(comparator, domains, soft, back_end):
     every = valuations(domains)
     expected = [v for v in every if not any(is_better(comparator, soft, other, v) for other in every)]
     goals = [
         f"{level} {' '.join(map(str, constraint))} weight {weight}" for level, weight, constraint in soft
     ]
-    assert solved(domains, goals, comparator, by_cp_sat=by_cp_sat) == lines(expected)
-
-
-@pytest.mark.parametrize("comparator", ["weighted_sum", "least_squares"])
-@settings(max_examples=settings().max_examples // 5)
-@given(DOMAINS, soft_of(MEASURED, 4))
-def test_branch_and_bound_over_the_relaxation(comparator, domains, soft):
-    every = [
-        valuation
-        for valuation in valuations(domains)
-        if valuation["A"] + valuation["B"] < valuation["C"] + valuation["D"]
-    ]
-    goals = [
-        f"{level} {' '.join(map(str, constraint))} weight {weight}" for level, weight, constraint in soft
-    ]
-    with patch.object(part_solving.PartSolver, "_by_cp_sat", side_effect=Unsupported):
-        found = solved(domains, ["A + B #< C + D", *goals], comparator, by_cp_sat=True)
-    assert found == lines(
-        v for v in every if not any(is_better(comparator, soft, other, v) for other in every)
-    )
+    assert solved(domains, goals, comparator, back_end=back_end) == lines(expected)
 
 
 PROGRAM = """
@@ -223,7 +209,7 @@ def test_cp_sat_gives_the_same_answers_in_the_same_order_every_time():
 
 def test_an_interrupt_in_cp_sat_never_passes_for_an_answer(monkeypatch):
     query = program_of(PROGRAM).query("talks(40, Slots)")
-    interrupt_during(monkeypatch, cp_sat, query)
+    interrupt_during(monkeypatch, query)
     assert not any(answer.proven for answer in query)
     assert query.stopped == "interrupt"
 

@@ -1,7 +1,7 @@
 import pytest
 
-from hclp.solvers.linear import cells
-from hclp.solvers.linear import programs as linear_programs
+from hclp.solvers.linear import programs
+from hclp.solvers.metric import cells
 from tests.asking import answers, error_of, interrupt_during, program_of
 
 PROGRAM = """
@@ -118,13 +118,13 @@ def test_locally_metric_refuses_a_problem_past_its_size(monkeypatch):
 def test_glop_and_the_exact_path_agree(comparator, first, monkeypatch):
     goal = f"boxes(45, _B), layout([{first}|_B], 3400, Edges)"
     with_glop = answers(goal, PROGRAM, comparator=comparator)
-    monkeypatch.setattr(linear_programs, "MOST_EXACT_ROWS", 10**6)
+    monkeypatch.setattr(programs, "MOST_EXACT_ROWS", 10**6)
     assert with_glop == answers(goal, PROGRAM, comparator=comparator)
     assert len(with_glop) == 1
 
 
 def test_tiny_and_huge_coefficients_in_one_program(monkeypatch):
-    monkeypatch.setattr(linear_programs, "MOST_EXACT_ROWS", 0)
+    monkeypatch.setattr(programs, "MOST_EXACT_ROWS", 0)
     goal = "{Y = 1.0e9 * X, Z = 1.0e-9 * X}, weak Y = 1.0e9, weak Z = 0 weight 10^18 + 1"
     assert answers(goal, comparator="weighted_sum") == ["Y = 0, X = 0, Z = 0."]
     assert answers(goal.replace("+ 1", "- 1"), comparator="weighted_sum") == [
@@ -140,7 +140,7 @@ def test_least_squares_shares_a_shortfall_exactly():
 @pytest.mark.parametrize("comparator", ["weighted_sum", "worst_case"])
 def test_an_interrupt_in_glop_gives_a_valuation_that_is_not_proven(comparator, monkeypatch):
     query = program_of(PROGRAM).query("boxes(200, _B), layout(_B, 9000, [First|_])", comparator=comparator)
-    interrupt_during(monkeypatch, linear_programs, query)
+    interrupt_during(monkeypatch, query)
     assert ([answer.proven for answer in query], query.stopped) == ([False], "interrupt")
 
 

@@ -9,8 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import hclp
-from hclp.solvers.linear import least_squares
-from hclp.solvers.linear import programs as linear_programs
+from hclp.solvers.linear import least_squares, programs
 from tests.asking import answers
 from tests.oracles import distances
 from tests.oracles.arithmetic import parse_answer
@@ -112,7 +111,7 @@ def test_the_answers_are_the_best_valuations(comparator, hierarchies):
 @FEWER
 @given(HIERARCHIES, st.sampled_from(NEW[:3]))
 def test_the_paths_that_large_parts_take(hierarchy, comparator):
-    with patch.object(linear_programs, "MOST_EXACT_ROWS", 0), patch.object(least_squares, "_MOST_GUESSES", 0):
+    with patch.object(programs, "MOST_EXACT_ROWS", 0), patch.object(least_squares, "_MOST_GUESSES", 0):
         assert_as_defined(comparator, [hierarchy])
 
 

@@ -1,19 +1,18 @@
 """Whatever an outside solver says, the result is the right answer or an error, never false or a wrong one."""
 
 import itertools
-from unittest.mock import Mock
+from types import SimpleNamespace
 
 import pytest
 import z3
 from ortools.linear_solver import pywraplp
-from ortools.sat.python import cp_model
 
 import hclp
-from hclp.model.problem import Incumbent, Unsupported
-from hclp.solvers.cp_sat import budgets
-from hclp.solvers.linear import programs as linear_programs
-from hclp.solvers.store_search import by_values
-from tests.asking import answers, error_of
+from hclp.solvers.cp_sat import solving
+from hclp.solvers.linear import programs
+from hclp.solvers.mixed import milp
+from hclp.solvers.store_search import by_values, proposals
+from tests.asking import answers, error_of, in_this_process
 
 UNPROVEN = "the solver could not prove an answer"
 FINITE = "[X, Y, Z] ins 0..9, X #\\= Y, "
@@ -22,15 +21,19 @@ TIED = {"X = 9, Y = 8, Z = 9.", "X = 8, Y = 9, Z = 9."}
 CRITERIA = FINITE + "weak X + Y + Z = 26, criterion(x, X, min), criterion(y, Y, min)"
 
 
+@pytest.fixture(autouse=True)
+def solvers_in_this_process():
+    with in_this_process():
+        yield
+
+
 def force(monkeypatch, owner, method, outcome, calls):
     """Let a solver run, but replace what it says in these calls. Returns those that were reached."""
     original, counter, forced = getattr(owner, method), itertools.count(), []
 
     def replaced(*arguments):
         said, number = original(*arguments), next(counter)
-        # FEASIBLE needs a solution to go with it.
-        is_empty = method == "solve" and outcome == cp_model.FEASIBLE and said != cp_model.OPTIMAL
-        if number not in calls or is_empty:
+        if number not in calls:
             return said
         forced.append(number)
         if isinstance(outcome, Exception):
@@ -41,26 +44,42 @@ def force(monkeypatch, owner, method, outcome, calls):
     return forced
 
 
-@pytest.mark.parametrize("status", ["UNKNOWN", "FEASIBLE", "MODEL_INVALID"])
+def said(status):
+    return SimpleNamespace(status=getattr(solving._library(), status))
+
+
+@pytest.mark.parametrize("status", ["UNKNOWN", "FEASIBLE"])
 @pytest.mark.parametrize("first", [0, 1, 2])
 @pytest.mark.parametrize(
     ("goal", "comparator"),
     [(WISHES, "unsatisfied_weight"), (WISHES, "worst_case"), (CRITERIA, "weighted_sum")],
 )
 def test_cp_sat_without_a_proof(monkeypatch, status, first, goal, comparator):
-    forced = force(monkeypatch, cp_model.CpSolver, "solve", getattr(cp_model, status), range(first, 999))
+    forced = force(monkeypatch, solving._Search, "run", said(status), range(first, 999))
     try:
         assert set(answers(goal, comparator=comparator)) == TIED
     except hclp.QueryError as error:
         assert UNPROVEN in str(error)
-    assert forced or status == "FEASIBLE"
+    assert forced or first == 2
 
 
-@pytest.mark.parametrize(("status", "call"), [("UNKNOWN", 0), ("MODEL_INVALID", 0), ("INFEASIBLE", 1)])
-def test_cp_sat_is_tried_again_or_replaced(monkeypatch, status, call):
-    forced = force(monkeypatch, cp_model.CpSolver, "solve", getattr(cp_model, status), [call])
+def test_cp_sat_is_tried_again(monkeypatch):
+    forced = force(monkeypatch, solving._Search, "run", said("UNKNOWN"), [0])
     assert set(answers(WISHES)) == TIED
     assert forced
+
+
+def test_cp_sat_is_not_believed_against_its_own_solution(monkeypatch):
+    force(monkeypatch, solving._Search, "run", said("INFEASIBLE"), [0])
+    assert UNPROVEN in error_of(WISHES)
+
+
+def test_a_solution_that_fails_the_check_is_no_answer(monkeypatch):
+    texts = solving.model_texts
+    monkeypatch.setattr(solving, "model_texts", lambda flat: (t for t in texts(flat) if "variables" in t))
+    assert UNPROVEN in error_of(
+        "[X, Y, Z] ins 0..99, X + Y + Z #= 77, X * Y #= 30, lexicographic([X-max, Y-max])"
+    )
 
 
 def test_cp_sat_keeps_every_tie_when_coefficients_pass_32_bits():
@@ -86,13 +105,6 @@ def test_cp_sat_keeps_every_tie_when_coefficients_pass_32_bits():
     assert "A = 0, B = 3, C = 3, D = 0, E = 0." in found
 
 
-def test_better_solutions_are_reported(monkeypatch):
-    reports = []
-    monkeypatch.setattr(Incumbent, "__init__", lambda self, machine: setattr(self, "report", reports.append))
-    assert set(answers(WISHES)) == TIED
-    assert reports[-1] in ({0, 1}, {0, 2})
-
-
 def test_a_worst_case_too_fine_for_cp_sat_in_another_part():
     goal = FINITE + "weak X + Y + Z = 27, weak W = 0, weak W = 3 + 1 / 10^30"
     found = answers(goal, comparator="worst_case")
@@ -105,7 +117,7 @@ METRIC = "{X + Y =< 10}, weak X = 8 weight 2, weak Y = 7"
 
 @pytest.mark.parametrize("status", GLOP)
 def test_glop_without_an_optimum_leaves_it_to_the_exact_simplex(monkeypatch, status):
-    monkeypatch.setattr(linear_programs, "MOST_EXACT_ROWS", 0)
+    monkeypatch.setattr(programs, "MOST_EXACT_ROWS", 0)
     forced = force(monkeypatch, pywraplp.Solver, "Solve", getattr(pywraplp.Solver, status), range(99))
     assert answers(METRIC, comparator="weighted_sum") == ["X = 8, Y = 2."]
     assert forced
@@ -113,7 +125,7 @@ def test_glop_without_an_optimum_leaves_it_to_the_exact_simplex(monkeypatch, sta
 
 @pytest.mark.parametrize("value", [0.0, 1.0, -1e-9, float("nan")])
 def test_an_imprecise_optimum_from_glop_is_not_believed(monkeypatch, value):
-    monkeypatch.setattr(linear_programs, "MOST_EXACT_ROWS", 0)
+    monkeypatch.setattr(programs, "MOST_EXACT_ROWS", 0)
     forced = force(monkeypatch, pywraplp.Variable, "solution_value", value, range(99))
     assert answers(METRIC, comparator="weighted_sum") == ["X = 8, Y = 2."]
     assert forced
@@ -126,7 +138,8 @@ REAL = "{X + Y =< 10}, strong X >= 6 weight 3, strong Y >= 6 weight 2, strong X 
 def by_z3(monkeypatch):
     monkeypatch.setattr(by_values, "EFFORT", 0)
     monkeypatch.setattr(by_values, "EFFORT_PER_GROUP", 0)
-    monkeypatch.setattr(budgets, "BudgetProposer", Mock(side_effect=Unsupported))
+    monkeypatch.setattr("hclp.solvers.mixed.solving.on_a_grid", lambda *_, **__: None)
+    monkeypatch.setattr(proposals, "as_knapsack", lambda *_: None)
 
 
 @pytest.mark.parametrize(
@@ -136,7 +149,8 @@ def test_z3_without_a_verdict(monkeypatch, by_z3, outcome):
     with monkeypatch.context() as patch:
         force(patch, z3.Optimize, "check", outcome, [0])
         assert answers(REAL) == ["X = 4, Y = 6."]
-    for owner, calls in ((z3.Optimize, [0, 1]), (z3.Optimize, [0, 2]), (z3.Solver, [0]), (z3.Solver, [1])):
+    monkeypatch.setattr(milp, "is_well_scaled", lambda *_: False)
+    for owner, calls in ((z3.Optimize, [0, 1]), (z3.Optimize, [0, 2]), (z3.Solver, range(9))):
         with monkeypatch.context() as patch:
             force(patch, owner, "check", outcome, calls)
             assert UNPROVEN in error_of(REAL)

@@ -70,15 +70,22 @@ def test_a_huge_number_is_refused(goal):
     assert "too large to hold" in error_of(goal)
 
 
-@pytest.mark.parametrize("goal", ["lexicographic([X-max])", "weak never(X)", "utility(X, [5-1])"])
+@pytest.mark.parametrize("goal", ["weak never(X)", "utility(X, [5-1])"])
 def test_a_huge_domain_is_not_enumerated_for_ever(goal, monkeypatch):
     monkeypatch.setattr(labelling, "MOST_TRIED", 50)
     assert "50 values of a huge domain" in error_of(f"H is 10^40, X in 1..H, {goal}", PROGRAM)
 
 
+def test_a_huge_domain_goes_to_a_solver_that_takes_any_number():
+    assert answers("_H is 10^40, X in 1.._H, lexicographic([X-max])") == [f"X = {10**40}."]
+    assert answers("_H is 10^18, [X, Y] ins 1.._H, X #< Y, Y #< X, weak X = 1") == []
+
+
 def test_a_bound_that_creeps_counts_as_values_tried(monkeypatch):
     monkeypatch.setattr(labelling, "MOST_TRIED", 500)
-    assert "values of a huge domain" in error_of("H is 10^18, [X, Y] ins 1..H, X #< Y, Y #< X, weak X = 1")
+    assert "values of a huge domain" in error_of(
+        "H is 10^18, [X, Y] ins 1..H, X #< Y, Y #< X, weak never(X)", PROGRAM
+    )
 
 
 def test_values_that_fail_at_once_count_in_the_search_of_infinite_domains(monkeypatch):

@@ -6,18 +6,17 @@ z3 proposes a core, which the store then checks. Linear algebra often shows at o
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
-from typing import Any
 
 from hclp.api.explanation.members import Member
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var
-from hclp.solvers.interruptible import run_interruptibly
-from hclp.solvers.z3.smt import real_text
+from hclp.model.flat import Flat, weighted
+from hclp.solvers import worker
+from hclp.solvers.mixed import smt
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import NotLinear, Undefined, is_arithmetic_relation, piecewise
-from hclp.stores.linear import UNEQUAL, Linear, Terms, add_multiple
+from hclp.stores.linear import UNEQUAL, Form, Linear, Terms, add_multiple
 from hclp.stores.methods import read_only_variables
 
 # Fewer members than this take less time than importing z3.
@@ -25,13 +24,9 @@ LARGE = 60
 
 
 class LinearCores:
-    """One solver serves every set, with a switch for each member that it has met."""
-
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
         self._linear: dict[Member, list[Linear] | None] = {}
-        self._switches: dict[Member, Any] = {}
-        self._unknowns: dict[Var, int] = {}
 
     def _linear_of(self, member: Member) -> list[Linear] | None:
         if member not in self._linear:
@@ -50,52 +45,20 @@ class LinearCores:
     def takes(self, members: Sequence[Member]) -> bool:
         return len(members) >= LARGE and all(map(self._linear_of, members))
 
-    @cached_property
-    def _solver(self) -> Any:
-        import z3
-
-        solver = z3.SimpleSolver(ctx=z3.Context())
-        solver.set("ctrl_c", False)
-        return solver
-
-    def _formula(self, linear: Linear) -> str:
-        terms = (f"(* {real_text(k)} x{self._unknowns[variable]})" for variable, k in linear.terms.items())
-        return f"({linear.relation} (+ {real_text(linear.constant)} 0.0 {' '.join(terms)}) 0.0)"
-
-    def _learn(self, members: Sequence[Member]) -> None:
-        import z3
-
-        lines = []
-        for member in members:
-            if member not in self._switches:
-                for variable in member.variables:
-                    if variable not in self._unknowns:
-                        self._unknowns[variable] = len(self._unknowns)
-                        lines.append(f"(declare-const x{self._unknowns[variable]} Real)")
-                name = f"b{len(self._switches)}"
-                formulas = " ".join(map(self._formula, self._linear_of(member) or ()))
-                lines.append(f"(declare-const {name} Bool) (assert (=> {name} (and true {formulas})))")
-                self._switches[member] = z3.Bool(name, self._solver.ctx)
-        if lines:
-            self._solver.from_string("\n".join(lines))
-
     def core(self, members: Sequence[Member]) -> list[Member] | None:
         """Some of the members that it `takes`, which seem unable to hold together; None if all can."""
-        import z3
-
-        self._learn(members)
-        solver, limits = self._solver, self._machine.task.limits
-        switches = [self._switches[member] for member in members]
-        verdict = run_interruptibly(limits, lambda: solver.check(*switches), solver.ctx.interrupt)
-        if limits.reached() is not None:
-            # A context that has been interrupted may refuse the next call too.
-            del self._solver
-            self._switches, self._unknowns = {}, {}
-            limits.stop_now()
-        if verdict != z3.unsat:
-            return None if verdict == z3.sat else list(members)
-        core = {switch.get_id() for switch in solver.unsat_core()}
-        return [member for member in members if self._switches[member].get_id() in core]
+        flat, unknowns = Flat(has_natives=False), dict[Var, Form]()
+        switches = [flat.flag() for _ in members]
+        for switch, member in zip(switches, members, strict=True):
+            for terms, constant, relation in self._linear_of(member) or ():
+                unknowns |= {v: flat.unknown(None, None, is_real=True) for v in terms if v not in unknowns}
+                flat.relate(
+                    weighted(((k, unknowns[v]) for v, k in terms.items()), constant), relation, [switch]
+                )
+        found = worker.call(self._machine.task.limits, lambda news: None, smt.core, flat, switches)
+        return (
+            None if found is None else [own for own, x in zip(members, switches, strict=True) if x in found]
+        )
 
     def is_circuit(self, members: Sequence[Member]) -> bool:
         """Whether any one of the left-hand sides is a combination of all the others, and of no fewer.

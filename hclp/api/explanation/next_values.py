@@ -31,7 +31,7 @@ def _unlike(machine: Machine, template: Term, answers: Term) -> bool:
 def next_values(session: Session, answer: Answer) -> RunnerUp | None:
     """The best valuation that is not an answer. None if the values are not all finite, or time runs out."""
     notes = answer._origin.notes
-    if not notes or notes[-1].is_inner or notes[-1].comparator.startswith("locally"):
+    if not notes or notes[-1].is_inner or notes[-1].comparator.is_local:
         return None
     note = notes[-1]
     required = note.hierarchy.required

@@ -18,7 +18,7 @@ from hclp.engine.terms import Term
 from hclp.hierarchy import answers
 from hclp.hierarchy.best_desirable import Competition
 from hclp.hierarchy.hierarchy import Notes
-from hclp.hierarchy.solving import Solved
+from hclp.hierarchy.solved import Solved
 from hclp.hierarchy.trace import Trace
 from hclp.library.environment import Environment
 from hclp.model.comparators import BY_NAME

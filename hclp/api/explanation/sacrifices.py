@@ -22,7 +22,6 @@ from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var
 from hclp.hierarchy.hierarchy import Notes
-from hclp.model.comparators import BY_NAME
 from hclp.stores.combinations import conjuncts
 from hclp.stores.methods import methods_of
 from hclp.stores.posting import is_primitive
@@ -88,7 +87,7 @@ class Sacrifices:
         """The soft constraints that are met and, if distances count, the others as near as they are."""
         unmet = set(self._note.unmet)
         held = [member for position, member in enumerate(self.soft) if position not in unmet]
-        if BY_NAME[self._note.comparator].is_metric:
+        if self._note.comparator.is_metric:
             for position, miss in self._misses.items():
                 own = self.soft[position]
                 if miss and miss.held is not None and (demand := within(own.term, miss.held)) is not None:

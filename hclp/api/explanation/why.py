@@ -28,6 +28,7 @@ from hclp.api.standings import Standings
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
 from hclp.hierarchy.hierarchy import Notes
+from hclp.model.comparators import BY_NAME
 
 # An answer that nothing can beat may come from an endless generator, so the wait for its second is short.
 _SECONDS_IF_ENDLESS = 1.0
@@ -46,7 +47,7 @@ def explanation_of(session: Session, answer: Answer) -> Explanation:
     is_ranked, own = _is_ranked(ranked), _own_standings(ranked)
     if may_repeat and is_ranked and not runners_up and own.winners == 1:
         runners_up = tuple(filter(None, [next_values(session, ranked)]))
-    is_local = answer.score.comparator.startswith("locally")
+    is_local = BY_NAME[answer.score.comparator].is_local
     has_changed = session.has_changed
     unranked = NOT_REPEATED if answer.proven and session.has_effects else NOT_RANKED
     remarks = {

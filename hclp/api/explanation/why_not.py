@@ -22,6 +22,7 @@ from hclp.api.reasons import Failure, Reason
 from hclp.api.score import scoring, total_of
 from hclp.engine.terms import Term, variables
 from hclp.exceptions import Error, ExplanationError
+from hclp.model.comparators import BY_NAME
 from hclp.model.distances import NONE
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import check_operands
@@ -139,7 +140,7 @@ def _is_for_lack_of_values(error: Error | None) -> bool:
 
 def _is_partially_ordered(answer: Answer) -> bool:
     notes = answer._origin.notes
-    return any(note.hierarchy.trade_offs or note.comparator.startswith("locally") for note in notes)
+    return any(note.hierarchy.trade_offs or note.comparator.is_local for note in notes)
 
 
 def _forbidding(beforehand: Failure, afterwards: Failure) -> Failure | None:
@@ -200,7 +201,7 @@ def _compared(blank: WhyNot, answer: Answer, found: Answer, is_tied: bool = Fals
         return replace(why, verdict="tied")
     levels = list(answer.score)
     difference = _difference(found, answer, False) or _difference(found, answer, True)
-    if answer.score.comparator.startswith("locally"):
+    if BY_NAME[answer.score.comparator].is_local:
         strongest = min((soft.level for soft in why.costs), key=levels.index, default=None)
         difference = (strongest, True) if strongest else difference or ("distances", True)
     if difference is None and not _is_partially_ordered(found):

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from hclp.engine.builtins import control, deterministic
 from hclp.engine.codegen import Frame
+from hclp.engine.control import call_goal
 from hclp.engine.errors import domain_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
-from hclp.engine.terms import NIL, Term, variables
+from hclp.engine.terms import NIL, Place, Term, variables
 from hclp.hierarchy.best import BestSearch, Searches
 from hclp.library.arguments import atom
 from hclp.library.environment import Environment
@@ -50,6 +51,23 @@ def query(machine: Machine, goal: Term, template: Term, continuation: Frame) -> 
     searches = machine.local(Searches)
     searches.query = _search(machine, goal, template, searches.options, continuation)
     return searches.query.start()
+
+
+@control("$either")
+def either(machine: Machine, disjunction: Term, place: list[Place | None], continuation: Frame) -> Frame:
+    """A required disjunction."""
+    from hclp.stores.posting import by_cases
+
+    search = machine.local(Searches).current
+    instead = None if search is None else search.instead_of_splitting(disjunction, place[0], continuation)
+    return instead or call_goal(machine, by_cases(disjunction, False), continuation)
+
+
+@control("$unseen")
+def unseen(machine: Machine, continuation: Frame) -> Frame:
+    if (search := machine.local(Searches).current) is not None:
+        search.either_or.check(continuation)
+    return continuation
 
 
 @deterministic("comparator", effect=True)

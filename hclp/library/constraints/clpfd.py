@@ -10,6 +10,8 @@ from hclp.engine.codegen import Frame
 from hclp.engine.errors import type_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, make_list
+from hclp.hierarchy.best import Searches
+from hclp.library.constraints.best import LoadOptions
 from hclp.stores.finite.domains import INTEGERS, Domain, constant_of
 from hclp.stores.finite.labelling import Strategy, label, strategy_of
 from hclp.stores.finite.normal_forms import scalar
@@ -32,7 +34,14 @@ for _indicator in sorted(CONSTRAINTS):
 
 @control("labeling")
 def labeling(machine: Machine, options: Term, variables: Term, continuation: Frame) -> Frame:
-    return label(machine, strategy_of(options), variables, continuation)
+    strategy = strategy_of(options)
+    if not strategy.objectives:
+        return label(machine, strategy, variables, continuation)
+    from hclp.solvers.labelling.optimal import label_optimally
+
+    search = machine.local(Searches).current
+    workers = (search or machine.shared(LoadOptions)).options.workers
+    return label_optimally(machine, strategy, variables, workers, continuation)
 
 
 @control("label")

@@ -1,324 +1,231 @@
-"""CP-SAT for large finite problems. It proposes values; the exact solvers check them and give the score.
-
-Levels are optimised in turn. Several workers are interleaved, and every limit is in deterministic time,
-so the same solution is found on every run.
-"""
+"""CP-SAT on a flat model over bounded integers. Several objectives are one number where they fit in one."""
 
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from itertools import chain
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
-from ortools.sat.python import cp_model
+from hclp.model import digits
+from hclp.model.flat import Flat, Point, Row, constant, denominator, difference, value_of, weighted, whole
+from hclp.solvers.back_end import BackEnd, Floor, Found, Request, Result, Verdict
+from hclp.solvers.cp_sat import settings
+from hclp.solvers.cp_sat.proto import model_texts, terms_text
+from hclp.solvers.worker import Tell
+from hclp.stores.linear import AT_LEAST, Form
+from hclp.stores.rationals import ONE, Rational
 
-from hclp.engine.errors import PrologError, Stopped, resource_error
-from hclp.engine.terms import Term, Var, is_number, variables
-from hclp.model.distances import Distance
-from hclp.model.ground import ground_distance
-from hclp.model.problem import Incumbent, Optimum, Problem, Unsupported, Wish
-from hclp.model.rankings import Ranking
-from hclp.model.space import Space
-from hclp.solvers.cp_sat.formulas import Formulas
-from hclp.solvers.cp_sat.globals import RULES
-from hclp.solvers.cp_sat.model import Model, denominator, total
-from hclp.solvers.interruptible import run_interruptibly
-from hclp.solvers.linear.cases import is_measured
-from hclp.stores.expressions import NotLinear, Undefined
-from hclp.stores.finite.domains import key_of
-from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form
-from hclp.stores.measurable import measurable
-from hclp.stores.rationals import ONE
-
-Valuation = dict[Var, Term]
-Completion = Callable[[Problem], Optimum | None]
-
-WORKERS = 8
-# One worker with the full linear relaxation is quickest on most problems, so it goes first for this long.
-_ALONE_TIME = 3.0
-# One worker lists ties in batches, for this much deterministic time; if it finds none, all look for one.
+# Version 9.15's presolve adds a row's coefficients in 32 bits in one of its rules, and then loses solutions.
+_LARGEST_PRESOLVED = 2**30
 _TIES_PER_BATCH = 200
-_LISTING_TIME = 0.5
 
 
-class CpSat:
-    """Making one raises `Unsupported` if the problem cannot be modelled.
+def _library() -> Any:
+    """The layer under `cp_model`, which would import pandas and take five times as long."""
+    from ortools.sat.python import cp_model_helper
 
-    `measured` are the other terms whose values will be asked for.
-    """
-
-    def __init__(self, space: Space, *, is_metric: bool, measured: Sequence[Term] = ()) -> None:
-        problem = space.problem
-        self._space = space
-        self._limits = space.machine.task.limits
-        self._model = model = Model(space)
-        self._formulas = Formulas(model, RULES)
-        in_linear = {variable for linear in problem.required.linear for variable in linear.terms}
-        if any(v not in space.domains and v not in in_linear for v in variables(problem.shown())):
-            raise Unsupported
-        terms = [
-            *space.constraints,
-            *measured,
-            *(d.constraint for d in problem.wishes),
-            *(r.subjects for r in problem.rankings),
-        ]
-        reals = [v for v in variables(("", *terms)) if v in in_linear and v not in space.domains]
-        try:
-            for linear in model.define_reals(reals):
-                model.relate(model.translated(linear, {}), linear.relation)
-            for constraint in space.constraints:
-                self._formulas.require(constraint)
-            self._distances = [self._distance(wish, is_metric) for wish in problem.wishes]
-            self._ranks = list(map(self._rank, problem.rankings))
-        except (NotLinear, Undefined, PrologError):
-            # The general solver meets the same fault where it matters, and words it.
-            raise Unsupported from None
-        model.mention_all()
-        # Found now, an invalid model can still go to another solver. The domains' sizes must sum in 64 bits.
-        if not model.can_presolve and model.cp.validate():
-            raise Unsupported
-        shown = variables(problem.shown())
-        self._telling = shown if all(variable in space.domains for variable in shown) else list(space.domains)
-        self._best: Valuation | None = None
-
-    def _distance(self, wish: Wish, is_metric: bool) -> tuple[Form, Form]:
-        """Upper bounds on the real and the infinitesimal part, which can be made exact."""
-        model, space, constraint = self._model, self._space, wish.constraint
-        found = variables(constraint)
-        if len(found) == 1 and model.is_small(found[0]):
-            gaps = [
-                (
-                    model.counted(model.equals(found[0], value)),
-                    ground_distance(instance, is_metric, space.holds),
-                )
-                for (value,), instance in space.instances(constraint, found)
-            ]
-            return total(is_it.times(gap.real) for is_it, gap in gaps), total(
-                is_it.times(gap.slight) for is_it, gap in gaps
-            )
-        is_met = model.flag()
-        if not (is_metric and is_measured(constraint)) or _has_no_number(model, found):
-            self._formulas.require(constraint, [is_met])
-            return model.counted(~is_met), Form({})
-        linear = self._formulas.linear(measurable(constraint))
-        sides = {EQUAL: (ONE, -ONE), UNEQUAL: ()}.get(linear.relation, (-ONE,))
-        real = model.maximum([Form({}), *map(linear.form.times, sides)]) if sides else Form({})
-        if linear.relation not in (ABOVE, UNEQUAL):
-            return real, Form({})
-        model.relate(linear.form, linear.relation, [is_met])
-        return real, model.counted(~is_met)
-
-    def _rank(self, ranking: Ranking) -> Form:
-        model, space = self._model, self._space
-        if len(ranking.subjects) == 2 and (sign := ranking.rows[0][1].sign):
-            try:
-                return self._formulas.linear((">=", ("*", sign, ranking.subjects[1]), 0)).form
-            except (NotLinear, Unsupported):
-                pass
-        scope = space.scope(ranking.subjects)
-        ranks = [
-            (values, ranking.rank(instance)) for values, instance in space.instances(ranking.subjects, scope)
-        ]
-        places = {rank: place for place, rank in enumerate(sorted({rank for _, rank in ranks}))}
-        place = model.unknown(0, len(places))
-        for values, rank in ranks:
-            model.relate(
-                place.minus(Form({}, places[rank] * ONE)), EQUAL, list(map(model.equals, scope, values))
-            )
-        return place
-
-    def _levels(self) -> dict[int, list[tuple[Wish, Form, Form]]]:
-        levels: dict[int, list[tuple[Wish, Form, Form]]] = {}
-        for wish, distance in zip(self._space.problem.wishes, self._distances, strict=True):
-            levels.setdefault(wish.level, []).append((wish, *distance))
-        return dict(sorted(levels.items()))
-
-    def sums(self, *, squared: bool) -> list[Form]:
-        """The objectives for a comparator that adds up distances or their squares."""
-        objectives = []
-        for level in self._levels().values():
-            if squared:
-                objectives.append(
-                    total(self._model.product(real, real).times(d.weight) for d, real, _ in level)
-                )
-                objectives.append(
-                    total(
-                        self._model.product(real, slight).times(d.weight)
-                        for d, real, slight in level
-                        if slight.terms
-                    )
-                )
-            else:
-                objectives.append(total(real.times(wish.weight) for wish, real, _ in level))
-            objectives.append(total(slight.times(wish.weight) for wish, _, slight in level))
-        return objectives
-
-    def worst(self, rank: int) -> list[Form]:
-        """The objective for the largest weighted distance of one level."""
-        level = self._levels()[rank]
-        grain = math.lcm(*(denominator(real.times(wish.weight)) for wish, real, _ in level))
-        # A step in the real part outweighs any infinitesimal.
-        step = grain * (1 + max(wish.weight for wish, _, _ in level))
-        return [
-            self._model.maximum([real.times(step).plus(slight).times(d.weight) for d, real, slight in level])
-        ]
-
-    def cap(self, rank: int, most: Distance) -> None:
-        """Keep each weighted distance of a level within `most`."""
-        for wish, real, slight in self._levels().get(rank, ()):
-            # `most` may come from another part and be of any size, so it is brought to this one's scale.
-            cost = real.times(wish.weight)
-            grain = denominator(cost) * ONE
-            limit = min(math.floor(most.real * grain) / grain, self._model.bounds(cost)[1] + 1)
-            room = Form({}, limit).minus(cost)
-            self._model.relate(room, AT_LEAST)
-            if slight != Form({}) and wish.weight > most.slight and limit == most.real:
-                is_inside = self._model.flag()
-                self._model.relate(room, ABOVE, [is_inside])
-                self._model.relate(slight, EQUAL, [~is_inside])
-
-    def least(self, objectives: Sequence[Form], *, keep: bool = True) -> Valuation | None:
-        """Values that make the objectives least, in turn. Unless asked to `keep` them so, it forgets them."""
-        model = self._model
-        wholes = [form.times(denominator(form) * ONE) for form in objectives if form.terms]
-        for number, objective in enumerate([model.expression(whole) for whole in wholes] or [None]):
-            if objective is not None:
-                model.cp.minimize(objective)
-            solver = self._solve()
-            model.cp.clear_objective()
-            if solver is None and number:
-                # The last objective's solution is one, so this verdict is wrong.
-                raise Unsupported
-            if solver is None:
-                return None
-            if objective is not None and keep:
-                model.cp.add(objective <= solver.value(objective))
-        return self._best
-
-    def _solver(self, workers: int) -> Any:
-        solver = cp_model.CpSolver()
-        solver.parameters.num_workers = workers
-        solver.parameters.interleave_search = workers > 1
-        if workers == 1:
-            solver.parameters.linearization_level = 2
-        solver.parameters.cp_model_presolve = self._model.can_presolve
-        solver.parameters.catch_sigint_signal = False
-        return solver
-
-    def _run(self, solver: Any, callback: Any = None) -> Any:
-        self._limits.stop_now() if self._best else self._limits.poll()
-        callback = self._reporter() if callback is None else callback
-        status = run_interruptibly(
-            self._limits, lambda: solver.solve(self._model.cp, callback), solver.stop_search
-        )
-        if status == cp_model.MODEL_INVALID:
-            raise Unsupported
-        self._limits.effort.nodes += solver.num_branches
-        self._limits.effort.seconds += solver.wall_time
-        return status
-
-    def _reporter(self) -> Any:
-        report = self._space.machine.local(Incumbent).report
-        if report is None or not self._distances:
-            return None
-        model, distances, tell = self._model, self._distances, report
-
-        class Reporter(cp_model.CpSolverSolutionCallback):
-            def on_solution_callback(self) -> None:
-                gaps = (any(model.value(self, form) for form in distance) for distance in distances)
-                tell(frozenset(position for position, gap in enumerate(gaps) if not gap))
-
-        return Reporter()
-
-    def _solve(self) -> Any:
-        """The solver, holding a proven optimum; None if there is no solution."""
-        least = math.inf
-        for workers in (1, WORKERS):
-            solver = self._solver(workers)
-            if workers < WORKERS:
-                solver.parameters.max_deterministic_time = _ALONE_TIME
-            status = self._run(solver)
-            if status == cp_model.INFEASIBLE:
-                return None
-            if status == cp_model.OPTIMAL or (status == cp_model.FEASIBLE and solver.objective_value < least):
-                self._best, least = self._model.valuation(solver, self._space.domains), solver.objective_value
-            if status == cp_model.OPTIMAL:
-                return solver
-            self._limits.stop_now()
-        raise resource_error("solver")
-
-    def optimum(self, objectives: Sequence[Form], complete: Completion) -> Optimum | None:
-        """`complete` solves what is left of the problem when the finite-domain variables have values."""
-        stopped = None
-        try:
-            if self.least([*objectives, *self._ranks]) is None:
-                return None
-        except Stopped as stop:
-            if self._best is None:
-                raise
-            stopped = stop.reason
-        assert self._best is not None
-        first = self._verified(self._best, complete)
-        if stopped is not None or first.doubt is not None:
-            return replace(first, stopped=stopped)
-        ties = (self._verified(values, complete).regions for values in self.other_solutions(self._best))
-        return replace(first, regions=chain(first.regions, chain.from_iterable(ties)))
-
-    def _verified(self, values: Valuation, complete: Completion) -> Optimum:
-        optimum = complete(self._space.at(values))
-        if optimum is None:
-            raise resource_error("solver")
-        return optimum
-
-    @property
-    def best(self) -> Valuation | None:
-        """The best solution so far."""
-        return self._best
-
-    def other_solutions(self, first: Valuation) -> Iterator[Valuation]:
-        found = [first]
-        is_last_batch = False
-        while found and not is_last_batch:
-            for values in found:
-                self._model.clause(
-                    [~self._model.equals(variable, values[variable]) for variable in self._telling]
-                )
-            found, is_last_batch = self._listed()
-            if not found and not is_last_batch and self._solve() is not None:
-                assert self._best is not None
-                found = [self._best]
-            yield from found
-
-    def _listed(self) -> tuple[list[Valuation], bool]:
-        """Some solutions that differ in the telling variables, and whether they are all."""
-        model, domains, telling = self._model, self._space.domains, self._telling
-        found: dict[tuple[Any, ...], Valuation] = {}
-
-        class Collector(cp_model.CpSolverSolutionCallback):
-            calls = 0
-
-            def on_solution_callback(self) -> None:
-                values = model.valuation(self, domains)
-                found.setdefault(tuple(key_of(values[variable]) for variable in telling), values)
-                self.calls += 1
-                if self.calls == _TIES_PER_BATCH:
-                    self.stop_search()
-
-        solver, collector = self._solver(1), Collector()
-        solver.parameters.enumerate_all_solutions = True
-        solver.parameters.max_deterministic_time = _LISTING_TIME
-        status = self._run(solver, collector)
-        self._limits.stop_now()
-        return list(found.values()), status in (
-            cp_model.OPTIMAL,
-            cp_model.INFEASIBLE,
-        ) and collector.calls < _TIES_PER_BATCH
+    return cp_model_helper
 
 
-def _has_no_number(model: Model, found: Sequence[Var]) -> bool:
-    """Whether one of the variables is never a number, so that the distance is always 0 or 1."""
-    return any(
-        model.is_small(variable) and not any(map(is_number, model.values(variable))) for variable in found
+def _forms(arguments: Any) -> Iterator[Form]:
+    if isinstance(arguments, Form):
+        yield arguments
+    elif isinstance(arguments, list | tuple):
+        for argument in arguments:
+            yield from _forms(argument)
+    elif isinstance(arguments, int):
+        yield constant(arguments)
+
+
+def _largest(flat: Flat) -> int:
+    """The size of any unknown, or of any number in a native."""
+    forms = (form for native in flat.natives for form in _forms(native.arguments))
+    return int(
+        max(*(max(high, -low) for low, high in flat.bounds), *(digits.size(flat, f) for f in forms), 0)
     )
+
+
+def _refusal(flat: Flat, objectives: Sequence[Form]) -> str | None:
+    sums: list[Form | Row] = [*flat.rows, *(whole(form, denominator(form)) for form in objectives)]
+    # It also adds up the sizes of all the domains, in 64 bits.
+    fits = _largest(flat) <= digits.LARGEST and sum(high - low for low, high in flat.bounds) < 2**61
+    return (
+        None
+        if fits and all(digits.can_be_narrowed(flat, each) for each in sums)
+        else "its numbers are too large"
+    )
+
+
+class _Stage(NamedTuple):
+    """`form` is whole. From a bound on it, `floors` gives bounds on the objectives that it stands for."""
+
+    form: Form
+    floors: Callable[[int], list[Rational]]
+
+
+def _stages(flat: Flat, objectives: Sequence[Form]) -> Iterator[tuple[int, _Stage]]:
+    """Each with the position of its first objective."""
+    start, merged, room = 0, list[tuple[Form, Rational, int, int]](), _LARGEST_PRESOLVED
+    for position, objective in enumerate(objectives):
+        scale = ONE * denominator(objective)
+        scale /= math.gcd(*whole(objective, scale).terms.values()) or 1
+        form = whole(Form(objective.terms, 0), scale)
+        low, high = flat.span(form)
+        if merged and (high - low + 1 > room or digits.size(flat, form) >= _LARGEST_PRESOLVED):
+            yield start, _merged(merged, objectives[start:position])
+            start, merged, room = position, [], _LARGEST_PRESOLVED
+        if digits.size(flat, form) <= digits.LARGEST // 4:
+            merged.append((form, scale, low, high - low + 1))
+            room //= high - low + 1
+            continue
+        leading = digits.digits(flat, form)
+        step, offset = leading.base / scale / leading.factor, objective.constant
+        yield position, _Stage(leading.high, lambda bound, step=step, offset=offset: [bound * step + offset])  # type: ignore[misc]
+        yield from ((position, _Stage(stage.form, lambda _: [])) for _, stage in _stages(flat, [leading.low]))
+        start = position + 1
+    if merged:
+        yield start, _merged(merged, objectives[start:])
+
+
+def _merged(parts: list[tuple[Form, Rational, int, int]], objectives: Sequence[Form]) -> _Stage:
+    """Objectives as the digits of one number. A part is a form with its scale, least value and width."""
+    places = [math.prod(width for *_, width in parts[n + 1 :]) for n in range(len(parts))]
+
+    def floors(bound: int) -> list[Rational]:
+        values, bound = [], max(bound, 0)
+        for (_, scale, low, _), place, objective in zip(parts, places, objectives, strict=True):
+            digit, bound = divmod(bound, place)
+            values.append((digit + low) / scale + objective.constant)
+        return values
+
+    above = (difference(form, constant(low)) for form, _, low, _ in parts)
+    return _Stage(weighted(zip(places, above, strict=True)), floors)
+
+
+class _Search:
+    def __init__(self, tell: Tell, request: Request) -> None:
+        self._tell, self._request = tell, request
+        self.flat = digits.with_small_rows(request.flat)
+        self._ends = time.monotonic() + request.seconds
+        self._is_easy, self._nodes = request.is_easy, 0
+        # Within `flat`, if there is one.
+        self.best: Point | None = None
+
+    def result(self, verdict: Verdict, points: Sequence[Point] = ()) -> Result:
+        own = len(self._request.flat.bounds)
+        return Result(verdict, [point[:own] for point in points], self._nodes, self._is_easy)
+
+    def keep(self, form: Form, most: Rational) -> None:
+        room = difference(constant(most), form)
+        digits.relate(self.flat, Row(*whole(room, denominator(room)), AT_LEAST))
+
+    def run(
+        self, parameters: str, extra: str, on_point: Callable[[Point], bool], on_bound: Any = None
+    ) -> Any:
+        """The search goes on while `on_point` says so."""
+        library, flat = _library(), self.flat
+        model, chosen, solver = library.CpModelProto(), library.SatParameters(), library.SolveWrapper()
+        texts = model_texts(flat)
+        while text := "".join(islice(texts, 200)):
+            model.merge_text_format(text)
+        model.merge_text_format(extra)
+        largest = max([_largest(flat), *(digits.size(flat, row) for row in flat.rows)])
+        chosen.merge_text_format(parameters)
+        chosen.cp_model_presolve &= largest < _LARGEST_PRESOLVED
+        chosen.catch_sigint_signal, chosen.absolute_gap_limit = False, 0
+        chosen.max_time_in_seconds = min(chosen.max_time_in_seconds, max(self._ends - time.monotonic(), 0))
+
+        class Listener(library.SolutionCallback):  # type: ignore[misc, name-defined]
+            def OnSolutionCallback(self) -> None:
+                if not on_point(list(self.Response().solution)):
+                    self.StopSearch()
+
+        solver.set_parameters(chosen)
+        solver.add_solution_callback(listener := Listener())
+        if on_bound is not None:
+            solver.add_best_bound_callback(on_bound)
+        response = solver.solve(model)
+        solver.clear_solution_callback(listener)
+        if response.status == library.MODEL_INVALID:
+            raise ValueError(response.solution_info)
+        self._nodes += response.num_branches
+        return response
+
+    def minimise(self, stage: _Stage, settled: list[Rational]) -> Verdict:
+        """`settled` holds the values of the objectives before the stage's."""
+        library, form, request = _library(), stage.form, self._request
+        floor, ceiling = self.flat.span(form)
+        self._tell(Floor([*settled, *stage.floors(floor)]))
+
+        def on_point(point: Point) -> bool:
+            if self.best is None or value_of(form, point) < value_of(form, self.best):
+                self.best = point
+                self._tell(Found(point[: len(request.flat.bounds)]))
+            return not request.wants_first
+
+        def on_bound(bound: float) -> None:
+            nonlocal floor
+            # A double holds these integers, and the margin is for the solver's own scaling.
+            if math.isfinite(bound) and (own := math.ceil(bound - 0.25) + form.constant) > floor:
+                self._tell(Floor([*settled, *stage.floors(floor := own)]))
+
+        for parameters in settings.attempts(
+            self.flat, request.workers, self._is_easy, lambda: bool(self.best)
+        ):
+            if self.best is not None and value_of(form, self.best) <= floor:
+                return Verdict.PROVEN
+            hint = self.best or request.hint or ()
+            extra = f"solution_hint{{vars:{list(range(len(hint)))} values:{list(hint)}}}" * bool(hint)
+            most = ceiling if self.best is None else value_of(form, self.best)
+            if form.terms:
+                extra += (
+                    f"objective{{{terms_text(form)} domain:{[floor - form.constant, most - form.constant]}}}"
+                )
+            response = self.run(parameters, extra, on_point, on_bound if form.terms else None)
+            if response.status == library.OPTIMAL:
+                self.best = list(response.solution)
+                return Verdict.PROVEN
+            if response.status == library.INFEASIBLE:
+                return Verdict.INFEASIBLE if self.best is None else Verdict.UNFINISHED
+            self._is_easy = False
+            if time.monotonic() >= self._ends or (request.wants_first and self.best):
+                break
+        return Verdict.UNFINISHED
+
+
+def minimise(tell: Tell, request: Request) -> Result:
+    search, objectives = _Search(tell, request), request.objectives
+    for position, stage in list(_stages(search.flat, objectives)) or [(0, _Stage(constant(0), lambda _: []))]:
+        settled = [value_of(form, search.best or ()) for form in objectives[:position]]
+        verdict = search.minimise(stage, settled)
+        if verdict is not Verdict.PROVEN or search.best is None:
+            return search.result(verdict)
+        tell(Floor([*settled, *stage.floors(least := value_of(stage.form, search.best))]))
+        search.flat.relate(difference(constant(least), stage.form), AT_LEAST)
+    return search.result(Verdict.PROVEN, [search.best or ()])
+
+
+def ties(tell: Tell, request: Request, unknowns: Sequence[int]) -> Result:
+    """One search lists a batch of them, for a while. If it finds none, all the searches look for one."""
+    library, search = _library(), _Search(lambda _: None, request._replace(hint=None))
+    for objective in request.objectives:
+        search.keep(objective, value_of(objective, request.hint or ()))
+    found: dict[tuple[int, ...], Point] = {}
+    calls = 0
+
+    def on_point(point: Point) -> bool:
+        nonlocal calls
+        found.setdefault(tuple([point[unknown] for unknown in unknowns]), point)
+        return (calls := calls + 1) < _TIES_PER_BATCH
+
+    status = search.run(settings.LISTING, "", on_point).status
+    if status in (library.OPTIMAL, library.INFEASIBLE) and calls < _TIES_PER_BATCH:
+        return search.result(Verdict.PROVEN, list(found.values()))
+    if not found and search.minimise(_Stage(constant(0), lambda _: []), []) is Verdict.INFEASIBLE:
+        return search.result(Verdict.PROVEN)
+    return search.result(Verdict.UNFINISHED, [search.best] if search.best else list(found.values()))
+
+
+CP_SAT = BackEnd("CP-SAT", True, _refusal, _library, minimise, ties)

@@ -9,11 +9,12 @@ and the set that they describe is not empty, that proves it to be the optimal se
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from hclp.engine.limits import Limits
-from hclp.solvers.interruptible import run_interruptibly
+from hclp.solvers import worker
 from hclp.stores.elimination import solve_sparse
 from hclp.stores.linear import AT_LEAST, EQUAL, UNEQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron, closure
@@ -44,6 +45,13 @@ class Solution(NamedTuple):
 
 def minimum(required: Sequence[Linear], costs: Sequence[Row], limits: Limits) -> Solution:
     """The least total of `costs`, which must be bounded below, subject to satisfiable constraints."""
+    solution = minimum_if_any(required, costs, limits)
+    assert solution is not None
+    return solution
+
+
+def minimum_if_any(required: Sequence[Linear], costs: Sequence[Row], limits: Limits) -> Solution | None:
+    """None if the costs fall without end, or if not even the closure of the constraints can hold."""
     binding = [c for c in required if c.relation != UNEQUAL]
     rows = [*costs, *(Row(c.form, None, None if c.relation == EQUAL else ZERO) for c in binding)]
     proposed = _proposed_by_glop(rows, limits) if len(rows) > MOST_EXACT_ROWS else None
@@ -54,7 +62,8 @@ def minimum(required: Sequence[Linear], costs: Sequence[Row], limits: Limits) ->
             or not Polyhedron(closure(solution.face.constraints), limits.poll).is_empty
         ):
             return solution
-    return _solution(required, rows, len(costs), _exact_multipliers(rows, limits.poll), limits.poll)
+    multipliers = _exact_multipliers(rows, limits.poll)
+    return None if multipliers is None else _solution(required, rows, len(costs), multipliers, limits.poll)
 
 
 def _solution(
@@ -87,7 +96,7 @@ def _balances(rows: Sequence[Row]) -> Iterable[dict[int, Rational]]:
     return columns.values()
 
 
-def _exact_multipliers(rows: Sequence[Row], poll: Callable[[], None]) -> list[Rational]:
+def _exact_multipliers(rows: Sequence[Row], poll: Callable[[], None]) -> list[Rational] | None:
     constraints = [Form(balance).related(EQUAL) for balance in _balances(rows)]
     for number, row in enumerate(rows):
         if row.low is not None:
@@ -95,18 +104,22 @@ def _exact_multipliers(rows: Sequence[Row], poll: Callable[[], None]) -> list[Ra
         if row.high is not None:
             constraints.append(Linear({number: -ONE}, row.high, AT_LEAST))
     objective = Form({number: row.form.constant for number, row in enumerate(rows) if row.form.constant})
-    best = Polyhedron(constraints, poll).highest(objective)
-    assert best is not None, "the dual of a feasible program is bounded"
-    return [best.get(number, ZERO) for number in range(len(rows))]
+    dual = Polyhedron(constraints, poll)
+    best = None if dual.is_empty else dual.highest(objective)
+    return None if best is None else [best.get(number, ZERO) for number in range(len(rows))]
 
 
 def _proposed_by_glop(rows: Sequence[Row], limits: Limits) -> list[Rational] | None:
     """Exactly feasible multipliers from GLOP's basis, or None if floats were not good enough."""
+    worker.prepare(_library)
     try:
-        floats = _float_multipliers(rows, limits)
+        bounds = [
+            (_float(low, -math.inf), _float(high, math.inf), float(form.constant)) for form, low, high in rows
+        ]
+        balances = [{number: float(k) for number, k in balance.items()} for balance in _balances(rows)]
     except OverflowError:
         return None
-    if floats is None:
+    if (floats := worker.call(limits, lambda news: None, _float_multipliers, bounds, balances)) is None:
         return None
     # A multiplier that is not basic is exactly at a bound or at zero; the rest follow from the balances.
     known = {
@@ -135,26 +148,27 @@ def _proposed_by_glop(rows: Sequence[Row], limits: Limits) -> list[Rational] | N
     return multipliers if is_feasible else None
 
 
-def _float_multipliers(rows: Sequence[Row], limits: Limits) -> list[float] | None:
+def _float(bound: Rational | None, missing: float) -> float:
+    return missing if bound is None else float(bound)
+
+
+def _library() -> Any:
     from ortools.linear_solver import pywraplp
 
-    solver = pywraplp.Solver.CreateSolver("GLOP")
-    infinity, objective = solver.infinity(), solver.Objective()
-    multipliers = []
-    for form, low, high in rows:
-        multipliers.append(
-            solver.NumVar(
-                -infinity if low is None else float(low), infinity if high is None else float(high), ""
-            )
-        )
-        objective.SetCoefficient(multipliers[-1], float(form.constant))
+    return pywraplp
+
+
+def _float_multipliers(
+    tell: worker.Tell, rows: Sequence[tuple[float, float, float]], balances: Sequence[dict[int, float]]
+) -> list[float] | None:
+    """Each row has the bounds of its multiplier and its constant."""
+    solver = _library().Solver.CreateSolver("GLOP")
+    objective, multipliers = solver.Objective(), [solver.NumVar(low, high, "") for low, high, _ in rows]
+    for multiplier, (*_, constant) in zip(multipliers, rows, strict=True):
+        objective.SetCoefficient(multiplier, constant)
     objective.SetMaximization()
-    for balance in _balances(rows):
+    for balance in balances:
         constraint = solver.Constraint(0, 0)
         for number, coefficient in balance.items():
-            constraint.SetCoefficient(multipliers[number], float(coefficient))
-    status = run_interruptibly(limits, solver.Solve, solver.InterruptSolve)
-    if status != pywraplp.Solver.OPTIMAL:
-        limits.stop_now()
-        return None
-    return [multiplier.solution_value() for multiplier in multipliers]
+            constraint.SetCoefficient(multipliers[number], coefficient)
+    return [each.solution_value() for each in multipliers] if solver.Solve() == solver.OPTIMAL else None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,10 +13,11 @@ from hclp import lexicographic
 from hclp.engine.errors import Stopped
 from hclp.engine.terms import Term, Var, make_list, new_var, variables
 from hclp.lexicographic import Network, Preference, Statistics, Table, TableNetwork
-from hclp.model.problem import Optimum, Problem, Region, Unsupported, Wish
+from hclp.model.problem import Incumbent, Later, Optimum, Problem, Region, Wish
 from hclp.model.rankings import UNBOUNDED, Ranking
 from hclp.model.space import Space
 from hclp.solvers.orders.store_network import StoreNetwork
+from hclp.stores.expressions import linear_term
 from hclp.stores.finite import normal_forms
 from hclp.stores.finite.domains import key_of
 from hclp.stores.finite.store import FiniteConstraint, FiniteDomain
@@ -29,12 +31,45 @@ _LARGEST_DOMAIN = 5000
 _MOST_TRIED = 20_000
 
 
+def refusal(space: Space) -> str | None:
+    """Why the lexicographic searches cannot take a part, if they cannot."""
+    problem = space.problem
+    if not problem.rankings or problem.wishes:
+        return "it is not an order alone"
+    if any(domain.size > _LARGEST_DOMAIN for domain in space.domains.values()):
+        return "a domain is too large"
+    if any(space.scope(ranking.subjects) is None for ranking in problem.rankings):
+        return "an order has too many values to list"
+    has_goals = any(waiting.kind.runs_goals for waiting in problem.required.waiting)
+    return "a goal waits" if has_goals and not is_tabular(space) else None
+
+
+def _constraints(space: Space) -> list[Term]:
+    linear = map(linear_term, space.problem.required.linear)
+    relations = [("=:=" if name == "=" else name, left, right) for name, left, right in linear]
+    return [*(goal for goal, _ in (*space.finite, *space.others)), *relations]
+
+
+def is_tabular(space: Space) -> bool:
+    """Whether all its constraints are tables, or can be made so at little cost."""
+    tried, shown = 0, ("", space.problem.required.term)
+    for constraint in [*_constraints(space), shown]:
+        if not set(variables(constraint)) <= space.domains.keys():
+            return False
+        if constraint[0] != "tuples_in" and constraint is not shown:
+            scope = space.scope(constraint)
+            if (
+                scope is None
+                or (tried := tried + math.prod(space.domains[v].size for v in scope)) > _MOST_TRIED
+            ):
+                return False
+    return not space.unbounded
+
+
 class LexicographicCSP:
-    """The variables and their values numbered, as `hclp.lexicographic` wants them. Raises `Unsupported`."""
+    """The variables and their values numbered, as `hclp.lexicographic` wants them."""
 
     def __init__(self, space: Space) -> None:
-        if any(domain.size > _LARGEST_DOMAIN for domain in space.domains.values()):
-            raise Unsupported
         self._space = space
         self._variables = list(space.domains)
         self._numbers = {variable: number for number, variable in enumerate(self._variables)}
@@ -45,7 +80,7 @@ class LexicographicCSP:
 
     def _preference(self, ranking: Ranking) -> Preference:
         """An expression is ranked as its first variable, given its others."""
-        scope = self._space.scope(ranking.subjects)
+        scope = variables(ranking.subjects)
         ranks = {
             self._row(scope, values): ranking.rank(instance)
             for values, instance in self._space.instances(ranking.subjects, scope)
@@ -65,29 +100,21 @@ class LexicographicCSP:
         )
 
     def tables(self) -> list[Table]:
-        """Every required constraint as a table. Raises `Unsupported` if that takes too many tries."""
+        """Every required constraint of a part that `is_tabular`."""
         tables: list[Table] = []
-        tried = 0
-        if not set(variables(self._space.problem.required.term)) <= self._numbers.keys():
-            raise Unsupported
-        for constraint in (*self._space.constraints, *self._space.linear_terms()):
+        for constraint in _constraints(self._space):
             if constraint[0] == "tuples_in":
                 table = normal_forms.table(*constraint[1:])
                 tables += (self._table(scalars, table.rows) for scalars in table.tuples)
                 continue
-            scope = self._space.scope(constraint)
-            rows = []
-            for values, instance in self._space.instances(constraint, scope):
-                if (tried := tried + 1) > _MOST_TRIED:
-                    raise Unsupported
-                rows += [self._row(scope, values)] * self._space.holds(instance)
+            scope = variables(constraint)
+            instances = self._space.instances(constraint, scope)
+            rows = [self._row(scope, values) for values, instance in instances if self._space.holds(instance)]
             tables.append((tuple(self._numbers[variable] for variable in scope), rows))
         return tables
 
     def _table(self, scalars: Sequence[Term], rows: Sequence[Sequence[Term]]) -> Table:
         """A constant in a tuple is like a variable that has only that value."""
-        if not set(variables(("", *scalars))) <= self._numbers.keys():
-            raise Unsupported
         indexes = [self._indexes[self._numbers[s]] if isinstance(s, Var) else {key_of(s): 0} for s in scalars]
         columns = [[index.get(key_of(row[at])) for row in rows] for at, index in enumerate(indexes)]
         open_columns = [at for at, scalar in enumerate(scalars) if isinstance(scalar, Var)]
@@ -130,7 +157,9 @@ class LexicographicCSP:
         problem = self._space.problem
         instance = instantiator(dict(zip(problem.required.term[1:], first.valuations.term[1:], strict=True)))
         key = [ranking.rank(instance(ranking.subjects)) for ranking in problem.rankings]
-        return Optimum(frozenset(), chain([first], regions), optimum.doubt, optimum.stopped, key=key)
+        return Optimum(
+            frozenset(), chain([first], regions), optimum.doubt, optimum.stopped, key=key, sample=[first]
+        )
 
     def optimum(
         self,
@@ -147,7 +176,27 @@ class LexicographicCSP:
             else TableNetwork(self.sizes, tables, consistency)
         )
         found: list[tuple[tuple[int, ...], tuple[int, ...]]] = []
-        stopped, statistics = None, Statistics()
+        statistics, report = Statistics(), machine.local(Incumbent).report
+        rankings, term = space.problem.rankings, space.problem.required.term
+
+        def regions_of(solution: Sequence[int]) -> Iterable[Region]:
+            if tables is not None:
+                return [Region(Snapshot(instantiator(self.valuation(solution))(term)), frozenset())]
+            completed = complete(space.at(self.valuation(solution))._replace(rankings=()))
+            if completed is not None and completed.doubt is not None:
+                raise completed.doubt
+            return () if completed is None else completed.regions
+
+        def optimum_at(solution: Sequence[int]) -> Optimum:
+            instance = instantiator(self.valuation(solution))
+            region = Later(lambda: next(iter(regions_of(solution))))
+            return Optimum(
+                frozenset(), region, key=[r.rank(instance(r.subjects)) for r in rankings], sample=region
+            )
+
+        def improved(solution: tuple[int, ...], key: tuple[int, ...]) -> None:
+            found.append((solution, key))
+            report(optimum_at(solution))
 
         def poll() -> None:
             machine.task.limits.stop_now() if found else machine.poll()
@@ -155,33 +204,15 @@ class LexicographicCSP:
         try:
             with self._active(network, statistics):
                 lexicographic.optimum(
-                    network,
-                    self.preferences,
-                    search,
-                    poll,
-                    statistics,
-                    on_improvement=lambda *best: found.append(best),
+                    network, self.preferences, search, poll, statistics, on_improvement=improved
                 )
         except Stopped as stop:
             if not found:
                 raise
-            stopped = stop.reason
+            return replace(optimum_at(found[-1][0]), stopped=stop.reason)
         if not found:
             return None
         first, key = found[-1]
-
-        def regions_of(solution: Sequence[int]) -> Iterable[Region]:
-            if tables is not None:
-                return [
-                    Region(
-                        Snapshot(instantiator(self.valuation(solution))(space.problem.required.term)),
-                        frozenset(),
-                    )
-                ]
-            completed = complete(space.at(self.valuation(solution))._replace(rankings=()))
-            if completed is not None and completed.doubt is not None:
-                raise completed.doubt
-            return () if completed is None else completed.regions
 
         def ties(visit: Callable[[tuple[int, ...]], bool]) -> bool:
             with self._active(network, statistics):
@@ -194,11 +225,9 @@ class LexicographicCSP:
                     )
                 )
 
-        others = () if stopped else (solution for solution in in_batches(ties) if solution != first)
+        others = (solution for solution in in_batches(ties) if solution != first)
         regions = (region for solution in chain([first], others) for region in regions_of(solution))
-        instance = instantiator(self.valuation(first))
-        ranks = [ranking.rank(instance(ranking.subjects)) for ranking in space.problem.rankings]
-        return Optimum(frozenset(), regions, stopped=stopped, key=ranks)
+        return replace(optimum_at(first), regions=regions)
 
     @contextmanager
     def _active(self, network: Network, statistics: Statistics) -> Iterator[None]:

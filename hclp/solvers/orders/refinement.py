@@ -46,7 +46,9 @@ def refined(machine: Machine, problem: Problem, optimum: Optimum) -> Optimum:
         if not kept:
             raise
         stopped = stop.reason
-    return replace(optimum, regions=kept, key=best, doubt=None if kept else no_best(), stopped=stopped)
+    return replace(
+        optimum, regions=kept, key=best, doubt=None if kept else no_best(), stopped=stopped, sample=None
+    )
 
 
 class _Refinement:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from hclp.engine.machine import provable
 from hclp.engine.terms import Term, Var, deref
 from hclp.lexicographic.network import mask_of, values_of
-from hclp.model.problem import Unsupported
 from hclp.model.rankings import value_key
 from hclp.model.space import Space
 from hclp.stores.deciding import deciding_goal
@@ -29,8 +28,6 @@ class StoreNetwork:
         self._is_consistent = False
 
     def start(self) -> None:
-        if any(waiting.kind.runs_goals for waiting in self._required.waiting):
-            raise Unsupported
         self._since = self._machine.local(Suspensions).uncertain
         self._is_consistent = self._required.impose(self._machine) and self._machine.settle()
 

@@ -26,8 +26,8 @@ from hclp.houria.planning import (
     best_accepted_graphs,
     plan,
 )
+from hclp.model.groups import linear_of, prices
 from hclp.model.problem import Optimum, Problem, Region, Step
-from hclp.solvers.store_search.groups import linear_of, prices
 from hclp.stores.combinations import conjuncts
 from hclp.stores.deciding import completing_goal, deciding_goal, still_open
 from hclp.stores.expressions import is_arithmetic_relation, is_relation, linear_term
@@ -128,7 +128,11 @@ class _Planning:
             if fallback is None:
                 raise
             return Optimum(fallback.met, [fallback], stopped=stop.reason, by_planner_alone=True)
-        return None if first is None else Optimum(first.met, chain([first], regions), by_planner_alone=True)
+        return (
+            None
+            if first is None
+            else Optimum(first.met, chain([first], regions), by_planner_alone=True, sample=[first])
+        )
 
     def regions_enforcing(self, positions: Collection[int]) -> Iterator[Region]:
         criterion, poll = Criterion.SATISFIED_WEIGHT, self._machine.check_limits

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var
 from hclp.houria.planning import Criterion, Method, NoSolutionGraph, Rule, linear_methods, plan
+from hclp.model.groups import Group, assignment_of, is_aliasing
 from hclp.model.problem import Problem
-from hclp.solvers.store_search.groups import Group, assignment_of, is_aliasing
 from hclp.stores.linear import EQUAL, Linear
 from hclp.stores.rationals import ZERO, number
 

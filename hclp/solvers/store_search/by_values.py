@@ -7,18 +7,17 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from hclp.engine.errors import PrologError, Stopped, resource_error
+from hclp.engine.errors import Stopped, resource_error
 from hclp.engine.machine import Machine
-from hclp.model.problem import Incumbent, Optimum, Problem, Region, Unsupported
+from hclp.model.groups import Group
+from hclp.model.problem import Incumbent, Later, Least, Optimum, Problem, Region
 from hclp.solvers.planner.propagation import Propagation, propagate
-from hclp.solvers.store_search.groups import Group
 from hclp.solvers.store_search.search import Leaf, Search, region_of
-from hclp.solvers.z3.smt import Formulas, Proposer
-from hclp.stores.expressions import NotLinear
+from hclp.stores.combinations import is_piecewise_linear
 from hclp.stores.trials import OutOfEffort, in_batches
 
 if TYPE_CHECKING:
-    from hclp.solvers.cp_sat.budgets import BudgetProposer
+    from hclp.solvers.store_search.proposals import Proposer
 
 # Search steps that an arithmetic part may take before z3 is called: about what importing z3 costs.
 EFFORT = 4000
@@ -26,29 +25,28 @@ EFFORT_PER_GROUP = 6
 
 
 def optimum_by_values(
-    machine: Machine, problem: Problem, planned: Callable[[Propagation], None]
+    machine: Machine, problem: Problem, planned: Callable[[Propagation], None], workers: int | None
 ) -> Optimum | None:
     """None if the required constraints cannot hold. `planned` is told what the planner did."""
-    return _Solving(machine, problem).optimum(planned)
+    return _Solving(machine, problem, workers).optimum(planned)
 
 
 class _Solving:
-    def __init__(self, machine: Machine, problem: Problem) -> None:
-        self._machine = machine
+    def __init__(self, machine: Machine, problem: Problem, workers: int | None) -> None:
+        self._machine, self._workers = machine, workers
         self._problem = problem
         self._search = Search(machine, problem)
         self._best: Leaf | None = None
         self._doubt: Leaf | None = None
         self._ceiling = self._search.total
         self._last_proposed = math.inf
-        self._budgets: BudgetProposer | None = None
+        self._incumbent, self._least = machine.local(Incumbent), Least()
 
     @cached_property
-    def _formulas(self) -> Formulas | None:
-        try:
-            return Formulas(self._problem)
-        except (NotLinear, PrologError):
-            return None
+    def _is_arithmetic(self) -> bool:
+        waiting, wishes = self._problem.required.waiting, self._problem.wishes
+        constraints = [*(each.goal for each in waiting), *(wish.constraint for wish in wishes)]
+        return all(each.kind.braced for each in waiting) and all(map(is_piecewise_linear, constraints))
 
     def optimum(self, planned: Callable[[Propagation], None]) -> Optimum | None:
         stopped = None
@@ -68,18 +66,17 @@ class _Solving:
             stopped = stop.reason
         best, doubt = self._best, self._doubt
         if best is not None and best.region is not None and stopped is not None:
-            return Optimum(best.met, [best.region], stopped=stopped)
+            return Optimum(best.met, [best.region], stopped=stopped, least=self._least)
         if doubt is not None and (best is None or doubt.loss <= best.loss):
             return Optimum(doubt.met, (), doubt.doubt)
-        return None if best is None else Optimum(best.met, self._regions(best))
+        return None if best is None else Optimum(best.met, self._regions(best), sample=[region_of(best)])
 
     def _note(self, leaf: Leaf) -> bool:
         """Keep a leaf if it is the best so far; say whether the search should go on."""
         if leaf.loss <= self._ceiling:
             if leaf.doubt is None:
                 self._best = leaf
-                if (report := self._machine.local(Incumbent).report) is not None:
-                    report(leaf.met)
+                self._incumbent.report(Optimum(leaf.met, [region_of(leaf)], least=self._least))
             else:
                 self._doubt = leaf
             self._search.ceiling = self._ceiling = leaf.loss - 1
@@ -100,21 +97,21 @@ class _Solving:
                 raise resource_error("solver")
 
     def _propose(self) -> None:
-        from hclp.solvers.cp_sat.budgets import BudgetProposer
-
+        """A set that has been proposed is not lost to a stop, since checking it takes no search."""
+        limits, proposer = self._machine.task.limits, self._proposer
         try:
-            budgets = BudgetProposer(self._machine, self._problem, self._search.groups)
-            budgets.optimise(self._verify)
-            self._budgets = budgets
-        except Unsupported:
-            self._proposer().optimise(self._verify)
+            proposer.optimise(self._report)
+        finally:
+            with limits.suspended():
+                if proposer.best is not None:
+                    leaf = self._leaf_of(proposer.best)
+                    self._note(leaf)
+                    self._last_proposed = leaf.loss
 
-    def _ties(self, best: Leaf) -> Iterator[list[Group]]:
-        if self._budgets is not None:
-            return self._budgets.ties()
-        proposer = self._proposer()
-        proposer.require_as_good_as([o for o in self._search.groups if o.members[0] in best.met])
-        return proposer.ties()
+    def _report(self, groups: Sequence[Group], least: Least) -> None:
+        self._least, met = least, frozenset(member for group in groups for member in group.members)
+        if self._search.total - sum(group.price for group in groups) <= self._ceiling:
+            self._incumbent.report(Optimum(met, Later(lambda: region_of(self._leaf_of(groups))), least=least))
 
     def _stop_if_late(self) -> None:
         if self._best is not None:
@@ -124,22 +121,26 @@ class _Solving:
         """As `Search.explore`, but None if the part turns out to be one for z3."""
         effort = EFFORT + EFFORT_PER_GROUP * len(self._search.groups)
         try:
-            return self._search.explore(ceiling, visit, None if self._formulas is None else effort)
+            return self._search.explore(ceiling, visit, effort if self._is_arithmetic else None)
         except OutOfEffort:
             return None
 
+    @cached_property
     def _proposer(self) -> Proposer:
-        assert self._formulas is not None
-        return Proposer(self._machine, self._problem, self._formulas, self._search.groups)
+        from hclp.solvers.store_search.proposals import Proposer
 
-    def _verify(self, groups: Sequence[Group]) -> None:
+        return Proposer(self._machine, self._problem, self._search.groups, self._workers)
+
+    def _leaf_of(self, groups: Sequence[Group]) -> Leaf:
+        leaves: list[Leaf] = []
+
         def take(leaf: Leaf) -> bool:
-            self._note(leaf)
-            self._last_proposed = leaf.loss
+            leaves.append(leaf)
             return False
 
         if self._search.explore_set(groups, take):
             raise resource_error("solver")
+        return leaves[0]
 
     def _regions(self, best: Leaf) -> Iterator[Region]:
         """The best leaf comes first, so that the first answer does not wait for the search for ties."""
@@ -156,7 +157,7 @@ class _Solving:
                         seen.add(leaf.met)
                     yield region_of(leaf)
         except OutOfEffort:
-            for groups in self._ties(best):
+            for groups in self._proposer.ties():
                 if self._search.total - sum(group.price for group in groups) != best.loss:
                     raise resource_error("solver") from None
                 if frozenset(member for group in groups for member in group.members) not in seen:

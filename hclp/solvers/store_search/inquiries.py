@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
 from itertools import count
 
-from hclp.engine.errors import error
+from hclp.engine.errors import error, resource_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, new_var
 from hclp.model.problem import Problem, Wish
@@ -29,6 +29,9 @@ _Branch = dict[Hashable, Linear]
 
 def _search(machine: Machine, constraint: Term, wanted: Sequence[Term]) -> Search:
     copied = snapshot(("", constraint, *wanted))
+    if any(waiting.kind.is_choice for waiting in copied.waiting):
+        # The answer would differ from one alternative to the next, so the search has to split them.
+        raise resource_error("solver")
     required = copied._replace(waiting=tuple(w for w in copied.waiting if not w.kind.runs_goals))
     return Search(machine, Problem(required, [Wish(copied.term[1], 0, ONE, None)]))
 

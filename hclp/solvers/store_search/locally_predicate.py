@@ -8,7 +8,7 @@ from itertools import chain, groupby
 from typing import TypeVar
 
 from hclp.engine.machine import Machine
-from hclp.model.problem import Optimum, Problem, Region
+from hclp.model.problem import Incumbent, Optimum, Problem, Region
 from hclp.solvers.planner.graphs import regions_enforcing
 from hclp.solvers.store_search.search import Search, region_of
 from hclp.stores.trials import in_batches
@@ -19,13 +19,24 @@ _Extender = Callable[[list[Item], Sequence[Item]], list[Item] | None]
 
 
 def locally_predicate_optimum(machine: Machine, problem: Problem, by_planner: bool) -> Optimum | None:
-    regions = _by_planner(machine, problem) if by_planner else _by_values(machine, problem)
-    first = next(regions, None)
-    return None if first is None else Optimum(first.met, chain([first], regions), by_planner_alone=by_planner)
+    report, is_first = machine.local(Incumbent).report, True
+
+    def on_witness(region: Region) -> None:
+        if is_first:
+            report(Optimum(region.met, [region]))
+
+    regions = _by_planner(machine, problem) if by_planner else _by_values(machine, problem, on_witness)
+    first, is_first = next(regions, None), False
+    return (
+        None
+        if first is None
+        else Optimum(first.met, chain([first], regions), by_planner_alone=by_planner, sample=[first])
+    )
 
 
-def _by_values(machine: Machine, problem: Problem) -> Iterator[Region]:
+def _by_values(machine: Machine, problem: Problem, on_witness: Callable[[Region], None]) -> Iterator[Region]:
     search = Search(machine, problem)
+    search.on_witness = on_witness
     ranks = {group: min(problem.wishes[member].level for member in group.members) for group in search.groups}
     for chosen in _preferred_sets(ranks, search.extended):
         yield from map(region_of, in_batches(partial(search.explore_set, chosen)))

@@ -15,8 +15,8 @@ from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Term, Var, deref, is_ground, make_list, variables
 from hclp.goals.soft_goals import NeedsValues, as_written
+from hclp.model.groups import Group, groups_of
 from hclp.model.problem import Problem, Region
-from hclp.solvers.store_search.groups import Group, groups_of
 from hclp.stores.arithmetic_store import ArithmeticStore
 from hclp.stores.deciding import completing_goal, still_open, undecidable
 from hclp.stores.expressions import current
@@ -82,6 +82,8 @@ class Search:
         self._height = self._steps = 0
         self._effort: int | None = None
         self.ceiling = 0
+        # Told of the solution that shows that `extended` can take a group.
+        self.on_witness: Callable[[Region], None] = lambda region: None
         # The least loss of a leaf of this run that is not in doubt.
         self._least_sure = math.inf
         with trial(machine):
@@ -168,6 +170,8 @@ class Search:
 
         def visit(leaf: Leaf) -> bool:
             doubts.extend([] if leaf.doubt is None else [leaf.doubt])
+            if leaf.region is not None:
+                self.on_witness(leaf.region)
             return leaf.doubt is not None
 
         if not self.explore_set(chosen, visit):

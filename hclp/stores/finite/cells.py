@@ -172,6 +172,8 @@ class Agenda:
         self.trail = machine.trail
         self.queues: tuple[deque[Propagator], ...] = (deque(), deque())
         self.tries = 0
+        # How often propagators have run, but for the last few.
+        self.runs = 0
         self._wide_moves: dict[Cell, int] = {}
         self._until_poll = _RUNS_BETWEEN_POLLS
 
@@ -209,6 +211,7 @@ class Agenda:
         while cheap or costly:
             self._until_poll -= 1
             if not cheap or self._until_poll <= 0:
+                self.runs += _RUNS_BETWEEN_POLLS - self._until_poll
                 self._until_poll = _RUNS_BETWEEN_POLLS
                 self.machine.check_limits()
             propagator = (cheap or costly).popleft()

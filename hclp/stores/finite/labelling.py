@@ -11,25 +11,21 @@ from typing import Any, NamedTuple
 
 from hclp.engine.builtins import control
 from hclp.engine.codegen import Frame
-from hclp.engine.control import Guard, call_goal
-from hclp.engine.copying import copy
-from hclp.engine.errors import PrologError, Stopped, domain_error, error
+from hclp.engine.errors import PrologError, domain_error, error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, Var, deref, is_compound, is_ground, make_list, new_var
+from hclp.engine.terms import Term, Var, is_compound, make_list
 from hclp.stores.finite.cells import HUGE, ON_DOMAIN, Cell
 from hclp.stores.finite.domains import INTEGERS, Domain
 from hclp.stores.finite.infinity import INF, SUP, truncated_quotient
 from hclp.stores.finite.normal_forms import scalars, unexpected
-from hclp.stores.finite.store import FiniteStore, cell_of, post_finite, restrict
+from hclp.stores.finite.store import FiniteStore, cell_of
 from hclp.stores.suspensions import newest_first
 
 # Values of huge domains that a solver may try one by one. A program's own labelling has no such limit.
 MOST_TRIED = 20_000
 # Taking one value out of a domain copies it, and wakes its propagators. Past this size, halving is quicker.
 _BULKY = 256
-# After this many better solutions, each has to be better by twice as much as the last.
-_PATIENCE = 200
 
 
 def _is_bulky(cell: Cell) -> bool:
@@ -90,46 +86,33 @@ def strategy_of(options: Term) -> Strategy:
     return Strategy(**chosen, objectives=tuple(objectives))
 
 
-class _Search:
-    """One enumeration. While it looks for an optimum, `cost` must be below `best` by `stride`.
+class Labelling:
+    """One enumeration."""
 
-    Neither is trailed.
-    """
-
-    def __init__(self, machine: Machine, strategy: Strategy, cost: Term = None) -> None:
+    def __init__(self, machine: Machine, strategy: Strategy) -> None:
         self._machine, self._store, self._strategy = machine, machine.local(FiniteStore), strategy
         self._select = _SELECTIONS[strategy.selection]
-        self.cost = cost
-        self.best: int | None = None
-        self.stride = 1
-        self._improvements = 0
         self._tried = self._store.tries()
 
-    def improve(self) -> None:
-        self.best = deref(self.cost)
-        self._improvements += 1
-        if self._improvements > _PATIENCE:
-            self.stride *= 2
+    def is_halved(self, cell: Cell) -> bool:
+        return (
+            cell.domain.size > _BULKY and self._strategy.selection not in ("min", "max") and _is_bulky(cell)
+        )
 
     def step(self, frame: Frame) -> Frame:
         """The cells before `start` have values."""
         _, cells, start, _ = frame
         continuation: Frame = frame[3]
-        machine = self._machine
-        if self.best is not None and not restrict(
-            machine, self.cost, Domain.between(INF, self.best - self.stride)
-        ):
-            return machine.fail()
         while start < len(cells) and cells[start].value is not None:
             start += 1
         if start == len(cells):
             return continuation
         if self._strategy.selection == "leftmost":
-            return self._branch((None, cells[start], cells, start, continuation))
+            return self.branch((None, cells[start], cells, start, continuation))
         cells = [cell for cell in cells if cell.value is None]
-        return self._branch((None, self._select(cells), cells, 0, continuation))
+        return self.branch((None, self._select(cells), cells, 0, continuation))
 
-    def _branch(self, frame: Frame) -> Frame:
+    def branch(self, frame: Frame) -> Frame:
         _, cell, cells, start, continuation = frame
         onward: Frame = (self.step, cells, start, continuation)
         if cell.value is not None:
@@ -141,17 +124,17 @@ class _Search:
             halves = [Domain.between(INF, middle), Domain.between(middle + 1, SUP)]
             first, second = halves if order == "up" else halves[::-1]
             take, refuse = cell.keep, cell.keep
-        elif domain.size > _BULKY and self._strategy.selection not in ("min", "max") and _is_bulky(cell):
+        elif domain.size > _BULKY and self.is_halved(cell):
             first, second = domain.halves()[:: 1 if order == "up" else -1]
             take, refuse = cell.keep, cell.keep
-            onward = again = (self._branch, *frame[1:])
+            onward = again = (self.branch, *frame[1:])
         else:
             if self._strategy.is_limited and domain.size > HUGE and self._tried() > MOST_TRIED:
                 raise error(("resource_error", ("values_tried", MOST_TRIED)))
             first = second = domain.first() if order == "up" else domain.last()
             take, refuse = cell.fix, cell.remove
             if branching == "enum":
-                again = (self._branch, *frame[1:])
+                again = (self.branch, *frame[1:])
         self._machine.choices.append((len(self._machine.trail), (self._decide, refuse, second, again)))
         return onward if self._store.change(take, first) else self._machine.fail()
 
@@ -161,7 +144,7 @@ class _Search:
         return continuation if self._store.change(action, argument) else self._machine.fail()
 
 
-def label(machine: Machine, strategy: Strategy, items: Term, continuation: Frame) -> Frame:
+def cells_of(machine: Machine, items: Term) -> list[Cell]:
     cells = []
     for position, item in enumerate(scalars(items), 1):
         if isinstance(item, Var):
@@ -171,86 +154,12 @@ def label(machine: Machine, strategy: Strategy, items: Term, continuation: Frame
                 culprit = ("infinite_domain", position, make_list(scalars(items)), domain.term())
                 raise PrologError(("error", "instantiation_error", culprit))
             cells.append(cell)
-    costs = []
-    for objective in strategy.objectives:
-        costs.append((new_var(), objective))
-        if not post_finite(machine, ("#=", costs[-1][0], ("+", objective, 0))):
-            return machine.fail()
-    if not costs:
-        return (_Search(machine, strategy).step, cells, 0, continuation)
-    incumbent = _Incumbent(machine, make_list(scalars(items)), continuation)
-    return (_in_order, machine, strategy, cells, costs, incumbent)
+    return cells
 
 
-class _Incumbent(Guard):
-    """The best `values` so far, which are the solution, not proven, if the search is stopped before one."""
-
-    def __init__(self, machine: Machine, items: Term, continuation: Frame) -> None:
-        super().__init__(machine)
-        self.items, self._continuation = items, continuation
-        self.values: Term = None
-        self._has_answered = False
-
-    def answer(self, frame: Frame) -> Frame:
-        self._has_answered = True
-        self.leave()
-        return self._continuation
-
-    def recover(self, raised: Exception) -> Frame | None:
-        limits = self.machine.task.limits
-        if not isinstance(raised, Stopped) or self.values is None or self._has_answered:
-            return None
-        if limits.must_throw():
-            return None
-        limits.unproven = raised.reason
-        return call_goal(self.machine, ("=", self.items, self.values), self._continuation)
-
-
-def _in_order(frame: Frame) -> Frame:
-    """By rising cost: find the least by branch and bound, give its solutions, and go on above it."""
-    _, machine, strategy, cells, costs, incumbent = frame
-    if not costs:
-        return (_Search(machine, strategy).step, cells, 0, (incumbent.answer,))
-    return _optimise((None, _Search(machine, strategy, costs[0][0]), *frame[1:]))
-
-
-def _optimise(frame: Frame) -> Frame:
-    _, search, machine, _, cells, costs, incumbent = frame
-    machine.choices.append((len(machine.trail), (_at_optimum, *frame[1:])))
-    return (search.step, cells, 0, (_improved, machine, search, costs[0][1], incumbent))
-
-
-def _improved(frame: Frame) -> Frame:
-    machine: Machine = frame[1]
-    search, objective, incumbent = frame[2:]
-    if not is_ground(objective):
-        raise PrologError(("error", "instantiation_error", ("open_objective", objective)))
-    search.improve()
-    incumbent.values = copy(incumbent.items)
-    return machine.fail()
-
-
-def _at_optimum(frame: Frame) -> Frame:
-    machine: Machine = frame[2]
-    _, search, _, strategy, cells, costs, incumbent = frame
-    if search.best is None:
-        return machine.fail()
-    if search.stride > 1:
-        # The last stride may have passed over the optimum.
-        search.stride = 1
-        return (_optimise, *frame[1:])
-    worse = (_in_order, *frame[2:])
-    machine.choices.append(
-        (len(machine.trail), (_within, machine, search.cost, Domain.between(search.best + 1, SUP), worse))
-    )
-    ties = (_in_order, machine, strategy, cells, costs[1:], incumbent)
-    return (_within, machine, search.cost, Domain.single(search.best), ties)
-
-
-def _within(frame: Frame) -> Frame:
-    machine: Machine = frame[1]
-    continuation: Frame = frame[4]
-    return continuation if restrict(machine, frame[2], frame[3]) else machine.fail()
+def label(machine: Machine, strategy: Strategy, items: Term, continuation: Frame) -> Frame:
+    """For a strategy with no objectives."""
+    return (Labelling(machine, strategy).step, cells_of(machine, items), 0, continuation)
 
 
 @control("$label_any")

@@ -78,6 +78,7 @@ class FiniteStore:
 
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
+        self._suspensions = machine.local(Suspensions)
         self._agenda = Agenda(machine)
 
     def change(self, action: Callable[..., object], *arguments: Any) -> bool:
@@ -92,6 +93,11 @@ class FiniteStore:
             self._agenda.clear()
             raise
         return True
+
+    @property
+    def effort(self) -> int:
+        """The work of propagation so far, the same on any machine."""
+        return self._agenda.runs
 
     def tries(self) -> Callable[[], int]:
         """A function to call for each value that is tried. It gives the count, with those of propagation."""
@@ -114,10 +120,11 @@ class FiniteStore:
             for cell in constraint.mentioned:
                 if cell.value is None:
                     self._machine.assign(cell, "constraints", (constraint, cell.constraints))
-            self._machine.local(Suspensions).doubt(constraint)
+            self._suspensions.doubt(constraint)
         return True
 
     def on_bind(self, variable: Var, cell: Cell, value: Term) -> bool:
+        self._suspensions.note_change()
         value = deref(value)
         if isinstance(value, Var):
             other = attribute(value, self)

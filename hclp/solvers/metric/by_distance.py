@@ -6,7 +6,7 @@ of each awkward `abs`, `min` or `max` is taken; and what is left is convex, and 
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -15,19 +15,19 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, Term, Var, is_ground, variables
 from hclp.goals.soft_goals import NeedsValues, SoftGoal
 from hclp.model.distances import NONE, UNKNOWN, Distance, Target
-from hclp.model.problem import Optimum, Problem, Region, Step, Wish, no_best
-from hclp.solvers.linear.cases import (
+from hclp.model.ground import is_measured
+from hclp.model.groups import price_within
+from hclp.model.problem import Incumbent, Optimum, Problem, Region, Step, Wish, no_best
+from hclp.solvers.metric.cases import (
     Case,
     case_of,
-    is_measured,
     linearised,
     sides_of,
     wish_term,
     wish_terms,
     with_wishes,
 )
-from hclp.solvers.linear.levels import LevelSolver
-from hclp.solvers.store_search.groups import price_within
+from hclp.solvers.metric.levels import LevelSolver
 from hclp.solvers.store_search.search import Leaf, Search, region_of
 from hclp.stores.deciding import undecidable
 from hclp.stores.expressions import Maximum, is_relation
@@ -73,6 +73,7 @@ class DistanceSearch:
         counts_goals: bool = True,
     ) -> None:
         self._counts_goals = counts_goals
+        self.on_improvement: Callable[[Outcome], None] = lambda outcome: None
         self.outcomes: list[Outcome] = []
         self.fallback: Outcome | None = None
         self._machine = machine
@@ -91,6 +92,8 @@ class DistanceSearch:
         if not self._is_beaten(outcome.costs):
             self.outcomes = [old for old in self.outcomes if self.key(old.costs) == self.key(outcome.costs)]
             self.outcomes.append(outcome)
+            if len(self.outcomes) == 1 and outcome.valuations is not None:
+                self.on_improvement(outcome)
 
     def explore(
         self, state: Snapshot, open_wishes: Collection[int], lost: Costs, met: frozenset[int]
@@ -309,6 +312,8 @@ def optimum_of(
 def optimum_by_distance(machine: Machine, problem: Problem, solve_level: LevelSolver) -> Optimum | None:
     """None if the required constraints cannot hold."""
     search = DistanceSearch(machine, problem.wishes, solve_level)
+    report = machine.local(Incumbent).report
+    search.on_improvement = lambda outcome: report(optimum_of([outcome], outcome.costs))
     try:
         search.explore(with_wishes(problem), range(len(problem.wishes)), {}, frozenset())
     except Stopped as stop:

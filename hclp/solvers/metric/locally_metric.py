@@ -15,9 +15,10 @@ from typing import NamedTuple
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var, variables
 from hclp.model.distances import NONE, UNIT, Distance, distance
+from hclp.model.ground import is_measured
 from hclp.model.problem import Optimum, Problem, Region, no_best
-from hclp.solvers.linear.cases import Case, case_of, is_measured, sides_of, wish_terms, with_wishes
-from hclp.solvers.linear.cells import Budget, Face, undominated_faces
+from hclp.solvers.metric.cases import Case, case_of, sides_of, wish_terms, with_wishes
+from hclp.solvers.metric.cells import Budget, Face, undominated_faces
 from hclp.solvers.store_search.search import Leaf, Search, region_of
 from hclp.stores.deciding import undecidable
 from hclp.stores.dif import Different

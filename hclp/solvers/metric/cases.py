@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from hclp.engine.errors import PrologError
 from hclp.engine.terms import Term, Var, variables
 from hclp.model.distances import Target
 from hclp.model.problem import Problem, Wish
@@ -36,20 +35,6 @@ def wish_terms(state: Snapshot) -> Sequence[Term]:
 
 def wish_term(state: Snapshot, position: int) -> Term:
     return state.term[position + 2]
-
-
-def is_measured(constraint: Term) -> bool:
-    """Whether a wish has a distance of its own, and not just 0 or 1."""
-    relation = measurable(constraint)
-    if relation is None or is_finite_constraint(relation):
-        return relation is not None
-    try:
-        piecewise(relation)
-    except NotLinear:
-        return True
-    except (Undefined, PrologError):
-        return False
-    return True
 
 
 def sides_of(maximum: Maximum) -> list[list[Linear]]:

@@ -8,23 +8,18 @@ harming another, or if they all bound the same sum. So which wishes hold is a li
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from itertools import combinations, pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var, new_var
-from hclp.model.problem import Problem, Unsupported
-from hclp.model.space import Space
-from hclp.solvers.store_search.groups import Group
+from hclp.model.groups import Group
+from hclp.model.problem import Problem
 from hclp.stores.finite.store import FiniteDomain
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Linear, tightest
 from hclp.stores.rationals import ONE, Rational
 from hclp.stores.snapshots import Snapshot, Waiting
-
-if TYPE_CHECKING:
-    from hclp.solvers.cp_sat.solving import Valuation
 
 
 class _Limit(NamedTuple):
@@ -53,22 +48,30 @@ def _can_hold(bounds: Sequence[Linear]) -> bool:
     return (above.value + below.value, above.is_reached and below.is_reached) >= (0, True)
 
 
-class BudgetProposer:
-    """Like `smt.Proposer`. Making one raises `Unsupported` if the problem is not of this kind."""
+def as_knapsack(machine: Machine, problem: Problem, groups: Sequence[Group]) -> Problem | None:
+    """The problem with a Boolean in place of each wish, if it is of this kind."""
+    own = [group.linear for group in groups]
+    if problem.required.waiting or any(c is None or len(c.terms) != 1 for c in own):
+        return None
+    if any(c is not None and c.relation == UNEQUAL for c in (*own, *problem.required.linear)):
+        return None
+    return _Knapsack(groups).problem(machine, problem)
 
-    def __init__(self, machine: Machine, problem: Problem, groups: Sequence[Group]) -> None:
+
+class _Knapsack:
+    def __init__(self, groups: Sequence[Group]) -> None:
         self._switches = {group: new_var() for group in groups}
         self._wishes: dict[Var, list[tuple[Linear, Var]]] = {}
         for group, switch in self._switches.items():
-            if group.linear is None or len(group.linear.terms) != 1 or group.linear.relation == UNEQUAL:
-                raise Unsupported
+            assert group.linear is not None
             self._wishes.setdefault(next(iter(group.linear.terms)), []).append((group.linear, switch))
-        if problem.required.waiting or any(c.relation == UNEQUAL for c in problem.required.linear):
-            raise Unsupported
         self._bounds: dict[Var, list[Linear]] = {}
-        budgets = self._budgets(machine, problem.required.linear)
         self._booleans = list(self._switches.values())
         self._rules: list[Linear] = []
+
+    def problem(self, machine: Machine, problem: Problem) -> Problem | None:
+        if (budgets := self._budgets(machine, problem.required.linear)) is None:
+            return None
         self._exclude_rivals()
         for budget in budgets:
             self._keep_within(budget)
@@ -76,12 +79,10 @@ class BudgetProposer:
         wishes = [own._replace(constraint=("#=", switches[n], 1)) for n, own in enumerate(problem.wishes)]
         domains = tuple(Waiting(FiniteDomain, ("in", own, ("..", 0, 1)), None) for own in self._booleans)
         required = Snapshot(("values", *self._switches.values()), tuple(self._rules), domains)
-        from hclp.solvers.cp_sat.solving import CpSat
+        return Problem(required, wishes)
 
-        self._solver = CpSat(Space(machine, Problem(required, wishes)), is_metric=False)
-
-    def _budgets(self, machine: Machine, required: Sequence[Linear]) -> list[Linear]:
-        """The inequalities between several variables. The others go to `_bounds`."""
+    def _budgets(self, machine: Machine, required: Sequence[Linear]) -> list[Linear] | None:
+        """The inequalities between several variables, if they agree. The others go to `_bounds`."""
         constraints = list(required)
         # Totals and running sums, on which there is no wish, are replaced by what they add up.
         while sum(len(c.terms) > 1 for c in constraints) > 1:
@@ -111,7 +112,7 @@ class BudgetProposer:
         pulls = {(variable, k > 0) for budget in budgets for variable, k in budget.terms.items()}
         is_range = len(budgets) == 2 and not budgets[0].form.plus(budgets[1].form).terms
         if not is_range and any((variable, not is_up) in pulls for variable, is_up in pulls):
-            raise Unsupported
+            return None
         return budgets
 
     def _require(self, terms: dict[Var, int], constant: int) -> None:
@@ -165,24 +166,3 @@ class BudgetProposer:
         for cause in causes:
             self._require({result: 1, cause: -1}, 0)
         return result
-
-    def _chosen(self, values: Valuation) -> list[Group]:
-        return [group for group, switch in self._switches.items() if values[switch]]
-
-    def optimise(self, improved: Callable[[list[Group]], None]) -> None:
-        """Report a best set or, on being stopped, the best so far."""
-        try:
-            values = self._solver.least(self._solver.sums(squared=False))
-        except Stopped:
-            if self._solver.best is not None:
-                improved(self._chosen(self._solver.best))
-            raise
-        if values is not None:
-            improved(self._chosen(values))
-
-    def ties(self) -> Iterator[list[Group]]:
-        """Every best set, once `optimise` has found one."""
-        first = self._solver.best
-        assert first is not None
-        yield self._chosen(first)
-        yield from map(self._chosen, self._solver.other_solutions(first))

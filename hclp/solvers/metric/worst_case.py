@@ -11,16 +11,16 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Protocol
 
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, variables
 from hclp.model.distances import NONE, UNKNOWN, Distance, unreached
-from hclp.model.problem import Optimum, Problem
-from hclp.solvers.linear.by_distance import DistanceSearch, Outcome, optimum_of
-from hclp.solvers.linear.cases import case_of, is_measured, wish_term, wish_terms, with_wishes
-from hclp.solvers.linear.levels import cap, least_worst
+from hclp.model.ground import is_measured
+from hclp.model.problem import Least, Optimum, Problem
+from hclp.solvers.metric.by_distance import DistanceSearch, Outcome, optimum_of
+from hclp.solvers.metric.cases import case_of, wish_term, wish_terms, with_wishes
+from hclp.solvers.metric.levels import cap, least_worst
 from hclp.solvers.planner.graphs import regions_enforcing
 from hclp.solvers.store_search.search import Search, region_of
 from hclp.stores.expressions import RELATIONS
@@ -31,22 +31,28 @@ from hclp.stores.rationals import ONE, ZERO, Rational, number
 from hclp.stores.snapshots import Snapshot, Waiting
 from hclp.stores.trials import in_batches
 
-if TYPE_CHECKING:
-    from hclp.model.space import Space
-
 Caps = Mapping[int, Distance]
 # Chooses by the problem's rankings among the regions of an optimum.
 Finish = Callable[[Problem, Optimum], Optimum]
 
 
-class Part(Protocol):
+class Part:
     ranks: set[int]
 
     def least(self, caps: Caps, rank: int) -> Outcome | None:
         """The least cost at one of its ranks, within the caps on those above."""
+        raise NotImplementedError
 
     def within(self, caps: Caps) -> Optimum | None:
         """The valuations within the caps."""
+        raise NotImplementedError
+
+    def so_far(self, caps: Caps, stopped: str) -> Optimum:
+        """Something to show after a stop. The caps are those that have been proven."""
+        if (optimum := self.within(caps)) is None:
+            raise Stopped(stopped)
+        costs = {level: caps.get(level, UNKNOWN) for level in self.ranks}
+        return replace(optimum, costs=costs, stopped=stopped, least=Least(caps))
 
 
 def worst_case_optima(parts: Sequence[Part], floors: Sequence[Distance]) -> list[Optimum] | None:
@@ -54,7 +60,7 @@ def worst_case_optima(parts: Sequence[Part], floors: Sequence[Distance]) -> list
     caps: dict[int, Distance] = {}
     ranks = sorted({rank for part in parts for rank in part.ranks})
     optima: list[Optimum | None] = [None]
-    stopped = doubtful = None
+    doubtful = None
     try:
         for rank in ranks:
             found = [part.least(caps, rank) for part in parts if rank in part.ranks]
@@ -73,14 +79,13 @@ def worst_case_optima(parts: Sequence[Part], floors: Sequence[Distance]) -> list
         else:
             optima = [part.within(caps) for part in parts]
     except Stopped as stop:
-        optima = [part.within(caps) for part in parts]
-        caps, stopped = dict.fromkeys(ranks, UNKNOWN) | caps, stop.reason
+        return [part.so_far(caps, stop.reason) for part in parts]
     if any(optimum is None for optimum in optima):
         return None if doubtful is None else [optimum_of([doubtful], caps) for _ in parts]
-    return [replace(optimum, costs=caps, stopped=stopped or optimum.stopped) for optimum in optima if optimum]
+    return [optimum if optimum.stopped else replace(optimum, costs=caps) for optimum in optima if optimum]
 
 
-class SettledPart:
+class SettledPart(Part):
     """One with no wish."""
 
     def __init__(self, solve: Callable[[], Optimum | None]) -> None:
@@ -94,35 +99,7 @@ class SettledPart:
         return self._solve()
 
 
-class FinitePart:
-    """CP-SAT proposes values, and what is left is an `ExactPart`. Making one may raise `Unsupported`."""
-
-    def __init__(self, space: Space, finish: Finish) -> None:
-        from hclp.solvers.cp_sat.solving import CpSat
-
-        self.ranks = {wish.level for wish in space.problem.wishes}
-        self._space, self._finish = space, finish
-        self._solver = CpSat(space, is_metric=True)
-        self._objectives = {rank: self._solver.worst(rank) for rank in self.ranks}
-
-    def _capped(self, caps: Caps) -> None:
-        for rank, most in caps.items():
-            self._solver.cap(rank, most)
-
-    def least(self, caps: Caps, rank: int) -> Outcome | None:
-        self._capped(caps)
-        values = self._solver.least(self._objectives[rank], keep=False)
-        return None if values is None else self._rest(self._space.at(values)).least(caps, rank)
-
-    def within(self, caps: Caps) -> Optimum | None:
-        self._capped(caps)
-        return self._solver.optimum([], lambda problem: self._rest(problem).within(caps))
-
-    def _rest(self, problem: Problem) -> ExactPart:
-        return ExactPart(self._space.machine, problem, self._finish)
-
-
-class ExactPart:
+class ExactPart(Part):
     def __init__(self, machine: Machine, problem: Problem, finish: Finish) -> None:
         self.ranks = {wish.level for wish in problem.wishes}
         self._machine = machine

@@ -1,0 +1,45 @@
+"""Under least squares, a real that only equations wish for is best where their derivative is zero.
+
+Saying so defines the real, as the mean of some loads for example, and may leave only integers.
+"""
+
+from __future__ import annotations
+
+from hclp.engine.errors import PrologError
+from hclp.engine.terms import Term, Var, variables
+from hclp.model.flat import weighted
+from hclp.model.problem import Problem, Wish
+from hclp.model.space import Space
+from hclp.stores.expressions import NotLinear, Undefined, is_arithmetic_relation, piecewise
+from hclp.stores.linear import EQUAL, Form
+
+
+def _gap(constraint: Term) -> Form | None:
+    """The left side less the right of a linear equation."""
+    try:
+        linear, maxima = piecewise(constraint) if is_arithmetic_relation(constraint) else (None, [])
+    except (NotLinear, Undefined, PrologError):
+        return None
+    return None if linear is None or maxima or linear.relation != EQUAL else linear.form
+
+
+def with_stationary_reals(space: Space) -> Problem:
+    problem, required = space.problem, space.problem.required
+    unknowns = (variable for linear in required.linear for variable in linear.terms)
+    held = set(variables(("", *unknowns, *(waiting.goal for waiting in required.waiting))))
+    wishes: dict[Var, list[Wish]] = {}
+    for wish in problem.wishes:
+        for variable in variables(wish.constraint):
+            if variable not in held:
+                wishes.setdefault(variable, []).append(wish)
+    equations = []
+    for real, own in wishes.items():
+        level = min(wish.level for wish in own)
+        gaps = [(wish.weight, _gap(wish.constraint)) for wish in own if wish.level == level]
+        known = [(weight * gap.terms.get(real, 0), gap) for weight, gap in gaps if gap is not None]
+        is_numeric = all(
+            v not in space.domains or space.domains[v].is_integer for _, gap in known for v in gap.terms
+        )
+        if len(known) == len(gaps) and is_numeric and (slope := weighted(known)).terms:
+            equations.append(slope.related(EQUAL))
+    return problem._replace(required=required._replace(linear=(*required.linear, *equations)))
