@@ -90,3 +90,18 @@ def test_arithmetic_that_leaves_the_native_path():
 def test_a_rule_that_was_asserted_is_the_same_once_it_is_compiled():
     goal = "assertz((p(_X, _Y) :- _X > 50, !, _Y = big)), assertz(p(_, small)), aggregate_all(count, (between(1, 99, _N), p(_N, small)), A), aggregate_all(count, (between(1, 99, _N), p(_N, _Z), _Z == small), B)"
     assert answers(goal) == ["A = 50, B = 50."]
+
+
+def test_a_matrix_of_facts_is_indexed_on_both_coordinates():
+    program = program_of(":- dynamic(m/3).")
+    program.add_facts("m", [(i, j, i * j) for i in range(20) for j in range(20)])
+
+    def found(goal):
+        return [answer.text for answer in program.query(goal)]
+
+    assert found("forall((between(0, 19, I), between(0, 19, J)), (m(I, J, V), V =:= I * J))") == ["true."]
+    assert found("call_cleanup(m(3, 4, V), Det = yes), Det == yes") == ["V = 12, Det = yes."]
+    assert found("asserta(m(3, _, first)), assertz(m(3, 4, last)), retract(m(3, 4, 12))") == ["true."]
+    assert found("findall(_V, m(3, 4, _V), Vs), findall(_V, m(3, 99, _V), Ws)") == [
+        "Vs = [first,last], Ws = [first]."
+    ]
