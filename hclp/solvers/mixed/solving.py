@@ -19,9 +19,9 @@ from hclp.model.grid import on_a_grid
 from hclp.solvers.back_end import ENDLESS, BackEnd, Floor, Found, Request, Result, Verdict
 from hclp.solvers.cp_sat.solving import CP_SAT
 from hclp.solvers.mixed import milp, smt
-from hclp.solvers.mixed.faces import best_face
+from hclp.solvers.mixed.faces import active_rows, best_face
 from hclp.solvers.worker import Tell
-from hclp.stores.linear import ABOVE, AT_LEAST, UNEQUAL, Form
+from hclp.stores.linear import ABOVE, AT_LEAST, UNEQUAL, Form, compares
 from hclp.stores.rationals import ONE, Rational
 
 # In z3's deterministic units: a few seconds for MaxSAT on all levels, and a tenth of one for a step.
@@ -127,7 +127,7 @@ class _Descent:
         flat, objectives = self.flat, self._objectives
         if not is_exact or not all(map(flat.is_integer, objectives)):
             face = best_face(self._request.flat, objectives, point, Limits())
-            if face is None or not (is_exact or _meets_clauses(self._request.flat, point)):
+            if face is None or not (is_exact or _is_whole_solution(self._request.flat, point)):
                 return
             if len(face.values) < len(objectives):
                 near = [*face.values, -ENDLESS if face.approached is None else face.approached]
@@ -211,6 +211,9 @@ class _Descent:
                 return False
             left = self._request.seconds_left - (time.monotonic() - self._started)
             point, is_final = milp.proposal(near, objective, nodes, 0.8 * min(left, self._request.seconds))
+            if point is not None and not _is_whole_solution(self._request.flat, point):
+                # Rounding has broken it, and the same deciding integers may yet be best with others.
+                return False
             if point is not None:
                 self._take(point, is_exact=False)
                 self._exclude(flat, point)
@@ -241,12 +244,17 @@ class _Descent:
         raise smt.GaveUp
 
 
-def _meets_clauses(flat: Flat, point: Point) -> bool:
+def _is_whole_solution(flat: Flat, point: Point) -> bool:
+    """Whether it meets the constraints that have no real."""
+
     def number(literals: Sequence[int]) -> int:
         return sum(is_true(literal, point) for literal in literals)
 
-    return all(map(number, (*flat.clauses, *flat.exactly_ones))) and all(
-        number(literals) <= 1 for literals in (*flat.at_most_ones, *flat.exactly_ones)
+    rows = (row for row in active_rows(flat, point) if flat.reals.isdisjoint(row.terms))
+    return (
+        all(map(number, (*flat.clauses, *flat.exactly_ones)))
+        and all(number(literals) <= 1 for literals in (*flat.at_most_ones, *flat.exactly_ones))
+        and all(compares(value_of(row, point), row.relation) for row in rows)
     )
 
 
