@@ -167,6 +167,9 @@ class Program:
         the search, so that explaining an answer or a failure repeats no side effect; with "auto", only if
         the goal may have one.
         """
+        for function in (on_improvement, trace):
+            if function is not None and not callable(function):
+                raise unexpected("a function", function)
         chosen = {
             "comparator": comparator,
             "solver": solver,

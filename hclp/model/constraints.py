@@ -40,7 +40,7 @@ from hclp.model.formulas import (
     related,
 )
 from hclp.model.problem import Untranslatable
-from hclp.model.space import Space
+from hclp.model.space import MOST_TABULATED, Space
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.expressions import Undefined, is_arithmetic, is_arithmetic_relation
 from hclp.stores.finite import normal_forms
@@ -245,6 +245,8 @@ class Translator:
         parts = [(-1, self._arithmetic.integer(read.cost))]
         for item, row in zip(read.items, read.matrix, strict=True):
             costs = dict(zip(keys, row, strict=True))
+            if isinstance(item, Var) and self.model.domains[item].size > MOST_TABULATED:
+                raise Untranslatable("it has a cost for an item with too many values")
             if isinstance(item, Var):
                 cost = self._function(
                     [item], {(k,): costs.get(k, 0) for k in self.model.domains[item].members()}

@@ -129,7 +129,13 @@ class Untranslatable(Exception):
 
 
 class NoBest(Exception):
-    """An outside solver has found solutions, but no best ones or no end to them. The stores can say why."""
+    """An outside solver has found solutions, but no best ones or no end to them. The stores can say why.
+
+    They need not, if the objectives have an `infimum`.
+    """
+
+    def __init__(self, infimum: Sequence[Rational] = ()) -> None:
+        self.infimum = infimum
 
 
 def no_best() -> PrologError:

@@ -122,7 +122,9 @@ class Reader(Translator):
 
     def _may_be_number(self, scalar: Term) -> bool:
         domain = self.model.domains.get(scalar) if isinstance(scalar, Var) else None
-        return is_arithmetic(scalar) if domain is None else any(map(is_arithmetic, domain.values()))
+        if domain is None:
+            return is_arithmetic(scalar)
+        return bool(domain.edges) or any(map(is_arithmetic, domain.values()))
 
     def _ground_distance(self, constraint: Term) -> Distance:
         return ground_distance(constraint, True, self._space.holds)

@@ -57,10 +57,13 @@ class Verdict(Enum):
 
 
 class Result(NamedTuple):
+    """With no best, an `infimum` has the first objectives' least values, of which the last is not reached."""
+
     verdict: Verdict
     points: Sequence[Point] = ()
     nodes: int = 0
     was_easy: bool = True
+    infimum: Sequence[Rational] = ()
 
 
 class BackEnd(NamedTuple):

@@ -121,7 +121,10 @@ class Case:
         with suppress(NoBest):
             return self.solver.solve(self)
         self.refuse_choices()
-        return self.exactly()
+        # The stores start from nothing, so after a stop the outside solver's solution is the better.
+        with self.machine.local(Incumbent).reporting():
+            optimum = self.exactly()
+        return self.by_model.stopped(optimum.stopped) if optimum and optimum.stopped else optimum
 
     def refuse_choices(self) -> None:
         """Only an outside solver takes deferred disjunctions. The error makes the search split them."""

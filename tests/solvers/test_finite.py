@@ -68,7 +68,7 @@ def soft_of(pieces, most):
 
 @pytest.mark.parametrize("back_end", ["cp_sat", "mixed"])
 @pytest.mark.parametrize("kind", oracle.OVER_INTEGERS)
-@FEW
+@settings(max_examples=settings().max_examples // 25)
 @given(data=st.data(), domains=DOMAINS, small=st.sampled_from([64, 0]))
 def test_each_constraint_in_each_back_end(back_end, kind, data, domains, small):
     own = oracle.OVER_INTEGERS[kind]

@@ -235,6 +235,29 @@ def test_integers_that_stay_unbounded_are_an_error(goal):
         answers(goal)
 
 
+@pytest.mark.parametrize("comparator", METRIC)
+@pytest.mark.parametrize("domain", ["0..sup", "inf..9", "0..1000000000000"])
+@pytest.mark.parametrize("wish", ["A #= 5", "A = 5", "5 =:= A"])
+def test_the_distance_of_a_variable_whose_values_cannot_be_listed(comparator, domain, wish):
+    assert answers(f"A in {domain}, weak {wish}", comparator=comparator) == ["A = 5."]
+
+
+@pytest.mark.parametrize("comparator", ["weighted_sum", "least_squares"])
+def test_a_cost_that_is_never_reached_needs_no_enumeration(comparator):
+    goal = "[A, B, C] ins 0..60, {X > A + 0.5 * B, X =< C}, weak X = 7, weak A = 5 weight 2, weak B = 4 weight 2, weak C = 7"
+    assert "no best" in error_of(goal, comparator=comparator)
+    assert "no best" in error_of(f"{goal} ; X = 9, weak X = 0", comparator=comparator)
+    beaten = f"{goal}, weak X = 3 ; X = 1, weak X = 0"
+    assert answers(beaten, comparator=comparator) == ["X = 1."]
+    reached = "[A, B] ins 0..60, {X > A + B}, strong X = -1, weak A = 9 ; X = 1, strong X = 0, weak X = 99"
+    assert answers(reached, comparator=comparator) == ["X = 1."]
+
+
+def test_the_cost_of_a_cardinality_with_an_unbounded_item():
+    goal = "A in 0..sup, B in 1..2, C in 0..999, strong global_cardinality([A, B], [1-1, 2-1], [cost(C, [[1, 2], [3, 9]])]), weak C = 0"
+    assert answers(goal, comparator="weighted_sum") == ["A = 2, B = 1, C = 5."]
+
+
 def test_a_schedule_with_no_horizon_goes_to_cp_sat():
     goal = "length(_Ss, 12), _Ss ins 0..sup, numlist(1, 12, _Ds), serialized(_Ss, _Ds), maplist({End}/[S, D]>>(S + D #=< End), _Ss, _Ds), lexicographic([End-min])"
     query = program_of().query(goal)

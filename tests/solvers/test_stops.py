@@ -99,7 +99,7 @@ def test_a_stop_at_each_look_at_the_limits(goal, comparator, monkeypatch):
 
 def stopped_with_a_bound(goal, **options):
     """The answer once the progress line has a bound that took some proof."""
-    query = program_of(PROGRAM).query(goal, **options)
+    query = program_of(PROGRAM).query(goal, workers=2, **options)
 
     def watch():
         while not query.finished and not (query.progress.bound and query.progress.bound.limit):
@@ -131,9 +131,9 @@ def test_an_unproven_answer_shows_its_score_and_bound():
 
 
 def test_an_order_has_a_bound_too():
-    answer, _ = stopped_with_a_bound("ruler(13, L, End)")
+    answer, _ = stopped_with_a_bound("ruler(11, L, End)")
     assert (answer.bound.order, answer.bound.found) == (1, answer["End"])
-    assert 12 <= answer.bound.limit <= 106 <= answer["End"]
+    assert 10 <= answer.bound.limit <= 72 <= answer["End"]
 
 
 def test_a_derivation_that_was_not_reached_might_violate_nothing():
@@ -215,3 +215,9 @@ def test_an_answer_of_racing_solvers_is_explained():
 def test_a_bad_number_of_workers(workers):
     with pytest.raises(hclp.QueryError, match="expected a number of workers from 1 to 256"):
         hclp.Program().query("true", workers=workers)
+
+
+@pytest.mark.parametrize("name", ["on_improvement", "trace"])
+def test_a_listener_that_is_no_function(name):
+    with pytest.raises(hclp.ConversionError, match="a function"):
+        hclp.Program().query("true", **{name: 3})

@@ -68,7 +68,14 @@ class _Descent:
             verdict = done.verdict
         except smt.GaveUp:
             verdict = Verdict.UNFINISHED
-        return Result(verdict, [self.best[: len(self._request.flat.bounds)]] if self.best else ())
+        points = [self.best[: len(self._request.flat.bounds)]] if self.best else []
+        is_endless = min([*self.values, *(self._approached or ())], default=0) <= -ENDLESS
+        return Result(verdict, points, infimum=() if is_endless else self._approached or ())
+
+    def _tell_floor(self, values: list[Rational]) -> None:
+        """The provers no longer see the choices that only approach their least value."""
+        if (floor := min(values, self._approached or values))[-1:] != [-ENDLESS]:
+            self._tell(Floor(floor))
 
     def _run(self) -> Verdict:
         flat, objectives = self.flat, self._objectives
@@ -110,7 +117,7 @@ class _Descent:
                 and self._approached < self.values[: position + 1][: len(self._approached)]
             ):
                 return Verdict.NO_BEST
-            self._tell(Floor(self.values[: position + 1]))
+            self._tell_floor(self.values[: position + 1])
             flat.relate(difference(constant(value_of(objective, self.best)), objective), AT_LEAST)
         return Verdict.PROVEN
 
@@ -185,7 +192,7 @@ class _Descent:
                 return
             if point is None:
                 floor, stride = wanted, 0
-                self._tell(Floor([*self.values[:position], floor]))
+                self._tell_floor([*self.values[:position], floor])
                 continue
             self._take(point)
             if wanted is not None and self.best is not None:

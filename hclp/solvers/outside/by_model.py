@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
 
 from hclp.engine.errors import Stopped, resource_error
-from hclp.model.distances import Distance
+from hclp.model.distances import Distance, unreached
 from hclp.model.evaluation import Listed
 from hclp.model.flat import Point
 from hclp.model.formulas import amount
-from hclp.model.problem import Incumbent, Later, Least, NoBest, Optimum, Problem, Region, Report
+from hclp.model.problem import Incumbent, Later, Least, NoBest, Optimum, Problem, Region, Report, no_best
 from hclp.solvers.back_end import Floor, Found, Request, Verdict
 from hclp.solvers.outside.optimiser import Optimiser
 from hclp.stores.rationals import Rational
@@ -37,6 +37,7 @@ class ByModel:
         self._point: Point | None = None
         self._standing: tuple[list[Distance], list[Rational]] = ([], [])
         self._floor: list[Rational] = []
+        self._infimum: Sequence[Rational] = ()
         self._verdict = Verdict.UNFINISHED
 
     @property
@@ -92,8 +93,8 @@ class ByModel:
             )
             try:
                 self._verdict = self._search(request)
-            except NoBest:
-                self._verdict = Verdict.NO_BEST
+            except NoBest as found:
+                self._verdict, self._infimum = Verdict.NO_BEST, found.infimum
 
     def stopped(self, reason: str) -> Optimum:
         if self._best is None:
@@ -105,10 +106,19 @@ class ByModel:
         try:
             self.advance()
             if self._verdict is Verdict.NO_BEST:
-                raise NoBest
+                return self._unreached()
             return None if self._verdict is Verdict.INFEASIBLE else self._proven()
         except Stopped as stop:
             return self.stopped(stop.reason)
+
+    def _unreached(self) -> Optimum:
+        """It is an error only if no other derivation does better than the costs that are approached."""
+        optimiser = self._optimiser
+        if not self._infimum or not optimiser.comparator.is_metric or optimiser.space.problem.rankings:
+            raise NoBest
+        costs = optimiser.least_costs(self._infimum)
+        level = [level for level, forms in optimiser.levels.items() for _ in forms][len(self._infimum) - 1]
+        return Optimum(frozenset(), (), no_best(), costs=costs | {level: unreached(costs[level].real)})
 
     def _proven(self) -> Optimum:
         optimiser, best, point = self._optimiser, self._best, self._point

@@ -110,7 +110,7 @@ class Optimiser:
         if key and result.verdict is Verdict.PROVEN and len(recalled) < _MOST_RECALLED:
             recalled[key] = result
         if result.verdict is Verdict.NO_BEST:
-            raise NoBest
+            raise NoBest(result.infimum)
         is_excused = request.wants_first or request.seconds != math.inf
         if (result.verdict is Verdict.UNFINISHED and not is_excused) or (
             result.verdict is Verdict.INFEASIBLE and has_solution
