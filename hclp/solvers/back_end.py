@@ -75,6 +75,5 @@ class BackEnd(NamedTuple):
     name: str
     has_natives: bool
     refusal: Callable[[Flat, Sequence[Form]], str | None]
-    load: Callable[[], object]
     minimise: Callable[[Tell, Request], Result]
     ties: Callable[[Tell, Request, Sequence[int]], Result]

@@ -33,6 +33,8 @@ MOST_ENUMERATED = 500
 # The same for the constraints over the reals that have cases, under a comparator of distances.
 MOST_SPLIT = 6
 _ROWS_A_TRY = 4
+# With more rows, some linear program is likely to need GLOP, which can load while it is made.
+_ROWS_FOR_GLOP = 200
 
 
 class Case:
@@ -218,6 +220,12 @@ def _has_distances(case: Case) -> bool:
 
 
 def _by_distance(case: Case) -> Optimum | None:
+    problem = case.problem
+    is_linear = case.comparator.combination is not Combination.SQUARES and not case.comparator.is_local
+    if is_linear and len(problem.wishes) + len(problem.required.linear) > _ROWS_FOR_GLOP:
+        from hclp.solvers import worker
+
+        worker.prepare(worker.FOR_GLOP)
     from hclp.solvers.metric import levels
     from hclp.solvers.metric.by_distance import optimum_by_distance
     from hclp.solvers.metric.locally_metric import locally_metric_optimum

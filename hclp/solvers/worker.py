@@ -12,8 +12,10 @@ import pickle
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
+from importlib import import_module
 from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import IO, Any, Concatenate, ParamSpec, TypeAlias, TypeVar
@@ -31,6 +33,11 @@ _SECONDS_BETWEEN_LOOKS = 0.02
 # much more after a call is not kept.
 _BYTES_AT_REST = 100 << 20
 _START = "import sys; sys.path[:] = sys.argv[1:]; from hclp.solvers.worker import serve; serve()"
+
+# What each solver needs imported.
+FOR_CP_SAT = ("hclp.solvers.cp_sat.solving", "ortools.sat.python.cp_model_helper")
+FOR_Z3 = ("hclp.solvers.mixed.solving", "z3")
+FOR_GLOP = ("hclp.solvers.linear.programs", "ortools.linear_solver.pywraplp")
 
 _idle: list[_Worker] = []
 _is_worker = False
@@ -100,11 +107,12 @@ def _end_all() -> None:
             worker.end()
 
 
-def prepare(load: Callable[[], object]) -> None:
+def prepare(modules: Iterable[str]) -> None:
     """Have a worker import a solver, while its problem is made."""
     if not _is_worker:
         worker = _taken()
-        worker.send(load, None)
+        for name in modules:
+            worker.send(partial(import_module, name), None)
         _idle.append(worker)
 
 

@@ -228,4 +228,4 @@ def ties(tell: Tell, request: Request, unknowns: Sequence[int]) -> Result:
     return search.result(Verdict.UNFINISHED, [search.best] if search.best else list(found.values()))
 
 
-CP_SAT = BackEnd("CP-SAT", True, _refusal, _library, minimise, ties)
+CP_SAT = BackEnd("CP-SAT", True, _refusal, minimise, ties)

@@ -111,7 +111,7 @@ def _exact_multipliers(rows: Sequence[Row], poll: Callable[[], None]) -> list[Ra
 
 def _proposed_by_glop(rows: Sequence[Row], limits: Limits) -> list[Rational] | None:
     """Exactly feasible multipliers from GLOP's basis, or None if floats were not good enough."""
-    worker.prepare(_library)
+    worker.prepare(worker.FOR_GLOP)
     try:
         bounds = [
             (_float(low, -math.inf), _float(high, math.inf), float(form.constant)) for form, low, high in rows

@@ -6,6 +6,7 @@ names made here.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -16,6 +17,9 @@ from hclp.solvers.worker import Tell
 from hclp.stores.linear import AT_LEAST, EQUAL, Form
 from hclp.stores.rationals import Rational
 
+# A value is true or false, or is written as 3, (- 3), 3.0 or (- (/ 1.0 3.0)).
+_DEFINITION = re.compile(r"\(define-fun x(\d+) \(\) (\w+)\s+(true|false|[-/()\d.\s]+\))")
+_DIGITS = re.compile(r"(\d+)(?:\.0)?")
 # z3's pseudo-Boolean constraints take machine integers.
 _LARGEST_PB_SUM = 2**31 - 1
 
@@ -157,15 +161,14 @@ class Prover:
         return None if verdict == z3.unsat else self._point(solver.model())
 
     def _point(self, model: Any) -> Point:
-        """An unknown that is in no constraint may have no value."""
-        z3, point = self._z3, [0] * len(self._flat.bounds)
-        for declared in model.decls():
-            if (name := declared.name())[0] == "x" and name[1:].isdecimal():
-                value = model.get_interp(declared)
-                if self.is_flag(unknown := int(name[1:])):
-                    point[unknown] = int(z3.is_true(value))
-                else:
-                    point[unknown] = (mpq if unknown in self._flat.reals else int)(value.as_string())
+        """Read from its text, which is many times quicker than its objects. A free unknown may be missing."""
+        point: list[Any] = [0] * len(self._flat.bounds)
+        for name, sort, text in _DEFINITION.findall(model.sexpr()):
+            if sort == "Bool":
+                point[int(name)] = int("true" in text)
+            else:
+                value = mpq("/".join(_DIGITS.findall(text))) * (-1 if "-" in text else 1)
+                point[int(name)] = value if sort == "Real" else int(value)
         return point
 
 

@@ -275,4 +275,4 @@ def ties(tell: Tell, request: Request, unknowns: Sequence[int]) -> Result:
     return Result(Verdict.PROVEN) if result.verdict is Verdict.INFEASIBLE else result
 
 
-MIXED = BackEnd("the mixed solvers", False, lambda flat, objectives: None, smt.library, minimise, ties)
+MIXED = BackEnd("the mixed solvers", False, lambda flat, objectives: None, minimise, ties)

@@ -52,7 +52,7 @@ class Modelled:
             space = Space(space.machine, with_stationary_reals(space))
         self._space, self._comparator, self._workers = space, comparator, workers
         if space.domains:
-            worker.prepare(CP_SAT.load)
+            worker.prepare(worker.FOR_CP_SAT)
         try:
             reader = Reader(space, is_metric=comparator.is_metric, measured=measured)
             self._prepare = extension(reader)
@@ -71,7 +71,7 @@ class Modelled:
         if self.taken is None:
             from hclp.solvers.mixed.solving import MIXED
 
-            worker.prepare(MIXED.load)
+            worker.prepare(worker.FOR_Z3)
             self._offer(model, MIXED)
 
     def _probed(self, model: Model) -> Model:

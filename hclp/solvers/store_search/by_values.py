@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 # Search steps that an arithmetic part may take before z3 is called: about what importing z3 costs.
 EFFORT = 4000
 EFFORT_PER_GROUP = 6
+# With this many in conflict the effort is likely to run out, so z3 loads meanwhile.
+_MANY_GROUPS = 30
 
 
 def optimum_by_values(
@@ -90,6 +92,10 @@ class _Solving:
             return going_on
 
         self._stop_if_late()
+        if len(self._search.groups) >= _MANY_GROUPS and self._is_arithmetic:
+            from hclp.solvers import worker
+
+            worker.prepare(worker.FOR_Z3)
         if self._explore(self._ceiling, visit) is None:
             self._propose()
             # The proposer is taken at its word on what is best, unless the stores have seen better.
