@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from hclp.api.naming import variable_names
 from hclp.api.query import Query
 from hclp.api.question import Question, question_of, read_term
-from hclp.api.running import prepare, running
+from hclp.api.running import callers_own, prepare, running
 from hclp.engine.errors import Stopped, error
 from hclp.engine.machine import Task
 from hclp.engine.terms import Var, make_list
@@ -60,7 +60,9 @@ class Program:
         prepare(machine)
 
         def warn(warning: object) -> None:
-            on_warning(warning_text(machine, warning))
+            text = warning_text(machine, warning)
+            with callers_own(machine):
+                on_warning(text)
 
         machine.warn = warn
         machine.flags["argv"] = make_list(map(str, argv))
@@ -108,7 +110,7 @@ class Program:
         """
         from hclp.api import embedding
 
-        with self._working(LoadError):
+        with self._working(LoadError), callers_own(self._machine):
             embedding.add_facts(self._machine, _atom(name), rows, arity)
 
     def add_predicate(

@@ -12,7 +12,7 @@ from hclp.api.answer import Answer, Origin, WhyNot, answer_of
 from hclp.api.bound import Bound, bound_between
 from hclp.api.explanation.editions import Edition, Editions
 from hclp.api.question import Question, has_effects
-from hclp.api.running import ctrl_c_interrupts, running
+from hclp.api.running import callers_own, ctrl_c_interrupts, running
 from hclp.api.score import Score, public_score, weight_of
 from hclp.engine.cells import with_cells
 from hclp.engine.errors import Stopped
@@ -142,11 +142,13 @@ class Query:
             self._searches = machine.local(Searches)
             self._searches.options = asked.options
             if on_improvement is not None:
-                self._searches.on_improvement = partial(self._improved, on_improvement)
+                self._searches.on_improvement = partial(self._improved, callers_own(machine)(on_improvement))
             if trace is not None:
                 from hclp.api.tracing import WrittenTrace
 
-                self._searches.trace = WrittenTrace(self._environment, self._names, trace)
+                self._searches.trace = WrittenTrace(
+                    self._environment, self._names, callers_own(machine)(trace)
+                )
             goal = with_cells(asked.goal) if machine.makes_cells else asked.goal
             self._proof: Proof | None = Proof(machine, ("$query", goal, self._template))
             explain = has_effects(machine, asked.goal) if explain == "auto" else explain

@@ -9,11 +9,12 @@ from contextlib import contextmanager, suppress
 
 from hclp.api.naming import variable_names
 from hclp.engine.diagnosis import LIMITS, diagnosed
-from hclp.engine.errors import Halt, PrologError
+from hclp.engine.errors import Halt, PrologError, Stopped
 from hclp.engine.limits import Limits
 from hclp.engine.machine import Machine, Task
 from hclp.engine.terms import Place, is_compound, split_list
 from hclp.exceptions import ConversionError, Error, Halted, LoadError
+from hclp.faults import fault_text
 from hclp.messages import error_text
 from hclp.values import value_of
 
@@ -26,10 +27,27 @@ class _Turn:
 
 
 class Cause:
-    """The latest exception of a Python predicate, to be chained to the error if nothing catches that."""
+    """The latest exception of the caller's own code.
+
+    That of a Python predicate is chained to the error, if nothing catches that. Any other is passed on.
+    """
 
     def __init__(self, machine: Machine) -> None:
         self.exception: Exception | None = None
+
+
+@contextmanager
+def callers_own(machine: Machine) -> Iterator[None]:
+    """Around the caller's code, whose exceptions are no faults of ours. As a decorator too."""
+    try:
+        yield
+    except Exception as raised:
+        cause = machine.shared(Cause)
+        if not isinstance(raised, StopIteration):
+            cause.exception = raised
+            raise
+        cause.exception = TypeError("a function that was given to hclp raised StopIteration")
+        raise cause.exception from raised
 
 
 def prepare(machine: Machine) -> None:
@@ -50,6 +68,12 @@ def running(machine: Machine, task: Task, failure: type[Error]) -> Iterator[None
             raise error from (machine.shared(Cause).exception if is_from_python else None)
         except Halt as halt:
             raise Halted(halt.status) from None
+        except (Error, OSError, Stopped):
+            raise
+        except Exception as fault:
+            if fault is machine.shared(Cause).exception:
+                raise
+            raise failure(f"error: {fault_text(fault)}") from fault
         finally:
             machine.switch(outer)
 

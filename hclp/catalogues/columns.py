@@ -10,6 +10,7 @@ from hclp.catalogues.format import Format, Unclear
 from hclp.catalogues.numerals import COMMA, POINT, Numeral, is_code, numeral_of, with_any_unit
 from hclp.catalogues.table import Column, Table
 from hclp.engine.terms import String, Term, make_list
+from hclp.faults import first_of
 
 TYPES = ("atom", "string", "number", "mixed")
 
@@ -91,7 +92,7 @@ def _numerals(table: Table, column: Column, kind: str | None) -> dict[str, Numer
     if kind == "mixed":
         numerals = {cell: numeral for cell, numeral in numerals.items() if not is_code(cell)}
     elif len(numerals) < len(distinct):
-        word = next(cell for cell in distinct if cell not in numerals)
+        word = first_of(cell for cell in distinct if cell not in numerals)
         line = _line(table, column, word)
         if kind is None and line == table.lines[0] and not _is_placeholder(word):
             raise Unclear(line, "text_above_numbers", word, column.name, line - 1)

@@ -7,6 +7,7 @@ from collections import Counter
 from hclp.catalogues.format import Unclear
 from hclp.catalogues.numerals import is_numeral
 from hclp.catalogues.records import SAMPLED, Record, cells_below
+from hclp.faults import first_of
 
 # Records that a preamble may have, if they are as wide as the table.
 _LONGEST_PREAMBLE = 5
@@ -41,7 +42,7 @@ def doubt_about_titles(titles: list[Record], table: list[Record]) -> Unclear | N
     if not titles or heads_numbers(header, rows):
         return None
     last, skip = titles[-1], header.line - 1
-    text = next(filter(None, last.cells))
+    text = first_of(filter(None, last.cells))
     if last.size == 1 and all(record.is_prose for record in (header, *rows)):
         raise Unclear(last.line, "title_or_only_heading", text, skip)
     if len(last.cells) >= len(header.cells):

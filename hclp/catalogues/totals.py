@@ -10,6 +10,7 @@ from contextlib import suppress
 from hclp.catalogues.format import Unclear
 from hclp.catalogues.numerals import COMMA, POINT, is_numeral, numeral_of
 from hclp.catalogues.records import Record, cells_below
+from hclp.faults import first_of
 
 _TOTAL = re.compile(r"\b((grand |sub-?)?total[es]?|sum|summe|gesamt(summe)?|totaal|summa|suma)\b ?:?", re.I)
 # Rows that are added up, to see whether they are totals.
@@ -19,15 +20,15 @@ _MOST_SUSPECTS = 20
 def check_totals(rows: list[Record]) -> None:
     if len(rows) < 2:
         return
-    margin = min(next(n for n, cell in enumerate(row.cells) if cell) for row in rows)
+    margin = min(first_of(n for n, cell in enumerate(row.cells) if cell) for row in rows)
     suspects = [n for n, row in enumerate(rows) if n and _may_be_total(row, margin)]
     last = rows[-1]
-    first = next(filter(None, last.cells))
+    first = first_of(filter(None, last.cells))
     is_named = _TOTAL.fullmatch(first) and any(map(is_numeral, last.cells))
     is_bare = all(map(is_numeral, filter(None, last.cells)))
     totals = [rows[position] for position in _adding_up(rows, suspects[:_MOST_SUSPECTS])]
     if totals and totals[0] is not last:
-        raise Unclear(totals[0].line, "doubtful_subtotal", next(filter(None, totals[0].cells)))
+        raise Unclear(totals[0].line, "doubtful_subtotal", first_of(filter(None, totals[0].cells)))
     if totals or is_named or (is_bare and suspects == [len(rows) - 1] and rows[0].cells[margin]):
         raise Unclear(last.line, "doubtful_footer", first, 1)
 
@@ -37,7 +38,9 @@ def check_notes(rows: list[Record]) -> None:
     if len(gaps) == 1 and rows[gaps[0] - 1].filled > 1:
         notes = rows[gaps[0] :]
         if all(note.filled == 1 for note in notes):
-            raise Unclear(notes[0].line, "doubtful_footer", next(filter(None, notes[0].cells)), len(notes))
+            raise Unclear(
+                notes[0].line, "doubtful_footer", first_of(filter(None, notes[0].cells)), len(notes)
+            )
 
 
 def _may_be_total(row: Record, margin: int) -> bool:

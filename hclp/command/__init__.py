@@ -16,6 +16,7 @@ from hclp import Error, Halted
 from hclp.command import standard_streams
 from hclp.command.arguments import parse
 from hclp.command.status import ERROR, STOPPED, complain, reason
+from hclp.faults import fault_text
 
 if TYPE_CHECKING:
     from hclp.command.progress import Working
@@ -94,6 +95,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as fault:
         is_full = fault.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         complain(f"error: cannot write the output: {reason(fault)}" if is_full else f"error: {fault}")
+        status = ERROR
+    except Exception as fault:
+        # Python's own status for it would be that of a goal with no answer.
+        complain(f"error: {fault_text(fault)}")
         status = ERROR
     finally:
         standard_streams.discard_unwritable()

@@ -11,17 +11,29 @@ from hclp.engine.terms import CONS, Term, subterms
 from hclp.goals.modes import CALLERS, LOGICAL
 
 
+class _Leaves(NamedTuple):
+    names: set[str]
+    integers: set[int]
+    whole_floats: set[float]
+
+
 class Reach(NamedTuple):
-    """The names of the library's predicates that may not be logical, and the floats that are whole."""
+    """The names of the library's predicates that may not be logical, and the leaves of what is reached."""
 
     impure: frozenset[str]
-    whole_floats: frozenset[float]
+    leaves: tuple[_Leaves, ...]
+
+    def spellings(self, whole: int) -> list[Term]:
+        """The ways in which it has this number."""
+        as_integer = [whole] * any(whole in own.integers for own in self.leaves)
+        return as_integer + [float(whole) for own in self.leaves if whole in own.whole_floats][:1]
 
 
-def _leaves(terms: Iterable[Term]) -> tuple[set[str], set[float]]:
+def _leaves(terms: Iterable[Term]) -> _Leaves:
     leaves = [part[0] if type(part) is tuple else part for term in terms for part in subterms(term)]
-    return (
+    return _Leaves(
         {leaf for leaf in leaves if isinstance(leaf, str)},
+        {leaf for leaf in leaves if type(leaf) is int},
         {leaf for leaf in leaves if type(leaf) is float and leaf.is_integer()},
     )
 
@@ -42,25 +54,25 @@ class Reaches:
             self._changes, self._predicates, self._closed = self._database.changes, {}, {}
             for predicate in self._database.predicates():
                 self._predicates.setdefault(predicate.indicator[0], []).append(predicate)
-        names, floats = _leaves([goal])
-        found = [self._from(name) for name in names if name in self._predicates]
+        own = _leaves([goal])
+        found = [self._from(name) for name in own.names if name in self._predicates]
         return Reach(
-            frozenset(names & self._impure).union(*(reach.impure for reach in found)),
-            frozenset(floats).union(*(reach.whole_floats for reach in found)),
+            frozenset(own.names & self._impure).union(*(reach.impure for reach in found)),
+            (own, *(leaves for reach in found for leaves in reach.leaves)),
         )
 
     def _from(self, start: str) -> Reach:
         if start not in self._closed:
-            names, floats, unread = {start}, set[float](), [start]
+            every, unread = _Leaves({start}, set(), set()), [start]
             while unread:
                 predicates = self._predicates.get(unread.pop(), ())
-                own, own_floats = _leaves(
+                own = _leaves(
                     term for p in predicates for clause in p.clauses for term in (clause.head, clause.body)
                 )
                 if any(getattr(predicate.wrapper, "modes", None) for predicate in predicates):
-                    own.add("table")
-                unread += own - names
-                names |= own
-                floats |= own_floats
-            self._closed[start] = Reach(frozenset(names & self._impure), frozenset(floats))
+                    own.names.add("table")
+                unread += own.names - every.names
+                for kept, more in zip(every, own, strict=True):
+                    kept.update(more)  # type: ignore[attr-defined]
+            self._closed[start] = Reach(frozenset(every.names & self._impure), (every,))
         return self._closed[start]

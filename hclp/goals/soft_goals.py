@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
+from operator import is_
 from typing import Any
 
 from hclp.engine.copying import copy
@@ -17,6 +18,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, Term, Var, deref, is_compound, is_ground, variables
 from hclp.goals.reach import Reaches
 from hclp.goals.watching import Probe, Touched
+from hclp.stores.equal_numbers import canonical_constant
 from hclp.stores.posting import post, posting_goal
 from hclp.stores.suspensions import Suspensions
 from hclp.stores.trials import settled, trial
@@ -52,10 +54,10 @@ class SoftGoal:
         self._machine, self._goal, self._place = machine, goal, place
         private = variables(goal[1]) if is_compound(goal, "^", 2) else []
         self.shared = [variable for variable in variables(goal) if variable not in private]
-        reach = machine.shared(Reaches).of(goal)
-        self.commits, self.has_hidden = bool(reach.impure), False
-        self._whole_floats = () if reach.impure & _NEGATES else reach.whole_floats
-        self._pattern: Term = copy(("", goal, *self.shared)) if self._whole_floats else None
+        self._reach = machine.shared(Reaches).of(goal)
+        self.commits, self.has_hidden = bool(self._reach.impure), False
+        self._negates = not _NEGATES.isdisjoint(self._reach.impure)
+        self._pattern: Term = copy(("", goal, *self.shared))
 
     def holds(self, *, every: bool = False) -> bool:
         """Whether it can be proved, binding nothing."""
@@ -71,6 +73,8 @@ class SoftGoal:
         is_open = not is_ground(("", *self.shared))
         before, is_proved = machine.recorded, False
         mark, height = len(machine.trail), len(machine.choices)
+        fault: PrologError | None = None
+        has_run = False
         for spelling in self._spellings():
             probe = Probe(("", *self.shared)) if is_open and self.commits else None
             try:
@@ -86,11 +90,17 @@ class SoftGoal:
                 if is_open and is_instantiation_error(error):
                     raise NeedsValues from None
                 if spelling is self._goal:
-                    raise PrologError(copy(error.term), error.place or self._place) from None
+                    fault = PrologError(copy(error.term), error.place or self._place)
+                continue
+            has_run = True
             if probe is not None and probe.has_hidden:
                 self.has_hidden = True
                 if every or not is_proved:
                     raise NeedsValues
+            if self._negates:
+                break
+        if fault is not None and not (has_run and any(type(deref(v)) is float for v in self.shared)):
+            raise fault
 
     def _start(self, goal: Term, probe: Probe | None) -> bool:
         machine, suspensions = self._machine, self._machine.local(Suspensions)
@@ -112,11 +122,27 @@ class SoftGoal:
             machine.assign(machine, "recorded", before)
 
     def _spellings(self) -> Iterator[Term]:
-        """The goal, and then the goal with 10.0 for a value 10 wherever its clauses have that float."""
-        yield self._goal
+        """The goal, and the goal with 10.0 for a value 10, or 10 for 10.0, as its clauses may want that.
+
+        Under a negation the first that raises no error decides, so that is the one which the clauses use.
+        """
         values = list(map(deref, self.shared))
-        whole = [n for n, value in enumerate(values) if type(value) is int and value in self._whole_floats]
-        for choice in list(product((False, True), repeat=len(whole[:_MOST_RESPELLED])))[1:]:
-            floats = {n for n, is_float in zip(whole, choice, strict=False) if is_float}
-            spelled = (float(value) if n in floats else value for n, value in enumerate(values))
-            yield copy(self._pattern[1], dict(zip(self._pattern[2:], spelled, strict=True)))
+        ways = {at: own for at, value in enumerate(values) if len(own := self._ways(value)) > 1}
+        respelt = list(ways)[:_MOST_RESPELLED]
+        for choice in product(*(ways[at] for at in respelt)):
+            spelt = list(map(dict(zip(respelt, choice, strict=True)).get, range(len(values)), values))
+            is_given = all(map(is_, spelt, values))
+            yield (
+                self._goal
+                if is_given
+                else copy(self._pattern[1], dict(zip(self._pattern[2:], spelt, strict=True)))
+            )
+
+    def _ways(self, value: Term) -> list[Term]:
+        if type(whole := canonical_constant(value)) is not int:
+            return [value]
+        used = self._reach.spellings(whole) or [whole]
+        others = [each for each in used if type(each) is not type(value)]
+        if self._negates:
+            return [*others, value] if others == used and len(used) == 1 else [value]
+        return [value, *(others if type(value) is int else [whole])]

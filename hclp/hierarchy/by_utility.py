@@ -67,12 +67,12 @@ class ByUtility:
                 while True:
                     started = time.perf_counter()
                     try:
-                        utility, values = next(found)
-                    except StopIteration:
-                        return
+                        best = next(found, None)
                     finally:
                         self._machine.task.limits.effort.seconds += time.perf_counter() - started
-                    yield utility, subproblem, values
+                    if best is None:
+                        return
+                    yield best[0], subproblem, best[1]
 
         if options.search != "best_first" and source.domains:
             with suppress(OutOfEffort):

@@ -10,7 +10,7 @@ from hclp.engine.order import variant_key
 from hclp.engine.terms import Term, is_ground, variables
 from hclp.model.options import MOST_REMEMBERED
 from hclp.stores.arithmetic_store import ArithmeticStore
-from hclp.stores.dif import Different
+from hclp.stores.equal_numbers import canonical
 from hclp.stores.expressions import current
 from hclp.stores.linear import Linear
 from hclp.stores.posting import Unequal, posting_goal
@@ -36,7 +36,7 @@ class Distinct:
 
     def admits(self, answer: Snapshot, is_plain: bool) -> bool:
         """Whether to give this answer; if so, it is remembered."""
-        key = answer.key()
+        key, answer = answer.key(), answer._replace(term=canonical(answer.term))
         if key in self._plain_keys:
             return is_plain
         if key in self._keys or any(
@@ -81,7 +81,7 @@ class Distinct:
         return now is not None and all(map(store.is_numeric, now.terms)) and not store.allows(now.negated())
 
     def _keeps_apart(self, waiting: Waiting) -> bool:
-        if waiting.kind not in (Unequal, Different):
+        if not waiting.kind.is_disequation:
             return False
         equality: Term = ("=", *waiting.goal[1:])
         return not provable(self._machine, posting_goal(equality) if waiting.kind is Unequal else equality)

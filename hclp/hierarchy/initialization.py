@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Var, variables
+from hclp.engine.terms import Term, Var, variables
 from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.model.comparators import Comparator, Score
 from hclp.model.distances import NONE, UNIT, Distance
 from hclp.model.problem import Wish
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import check_operands
+from hclp.stores.finite.vocabulary import RELATIONS, is_finite_constraint
 
 
 class Initialized(NamedTuple):
@@ -40,6 +41,8 @@ def initialization(machine: Machine, hierarchy: Hierarchy, comparator: Comparato
             if own:
                 for part in conjuncts(soft.constraint):
                     check_operands(part)
+                    if is_finite_constraint(part) and not machine.database.is_overridden(part):
+                        _check_integers(part)
                 free.update(dict.fromkeys(own))
                 eligible.append(soft)
             else:
@@ -51,3 +54,14 @@ def initialization(machine: Machine, hierarchy: Hierarchy, comparator: Comparato
     initial = None if is_unlimited else comparator.score(checked, ((soft, UNIT) for soft in eligible))
     potential = comparator.score(checked, ((soft, NONE) for soft in eligible))
     return Initialized(hierarchy, list(free), eligible, check, checked, initial, potential)
+
+
+def _check_integers(constraint: Term) -> None:
+    """A solver's trial would take the 2.5 of ``X #> 2.5`` for a value that another wish has given."""
+    if constraint[0] in RELATIONS and not all(
+        type(side) is int or isinstance(side, Var) for side in constraint[1:]
+    ):
+        from hclp.stores.finite.normal_forms import linear_form
+
+        if constraint[0] not in ("#=", "#\\=") or tuple in map(type, constraint[1:]):
+            linear_form(("-", *constraint[1:]), lambda name, operands: name)

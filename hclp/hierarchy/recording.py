@@ -24,6 +24,7 @@ from hclp.model.problem import Wish
 from hclp.model.rankings import Ranking
 from hclp.model.statements import Incompatibility, Statement
 from hclp.preferences.activity import activity_constraints
+from hclp.stores.dif import Different, DifferentValues
 from hclp.stores.expressions import Linearizer, NotLinear, Undefined
 from hclp.stores.rationals import Rational
 from hclp.stores.sizes import check_size
@@ -152,6 +153,11 @@ def hierarchy_of(
         *(entry.constraint for entry in entries),
     )
     copied = snapshot(terms, undecided)
+    if entries and any(own.kind is Different for own in copied.waiting):
+        by_value = (
+            own._replace(kind=DifferentValues) if own.kind is Different else own for own in copied.waiting
+        )
+        copied = copied._replace(waiting=tuple(by_value))
     rankings = tuple(
         ranking._replace(subjects=copied.term[2][n + 1], position=n) for n, ranking in enumerate(live)
     )

@@ -70,7 +70,8 @@ class HierarchySolver:
         self._under_way = (initialized, best)
         try:
             if combination is Combination.HEAVIEST_MET:
-                solved = _heaviest_classes(initialized, parts, partial(self._solve_class, initialized), best)
+                depths = {part: self._depths(initialized, part) for part in parts}
+                solved = _heaviest_classes(initialized, depths, partial(self._solve_class, initialized), best)
             elif combination is Combination.LARGEST and initialized.eligible:
                 solved = self._by_levels(initialized, parts)
             else:
@@ -135,10 +136,28 @@ class HierarchySolver:
         cases = [self._case(initialized, part, part.soft) for part in parts]
         reports = [partial(self._note, part, part.soft) for part in parts]
         with self._incumbent.reporting():
-            optima = optima_together(cases, reports, initialized.checked)
+            staged = {case: self._by_stages(case, len(initialized.checked)) for case in cases if case.stages}
+            optima = optima_together(cases, reports, initialized.checked, staged)
         return (
             None if optima is None else [SolvedPart(p, p.soft, o) for p, o in zip(parts, optima, strict=True)]
         )
+
+    def _by_stages(self, case: Case, levels: int) -> Optimum | None:
+        from hclp.solvers.by_stages import ByStages
+        from hclp.solvers.by_worst_case import optima_together
+
+        def alone(own: Case) -> Optimum | None:
+            if self._comparator.combination is not Combination.LARGEST or not own.problem.wishes:
+                return own.optimum()
+            optima = optima_together([own], [lambda optimum: None], (NONE,) * levels, {})
+            return None if optima is None else optima[0]
+
+        return ByStages(case, case.stages, alone).optimum()
+
+    def _depths(self, initialized: Initialized, part: Part) -> dict[int, int]:
+        """That of the stage of each wish that has one, by its position."""
+        stages = self._case(initialized, part, part.soft).stages
+        return {position: stage.depth for stage in stages for position in stage.wishes}
 
     def problem(self, part: Part, counted: list[Wish]) -> Problem:
         wishes = []
@@ -169,7 +188,7 @@ class HierarchySolver:
         return Case(self._machine, self._options, self._comparator, problem, report)
 
     def _optimum(self, initialized: Initialized, counted: list[Wish], case: Case) -> Optimum | None:
-        optimum = case.optimum()
+        optimum = self._by_stages(case, len(initialized.checked)) if case.stages else case.optimum()
         if optimum is not None and optimum.by_planner_alone:
             self._trace.planned(initialized, [(counted[position], ()) for position in sorted(optimum.met)])
         return optimum
@@ -194,34 +213,38 @@ def _all_solved(tasks: Sequence[tuple[Part, list[Wish]]], solve: _PartSolver) ->
 
 
 def _heaviest_classes(
-    initialized: Initialized, parts: list[Part], solve: _PartSolver, best: dict[Part, SolvedPart | None]
+    initialized: Initialized,
+    parts: dict[Part, dict[int, int]],
+    solve: _PartSolver,
+    best: dict[Part, SolvedPart | None],
 ) -> list[SolvedPart] | None:
     """Criterion 2 as a series of counting problems, which unlike a maximum do split by parts.
 
     At each level only one weight counts: the heaviest that any part can meet without loss above.
-    `best` is kept up to date.
+    `parts` has the depths of their wishes, and what is upstream comes first. `best` is kept up to date.
     """
     start = _all_solved([(part, []) for part in parts], solve)
     if start is None:
         return None
     solved = {result.part: result for result in start}
     best.update(solved)
-    classes: dict[int, dict[Rational, dict[Part, list[Wish]]]] = {}
-    for part in parts:
-        for soft in part.soft:
-            classes.setdefault(soft.level, {}).setdefault(soft.weight, {}).setdefault(part, []).append(soft)
-    for level in sorted(classes):
+    classes: dict[tuple[int, int], dict[Rational, dict[Part, list[Wish]]]] = {}
+    for part, depths in parts.items():
+        for position, soft in enumerate(part.soft):
+            by_weight = classes.setdefault((depths.get(position, 0), soft.level), {})
+            by_weight.setdefault(soft.weight, {}).setdefault(part, []).append(soft)
+    for (_, level), by_weight in sorted(classes.items()):
         checked = max(
             (soft.weight for soft, gap in initialized.check if gap == NONE and soft.level == level), default=0
         )
-        for weight in sorted((weight for weight in classes[level] if weight >= checked), reverse=True):
-            members = classes[level][weight]
+        for weight in sorted((weight for weight in by_weight if weight >= checked), reverse=True):
+            members = by_weight[weight]
             tried = _all_solved(
                 [(part, solved[part].counted + soft) for part, soft in members.items()], solve
             )
             if tried is None:
                 return None
-            is_met = any(soft.level == level for result in tried for soft in result.met(result.optimum.met))
+            is_met = any(max(own.optimum.met, default=-1) >= len(solved[own.part].counted) for own in tried)
             if is_met or any(result.optimum.stopped for result in tried):
                 solved.update((result.part, result) for result in tried)
                 best.update(solved)

@@ -14,6 +14,8 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from hclp.faults import first_of
+
 if TYPE_CHECKING:
     from .constraints import Constraint, Method, Strength, Variable
     from .expressions import Equation, Expression
@@ -48,7 +50,7 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = next(module for module, names in _HOMES.items() if name in names)
+    home = first_of(module for module, names in _HOMES.items() if name in names)
     globals()[name] = value = getattr(import_module(home, __name__), name)
     return value
 

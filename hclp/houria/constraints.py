@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from enum import IntEnum
 from fractions import Fraction
+from functools import partial
 from math import isfinite
 from typing import Any, Never
 
@@ -15,6 +16,8 @@ from .isolation import Solutions, solutions
 from .recipes import Recipe, calling
 
 Rank = tuple[float, Any]  # Level and negated weight: greater is weaker.
+Label = tuple[int, Any]  # Level and weight.
+_METHODS, _LEVEL, _WEIGHT = (vars(rules.Rule)[slot] for slot in ("methods", "level", "weight"))
 
 
 class Strength(IntEnum):
@@ -43,10 +46,10 @@ class Variable(Expression):
         "name",
     )
 
-    def __init__(self, live_graph: object, name: str, value: Any) -> None:
+    def __init__(self, live_graph: Any, name: str, value: Any) -> None:
         self.name = name
         self._alone = (self,)  # The outputs of most methods that write it.
-        self._live_graph = live_graph  # Only compared, to tell whose variable it is.
+        self._live_graph = live_graph
         self._value = value
         self._saved: Any = None  # The value before the plan now running, for when a method raises.
         # The constraints that mention it, those that have a method to write it, and the one that does.
@@ -181,16 +184,13 @@ def methods_of(
 
 
 class Constraint(rules.Rule):
-    """What `Planner.add` and `Planner.stay` return. Its attributes are for reading."""
+    """What `Planner.add` and `Planner.stay` return. Setting its `strength` or `weight` plans again."""
 
     __slots__ = ("_leaving", "_method", "_name", "_rank", "_simple", "_targets", "variables")
 
-    methods: tuple[Method, ...]
-
     def __init__(self, methods: list[Method], strength: int, weight: Any, name: str | None) -> None:
-        if not isinstance(strength, int):
-            raise TypeError(f"a strength is a Strength or an integer, not {strength!r}")
-        super().__init__(tuple(methods), int(strength), weight if type(weight) is int else _exact(weight))
+        _METHODS.__set__(self, tuple(methods))
+        self._relabel(checked_label(strength, weight))
         self._name = name
         self._method: Method | None = None
         self._leaving = False  # Removed by the change in progress, but still listed by its variables.
@@ -212,9 +212,25 @@ class Constraint(rules.Rule):
         everything = type(methods[0]) is not Method and len(targets) == len(variables)
         self._targets = variables if everything else tuple(targets)
 
+    def _relabel(self, label: Label) -> None:
+        _LEVEL.__set__(self, label[0])
+        _WEIGHT.__set__(self, label[1])
+
+    def _ask_for(self, value: Any, *, part: str) -> None:
+        self.variables[0]._live_graph.relabel(self, **{part: value})
+
+    # The planner reads these often, so they are got with no Python in between.
+    methods: tuple[Method, ...] = property(_METHODS.__get__)  # type: ignore[assignment]
+    level: int = property(_LEVEL.__get__, partial(_ask_for, part="strength"))  # type: ignore[assignment]
+    weight: Any = property(_WEIGHT.__get__, partial(_ask_for, part="weight"))
+
     @property
     def strength(self) -> int:
         return Strength(self.level) if self.level < len(Strength) else self.level
+
+    @strength.setter
+    def strength(self, strength: int) -> None:
+        self.level = strength
 
     @property
     def method(self) -> Method | None:
@@ -249,6 +265,14 @@ class Constraint(rules.Rule):
 
     def __repr__(self) -> str:
         return f"<{self._label()} {self._text()}{'' if self.weight == 1 else f' weight {self.weight}'}>"
+
+
+def checked_label(strength: int, weight: Any) -> Label:
+    if not isinstance(strength, int):
+        raise TypeError(f"a strength is a Strength or an integer, not {strength!r}")
+    label = int(strength), weight if type(weight) is int else _exact(weight)
+    rules.check_label(*label)
+    return label
 
 
 def _exact(weight: Any) -> Any:

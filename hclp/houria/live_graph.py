@@ -15,7 +15,7 @@ touches them has the group planned again (see `regions`).
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import inf
 
 from .constraints import Constraint, Method, Rank, Variable
@@ -25,7 +25,9 @@ _FREE: Rank = (inf, 0)
 
 
 class LiveGraph:
-    def __init__(self, criterion: Criterion) -> None:
+    def __init__(self, criterion: Criterion, relabel: Callable[..., None]) -> None:
+        # The planner's way to change a constraint's strength or weight.
+        self.relabel = relabel
         self.criterion = criterion
         self._weighs = criterion is not Criterion.SATISFIED_COUNT
         self.constraints: dict[Constraint, None] = {}
@@ -36,10 +38,13 @@ class LiveGraph:
         self._old_methods: list[tuple[Constraint, Method | None]] = []
         self._remarked: list[Variable] = []
 
-    def _link(self, constraint: Constraint) -> None:
+    def rank(self, constraint: Constraint) -> None:
         level = constraint.level
-        if level:
-            constraint._rank = (level, -constraint.weight if self._weighs else -1)
+        constraint._rank = (level, -constraint.weight if self._weighs else -1) if level else (0, 0)
+
+    def _link(self, constraint: Constraint) -> None:
+        if constraint.level:
+            self.rank(constraint)
         self.constraints[constraint] = None
         for variable in constraint._targets:
             variable._rivals[constraint] = None

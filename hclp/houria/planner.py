@@ -3,12 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from . import regions
 from .budget import Budget
-from .constraints import Constraint, Holding, Method, Strength, Variable, as_variables, methods_of
+from .constraints import (
+    Constraint,
+    Holding,
+    Label,
+    Method,
+    Strength,
+    Variable,
+    as_variables,
+    checked_label,
+    methods_of,
+)
 from .criteria import graph_of
 from .expressions import Equation
 from .graph import SolutionGraph
@@ -33,12 +43,14 @@ class Planner:
         if not isinstance(criterion, Criterion):
             raise TypeError(f"expected a Criterion, found {criterion!r}")
         self.time_limit = time_limit
-        self._live_graph = LiveGraph(criterion)
+        self._live_graph = LiveGraph(criterion, self._relabel)
         self._shortfalls: regions.Shortfalls = {}
         # Soft constraints of weight other than 1, under criterion 2. While there is one, a change in any
         # group can alter which weight counts in all the others.
         self._coupling = 0
         self._batch: tuple[dict[Constraint, None], dict[Constraint, None]] | None = None  # To add, to remove.
+        # The strengths and weights that the change in progress has replaced.
+        self._old_labels: dict[Constraint, Label] = {}
         self._busy = False
 
     def variable(self, name: str, value: Any = 0) -> Variable:
@@ -97,16 +109,41 @@ class Planner:
 
     @contextmanager
     def batch(self) -> Iterator[None]:
-        """Make the additions and removals of a `with` block one change, planned once, at its end."""
+        """Make all the changes of a `with` block one change, planned once, at its end."""
         self._refuse_batch("start a batch")
         added: dict[Constraint, None] = {}
         removed: dict[Constraint, None] = {}
         self._batch = (added, removed)
         try:
             yield
+        except BaseException:
+            self._restore_labels()
+            raise
         finally:
             self._batch = None
         self._change(self._exchange, [*added, *removed])
+
+    def _relabel(self, constraint: Constraint, **change: Any) -> None:
+        if not self._holds(constraint):
+            raise ValueError(f"{constraint!r} has been removed from its planner")
+        if self._busy:
+            raise RuntimeError("a method cannot change the planner that is running it")
+        label = checked_label(**{"strength": constraint.level, "weight": constraint.weight, **change})
+        if label != (old := (constraint.level, constraint.weight)):
+            with self.batch() if self._batch is None else nullcontext():
+                self._old_labels.setdefault(constraint, old)
+                self._set_label(constraint, label)
+
+    def _set_label(self, constraint: Constraint, label: Label) -> None:
+        is_counted = constraint in self._live_graph.constraints
+        self._coupling -= is_counted and self._couples(constraint)
+        constraint._relabel(label)
+        self._live_graph.rank(constraint)
+        self._coupling += is_counted and self._couples(constraint)
+
+    def _restore_labels(self) -> None:
+        while self._old_labels:
+            self._set_label(*self._old_labels.popitem())
 
     def improve(self) -> None:
         """Search again, under the present `time_limit`, wherever the graph is not proven best."""
@@ -235,9 +272,11 @@ class Planner:
             restore(old_values)
             live_graph.roll_back()
             self._shortfalls, self._coupling = shortfalls, coupling
+            self._restore_labels()
             raise
         else:
             live_graph.commit()
+            self._old_labels.clear()
         finally:
             self._busy = False
 
@@ -283,8 +322,12 @@ class Planner:
             else:
                 live_graph.attach(constraint)
                 self._coupling += self._couples(constraint)
-        self._replan(constraints)
-        self._coupling -= uncoupled
+        relabelled = [each for each in self._old_labels if each in live_graph.constraints]
+        # The old weight may have decided what counts in the other groups.
+        was_coupled = bool(relabelled) and self.criterion is Criterion.SATISFIED_BEST_CASE
+        self._coupling += was_coupled
+        self._replan([*constraints, *relabelled])
+        self._coupling -= uncoupled + was_coupled
 
     def _replan(self, seeds: Sequence[Constraint]) -> None:
         budget = Budget(time_limit=self.time_limit)

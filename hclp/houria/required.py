@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from hclp.faults import first_of
+
 from .budget import Budget, Poll
 from .folding import peel
 from .items import Choice, Item
@@ -46,7 +48,7 @@ def culprits(items: Sequence[Item], poll: Poll) -> list[Item]:
         else:
             feasible = middle
     last = items[infeasible - 1]
-    blamed = next(part for part in split(peel(items[:infeasible])[1]) if last in part)
+    blamed = first_of(part for part in split(peel(items[:infeasible])[1]) if last in part)
     if len(blamed) <= _LARGEST_SET_MINIMISED:
         blamed = _minimised(blamed, poll)
     return blamed

@@ -39,16 +39,20 @@ class Method:
         return f"Method({self.inputs!r} -> {self.outputs!r})"
 
 
+def check_label(level: int, weight: Any) -> None:
+    if level < 0:
+        raise ValueError(f"a level is 0 (required) or more, not {level!r}")
+    if not weight > 0:
+        raise ValueError(f"a weight is positive, not {weight!r}")
+
+
 class Rule:
     """A constraint as the planner sees it. Level 0 is required and 1 is the strongest soft level."""
 
     __slots__ = ("level", "methods", "weight")
 
     def __init__(self, methods: tuple[Method, ...], level: int, weight: Any = 1) -> None:
-        if level < 0:
-            raise ValueError(f"a level is 0 (required) or more, not {level!r}")
-        if not weight > 0:
-            raise ValueError(f"a weight is positive, not {weight!r}")
+        check_label(level, weight)
         self.methods = methods
         self.level = level
         self.weight = weight

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 
+from hclp.faults import first_of
+
 from .budget import Budget, Poll
 from .items import Choice, Item, live_scopes, total_gain
 from .parts import split
@@ -67,7 +69,7 @@ def _other_sets(part: list[Item], best: Choice, poll: Poll) -> Iterator[Choice]:
         other = _another_set(allowed, kept, known, poll)
         if other is not None:
             yield other
-            pivot = next(item for item in allowed if (item in known) != (item in other))
+            pivot = first_of(item for item in allowed if (item in known) != (item in other))
             with_pivot, without = (known, other) if pivot in known else (other, known)
             pending.append(([item for item in allowed if item is not pivot], kept, without))
             pending.append((allowed, kept | {pivot}, with_pivot))

@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from itertools import cycle, islice
 
+from hclp.faults import first_of
+
 from .network import lost_solution
 from .optimiser import Optimiser
 
@@ -47,7 +49,7 @@ def _stage(optimiser: Optimiser) -> None:
     probe_due = statistics.nodes + (0 if optimiser.key is None else patience)
     while optimiser.may_improve():
         if statistics.nodes >= probe_due:
-            order = next(probe_orders)
+            order = first_of(probe_orders)
             if optimiser.improve(
                 horizon, first_only=True, patience=patience * PROBE_SHARE, value_order=order
             ):

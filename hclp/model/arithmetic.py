@@ -9,9 +9,10 @@ from hclp.engine.terms import Term, Var, is_number, new_var, variables
 from hclp.model.evaluation import Applied, Model
 from hclp.model.formulas import Formula, Relation
 from hclp.model.problem import Untranslatable
+from hclp.stores.equal_numbers import constant_of
 from hclp.stores.expressions import RELATIONS, Linearizer
 from hclp.stores.finite import normal_forms
-from hclp.stores.finite.domains import INTEGERS, constant_of
+from hclp.stores.finite.domains import INTEGERS
 from hclp.stores.linear import AT_LEAST, EQUAL, UNEQUAL, Form, Linear
 from hclp.stores.rationals import ONE
 
@@ -54,6 +55,8 @@ class Arithmetic(Linearizer):
         if isinstance(scalar, Var):
             if scalar not in domains and self.is_required:
                 domains[scalar] = INTEGERS
+            elif scalar in domains and domains[scalar].others and domains[scalar].as_integers().is_integer:
+                domains[scalar] = domains[scalar].as_integers()
             if scalar not in domains or not domains[scalar].is_integer:
                 raise Untranslatable("it takes a variable that is not known to be an integer")
         return scalar

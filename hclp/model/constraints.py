@@ -42,12 +42,13 @@ from hclp.model.formulas import (
 from hclp.model.problem import Untranslatable
 from hclp.model.space import MOST_TABULATED, Space
 from hclp.stores.combinations import conjuncts, is_disjunction
+from hclp.stores.equal_numbers import Key, canonical_constant, key_of, keyed_rows
 from hclp.stores.expressions import Undefined, is_arithmetic, is_arithmetic_relation
 from hclp.stores.finite import normal_forms
-from hclp.stores.finite.domains import TRUTH_VALUES, Domain, Key, key_of, parse_domain
+from hclp.stores.finite.domains import TRUTH_VALUES, Domain, parse_domain
 from hclp.stores.linear import AT_LEAST, EQUAL, Form, Linear
 from hclp.stores.measurable import as_one_relation
-from hclp.stores.rationals import Rational, canonical
+from hclp.stores.rationals import Rational
 
 # What goes wrong in translating a term is met again, and worded, when it is tried on values.
 FAULTS = (Untranslatable, Undefined, PrologError, RecursionError)
@@ -88,9 +89,10 @@ class Translator:
     def _conjunct(self, part: Term) -> Formula:
         try:
             return self._translated(part)
-        except FAULTS as fault:
-            scope, verdicts = self._listed(part, self._space.holds, fault)
-        return Table(scope, [row for row, verdict in verdicts.items() if verdict])
+        except FAULTS:
+            if (scope := self._space.scope(part)) is None:
+                raise
+        return Table(scope, list(keyed_rows(self._space.solutions(part, scope))))
 
     def _translated(self, part: Term) -> Formula:
         indicator = indicator_of(part) if is_callable(part) else ("", 0)
@@ -102,7 +104,7 @@ class Translator:
         if is_disjunction(part):
             return AnyOf([self._formula(alternative) for alternative in operands(part, ";")])
         if indicator in (("=", 2), ("\\=", 2)) and not self._is_between_numbers(part):
-            same = self._unified(canonical(part[1]), canonical(part[2]))
+            same = self._unified(*part[1:])
             return same if part[0] == "=" else Not(same)
         if is_arithmetic_relation(part):
             return self._relation(part)
@@ -123,17 +125,11 @@ class Translator:
         return is_arithmetic_relation(relation) and all(map(self._arithmetic.is_numeric, variables(relation)))
 
     def _unified(self, left: Term, right: Term) -> Formula:
-        """Under a label equal numbers are equal terms, which their keys show only if they are integers."""
         pairs, found = [(left, right)], []
         while pairs:
             left, right = pairs.pop()
             if type(left) is not tuple and type(right) is not tuple:
-                for side in self._scalars((left, right)):
-                    if isinstance(side, Var) and any(
-                        type(k) is not str for k in self.model.domains[side].others
-                    ):
-                        raise Untranslatable(_NOT_NUMBER)
-                found.append(equal(left, right))
+                found.append(equal(*self._scalars((left, right))))
             elif type(left) is not type(right) or is_arithmetic(left) or is_arithmetic(right):
                 raise Untranslatable(_NOT_NUMBER)
             elif indicator_of(left) != indicator_of(right):
@@ -182,7 +178,7 @@ class Translator:
 
     def _reified(self, term: Term, truths: list[Formula]) -> Formula:
         """`truths` gains what says that each variable which stands for a truth value is 0 or 1."""
-        if type(term) is int and term in (0, 1):
+        if type(canonical_constant(term)) is int and term in (0, 1):
             return ALWAYS if term else NEVER
         if isinstance(term, Var):
             if not self.model.domains[self._arithmetic.integer(term)] <= TRUTH_VALUES:
@@ -202,7 +198,7 @@ class Translator:
         is_symbolic = any(
             side in domains and not domains[side].is_integer
             if isinstance(side, Var)
-            else type(side) is not int
+            else type(canonical_constant(side)) is not int
             for side in (left, right)
         )
         if name not in ("#=", "#\\=") or not is_symbolic or tuple in (type(left), type(right)):
@@ -212,18 +208,12 @@ class Translator:
 
     def _member(self, _: str, item: Term, written: Term) -> Formula:
         domain, (item,) = parse_domain(written), self._scalars([item])
-        own = self.model.domains[item] if isinstance(item, Var) else Domain.of([item])
-        if any(type(key) is not str for key in (*domain.others, *own.others)):
-            # Whether 1 is in [1.0] depends on how it is asked.
-            raise Untranslatable(_NOT_NUMBER)
-        return Member(item, domain) if isinstance(item, Var) else ALWAYS if own <= domain else NEVER
+        return Member(item, domain) if isinstance(item, Var) else ALWAYS if item in domain else NEVER
 
     def _tuples_in(self, _: str, tuples: Term, relation: Term) -> Formula:
         table = normal_forms.table(tuples, relation)
         if id(relation) not in self._tables:
-            has_floats = any(float in map(type, row) for row in table.rows)
-            keyed = [tuple(map(key_of, row)) for row in table.rows] if has_floats else map(tuple, table.rows)
-            self._tables[id(relation)] = (relation, list(keyed))
+            self._tables[id(relation)] = (relation, list(keyed_rows(table.rows)))
         return all_of([_table(self._scalars(each), self._tables[id(relation)][1]) for each in table.tuples])
 
     def _element(self, index: Term, items: Term, value: Term) -> Formula:

@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from hclp.engine.terms import Term, Var, is_number
+from hclp.faults import first_of
 from hclp.model.evaluation import Applied, Listed, Model
 from hclp.model.flat import (
     FALSE,
@@ -28,7 +29,8 @@ from hclp.model.flat import (
 )
 from hclp.model.formulas import Values
 from hclp.model.products import divided, product, quotient
-from hclp.stores.finite.domains import Domain, Key, constant_of, key_of
+from hclp.stores.equal_numbers import Key, constant_of, key_of
+from hclp.stores.finite.domains import Domain
 from hclp.stores.linear import EQUAL, UNEQUAL, Form, Linear
 from hclp.stores.rationals import number, rational
 
@@ -81,7 +83,7 @@ class Encoding:
             return self.literals(scalar)[key]
         own = self._literals.setdefault(scalar, {})
         if key not in own:
-            own[key] = self.flat.flag()
+            own[int(key)] = self.flat.flag()
         return own[key]
 
     def define(self, variable: Var, literals: Sequence[Literal]) -> None:
@@ -211,7 +213,7 @@ class Encoding:
         for variable, domain in self.model.domains.items():
             own = self._literals.get(variable, {})
             if len(own) == domain.size:
-                values[variable] = constant_of(next(key for key, x in own.items() if is_true(x, point)))
+                values[variable] = constant_of(first_of(key for key, x in own.items() if is_true(x, point)))
             else:
                 values[variable] = int(value_of(self._forms[variable], point))
         for variable in self.model.reals:

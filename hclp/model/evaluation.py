@@ -10,7 +10,8 @@ from typing import NamedTuple, TypeAlias
 from hclp.engine.terms import Term, Var
 from hclp.model.distances import NONE, UNIT, Distance, distance
 from hclp.model.formulas import Formula, Values, amount, keys_in
-from hclp.stores.finite.domains import Domain, Key, key_of
+from hclp.stores.equal_numbers import Key, key_of
+from hclp.stores.finite.domains import Domain
 from hclp.stores.finite.functions import FUNCTIONS
 from hclp.stores.linear import Form, Linear
 from hclp.stores.rationals import ONE, Rational

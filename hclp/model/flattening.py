@@ -13,7 +13,8 @@ from hclp.model.encoding import FEW_VALUES, Encoding
 from hclp.model.evaluation import Applied, Model
 from hclp.model.flat import FALSE, TRUE, Flat, Given, Literal, counted
 from hclp.model.formulas import AllOf, AnyOf, Equivalent, Formula, Member, Not, Relation, Same, Table, amount
-from hclp.stores.finite.domains import INTEGERS, Domain, constant_of
+from hclp.stores.equal_numbers import constant_of
+from hclp.stores.finite.domains import INTEGERS, Domain
 from hclp.stores.linear import EQUAL, UNEQUAL, Form, Linear, compares
 from hclp.stores.rationals import ONE
 

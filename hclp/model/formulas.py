@@ -14,8 +14,9 @@ from itertools import combinations, pairwise
 from typing import TypeAlias
 
 from hclp.engine.terms import Term, Var
+from hclp.stores.equal_numbers import Key, key_of
 from hclp.stores.finite import normal_forms
-from hclp.stores.finite.domains import Domain, Key, key_of
+from hclp.stores.finite.domains import Domain
 from hclp.stores.linear import Form, Linear, compares
 from hclp.stores.rationals import Rational, rational
 

@@ -14,7 +14,8 @@ from hclp.model import formulas
 from hclp.model.encoding import FEW_VALUES, Encoding
 from hclp.model.flat import TRUE, Given, Literal, Native, constant, counted, difference, total, weighted
 from hclp.model.formulas import AnyOf, Formula, Member, Not, equal, related
-from hclp.stores.finite.domains import Domain, Key, key_of
+from hclp.stores.equal_numbers import Key, key_of
+from hclp.stores.finite.domains import Domain
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, Form
 
 Require: TypeAlias = Callable[[Formula, Given], None]

@@ -11,6 +11,7 @@ import math
 from collections.abc import Sequence
 from itertools import combinations
 
+from hclp.faults import first_of
 from hclp.model.flat import Flat, Row, denominator, difference, scaled
 from hclp.stores.linear import ABOVE, Form
 from hclp.stores.rationals import ONE, Rational
@@ -27,7 +28,7 @@ def _corner(flat: Flat, form: Form | Row) -> Form | None:
     reals, rest = _parted(flat, form)
     if len(reals) > 2 or (len(reals) == 2 and sum(reals.values())):
         return None
-    return scaled(rest, ONE / next(iter(reals.values()))) if reals else Form({}, 0)
+    return scaled(rest, ONE / first_of(reals.values())) if reals else Form({}, 0)
 
 
 def _is_slack(flat: Flat, maximum: int) -> bool:

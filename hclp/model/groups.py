@@ -15,6 +15,7 @@ from hclp.model.distances import NONE, Distance
 from hclp.model.problem import Wish
 from hclp.stores.arithmetic_store import ArithmeticStore
 from hclp.stores.combinations import conjuncts
+from hclp.stores.equal_numbers import canonical
 from hclp.stores.expressions import (
     NotLinear,
     Undefined,
@@ -97,7 +98,7 @@ def assignment_of(constraint: Term) -> tuple[Var, Term] | None:
     if is_compound(constraint, "=", 2):
         for variable, value in (constraint[1:], constraint[:0:-1]):
             if isinstance(variable := deref(variable), Var) and is_ground(value):
-                return variable, deref(value)
+                return variable, canonical(deref(value))
     return None
 
 

@@ -13,7 +13,7 @@ from hclp.model.flattening import Flattener
 from hclp.model.formulas import Formula, amount
 from hclp.model.problem import Untranslatable, Wish
 from hclp.model.products import product
-from hclp.stores.finite.domains import constant_of
+from hclp.stores.equal_numbers import constant_of
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form
 from hclp.stores.rationals import ONE, Rational
 

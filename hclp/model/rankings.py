@@ -10,8 +10,9 @@ from hclp.engine.errors import type_error
 from hclp.engine.order import sort_key
 from hclp.engine.terms import Place, Term
 from hclp.model.distances import Distance
+from hclp.stores.equal_numbers import canonical
 from hclp.stores.expressions import Linearizer, Undefined, is_arithmetic
-from hclp.stores.rationals import canonical, number
+from hclp.stores.rationals import number
 
 # The rank of a value that an order does not list.
 LAST = Distance(math.inf)

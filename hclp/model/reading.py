@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 from hclp.engine.terms import (
@@ -11,6 +12,7 @@ from hclp.engine.terms import (
     Var,
     variables,
 )
+from hclp.faults import first_of
 from hclp.model.constraints import ERROR, FAULTS, Translator
 from hclp.model.distances import Distance
 from hclp.model.evaluation import Applied, Gap, Measure, Priced
@@ -24,6 +26,7 @@ from hclp.model.space import Space
 from hclp.stores.expressions import is_arithmetic
 from hclp.stores.linear import EQUAL, Form, Linear
 from hclp.stores.measurable import measurable
+from hclp.stores.posting import holds
 from hclp.stores.projection import project
 from hclp.stores.rationals import ONE
 
@@ -89,13 +92,13 @@ class Reader(Translator):
             ]
             named = [variable for variable in variables(("", *terms)) if variable in reals]
             left = project(linear, [*named, *model.domains], space.machine.check_limits)
-            defining = {v: c for c in left if c.relation == EQUAL and (v := next(iter(c.terms))) in reals}
+            defining = {v: c for c in left if c.relation == EQUAL and (v := first_of(c.terms)) in reals}
             if defining.keys() == set(named) and all(
                 v in defining or v not in reals for c in left for v in c.terms
             ):
                 model.eliminated, linear = (
                     linear,
-                    [c for c in left if c is not defining.get(next(iter(c.terms)))],
+                    [c for c in left if c is not defining.get(first_of(c.terms))],
                 )
                 for real, equation in defining.items():
                     rest = equation.form.times(-ONE / equation.terms[real]).plus(Form({real: 1}))
@@ -127,7 +130,7 @@ class Reader(Translator):
         return bool(domain.edges) or any(map(is_arithmetic, domain.values()))
 
     def _ground_distance(self, constraint: Term) -> Distance:
-        return ground_distance(constraint, True, self._space.holds)
+        return ground_distance(constraint, True, partial(holds, self._space.machine))
 
     def rank(
         self,

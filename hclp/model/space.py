@@ -19,6 +19,7 @@ from hclp.stores.posting import holds, is_primitive
 from hclp.stores.rationals import rational
 from hclp.stores.snapshots import Snapshot, instantiator
 from hclp.stores.suspensions import Frozen
+from hclp.stores.trials import trial
 
 # A constraint with more combinations of values than this is not turned into a table.
 MOST_TABULATED = 20_000
@@ -44,7 +45,8 @@ class Space:
             elif kind is FiniteConstraint:
                 self.finite.append((goal, place))
             else:
-                self.others.append(((":", "system", goal) if kind in (Different, Frozen) else goal, place))
+                is_called = issubclass(kind, (Different, Frozen))
+                self.others.append(((":", "system", goal) if is_called else goal, place))
 
     @cached_property
     def size(self) -> int:
@@ -76,14 +78,16 @@ class Space:
             self.machine.check_limits()
             yield values, instantiator(dict(zip(scope, values, strict=True)))(term)
 
-    def holds(self, constraint: Term) -> bool:
-        """Whether a constraint with no variables but its private ones is met."""
+    def solutions(self, constraint: Term, scope: Sequence[Var]) -> list[tuple[Term, ...]]:
+        """The combinations of values that meet a constraint."""
         if all(map(is_primitive, conjuncts(constraint))):
-            return holds(self.machine, constraint)
-        try:
-            return SoftGoal(self.machine, constraint, None).holds()
-        except NeedsValues:
-            raise Untranslatable("it is a Prolog goal that needs more values") from None
+            return [row for row, each in self.instances(constraint, scope) if holds(self.machine, each)]
+        found, goal = [], SoftGoal(self.machine, constraint, None)
+        for row in product(*(self.domains[variable].values() for variable in scope)):
+            self.machine.check_limits()
+            with trial(self.machine):
+                found += [row] * (all(map(self.machine.unify, scope, row)) and _is_proved(goal))
+        return found
 
     def at(self, values: Mapping[Var, Term]) -> Problem:
         """The problem that is left when the finite-domain variables have values that meet their store."""
@@ -101,3 +105,10 @@ class Space:
             wishes=[wish._replace(constraint=instance(wish.constraint)) for wish in self.problem.wishes],
             rankings=[own._replace(subjects=instance(own.subjects)) for own in self.problem.rankings],
         )
+
+
+def _is_proved(goal: SoftGoal) -> bool:
+    try:
+        return goal.holds()
+    except NeedsValues:
+        raise Untranslatable("it is a Prolog goal that needs more values") from None

@@ -10,7 +10,7 @@ from hclp.engine.terms import Var
 from hclp.model.encoding import Encoding
 from hclp.model.flat import FALSE, Given, Literal, Native
 from hclp.model.formulas import Table
-from hclp.stores.finite.domains import Key
+from hclp.stores.equal_numbers import Key
 
 # The most values of a column for which a table of two columns is stated value by value.
 _WIDEST = 512

@@ -161,18 +161,18 @@ def _outputs(note: Notes, stated: Sequence[_Stated], values: dict[Var, Term]) ->
     planned: set[Var] = set()
     for step in (step for region in note.regions for step in region.steps):
         steps.setdefault(sort_key(as_written(step.constraint)), []).append(step.outputs)
-        planned.update(variables(step.constraint))
+        planned.update(variables(step.constraint) if note.by_planner_alone else step.outputs)
     outputs: dict[int, Sequence[Var]] = {}
     rules: dict[Rule, int] = {}
     for position, (constraint, level, _, _, is_met) in enumerate(stated):
         own = variables(constraint)
         if is_met and steps.get(sort_key(constraint)):
             outputs[position] = steps[sort_key(constraint)].pop(0)
-        elif is_met and planned.isdisjoint(own):
+        elif is_met:
             methods = tuple(
                 Method(tuple(variable for variable in own if variable not in written), tuple(written), tuple)
                 for written in outputs_of(constraint)
-                if _determines(constraint, written, values)
+                if planned.isdisjoint(written) and _determines(constraint, written, values)
             )
             rules |= {Rule(methods, level + 1): position} if methods else {}
     graph = plan(list(rules), Criterion.SATISFIED_COUNT, effort=_EFFORT * len(rules)).graph

@@ -15,7 +15,8 @@ from hclp.model.rankings import value_key
 from hclp.model.statements import INACTIVE, Activation, Attribute, Incompatibility, Statement, Utility
 from hclp.preferences.magnitudes import Counts, Scale, combined, counts_of
 from hclp.preferences.subproblems import Assignment, Narrowing
-from hclp.stores.finite.domains import Domain, key_of
+from hclp.stores.equal_numbers import key_of
+from hclp.stores.finite.domains import Domain
 from hclp.stores.trials import OutOfEffort
 
 Domains: TypeAlias = dict[Var, Sequence[Term]]

@@ -84,7 +84,7 @@ def _order(machine: Machine, subject: Term, order: Term) -> Order:
 def check_declared(machine: Machine, subject: Term, value: Term, fault: str = "outside_domain") -> None:
     """A value that the variable was never allowed is a slip, which would otherwise pass unnoticed."""
     declared = _declared(machine, subject)
-    if declared is not None and (type(value) is tuple or declared.member_for(value) is None):
+    if declared is not None and value not in declared:
         raise error((fault, value, declared.term()))
 
 

@@ -10,8 +10,8 @@ from itertools import chain
 from typing import TypeAlias
 
 from hclp.engine.terms import Term, Var, is_compound, is_number, split_list
+from hclp.stores.equal_numbers import Key, key_of
 from hclp.stores.finite import normal_forms
-from hclp.stores.finite.domains import Key, key_of
 from hclp.stores.rationals import Rational
 
 # 1 if less is better and -1 if more is, or else a cost for each value.

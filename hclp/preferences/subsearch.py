@@ -31,7 +31,8 @@ from hclp.preferences.subproblems import (
     Progress,
     reached,
 )
-from hclp.stores.finite.domains import Domain, constant_of
+from hclp.stores.equal_numbers import constant_of
+from hclp.stores.finite.domains import Domain
 from hclp.stores.finite.store import domain_of, post_finite, restrict
 from hclp.stores.snapshots import Snapshot, instantiator
 from hclp.stores.trials import OutOfEffort, in_batches, settled, trial

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -13,14 +13,23 @@ from hclp.solvers.metric.worst_case import ExactPart, Part, PlannedPart, Settled
 
 
 def optima_together(
-    cases: Sequence[Case], reports: Sequence[Report], floors: Sequence[Distance]
+    cases: Sequence[Case],
+    reports: Sequence[Report],
+    floors: Sequence[Distance],
+    solved: Mapping[Case, Optimum | None],
 ) -> list[Optimum] | None:
-    """`floors` are the costs of the ground constraints."""
+    """`floors` are the costs of the ground constraints. Some cases may be `solved` already."""
+    for optimum in filter(None, solved.values()):
+        floors = [max(floor, (optimum.costs or {}).get(level, floor)) for level, floor in enumerate(floors)]
+    settled = {case: SettledPart(partial(solved.get, case)) for case in solved}
     with suppress(NoBest):
-        return worst_case_optima(list(map(partial(_part, len(cases) > 1), cases, reports)), floors)
+        parts = zip(cases, reports, strict=True)
+        return worst_case_optima(
+            [settled.get(c) or _part(len(cases) > 1, c, own) for c, own in parts], floors
+        )
     for case in cases:
         case.refuse_choices()
-    return worst_case_optima([_exact(case, case.problem) for case in cases], floors)
+    return worst_case_optima([settled.get(case) or _exact(case, case.problem) for case in cases], floors)
 
 
 def _exact(case: Case, problem: Problem) -> Part:

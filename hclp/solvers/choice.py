@@ -5,7 +5,7 @@ The less common ones are imported when they are asked.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from hclp.engine.errors import resource_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import variables
+from hclp.faults import first_of
 from hclp.model.comparators import BY_NAME, Combination, Comparator
 from hclp.model.ground import has_cases
 from hclp.model.options import Options
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from hclp.model.space import Space
     from hclp.solvers.outside.by_model import ByModel
     from hclp.solvers.outside.modelling import Modelled
+    from hclp.solvers.planner.stages import Stage
 
 # Up to this many combinations of finite values, trying them costs less than starting an outside solver.
 MOST_ENUMERATED = 500
@@ -57,6 +59,16 @@ class Case:
 
     def about(self, problem: Problem) -> Case:
         return Case(self.machine, self.options, self.comparator, problem)
+
+    @cached_property
+    def stages(self) -> Sequence[Stage]:
+        """Empty unless it has several, and may be solved by them."""
+        if not self.is_planned or self.options.solver == "houria":
+            return ()
+        from hclp.solvers.planner.stages import stages_of
+
+        stages = stages_of(self.machine, self.problem)
+        return stages if len(stages) > 1 else ()
 
     @cached_property
     def space(self) -> Space:
@@ -135,7 +147,7 @@ class Case:
 
     def exactly(self) -> Optimum | None:
         """By the solvers that take anything, at some price."""
-        return next(solver for solver in _EXACT if solver.refusal(self) is None).solve(self)
+        return first_of(solver for solver in _EXACT if solver.refusal(self) is None).solve(self)
 
     def completed(self, rest: Problem) -> Optimum | None:
         with self.machine.local(Incumbent).reporting():

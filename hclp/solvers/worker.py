@@ -156,8 +156,10 @@ def _awaited(worker: _Worker, limits: Limits, hear: Tell) -> Any:
                 hear(news)
             case ("returned", result) if not is_ended:
                 return result
+            case ("exhausted",) if not is_ended:
+                raise OutOfMemory
             case ("raised", str(fault)) if not is_ended:
-                raise resource_error("solver") from RuntimeError(fault)
+                raise RuntimeError(fault)
             case None:
                 limits.stop_now()
                 raise OutOfMemory if is_too_large else resource_error("solver")
@@ -192,7 +194,7 @@ def serve() -> None:
                 function()
             else:
                 say("returned", function(lambda news: say("told", news), *arguments))
-        except Exception:
+        except Exception as fault:
             # A library that cannot be loaded fails again in the call that needs it.
             if arguments is not None:
-                say("raised", traceback.format_exc())
+                say(*("exhausted",) if isinstance(fault, MemoryError) else ("raised", traceback.format_exc()))

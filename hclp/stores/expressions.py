@@ -23,6 +23,7 @@ from hclp.engine.terms import (
     new_var,
     subterms,
 )
+from hclp.faults import first_of
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear, add_multiple
 from hclp.stores.rationals import ONE, ZERO, Rational, number, rational
 from hclp.stores.sizes import check_size
@@ -291,7 +292,7 @@ def linear_term(linear: Linear) -> Term:
     """The constraint as people write it, led by its first variable."""
     if not linear.terms:
         return (linear.relation, number(linear.constant), 0)
-    leader, coefficient = next(iter(linear.terms.items()))
+    leader, coefficient = first_of(linear.terms.items())
     form = linear.form.times(1 / coefficient)
     relation = linear.relation if coefficient > 0 else {AT_LEAST: "=<", ABOVE: "<"}.get(linear.relation)
     on_left = {u: k for u, k in form.terms.items() if u is leader or (k > 0 and linear.relation != EQUAL)}

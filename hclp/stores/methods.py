@@ -16,8 +16,8 @@ from hclp.engine.terms import (
     subterms,
     variables,
 )
+from hclp.stores.equal_numbers import canonical
 from hclp.stores.expressions import READ_ONLY
-from hclp.stores.rationals import canonical
 from hclp.stores.snapshots import snapshot
 
 

@@ -23,6 +23,7 @@ from hclp.engine.terms import (
 from hclp.stores.arithmetic_store import ArithmeticStore
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.division import without_division
+from hclp.stores.equal_numbers import canonical
 from hclp.stores.expressions import (
     Linearizer,
     NotLinear,
@@ -35,7 +36,6 @@ from hclp.stores.expressions import (
 )
 from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.methods import methods_of, read_only_variables, without_read_only
-from hclp.stores.rationals import canonical
 from hclp.stores.suspensions import Suspension, Suspensions
 
 
@@ -89,6 +89,8 @@ def is_primitive(constraint: Term) -> bool:
 def _post_finite(machine: Machine, constraint: Term, place: Place | None, trial: bool) -> bool:
     from hclp.stores.finite.store import post_finite
 
+    if not trial and read_only_variables(constraint):
+        return machine.local(Suspensions).post(Planned(constraint, place))
     try:
         return post_finite(machine, without_read_only(constraint), place)
     except PrologError as error:
@@ -231,7 +233,7 @@ def _are_finite(*sides: Term) -> bool:
 class Unequal(Suspension):
     """``Left \\= Right``. It is arithmetic only once both sides are known to be."""
 
-    braced = True
+    braced = is_disequation = True
 
     def attempt(self, machine: Machine) -> bool | None:
         store = machine.local(ArithmeticStore)
@@ -261,18 +263,15 @@ class Unequal(Suspension):
 
 
 class Planned(Suspension):
-    """A method constraint, or a relation with read-only variables: one that only the planner can solve.
-
-    It does not wait for the planner if its inputs become known first.
-    """
+    """A method constraint, or one with read-only variables. It waits for its inputs, or for the planner."""
 
     certain = False
     braced = True
 
     def attempt(self, machine: Machine) -> bool | None:
-        if is_relation(self.goal):
+        if is_primitive(self.goal) and not methods_of(machine, self.goal):
             waits = read_only_variables(self.goal)
-            return None if waits else _post_relation(machine, self.goal, self.place, trial=True)
+            return None if waits else post(machine, self.goal, self.place, trial=True)
         if any(is_ground(method.inputs_of(self.goal)) for method in methods_of(machine, self.goal)):
             machine.schedule(("$run_methods", self))
         return None

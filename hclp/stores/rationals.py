@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
-from hclp.engine.copying import rewrite
 from hclp.engine.errors import evaluation_error
-from hclp.engine.terms import Number, Term, subterms
+from hclp.engine.terms import Number
+from hclp.stores.equal_numbers import quotient
 
 # gmpy2.mpq, which has no type stubs.
 Rational: TypeAlias = Any
@@ -29,24 +29,4 @@ def rational(number: Number) -> Rational:
 
 
 def number(value: Rational) -> Number:
-    """An integer if `value` is one, else a float if one prints as exactly this, else a rational."""
-    numerator, denominator = int(value.numerator), int(value.denominator)
-    if denominator == 1:
-        return numerator
-    if numerator.bit_length() < 1000:
-        nearest = numerator / denominator
-        if rational(nearest) == value:
-            return nearest
-    return Fraction(numerator, denominator)
-
-
-def canonical(term: Term) -> Term:
-    """`term` with each number as a constraint would give it, so that equal numbers unify."""
-    if not any(type(part) in (float, Fraction) for part in subterms(term)):
-        return term
-    return rewrite(term, _canonical_part)
-
-
-def _canonical_part(part: Term) -> Term:
-    is_exact = type(part) is Fraction or (type(part) is float and math.isfinite(part))
-    return number(rational(part)) if is_exact else part
+    return quotient(int(value.numerator), int(value.denominator))

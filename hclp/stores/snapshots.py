@@ -14,6 +14,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.order import identical, sort_key, variant_key
 from hclp.engine.terms import AttVar, Place, Term, Var, conjunction, new_var, variables
 from hclp.engine.trail import attribute
+from hclp.stores.equal_numbers import canonical
 from hclp.stores.suspensions import Suspension, Suspensions
 
 if TYPE_CHECKING:
@@ -110,8 +111,8 @@ class Snapshot(NamedTuple):
         return [("{}", conjunction(braced)), *others] if braced else others
 
     def key(self) -> Hashable:
-        """Equal for two projected snapshots that are written alike but for their variables."""
-        return variant_key(("", self.term, *self.residual_goals()))
+        """Equal for two projected snapshots that are alike but for their variables and equal numbers."""
+        return variant_key(canonical(("", self.term, *self.residual_goals())))
 
     def impose(self, machine: Machine) -> bool:
         """Post the constraints on the snapshot's own variables."""

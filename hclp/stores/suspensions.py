@@ -25,6 +25,8 @@ class Suspension:
     runs_goals = False
     # Whether it stands for alternatives that a derivation has left to the solvers.
     is_choice = False
+    # Whether it says that the two arguments of `goal` differ.
+    is_disequation = False
 
     def __init__(self, goal: Term, place: Place | None = None) -> None:
         self.goal = goal
@@ -162,3 +164,11 @@ def is_numeric(term: Term) -> bool:
     if type(term) is AttVar:
         return any(getattr(owner, "holds_numbers", False) for owner in term.attributes)
     return is_number(term)
+
+
+def has_been_stored(variable: Var) -> bool:
+    """Whether it has a domain or is in arithmetic, or was so until it was bound."""
+    attributes = getattr(variable, "attributes", {})
+    return any(
+        getattr(owner, "holds_numbers", False) or hasattr(own, "domain") for owner, own in attributes.items()
+    )

@@ -14,6 +14,7 @@ from sys import intern
 from typing import Any
 
 from hclp.engine.terms import NIL, String, Term, make_list
+from hclp.faults import first_of
 from hclp.syntax.marks import MARKED_ANYWHERE, MARKED_INSIDE
 from hclp.syntax.operators import Operators
 from hclp.syntax.tokens import END, LAYOUT, unescape
@@ -132,7 +133,7 @@ class PlainFacts:
         rest = iter(parts)
         for part in rest:
             if part is _MINUS:
-                part = ("-", paired.pop(), next(rest))
+                part = ("-", paired.pop(), first_of(rest))
                 for side in part[1:]:
                     if type(side) is str and (side in operators or operators.is_level(side)):
                         return []

@@ -24,7 +24,8 @@ from hclp.syntax.tokens import Token
 _RELATION_PRIORITY = 700
 _NAMES = ("name", "quoted")
 _OPERANDS = ("variable", "number", "integers", "string", "codes")
-_ARITHMETIC_RELATIONS = ("<", ">", "=<", ">=", "=:=", "=\\=", "#=", "#\\=", "#<", "#>", "#=<", "#>=")
+_ARITHMETIC_RELATIONS = frozenset(["<", ">", "=<", ">=", "=:=", "=\\=", *FINITE_OPERATORS])
+_NEGATION = "#\\"
 # A label quotes at most this many characters, or labels inside labels would cost their square.
 _LONGEST_QUOTATION = 5000
 
@@ -226,7 +227,8 @@ class Parser:
         """Whether the pair just read is ``(Level, Weight)``, perhaps with a misspelt level."""
         token = self._tokens[self._at]
         may_be_level = isinstance(level, Var) or (type(level) is str and self._operators.is_level(level))
-        if token.kind in _NAMES and self._is_operator(token) and not (may_be_level and token.spaced):
+        is_apart = token.spaced or token.value == _NEGATION
+        if token.kind in _NAMES and self._is_operator(token) and not (may_be_level and is_apart):
             return False
         return self._constraint_follows(maximum)
 
@@ -235,6 +237,9 @@ class Parser:
         token = self._tokens[self._at]
         if token.kind not in _NAMES:
             return self._starts_term(self._at)
+        if token.value == _NEGATION and token.value in self._operators.prefix:
+            # As an infix operator it takes truth values, and a level is not one.
+            return self._starts_term(self._at + 1)
         if token.value in ("-", "+"):
             return maximum >= LABEL_PRIORITY and token.spaced and self._signed_relation_follows()
         if self._opens_arguments(self._at + 1) and token.value.isidentifier():

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from hclp.engine.terms import Place, Term, Var
+from hclp.faults import first_of
 from hclp.syntax.facts import PlainFacts
 from hclp.syntax.hints import typeset_hint
 from hclp.syntax.operators import Operators
@@ -65,7 +66,7 @@ class Reader:
         read = self.read(needs_end=False)
         if read is None:
             raise self._source.syntax_error(0, "expected a term, found nothing", "end_of_file")
-        extra = next(tokenize(self._source.text, self.position))
+        extra = first_of(tokenize(self._source.text, self.position))
         if extra.kind != "eof":
             complaint = "expected nothing after the full stop"
             raise self._source.syntax_error(extra.start, complaint, "end_of_file_expected")
@@ -80,7 +81,7 @@ class Reader:
             self._with_conversions() if converts else text, self.position, one_line=one_line, iso=iso
         ):
             if converts and token.kind in _QUOTED:
-                token = token._replace(value=next(tokenize(text, token.start)).value)
+                token = token._replace(value=first_of(tokenize(text, token.start)).value)
             tokens.append(token)
             if token.kind == "end":
                 break

@@ -18,6 +18,7 @@ import pyparsing
 
 from hclp.engine.numerics import tidy
 from hclp.engine.terms import Number, Term, make_list
+from hclp.faults import first_of
 
 SYMBOL_CHARACTERS = "+-*/\\^<>=~:.?@#&$"
 
@@ -141,7 +142,7 @@ def is_variable_name(word: str) -> bool:
 def parse_number(text: str, iso: bool = False) -> Number | None:
     """The number that is the whole of `text`, with its sign if it has one."""
     start = int(text.startswith(("-", "+")))
-    token = next(tokenize(text, start, one_line=False, iso=iso))
+    token = first_of(tokenize(text, start, one_line=False, iso=iso))
     if token.kind != "number" or (token.start, token.end) != (start, len(text)):
         return None
     value: Number = token.value

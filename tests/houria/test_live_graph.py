@@ -1,6 +1,7 @@
 """Random histories of a planner, against brute force after every change."""
 
 import random
+from contextlib import nullcontext
 
 import networkx
 import pytest
@@ -89,6 +90,24 @@ class Model:
         assert self.state() == before
         return False
 
+    def relabel(self, constraints, level, weight, fuse):
+        before, self.fuse = self.state(), fuse
+        try:
+            with self.planner.batch() if len(constraints) > 1 else nullcontext():
+                for constraint in constraints:
+                    part = ("weight", weight) if level is None else ("strength", level)
+                    setattr(constraint, *part)
+        except (NoSolutionGraph, Fault):
+            assert self.state() == before
+        else:
+            for constraint in constraints:
+                methods, *old = self.described[constraint]
+                self.described[constraint] = (
+                    (methods, old[0], weight) if level is None else (methods, level, old[1])
+                )
+        self.fuse = None
+        assert all((each.strength, each.weight) == own[1:] for each, own in self.described.items())
+
     def drag(self, index, value, fuse):
         variable = self.variables[index]
         with self.planner.edit(variable) as edit:
@@ -155,6 +174,16 @@ class History(RuleBasedStateMachine):
         if self.model.change([self.draw(seed)], []):
             self.model.change([], self.model.planner.constraints[-1:])
         assert self.model.planner.score == score
+
+    @rule(
+        seed=st.integers(0, 10**6),
+        count=st.integers(1, 2),
+        level=st.none() | st.integers(0, 3),
+        weight=st.integers(1, 5),
+        fuse=fuses,
+    )
+    def relabel(self, seed, count, level, weight, fuse):
+        self.model.relabel(self.some(seed, count), level, weight, fuse)
 
     @rule(index=st.integers(0, 1), value=st.integers(0, 100), fuse=fuses)
     def drag(self, index, value, fuse):

@@ -15,11 +15,11 @@ from hclp.hierarchy.best import Searches
 from hclp.library.environment import Environment
 from hclp.model.options import Options
 from hclp.stores.combinations import conjuncts, is_disjunction
+from hclp.stores.equal_numbers import canonical
 from hclp.stores.expressions import is_relation
 from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.methods import methods_of, read_only_variables
 from hclp.stores.posting import is_primitive, post, posting_goal
-from hclp.stores.rationals import canonical
 from hclp.stores.suspensions import Suspensions, newest_first
 from hclp.stores.trials import trial
 

@@ -11,6 +11,7 @@ from hclp.api.explanation.members import Member
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var
+from hclp.faults import first_of
 from hclp.model.flat import Flat, weighted
 from hclp.solvers import worker
 from hclp.solvers.mixed import smt
@@ -82,5 +83,5 @@ class LinearCores:
                 add_multiple(recipe, factor, others_recipe)
             if not row:
                 return len(recipe) == len(members)
-            pivots[next(reversed(row))] = (position, row, recipe)
+            pivots[first_of(reversed(row))] = (position, row, recipe)
         return False

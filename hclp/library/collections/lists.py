@@ -13,6 +13,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.numerics import at_least
 from hclp.engine.order import sort_key
 from hclp.engine.terms import CONS, NIL, Term, Var, deref, is_compound, make_list, new_var, split_list
+from hclp.faults import first_of
 from hclp.library.arguments import atom, check_partial_list, integer, is_iso, optional_integer, wrong
 
 # What one cell and its item take, for refusing a list that could not fit before building it.
@@ -69,7 +70,7 @@ def _arranged(terms: list[Term], keys: Sequence[Any], unique: bool, descending: 
         return sorted(set(terms) if unique else terms, reverse=descending)
     positions = sorted(range(len(terms)), key=keys.__getitem__, reverse=descending)
     if unique:
-        positions = [next(group) for _, group in groupby(positions, keys.__getitem__)]
+        positions = [first_of(group) for _, group in groupby(positions, keys.__getitem__)]
     return [terms[position] for position in positions]
 
 

@@ -12,7 +12,8 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, make_list
 from hclp.hierarchy.best import Searches
 from hclp.library.constraints.best import LoadOptions
-from hclp.stores.finite.domains import INTEGERS, Domain, constant_of
+from hclp.stores.equal_numbers import constant_of
+from hclp.stores.finite.domains import INTEGERS, Domain
 from hclp.stores.finite.labelling import Strategy, label, strategy_of
 from hclp.stores.finite.normal_forms import scalar
 from hclp.stores.finite.store import domain_of, post_finite
@@ -60,7 +61,7 @@ def _domain(machine: Machine, term: Term) -> Domain:
 
 
 def _integer_domain(machine: Machine, term: Term) -> Domain:
-    domain = _domain(machine, term)
+    domain = _domain(machine, term).as_integers()
     if domain.others and not domain.is_open:
         raise type_error("integer", constant_of(domain.others[0]))
     return domain

@@ -13,24 +13,19 @@ from hclp.engine.codegen import Frame
 from hclp.engine.control import Guard, call_goal, leave_guard
 from hclp.engine.errors import PrologError, is_instantiation_error
 from hclp.engine.machine import Machine, provable
-from hclp.engine.terms import AttVar, Term, Var, deref, is_compound, is_ground, variables
+from hclp.engine.terms import Term, Var, deref, is_compound, is_ground, variables
 from hclp.goals.quantifiers import quantified
 from hclp.goals.reach import Reaches
 from hclp.goals.soft_goals import NeedsValues, SoftGoal, with_private
 from hclp.goals.watching import Probe, Touched
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.recording import Recorded
-from hclp.stores.suspensions import Suspensions, Unjudged, is_numeric
-
-
-def _is_in_a_store(variable: Var) -> bool:
-    values = variable.attributes.values() if type(variable) is AttVar else ()
-    return is_numeric(variable) or any(hasattr(value, "domain") for value in values)
+from hclp.stores.suspensions import Suspensions, Unjudged, has_been_stored
 
 
 def _free(goal: Term) -> list[Var]:
     local = quantified(goal)
-    return [variable for variable in variables(goal) if variable not in local or _is_in_a_store(variable)]
+    return [variable for variable in variables(goal) if variable not in local or has_been_stored(variable)]
 
 
 def _test(goal: Term) -> Term:
@@ -41,12 +36,12 @@ def _test(goal: Term) -> Term:
 def _require(machine: Machine, goal: Term, continuation: Frame) -> Frame:
     free = _free(goal)
     if not free or not machine.shared(Reaches).of(goal).impure:
-        if stored := [variable for variable in free if _is_in_a_store(variable)]:
+        if stored := [variable for variable in free if has_been_stored(variable)]:
             continuation = (leave_guard, _Patience(machine, goal, stored, continuation), continuation)
         return call_goal(machine, goal, continuation)
     if is_compound(goal, "memberchk", 2) and isinstance(deref(goal[1]), Var) and is_ground(goal[2]):
         goal = goal if machine.database.is_overridden(goal) else (":", "system", ("member", *goal[1:]))
-    if stored := [variable for variable in free if _is_in_a_store(variable)]:
+    if stored := [variable for variable in free if has_been_stored(variable)]:
         return _Judging(machine, goal, stored, continuation).start()
     called = ("*->", ("call", goal), ("$check_later", goal, [machine.recorded]))
     return call_goal(machine, (";", called, ("$after_failure", goal)), continuation)
@@ -70,7 +65,7 @@ def _resume(machine: Machine, goal: Term, wanted: Term, continuation: Frame) -> 
     """The goal of an `Unjudged` constraint."""
     if is_ground(goal):
         return call_goal(machine, _test(goal), continuation)
-    if still := variables(("", wanted, *filter(_is_in_a_store, variables(goal)))):
+    if still := variables(("", wanted, *filter(has_been_stored, variables(goal)))):
         return _Judging(machine, goal, still, continuation).start()
     return _require(machine, goal, continuation)
 
@@ -135,7 +130,7 @@ def _untouched(entry: Any, before: Any) -> Any:
 def _check_later(machine: Machine, goal: Term, recorded: list[Any]) -> bool:
     """A goal that states soft constraints is not run twice."""
     free = _free(goal)
-    if machine.recorded is not recorded[0] or all(map(_is_in_a_store, free)):
+    if machine.recorded is not recorded[0] or all(map(has_been_stored, free)):
         return True
     local = [variable for variable in variables(goal) if variable not in free]
     try:
@@ -159,7 +154,7 @@ def _recheck(machine: Machine, goal: Term, continuation: Frame) -> Frame:
     free = _free(goal)
     if not free:
         return call_goal(machine, _test(goal), continuation)
-    if any(map(_is_in_a_store, free)) or provable(machine, goal):
+    if any(map(has_been_stored, free)) or provable(machine, goal):
         _Checked(("$recheck", goal)).wait(machine, free)
         return continuation
     return _Judging(machine, goal, free, continuation).start()

@@ -120,7 +120,7 @@ def _check_value(machine: Machine, subject: Term, value: Term) -> None:
     while isinstance(subject, Var) and not isinstance(deref(subject), Var):
         cell = getattr(subject, "attributes", {}).get(machine.local(FiniteStore))
         declared = None if cell is None else cell.declared
-        if declared is not None and (type(value) is tuple or declared.member_for(value) is None):
+        if declared is not None and value not in declared:
             raise error(("unknown_value", value, declared.term()))
         subject = subject.ref
 

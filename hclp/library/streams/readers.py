@@ -10,6 +10,7 @@ from io import BufferedIOBase
 
 from hclp.engine.errors import permission_error
 from hclp.engine.terms import Term
+from hclp.faults import first_of
 from hclp.library.streams.sinks import (
     CODECS,
     Sink,
@@ -155,7 +156,7 @@ class FileInput(Input):
         if codec.startswith("utf"):
             mark = "\ufeff".encode(codec)
             if data.startswith(mark) or codec != "utf-8":
-                self.set_encoding(next(name for name, own in CODECS.items() if own == codec))
+                self.set_encoding(first_of(name for name, own in CODECS.items() if own == codec))
                 self.bytes += len(mark) * data.startswith(mark)
                 return data.removeprefix(mark)
         return data

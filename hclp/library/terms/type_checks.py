@@ -23,6 +23,7 @@ from hclp.engine.terms import (
     is_number,
     split_list,
 )
+from hclp.faults import first_of
 
 _LAST_CODE = 0x10FFFF
 _SYNONYMS = {"chars": ("list", "char"), "codes": ("list", "code"), "bool": "boolean"}
@@ -110,7 +111,7 @@ def _is_added(machine: Machine, kind: Term) -> bool:
 def _complaint(machine: Machine, kind: Term, term: Term) -> PrologError:
     while is_compound(kind := _standard(kind), "list", 1) and _TESTS["list"](term):
         test = _test(machine, kind[1])
-        kind, term = kind[1], next(item for item in proper_list(term) if not test(item))
+        kind, term = kind[1], first_of(item for item in proper_list(term) if not test(item))
     if kind == "var":
         return error(("uninstantiation_error", term))
     if kind in ("cyclic", "acyclic"):

@@ -9,6 +9,7 @@ from hclp.engine.builtins import deterministic
 from hclp.engine.errors import domain_error, error, instantiation_error, type_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Number, String, Term, deref, is_number, split_list
+from hclp.faults import first_of
 from hclp.library.arguments import (
     atom,
     atom_or_text,
@@ -84,11 +85,11 @@ def _as_atom(machine: Machine, written: str) -> str:
 
 def _as_number(machine: Machine, written: str) -> Number:
     """Layout may come first. In ISO that includes comments, and it may also follow a minus sign."""
-    first = next(tokenize(written))
+    first = first_of(tokenize(written))
     if is_iso(machine):
         written = written[first.start :]
         if first.kind == "name" and first.value == "-":
-            written = "-" + written[next(tokenize(written, 1)).start :]
+            written = "-" + written[first_of(tokenize(written, 1)).start :]
     value = parse_number(written.lstrip(), is_iso(machine))
     if value is None or (is_iso(machine) and written[0] == "+"):
         is_overflow = first.kind == "error" and first.value.kind == "float_overflow"

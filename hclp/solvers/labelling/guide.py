@@ -12,7 +12,8 @@ from hclp.model.problem import Problem
 from hclp.model.space import Space
 from hclp.solvers.outside.modelling import Modelled
 from hclp.solvers.outside.optimiser import Optimiser
-from hclp.stores.finite.domains import Domain, key_of
+from hclp.stores.equal_numbers import key_of
+from hclp.stores.finite.domains import Domain
 from hclp.stores.finite.store import domain_of
 from hclp.stores.snapshots import snapshot
 

@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from hclp.engine.limits import Limits
+from hclp.faults import first_of
 from hclp.solvers import worker
 from hclp.stores.elimination import solve_sparse
 from hclp.stores.linear import AT_LEAST, EQUAL, UNEQUAL, Form, Linear
@@ -77,7 +78,7 @@ def _solution(
     tight = iter(not sign for sign in signs[costs:])
     face = []
     for constraint in required:
-        is_tight = constraint.relation != UNEQUAL and next(tight)
+        is_tight = constraint.relation != UNEQUAL and first_of(tight)
         face += [constraint.form.related(EQUAL)] if is_tight else []
         face += [] if is_tight and constraint.relation in (EQUAL, AT_LEAST) else [constraint]
     for row, sign in zip(rows[:costs], signs, strict=False):

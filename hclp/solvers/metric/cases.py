@@ -10,7 +10,6 @@ from hclp.model.distances import Target
 from hclp.model.problem import Problem, Wish
 from hclp.stores.combinations import conjuncts
 from hclp.stores.deciding import undecidable
-from hclp.stores.dif import Different
 from hclp.stores.division import without_division
 from hclp.stores.expressions import Maximum, NotLinear, Undefined, is_arithmetic_relation, piecewise
 from hclp.stores.finite.vocabulary import is_finite_constraint
@@ -102,7 +101,7 @@ def case_of(
     numeric = case.unknowns()
     for waiting in state.waiting:
         relation = waiting.goal
-        if waiting.kind in (Unequal, Different):
+        if waiting.kind.is_disequation:
             relation = ("\\=", *relation[1:])
             is_plain = waiting.kind is Unequal or tuple not in map(type, relation[1:])
             if not (

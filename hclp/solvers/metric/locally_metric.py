@@ -21,10 +21,8 @@ from hclp.solvers.metric.cases import Case, case_of, sides_of, wish_terms, with_
 from hclp.solvers.metric.cells import Budget, Face, undominated_faces
 from hclp.solvers.store_search.search import Leaf, Search, region_of
 from hclp.stores.deciding import undecidable
-from hclp.stores.dif import Different
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron, difference, joined
-from hclp.stores.posting import Unequal
 from hclp.stores.projection import project
 from hclp.stores.rationals import ONE
 from hclp.stores.snapshots import Snapshot, Waiting
@@ -209,7 +207,7 @@ def _dominates(first: list[list[Distance]], second: list[list[Distance]]) -> boo
 
 def _spares_numbers(waiting: Waiting, numeric: set[Var]) -> bool:
     """Whether a disequation has a side that is an atom or a free variable, and so excludes no number."""
-    sides = waiting.goal[1:] if waiting.kind in (Unequal, Different) else ()
+    sides = waiting.goal[1:] if waiting.kind.is_disequation else ()
     return any(type(side) is str or (isinstance(side, Var) and side not in numeric) for side in sides)
 
 

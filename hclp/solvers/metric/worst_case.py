@@ -86,7 +86,7 @@ def worst_case_optima(parts: Sequence[Part], floors: Sequence[Distance]) -> list
 
 
 class SettledPart(Part):
-    """One with no wish."""
+    """One with no wish, or one that is solved by itself."""
 
     def __init__(self, solve: Callable[[], Optimum | None]) -> None:
         self.ranks: set[int] = set()

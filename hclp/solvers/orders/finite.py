@@ -12,14 +12,15 @@ from itertools import chain
 from hclp import lexicographic
 from hclp.engine.errors import Stopped
 from hclp.engine.terms import Term, Var, make_list, new_var, variables
+from hclp.faults import first_of
 from hclp.lexicographic import Network, Preference, Statistics, Table, TableNetwork
 from hclp.model.problem import Incumbent, Later, Optimum, Problem, Region, Wish
 from hclp.model.rankings import UNBOUNDED, Ranking
 from hclp.model.space import Space
 from hclp.solvers.orders.store_network import StoreNetwork
+from hclp.stores.equal_numbers import key_of
 from hclp.stores.expressions import linear_term
 from hclp.stores.finite import normal_forms
-from hclp.stores.finite.domains import key_of
 from hclp.stores.finite.store import FiniteConstraint, FiniteDomain
 from hclp.stores.rationals import ONE
 from hclp.stores.snapshots import Snapshot, Waiting, instantiator
@@ -108,8 +109,7 @@ class LexicographicCSP:
                 tables += (self._table(scalars, table.rows) for scalars in table.tuples)
                 continue
             scope = variables(constraint)
-            instances = self._space.instances(constraint, scope)
-            rows = [self._row(scope, values) for values, instance in instances if self._space.holds(instance)]
+            rows = [self._row(scope, values) for values in self._space.solutions(constraint, scope)]
             tables.append((tuple(self._numbers[variable] for variable in scope), rows))
         return tables
 
@@ -189,7 +189,7 @@ class LexicographicCSP:
 
         def optimum_at(solution: Sequence[int]) -> Optimum:
             instance = instantiator(self.valuation(solution))
-            region = Later(lambda: next(iter(regions_of(solution))))
+            region = Later(lambda: first_of(regions_of(solution)))
             return Optimum(
                 frozenset(), region, key=[r.rank(instance(r.subjects)) for r in rankings], sample=region
             )

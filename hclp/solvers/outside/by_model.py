@@ -9,6 +9,7 @@ from functools import partial
 from itertools import chain
 
 from hclp.engine.errors import Stopped, resource_error
+from hclp.faults import first_of
 from hclp.model.distances import Distance, unreached
 from hclp.model.evaluation import Listed
 from hclp.model.flat import Point
@@ -134,7 +135,7 @@ class ByModel:
         else:
             points = chain([point], optimiser.ties(flat, objectives, point))
             regions = chain.from_iterable(regions_at(optimiser, each, self._complete) for each in points)
-        first = next(regions)
+        first = first_of(regions)
         return replace(best, regions=chain([first], regions), sample=[first])
 
 

@@ -16,6 +16,7 @@ from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine, provable
 from hclp.engine.terms import Place, Term, Var, conjunction, is_ground, new_var, subterms, variables
+from hclp.faults import first_of
 from hclp.goals.soft_goals import NeedsValues, SoftGoal
 from hclp.houria.planning import (
     Criterion,
@@ -117,7 +118,7 @@ class _Planning:
             quick = plan(rules, criterion, effort=_QUICK_EFFORT * len(rules), poll=poll).graph
         except NoSolutionGraph as conflict:
             self._refuse(conflict.rules)
-        fallback = next(self._regions([quick])) if self._check(quick) is None else None
+        fallback = first_of(self._regions([quick])) if self._check(quick) is None else None
         graphs = best_accepted_graphs(
             rules, criterion, self._check, poll=self._machine.task.limits.stop_now if fallback else poll
         )

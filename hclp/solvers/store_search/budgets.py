@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var, new_var
+from hclp.faults import first_of
 from hclp.model.groups import Group
 from hclp.model.problem import Problem
 from hclp.stores.finite.store import FiniteDomain
@@ -64,7 +65,7 @@ class _Knapsack:
         self._wishes: dict[Var, list[tuple[Linear, Var]]] = {}
         for group, switch in self._switches.items():
             assert group.linear is not None
-            self._wishes.setdefault(next(iter(group.linear.terms)), []).append((group.linear, switch))
+            self._wishes.setdefault(first_of(group.linear.terms), []).append((group.linear, switch))
         self._bounds: dict[Var, list[Linear]] = {}
         self._booleans = list(self._switches.values())
         self._rules: list[Linear] = []
@@ -103,7 +104,7 @@ class _Knapsack:
         budgets: list[Linear] = []
         for constraint in constraints:
             if len(constraint.terms) == 1:
-                self._bounds.setdefault(next(iter(constraint.terms)), []).append(constraint)
+                self._bounds.setdefault(first_of(constraint.terms), []).append(constraint)
             elif constraint.relation == EQUAL:
                 budgets += (constraint.form.times(side).related(AT_LEAST) for side in (ONE, -ONE))
             else:

@@ -9,7 +9,8 @@ from typing import Any
 from hclp.engine.errors import resource_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import AttVar, Var, deref
-from hclp.stores.finite.domains import Domain, Key, constant_of
+from hclp.stores.equal_numbers import Key, constant_of
+from hclp.stores.finite.domains import Domain
 from hclp.stores.finite.infinity import INF, SUP, Bound
 
 # What wakes a propagator: a cell getting its value, a bound moving, or any value going.
@@ -141,7 +142,8 @@ class Cell:
         if self.value != key:
             if not self.domain.has(key):
                 raise Wipeout
-            self.narrow(Domain.single(key))
+            is_plain = type(key) is int and not self.domain.others
+            self.narrow(Domain.single(key if is_plain else self.domain.member(key)))
 
     def remove(self, key: Key) -> None:
         domain = self.domain.without(key)

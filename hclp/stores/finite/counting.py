@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from hclp.stores.equal_numbers import Key
 from hclp.stores.finite.cells import ON_VALUE, Cell, Propagator, Wipeout
-from hclp.stores.finite.domains import Domain, Key
+from hclp.stores.finite.domains import Domain
 from hclp.stores.finite.infinity import SUP
 
 

@@ -4,35 +4,24 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 from functools import reduce
 from itertools import chain
-from operator import sub
-from typing import Any, TypeAlias
+from operator import and_, invert, sub
 
 from hclp.engine.errors import instantiation_error, type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.terms import CONS, NIL, Term, Var, deref, is_compound, make_list, operands
+from hclp.stores.equal_numbers import Key, Whole, canonical_constant, constant_of, key_of
 from hclp.stores.finite.infinity import INF, SUP, Bound
 from hclp.stores.sizes import check_size
-
-# A constant as the store holds it. A float is wrapped in a tuple, because Python has 1.0 equal to 1.
-Key: TypeAlias = Any
-
-
-def key_of(constant: Term) -> Key:
-    return (constant,) if type(constant) is float else constant
-
-
-def constant_of(key: Key) -> Term:
-    return key[0] if type(key) is tuple else key
 
 
 class Domain:
     """Integers in ascending order, and then any other constants in the order in which they were listed.
 
     `edges` holds the first integer of each run and the one after its last, so an integer is a member
-    when an odd number of edges are at most it. `others` holds the keys of the other constants.
+    when an odd number of edges are at most it. `others` holds the keys of the other constants. A listed 2.0
+    is among those, so that it keeps its place and its spelling, and the edges then leave 2 out.
 
     A variable that has been given no domain may still become any constant. Its domain `is_open`, and
     `others` then holds the constants that it may *not* be. `size` is `SUP` for an infinite domain.
@@ -77,6 +66,8 @@ class Domain:
     @staticmethod
     def union(domains: Iterable[Domain]) -> Domain:
         parts = list(domains)
+        if any(part.is_open for part in parts):
+            return ~reduce(and_, map(invert, parts))
         edges: list[Bound] = []
         for start, end in sorted(chain.from_iterable(part._runs() for part in parts)):
             if edges and start <= edges[-1]:
@@ -84,9 +75,8 @@ class Domain:
             else:
                 edges += (start, end)
         others = dict.fromkeys(key for part in parts for key in part.others)
-        if any(part.is_open for part in parts):
-            return Domain(tuple(edges), tuple(k for k in others if not any(p.has(k) for p in parts)), True)
-        return Domain(tuple(edges), tuple(others))
+        integers = Domain(tuple(edges))
+        return Domain(integers.edges, tuple([key for key in others if not integers.has(key)]))
 
     @property
     def is_finite(self) -> bool:
@@ -125,8 +115,11 @@ class Domain:
         return self.others[-1] if self.others else self.edges[-1] - 1
 
     def has(self, key: Key) -> bool:
-        if type(key) is int:
-            return bisect_right(self.edges, key) & 1 == 1
+        if isinstance(key, int):
+            if bisect_right(self.edges, key) & 1:
+                return True
+            if self.is_open or not self.others:
+                return False
         if len(self.others) <= _MOST_SCANNED:
             return (key in self.others) != self.is_open
         if not hasattr(self, "_named"):
@@ -137,32 +130,36 @@ class Domain:
         term = deref(term)
         return type(term) is not tuple and not isinstance(term, Var) and self.has(key_of(term))
 
-    def member_for(self, constant: Term) -> Key | None:
-        """The key of the member that a variable takes on being bound to `constant`, if there is one.
+    def member(self, key: Key) -> Key:
+        """One that it has, as it spells that."""
+        if self.is_open or type(key) is str:
+            return key
+        is_integer = isinstance(key, int) and bisect_right(self.edges, key) & 1
+        return int(key) if is_integer else self.others[self.others.index(key)]
 
-        The arithmetic store writes 1.0 as 1 and 1r2 as 0.5, so those stand for a member of that value.
-        """
-        if self.has(key_of(constant)):
-            return key_of(constant)
-        value = _exact(constant)
-        if value is None or self.is_open:
-            return None
-        return next((key for key in self.others if _exact(constant_of(key)) == value), None)
+    def _wholes(self) -> list[Key]:
+        return [key for key in self.others if type(key) is Whole]
+
+    def as_integers(self) -> Domain:
+        """With 2 for a listed 2.0."""
+        if self.is_open or not (wholes := self._wholes()):
+            return self
+        rest = tuple([key for key in self.others if type(key) is not Whole])
+        return Domain.union([Domain(self.edges, rest), Domain.of_keys(map(int, wholes))])
 
     def without(self, key: Key) -> Domain:
         """This and the other narrowings give the same object when they remove nothing."""
-        if type(key) is not int:
-            if not self.has(key):
+        edges, others = self.edges, self.others
+        if not (isinstance(key, int) and (at := bisect_right(edges, key)) & 1):
+            if not ((others or self.is_open) and self.has(key)):
                 return self
-            others = (*self.others, key) if self.is_open else tuple([k for k in self.others if k != key])
-            return Domain(self.edges, others, self.is_open, self.size - 1)
-        edges = self.edges
-        at = bisect_right(edges, key)
-        if not at & 1:
-            return self
+            others = (*others, key) if self.is_open else tuple([k for k in others if k != key])
+            return Domain(edges, others, self.is_open, self.size - 1)
+        if type(key) is not int:
+            key, others = int(key), (*others, key) if self.is_open else others
         before = edges[: at - 1] if edges[at - 1] == key else (*edges[:at], key)
         after = edges[at + 1 :] if edges[at] == key + 1 else (key + 1, *edges[at:])
-        return Domain(before + after, self.others, self.is_open, self.size - 1)
+        return Domain(before + after, others, self.is_open, self.size - 1)
 
     def within(self, low: Bound, high: Bound) -> Domain:
         """The integers from `low` to `high`."""
@@ -177,12 +174,14 @@ class Domain:
         else:
             edges = tuple(chain.from_iterable(_clipped(many.edges, *run) for run in few._runs()))
         is_open = self.is_open and other.is_open
-        if is_open:
+        if is_open or not (self.others or other.others):
             others = tuple(dict.fromkeys(self.others + other.others))
         else:
             listing, judge = (other, self) if self.is_open else (self, other)
-            named = set(judge.others)
-            others = tuple([key for key in listing.others if (key in named) != judge.is_open])
+            others = tuple(filter(judge.has, listing.others))
+            # Where one lists 2.0 and the other has 2, the integer is kept.
+            if not judge.is_open and (integers := [*_among(listing, judge), *_among(judge, listing)]):
+                return Domain.union([Domain(edges, others), Domain.of_keys(integers)])
         if edges == self.edges and others == self.others and is_open == self.is_open:
             return self
         return Domain(edges, others, is_open)
@@ -191,10 +190,12 @@ class Domain:
         edges = self.edges
         edges = edges[1:] if edges and edges[0] is INF else (INF, *edges)
         edges = edges[:-1] if edges and edges[-1] is SUP else (*edges, SUP)
+        if wholes := self._wholes():
+            edges = (Domain(edges) & ~Domain.of_keys(map(int, wholes))).edges
         return Domain(edges, self.others, not self.is_open)
 
     def __le__(self, other: Domain) -> bool:
-        return self & other is self
+        return self & other is self or bool(self.others and not (self & ~other).size)
 
     def halves(self) -> tuple[Domain, Domain]:
         """The earlier and the later members of a finite domain that has several."""
@@ -236,6 +237,11 @@ ANYTHING = ~EMPTY
 TRUTH_VALUES = Domain((0, 2))
 
 
+def _among(listing: Domain, other: Domain) -> list[int]:
+    """The whole floats of one domain that are integers of the other."""
+    return [int(key) for key in listing._wholes() if bisect_right(other.edges, key) & 1]
+
+
 def _written(bound: int | None, missing: str) -> Term:
     return missing if bound is None else bound
 
@@ -246,12 +252,6 @@ def _clipped(edges: tuple[Bound, ...], start: Bound, end: Bound) -> tuple[Bound,
     if first & 1:
         inner = (start, *inner)
     return (*inner, end) if last & 1 else inner
-
-
-def _exact(constant: Term) -> Fraction | int | None:
-    if type(constant) is float:
-        return Fraction(repr(constant)) if constant - constant == 0 else None
-    return constant if type(constant) in (int, Fraction) else None
 
 
 def constants(term: Term) -> list[Term]:
@@ -278,8 +278,8 @@ def _parse_union(term: Term, whole: Term) -> Domain:
         check_size(term)
     parts = []
     for part in operands(term, "\\/"):
-        if type(part) is int:
-            parts.append(Domain.single(part))
+        if type(canonical_constant(part)) is int:
+            parts.append(Domain.single(canonical_constant(part)))
         elif is_compound(part, "..", 2):
             parts.append(Domain.between(_parse_bound(part[1], whole), _parse_bound(part[2], whole)))
         elif part == NIL or is_compound(part, CONS, 2):
@@ -290,7 +290,7 @@ def _parse_union(term: Term, whole: Term) -> Domain:
 
 
 def _parse_bound(term: Term, whole: Term) -> Bound:
-    term = deref(term)
+    term = canonical_constant(deref(term))
     if type(term) is int:
         return term
     if type(term) is str and term in ("inf", "sup"):

@@ -72,4 +72,4 @@ class Member(Condition):
     def truth(self) -> bool | None:
         own = self.cells[0].domain
         shared = own & self._domain
-        return True if shared is own else None if shared.size else False
+        return True if shared is own or (own.others and own <= shared) else None if shared.size else False

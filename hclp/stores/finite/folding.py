@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Mapping
 
 from hclp.engine.terms import Term, Var
+from hclp.faults import first_of
 from hclp.stores.finite.domains import parse_domain
 from hclp.stores.finite.infinity import INF, SUP
 from hclp.stores.linear import ABOVE, AT_LEAST, Linear
@@ -17,7 +18,7 @@ def folded(
     """The constraints that are left, and the new domains: ``{2*N =< 23}, N in 4..20`` is ``N in 4..11``."""
     left, narrowed = [], dict(domains)
     for constraint in constraints:
-        variable, factor = next(iter(constraint.terms.items()))
+        variable, factor = first_of(constraint.terms.items())
         if len(constraint.terms) == 1 and constraint.relation in (AT_LEAST, ABOVE) and variable in domains:
             domain, limit = parse_domain(narrowed[variable]), -constraint.constant / abs(factor)
             least = int(math.floor(limit) + 1 if constraint.relation == ABOVE else math.ceil(limit))

@@ -8,9 +8,10 @@ from hclp.engine.errors import type_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, deref
 from hclp.engine.trail import attribute
+from hclp.stores.equal_numbers import constant_of, key_of
 from hclp.stores.finite import normal_forms
 from hclp.stores.finite.cells import Agenda, Cell, Propagator
-from hclp.stores.finite.domains import ANYTHING, INTEGERS, TRUTH_VALUES, Domain, constant_of, key_of
+from hclp.stores.finite.domains import ANYTHING, INTEGERS, TRUTH_VALUES, Domain
 from hclp.stores.finite.linear import Equation, Terms, collected
 from hclp.stores.finite.nonlinear import Function, PartialFunction
 from hclp.stores.finite.normal_forms import LinearForm, linear_form
@@ -82,10 +83,14 @@ class Builder:
     def integer(self, term: Term) -> Cell:
         """Dropping a variable's other constants would hide a mistake, so having any is an error."""
         cell = self.cell(normal_forms.integer(term), INTEGERS)
-        if cell.domain.is_open or self._is_checked:
+        if (
+            cell.domain.is_open
+            or self._is_checked
+            or (cell.domain.others and cell.domain.as_integers().is_integer)
+        ):
             cell.keep(INTEGERS)
         elif cell.domain.others:
-            raise type_error("integer", constant_of(cell.domain.others[0]))
+            raise type_error("integer", constant_of(cell.domain.as_integers().others[0]))
         if cell.variable is not None:
             self.mentioned[cell] = True
         return cell

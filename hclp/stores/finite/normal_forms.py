@@ -20,7 +20,8 @@ from hclp.engine.terms import (
     is_ground,
     make_list,
 )
-from hclp.stores.finite.domains import constants, key_of
+from hclp.stores.equal_numbers import canonical_constant, key_of
+from hclp.stores.finite.domains import constants
 from hclp.stores.finite.functions import FUNCTIONS
 from hclp.stores.finite.vocabulary import RELATIONS
 from hclp.stores.sizes import check_size
@@ -105,7 +106,7 @@ def scalars(term: Term) -> list[Term]:
 
 
 def integer(term: Term) -> Term:
-    term = deref(term)
+    term = canonical_constant(deref(term))
     if type(term) is not int and not isinstance(term, Var):
         raise type_error("integer", term)
     return term
@@ -153,6 +154,8 @@ def linear_form(expression: Term, define: Callable[[str, list[LinearForm]], Any]
             done.append(LinearForm({term: 1}, 0))
         elif is_compound(term, "?", 1) or is_compound(term, "#", 1):
             stack.append(integer(term[1]))
+        elif type(whole := canonical_constant(term)) is int:
+            done.append(whole)
         else:
             raise domain_error("clpfd_expression", term)
     return _as_form(done[0])

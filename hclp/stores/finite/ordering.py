@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from hclp.stores.equal_numbers import Key
 from hclp.stores.finite.cells import ON_BOUNDS, Cell, Condition, Propagator, Wipeout
-from hclp.stores.finite.domains import Key
 from hclp.stores.finite.infinity import INF, SUP
 
 

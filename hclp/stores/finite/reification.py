@@ -8,6 +8,7 @@ from itertools import product
 from hclp.engine.copying import resolve
 from hclp.engine.errors import domain_error
 from hclp.engine.terms import Indicator, Term, Var, deref, indicator_of, is_compound
+from hclp.stores.equal_numbers import canonical_constant
 from hclp.stores.finite import normal_forms
 from hclp.stores.finite.cells import ON_BOUNDS, ON_VALUE, Cell, Condition, Propagator, Wipeout
 from hclp.stores.finite.domains import TRUTH_VALUES, parse_domain
@@ -111,13 +112,13 @@ def post_formula(network: Builder, formula: Term) -> None:
 
 
 def _is_truth_value(formula: Term) -> bool:
-    return type(formula) is int or isinstance(formula, Var)
+    return type(canonical_constant(formula)) is int or isinstance(formula, Var)
 
 
 def _truth_cell(network: Builder, formula: Term) -> Cell:
     if not _is_truth_value(formula):
         return network.auxiliary(TRUTH_VALUES)
-    if type(formula) is int and formula not in (0, 1):
+    if not isinstance(formula, Var) and formula not in (0, 1):
         raise domain_error("clpfd_reifiable_expression", formula)
     # Posting the earlier parts may have bound the variable, to anything.
     cell = network.integer(formula) if isinstance(deref(formula), Var) else network.cell(formula)

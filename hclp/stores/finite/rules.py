@@ -7,10 +7,11 @@ from itertools import combinations, pairwise
 
 from hclp.engine.errors import domain_error
 from hclp.engine.terms import NIL, Indicator, Term, Var
+from hclp.stores.equal_numbers import constant_of, key_of
 from hclp.stores.finite import normal_forms
 from hclp.stores.finite.cells import Cell, Condition
 from hclp.stores.finite.counting import AllDifferent, HallSets, Occurrences, OneCircuit
-from hclp.stores.finite.domains import Domain, constant_of, key_of, parse_domain
+from hclp.stores.finite.domains import Domain, parse_domain
 from hclp.stores.finite.infinity import SUP
 from hclp.stores.finite.linear import comparison
 from hclp.stores.finite.network import Builder
@@ -37,11 +38,9 @@ def build(network: Builder, goal: Term) -> None:
 def _members(network: Builder, items: Sequence[Term], written: Term) -> None:
     domain = parse_domain(written)
     for cell in network.cells(items):
-        # A constant is judged as it would be had the variable been bound to it afterwards.
-        if cell.variable is not None or domain.member_for(next(cell.domain.values())) is None:
-            if cell.variable is not None and cell.declared is None:
-                network.machine.assign(cell, "declared", domain)
-            cell.keep(domain)
+        if cell.variable is not None and cell.declared is None:
+            network.machine.assign(cell, "declared", domain)
+        cell.keep(domain)
 
 
 def _all_different(network: Builder, items: Term) -> None:

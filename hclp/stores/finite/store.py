@@ -10,6 +10,7 @@ from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, Term, Var, deref, is_compound
 from hclp.engine.trail import attribute
+from hclp.stores.equal_numbers import key_of
 from hclp.stores.finite.cells import Agenda, Cell, Propagator, Wipeout
 from hclp.stores.finite.domains import INTEGERS, Domain
 from hclp.stores.finite.equality import Same
@@ -134,8 +135,7 @@ class FiniteStore:
             return True
         if type(value) is int and cell.value == value:
             return True
-        key = None if type(value) is tuple else cell.domain.member_for(value)
-        return key is not None and self.change(cell.fix, key)
+        return type(value) is not tuple and self.change(cell.fix, key_of(value))
 
     def _merge(self, lost: Cell, kept: Cell) -> None:
         """Two variables have become one. Each cell keeps its propagators, and they are held equal.
@@ -202,6 +202,6 @@ def domain_of(machine: Machine, variable: Term) -> Domain | None:
 def restrict(machine: Machine, variable: Term, domain: Domain) -> bool:
     variable = deref(variable)
     if not isinstance(variable, Var):
-        return type(variable) is not tuple and domain.member_for(variable) is not None
+        return variable in domain
     store = machine.local(FiniteStore)
     return store.change(store.network().cell(variable).keep, domain)

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from itertools import chain
 from operator import itemgetter
 from weakref import WeakKeyDictionary
 
 from hclp.engine.copying import resolve
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, deref
+from hclp.faults import first_of
+from hclp.stores.equal_numbers import Key, keyed_rows
 from hclp.stores.finite.cells import Cell
-from hclp.stores.finite.domains import Domain, Key, key_of
+from hclp.stores.finite.domains import Domain
 from hclp.stores.finite.normal_forms import Rows, rows_of
 
 # A bit for each row under each key is quadratic when most rows have a key of their own.
@@ -27,8 +28,7 @@ class Supports:
     """For each column of a table, the distinct rows that have each key; or, if too many, just the rows."""
 
     def __init__(self, rows: Sequence[Sequence[Term]]) -> None:
-        has_floats = float in set(map(type, chain.from_iterable(rows)))
-        distinct = list(dict.fromkeys(map(tuple, (map(key_of, row) for row in rows) if has_floats else rows)))
+        distinct = list(dict.fromkeys(keyed_rows(rows)))
         self._length = len(distinct)
         self.is_long = self._length > _LONG
         columns = [list(map(itemgetter(at), distinct)) for at in range(len(rows[0]) if rows else 0)]
@@ -62,7 +62,7 @@ class KnownTables:
             kept = rows
         self._recent[id(relation)] = (relation, uses + 1, kept)
         if len(self._recent) > _MOST_RECENT:
-            del self._recent[next(iter(self._recent))]
+            del self._recent[first_of(self._recent)]
         return rows
 
     def supports(self, rows: Rows) -> Supports:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import prod
 
+from hclp.stores.equal_numbers import key_of
 from hclp.stores.finite.cells import Cell, Condition, Propagator, Wipeout
-from hclp.stores.finite.domains import Domain, key_of
+from hclp.stores.finite.domains import Domain
 from hclp.stores.finite.equality import are_equal, equate
 from hclp.stores.finite.normal_forms import Automaton
 from hclp.stores.finite.supports import Supports
