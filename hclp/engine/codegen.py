@@ -14,7 +14,7 @@ from types import TracebackType
 from typing import Any, NamedTuple, TypeAlias
 
 from hclp.engine.modules import Module
-from hclp.engine.terms import Place, Term
+from hclp.engine.terms import Indicator, Place, Term
 
 # What the machine runs: `frame[0](frame)` does one step and returns the next frame.
 # A frame's last item is its continuation, itself a frame.
@@ -26,11 +26,12 @@ _GENERATED = "<hclp clause>"
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """Where in a program a step is, and the goals that it has yet to run."""
+    """Where in a program a step is, and the goals that it has yet to run `after` the one called."""
 
     place: Place | None
     goals: Callable[[], list[Term]]
     module: Module
+    after: Indicator | None = None
 
 
 def site_of(step: Step) -> Site | None:
@@ -46,6 +47,7 @@ def with_site(step: Step, site: Site) -> Step:
 class _Line(NamedTuple):
     text: str
     place: Place | None
+    goal: Indicator | None
 
 
 class Code:
@@ -55,9 +57,10 @@ class Code:
         self.lines: list[_Line] = []
         self.depth = 1
         self.place: Place | None = None
+        self.goal: Indicator | None = None
 
     def emit(self, text: str) -> None:
-        self.lines.append(_Line(" " * self.depth + text, self.place))
+        self.lines.append(_Line(" " * self.depth + text, self.place, self.goal))
 
     @contextmanager
     def block(self, header: str) -> Iterator[None]:
@@ -74,7 +77,7 @@ class Unit:
     """The functions of one predicate, sharing a namespace."""
 
     def __init__(self, runtime: Mapping[str, object]) -> None:
-        self._places: dict[str, list[Place | None]] = {}
+        self._places: dict[str, list[tuple[Place | None, Indicator | None]]] = {}
         self._namespace: dict[str, Any] = {**runtime, "PLACES": self._places}
         self._constants: dict[int, str] = {}
         self._numbers = count()
@@ -92,7 +95,7 @@ class Unit:
         name = name or self.fresh("step")
         code = Code()
         write(code)
-        self._places[name] = [line.place for line in code.lines]
+        self._places[name] = [line[1:] for line in code.lines]
         source = "\n".join([f"def {name}(frame):", *(line.text for line in code.lines)])
         exec(compile(source, _GENERATED, "exec"), self._namespace)
         return with_site(self._namespace[name], site)
@@ -109,10 +112,10 @@ class Unit:
         return name
 
 
-def place_in(traceback: TracebackType) -> Place | None:
-    """The clause that one entry of a traceback was running, if it is generated code."""
+def place_in(traceback: TracebackType) -> tuple[Place | None, Indicator | None]:
+    """The clause and the goal that one entry of a traceback was running, if it is generated code."""
     frame = traceback.tb_frame
     if frame.f_code.co_filename != _GENERATED:
-        return None
-    place: Place | None = frame.f_globals["PLACES"][frame.f_code.co_name][traceback.tb_lineno - 2]
-    return place
+        return None, None
+    place, goal = frame.f_globals["PLACES"][frame.f_code.co_name][traceback.tb_lineno - 2]
+    return place, goal

@@ -20,6 +20,7 @@ from hclp.engine.inline import Dialect, Inliner, Path, is_test
 from hclp.engine.modules import Predicate
 from hclp.engine.scopes import library_arguments, needs_scope
 from hclp.engine.terms import (
+    Indicator,
     Label,
     Term,
     Var,
@@ -125,7 +126,7 @@ class ClauseCompiler:
 
     def _write_call(self, code: Code, path: Path, goals: Goals, term: Term, loop: str | None) -> bool:
         """Write the first of `goals`; say whether control stays in this function."""
-        inliner = self._inliner
+        inliner, code.goal = self._inliner, indicator_of(term)
         if is_compound(term, "=", 2):
             inliner.unification(code, path, term[1], term[2])
             return True
@@ -202,7 +203,7 @@ class ClauseCompiler:
         callee = self._unit.constant(predicate)
         values = self._values(code, path, predicate, arguments)
         self._push_alternative(code, path, rest)
-        items = ", ".join([*values, self._frame(path, rest)])
+        items = ", ".join([*values, self._frame(path, rest, code.goal)])
         if not predicate.defined:
             # Asked here, so that the error has this clause as its place.
             code.emit(f"if not {callee}.defined and not pending: machine.undefined({callee})")
@@ -253,8 +254,10 @@ class ClauseCompiler:
     def _write_tests(self, code: Code, path: Path, tests: list[Term]) -> None:
         for variable in goal_variables(tuple(map(Call, tests))):
             self._inliner.build(code, path, variable)
+        code.goal = indicator_of(tests[0])
         code.emit(f"holds = {self._inliner.test(code, path, tests[0])}")
         for test in tests[1:]:
+            code.goal = indicator_of(test)
             with code.block("if holds"):
                 code.emit(f"holds = {self._inliner.test(code, path.fork(), test)}")
 
@@ -278,7 +281,7 @@ class ClauseCompiler:
         code.emit(push if path.is_needed is None else f"if {path.is_needed}: {push}")
         path.alternative = None
 
-    def _frame(self, path: Path, goals: Goals) -> str:
+    def _frame(self, path: Path, goals: Goals, after: Indicator | None = None) -> str:
         """An expression for the frame that runs `goals` and then the continuation."""
         if not goals:
             return path.continuation
@@ -290,6 +293,6 @@ class ClauseCompiler:
             code.emit(f"{', '.join(['_', *names.values()])}, k = frame")
             self._write_goals(code, Path(names), goals, loop=None)
 
-        site = Site(self._clause.place, cache(lambda: called_terms(goals)), self._module)
+        site = Site(self._clause.place, cache(lambda: called_terms(goals)), self._module, after)
         items = [self._unit.lazy_function(write, site), *(path.names[v] for v in live), path.continuation]
         return f"({', '.join(items)})"

@@ -19,6 +19,7 @@ from hclp.engine.terms import (
 )
 
 # The built-in that receives a labelled goal whole.
+_LOOP = ("$loop", 1)
 LABELLED: Indicator = ("$labelled", 1)
 
 
@@ -99,7 +100,7 @@ class Database:
             return self.resolve((name, len(goal) - 1), module), goal[1:]
         predicate = self.resolve(indicator_of(goal), module)
         if name.prefix or predicate.in_library:
-            return self.resolve(LABELLED, self.system), (goal,)
+            return self.resolve(LABELLED if name.scope is None else _LOOP, self.system), (goal,)
         return predicate, goal[1:]
 
     def is_overridden(self, goal: Term) -> bool:

@@ -11,11 +11,11 @@ from typing import Any, TypeVar
 from hclp.engine.codegen import Frame, Step
 from hclp.engine.database import Database
 from hclp.engine.diagnosis import LIMITS, diagnosed
-from hclp.engine.errors import PrologError, Stopped, existence_error, resource_error
+from hclp.engine.errors import PrologError, Stopped, existence_error, is_instantiation_error, resource_error
 from hclp.engine.limits import Limits
 from hclp.engine.memory import Gauge
 from hclp.engine.modules import Predicate
-from hclp.engine.terms import Term, Var, new_var
+from hclp.engine.terms import Place, Term, Var, new_var
 from hclp.engine.trail import Trail
 
 Service = TypeVar("Service")
@@ -44,10 +44,14 @@ class Task:
     recorded: Any = None
     services: dict[Any, Any] = field(default_factory=dict)
     limits: Limits = field(default_factory=Limits)
-    warnings: set[str] = field(default_factory=set)
+    warnings: set[tuple[str, Place | None]] = field(default_factory=set)
     memory: Gauge = field(default_factory=Gauge)
     # What an explanation is made from, while one is being recorded.
     journal: Any = None
+    # Told of each labelled goal, inside a loop that would lose it.
+    watch: Callable[[Term], None] | None = None
+    # Whether a term has variables that wait for the wishes to be solved.
+    awaits_wishes: Callable[[Term], bool] | None = None
 
 
 class _Outcome(Exception):
@@ -185,11 +189,11 @@ class Machine(Trail):
         if self.recorded is not before:
             self.recorded.on_undoing(self, construct)
 
-    def warn_once(self, warning: Term) -> None:
-        """Give a warning, unless the query has had one of its kind."""
-        if warning[0] not in self.task.warnings:
-            self.task.warnings.add(warning[0])
-            self.warn(warning)
+    def warn_once(self, warning: Term, place: Place | None = None) -> None:
+        """Give a warning, unless the query has had one of its kind, and of its place."""
+        if (warning[0], place) not in self.task.warnings:
+            self.task.warnings.add((warning[0], place))
+            self.warn(warning if place is None else ("at", warning, *place))
 
     def poll(self) -> None:
         """Raise `Stopped` if the work must end. Every long loop calls this."""
@@ -269,7 +273,13 @@ class Machine(Trail):
             except Stopped as stop:
                 frame = self._unwind(stop, base)
             except (PrologError, *LIMITS) as raised:
-                frame = self._unwind(diagnosed(raised, frame), base)
+                frame = self._unwind(self._diagnosed(raised, frame), base)
+
+    def _diagnosed(self, raised: Exception, frame: Frame) -> PrologError:
+        error, awaits_wishes = diagnosed(raised, frame), self.task.awaits_wishes
+        if awaits_wishes is not None and self.recorded is not None and is_instantiation_error(error):
+            error.is_early |= awaits_wishes(("", *frame[1:-1]))
+        return error
 
     def _unwind(self, raised: Exception, base: int) -> Frame:
         self.pending.clear()

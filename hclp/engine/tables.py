@@ -13,15 +13,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, Literal
 
 from hclp.engine.codegen import Frame, Site, Step, site_of
-from hclp.engine.control import Guard, call_later, extended
+from hclp.engine.control import Guard, call_later, extended, refuted
 from hclp.engine.copying import copy, finite_copy
 from hclp.engine.errors import error
 from hclp.engine.modules import Predicate
 from hclp.engine.order import compare, variant_key
-from hclp.engine.terms import AttVar, Term, Var, deref, new_var, subterms
+from hclp.engine.terms import AttVar, Place, Term, Var, deref, is_compound, new_var, subterms
 
 if TYPE_CHECKING:
     from hclp.engine.machine import Machine
@@ -102,6 +103,7 @@ class OpenTables:
         self.queue: list[_Table] = []
         self._machine = machine
         self._cuts: dict[Site, bool] = {}
+        self._negations: dict[Site, bool] = {}
 
     def can_resume(self, continuation: Frame) -> bool:
         """Whether a copy of the frames up to the end of the tabled clause would do just what they do."""
@@ -117,6 +119,23 @@ class OpenTables:
                 return False
             continuation = continuation[-1]
         return True
+
+    def negation_in(self, continuation: Frame) -> Place | Literal[False] | None:
+        """The place, if it is known, of a negation that is under way in the tabled clause; else False."""
+        while continuation[0] is not _solved:
+            if continuation[0] is refuted:
+                return None
+            if (site := site_of(continuation[0])) is not None:
+                if site not in self._negations:
+                    # Its cut is followed by this, where a later negation's own cut is not listed.
+                    pairs = pairwise(site.goals())
+                    self._negations[site] = any(a == "!" and is_compound(b, "$undoing", 2) for a, b in pairs)
+                if self._negations[site]:
+                    return site.place
+            continuation = continuation[-1]
+            if type(continuation) is not tuple or not continuation or not callable(continuation[0]):
+                break
+        return False
 
     def suspend(self, table: _Table, position: int, targets: tuple[Term, ...], continuation: Frame) -> None:
         renaming: dict[Var, Term] = {}
@@ -185,6 +204,8 @@ class Tabling:
 
     def unfinished(self, state: OpenTables, table: _Table, reading: Frame) -> Frame:
         """A cut may keep a reader from seeing that its answer has been bettered."""
+        if (place := state.negation_in(reading[-1])) is not False:
+            self.machine.warn_once(("negated_open_table", self.predicate.culprit), place)
         if self.modes and (self.once_only is not None or not state.can_resume(reading[-1])):
             table.is_drained = True
         return reading

@@ -14,7 +14,7 @@ Terms may be a million deep, so nothing may recurse over one. That includes Pyth
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
@@ -82,7 +82,13 @@ class Place(NamedTuple):
 
 
 class PrologError(Exception):
-    """A thrown term. `place` is the clause or constraint that was running, when that is known."""
+    """A thrown term. `place` is the clause or constraint that was running, when that is known.
+
+    `goal` names what that was calling. One that `is_early` lacks a value that the wishes were to give.
+    """
+
+    goal: Indicator | None = None
+    is_early = False
 
     def __init__(self, term: Term, place: Place | None = None) -> None:
         super().__init__()
@@ -94,6 +100,17 @@ class Quotation(Place):
     """The place of a labelled constraint, which also knows the words that were written there."""
 
     text: str
+
+
+class Scope(NamedTuple):
+    """The variables of a loop or a lambda, each as the argument positions that lead to it.
+
+    A loop's clause has the `local` ones only inside loops. A lambda's has the `shared` ones outside it too.
+    """
+
+    local: tuple[tuple[int, ...], ...] = ()
+    shared: Mapping[str, tuple[int, ...]] = {}
+    has_constraints: bool = False
 
 
 class Label(str):
@@ -110,6 +127,8 @@ class Label(str):
     written: str
     # Whether it names a goal such as criterion/3, and not a level.
     is_preference = False
+    # Set if it names a loop, or the parameters of a lambda.
+    scope: Scope | None = None
 
     def __new__(cls, name: str, place: Place, text: str, prefix: bool) -> Label:
         label = super().__new__(cls, name)
@@ -127,6 +146,13 @@ def new_var() -> Var:
 def deref(term: Term) -> Term:
     while type(term) is Var and term.ref is not None:
         term = term.ref
+    return term
+
+
+def at_path(term: Term, path: Iterable[int]) -> Term:
+    """The part that some argument positions lead to, or None."""
+    for position in path:
+        term = deref(term[position]) if type(term) is tuple and position < len(term) else None
     return term
 
 

@@ -31,7 +31,7 @@ TRUSTED_MODULES = frozenset(
         "stores.": "posting deciding finite.labelling",
         "library.collections.": "avl_trees list_access lists ordered_sets",
         "library.constraints.": "best clpfd clpfd_sets labels stating trade_offs",
-        "library.control.": "aggregates attributes closures sequences solutions tabling",
+        "library.control.": "aggregates attributes closures loops sequences solutions tabling",
         "library.database.": "clauses state",
         "library.loading.": "flags",
         "library.streams.": "formatting term_input",

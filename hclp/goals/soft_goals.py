@@ -15,7 +15,7 @@ from typing import Any
 from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError, is_instantiation_error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Place, Term, Var, deref, is_compound, is_ground, variables
+from hclp.engine.terms import Place, Quotation, String, Term, Var, deref, is_compound, is_ground, variables
 from hclp.goals.reach import Reaches
 from hclp.goals.watching import Probe, Touched
 from hclp.stores.equal_numbers import canonical_constant
@@ -45,12 +45,17 @@ def as_written(goal: Term) -> Term:
     return goal[2][1] if is_compound(goal, "^", 2) and is_compound(goal[2], "$post", 2) else goal
 
 
+def hiding_warning(goal: Term, place: Place | None) -> Term:
+    return ("hidden_values", String(place.text) if isinstance(place, Quotation) else goal)
+
+
 class SoftGoal:
     """One that `commits` may hold for values that its first proof passes over. It `has_hidden` some
-    once that has been seen to happen.
+    once that has been seen to happen, and then perhaps `warns`.
     """
 
-    def __init__(self, machine: Machine, goal: Term, place: Place | None) -> None:
+    def __init__(self, machine: Machine, goal: Term, place: Place | None, *, warns: bool = False) -> None:
+        self._warns = warns
         self._machine, self._goal, self._place = machine, goal, place
         private = variables(goal[1]) if is_compound(goal, "^", 2) else []
         self.shared = [variable for variable in variables(goal) if variable not in private]
@@ -84,6 +89,7 @@ class SoftGoal:
                         machine.undo(mark)
                         raise NeedsValues
                     self._finish(probe, before)
+                    self._note_hiding(probe)
                     is_proved = True
                     yield True
             except PrologError as error:
@@ -97,10 +103,19 @@ class SoftGoal:
                 self.has_hidden = True
                 if every or not is_proved:
                     raise NeedsValues
+                self._note_hiding(probe)
             if self._negates:
                 break
         if fault is not None and not (has_run and any(type(deref(v)) is float for v in self.shared)):
             raise fault
+
+    def _note_hiding(self, probe: Probe | None) -> None:
+        if probe is not None and probe.has_hidden:
+            self.has_hidden = True
+            if self._warns:
+                self._machine.warn_once(
+                    hiding_warning(as_written(self._pattern[1]), self._place), self._place
+                )
 
     def _start(self, goal: Term, probe: Probe | None) -> bool:
         machine, suspensions = self._machine, self._machine.local(Suspensions)

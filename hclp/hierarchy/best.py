@@ -19,7 +19,7 @@ from hclp.engine.errors import PrologError, Stopped, resource_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, Term, conjunction, subterms
 from hclp.hierarchy.trace import Trace
-from hclp.model.options import COUNTING_WHAT_IS_MET, MOST_REMEMBERED, Options
+from hclp.model.options import COUNTING_WHAT_IS_MET, LOCAL, MOST_REMEMBERED, Options
 from hclp.stores.snapshots import Snapshot, snapshot
 from hclp.stores.suspensions import Suspensions, newest_first
 
@@ -33,6 +33,8 @@ if TYPE_CHECKING:
     from hclp.hierarchy.solved import Solved
 
 _LARGEST_REMEMBERED = 200
+# The derivations whose wishes are checked for values that their domains lack.
+_MOST_CHECKED = 1000
 _UNRECORDED = nullcontext()
 
 
@@ -160,12 +162,14 @@ class BestSearch(Guard):
     ) -> Frame | None:
         """What to do about a required disjunction, if not to try each of its alternatives."""
         machine, self._has_split = self.machine, True
+        if self.options.comparator_name in LOCAL and self.options.solver != "houria":
+            return continuation if self.either_or.keeps_whole(disjunction, place, continuation) else None
         if self.either_or.defers(disjunction, place, continuation):
             return continuation
         has_wishes = machine.recorded is not self._outer_recorded or self._competition is not None
         if not has_wishes or self._has_answered or self._is_concluding or self._limits.reached():
             return None
-        if self.options.solver == "houria" or self.competition.comparator.is_local:
+        if self.options.solver == "houria":
             return None
         if not self.either_or.should_start_again(continuation):
             return None
@@ -212,8 +216,10 @@ class BestSearch(Guard):
         undecided = self._suspensions.undecided(self._outer_uncertain)
         if self._streams and machine.recorded is self._outer_recorded and not undecided:
             return self._give_plain()
-        from hclp.hierarchy.recording import hierarchy_of
+        from hclp.hierarchy.recording import check_wishes, hierarchy_of
 
+        if self._suspensions.uncertain is not None and self._derivations <= _MOST_CHECKED:
+            check_wishes(machine, self._outer_recorded, is_metric=self.competition.comparator.is_metric)
         notes = tuple(newest_first(self._searches.notes, self._outer_notes))[::-1]
         hierarchy = hierarchy_of(
             machine, self._derivations, self.levels, self.template, self._outer_recorded, undecided, notes
@@ -347,6 +353,8 @@ class BestSearch(Guard):
             machine.assign(self, "active", False)
         else:
             self.leave()
+        if self._has_split:
+            self.either_or.leave()
         machine.assign(self._searches, "current", self._outer)
         machine.assign(self._limits, "deadline", self._outer_deadline)
         if machine.recorded is not self._outer_recorded:

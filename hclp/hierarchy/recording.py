@@ -20,6 +20,7 @@ from hclp.engine.terms import (
     variables,
 )
 from hclp.hierarchy.hierarchy import Hierarchy, Notes
+from hclp.hierarchy.mistakes import check_values
 from hclp.model.problem import Wish
 from hclp.model.rankings import Ranking
 from hclp.model.statements import Incompatibility, Statement
@@ -29,7 +30,7 @@ from hclp.stores.expressions import Linearizer, NotLinear, Undefined
 from hclp.stores.rationals import Rational
 from hclp.stores.sizes import check_size
 from hclp.stores.snapshots import snapshot
-from hclp.stores.suspensions import Suspension
+from hclp.stores.suspensions import Suspension, has_been_stored
 from hclp.syntax.operators import REQUIRED
 
 # The least memory that copying and judging a soft constraint takes. No limit is looked at until that is done.
@@ -120,6 +121,20 @@ def _recorded_since(machine: Machine, start: Any) -> Iterator[Any]:
     while entry is not start:
         yield entry
         entry = entry.older
+
+
+def awaits_wishes(machine: Machine, term: Term) -> bool:
+    """Whether a term has a variable of a store, or of a soft constraint that has been recorded."""
+    own = set(variables(term))
+    wishes = (entry.constraint for entry in _recorded_since(machine, None) if isinstance(entry, Recorded))
+    return any(map(has_been_stored, own)) or any(not own.isdisjoint(variables(wish)) for wish in wishes)
+
+
+def check_wishes(machine: Machine, start: Any, *, is_metric: bool) -> None:
+    for entry in list(_recorded_since(machine, start))[::-1]:
+        if isinstance(entry, Recorded):
+            place = None if entry.label is None else entry.label.place
+            check_values(machine, entry.constraint, place, is_metric=is_metric)
 
 
 def closing_goals(machine: Machine, start: Any) -> list[Term]:

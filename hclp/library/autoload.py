@@ -64,7 +64,7 @@ TRADE_OFF_PREDICATES = (
 # The module that declares each of them.
 _PYTHON_LIBRARY = {
     ("$labelled", 1): "hclp.library.constraints.labels",
-    ("$require", 1): "hclp.library.constraints.required_goals",
+    ("$require", 2): "hclp.library.constraints.required_goals",
     **dict.fromkeys(CONSTRAINT_PREDICATES, "hclp.library.constraints.stating"),
     **dict.fromkeys(FINITE_DOMAIN_PREDICATES, "hclp.library.constraints.clpfd"),
     **dict.fromkeys(TRADE_OFF_PREDICATES, "hclp.library.constraints.trade_offs"),

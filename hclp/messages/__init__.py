@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from hclp.engine.errors import PrologError
+from hclp.engine.errors import PrologError, is_instantiation_error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import NIL, Place, String, Term, is_compound, operands, split_list, variables
+from hclp.engine.terms import NIL, Place, String, Term, Var, is_compound, operands, split_list, variables
 from hclp.library.environment import Environment
-from hclp.messages import catalogues, embedding, input_output, libraries, limits, prolog
+from hclp.messages import catalogues, embedding, input_output, libraries, limits, prolog, traps
 from hclp.syntax.spelling import variable_name
 
 _LONGEST_TERM = 300
@@ -65,6 +65,9 @@ _RESOURCES = {
 _UNDECIDABLE = {
     "nonlinear": "{} is still nonlinear at the end of the derivation, so the best answer cannot be decided; "
     "give more of its variables values",
+    "squares": "{} is still nonlinear at the end of the derivation, so the best answer cannot be decided; "
+    "to make a sum of squares least, state each difference as a wish, such as weak X = 1, "
+    "under :- comparator(least_squares)",
     "no_domain": "{} has a variable with an infinite domain, so the best answer cannot be decided; "
     "bound it with in/2",
     "conflict": "the nearest valuations do not meet {}, which cannot be optimised over, "
@@ -103,7 +106,10 @@ _DISAGREEMENTS = {
 
 
 def error_text(machine: Machine, error: PrologError) -> str:
-    return _Wording(machine, error.term).at(error.place, "error", error.term)
+    term = error.term
+    if is_instantiation_error(error) and error.goal is not None and isinstance(term[2], Var):
+        term = ("error", term[1], ("context", ("/", *error.goal), term[2]))
+    return _Wording(machine, term).at(error.place, "error", term) + traps.EARLY * error.is_early
 
 
 def warning_text(machine: Machine, warning: Term) -> str:
@@ -176,7 +182,7 @@ class _Wording:
 
     def _sentence(self, formal: Term) -> str:
         text = self._text
-        for subject in (prolog, input_output, catalogues, libraries, embedding, limits):
+        for subject in (prolog, input_output, catalogues, libraries, embedding, limits, traps):
             sentence: str | None = subject.sentence(formal, text)
             if sentence is not None:
                 return sentence
@@ -279,16 +285,6 @@ class _Wording:
                 return f"the clauses of {self._text(culprit)} are apart; is discontiguous/1 missing?"
             case ("redefined", culprit, str(place)):
                 return f"this replaces the {self._text(culprit)} defined at {place}"
-            case ("soft_constraints_undone", str(construct), String() as first):
-                return (
-                    f"{construct} undoes soft constraints without solving them ({first.text}); "
-                    "use maplist to keep them, or best/1 to solve them there"
-                )
-            case ("not_a_number", value):
-                return (
-                    f"{self._text(value)} was refused as the value of a variable in an arithmetic equation; "
-                    "in a constraint A-B is a subtraction, so write a pair as slot(A, B)"
-                )
             case "undecided_directive":
                 return "this directive leaves a required constraint undecided; best/1 decides it"
         return self._text(warning)

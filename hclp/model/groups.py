@@ -138,7 +138,7 @@ def groups_of(machine: Machine, wishes: Sequence[Wish]) -> list[Group]:
             simple = all(
                 is_primitive(p) and not machine.database.is_overridden(p) for p in conjuncts(wish.constraint)
             )
-            goal = None if simple else SoftGoal(machine, wish.constraint, wish.place)
+            goal = None if simple else SoftGoal(machine, wish.constraint, wish.place, warns=True)
             groups[key] = Group(wish, linear, goal, subject, variables(wish.constraint))
         groups[key].price += price
         groups[key].members.append(position)

@@ -22,6 +22,7 @@ COMPARATORS = (
 )
 # Under these a later derivation may beat any answer. Plain Prolog knows that without loading a comparator.
 COUNTING_WHAT_IS_MET = ("satisfied_count", "satisfied_best_case", "satisfied_weight")
+LOCAL = ("locally_predicate", "locally_metric")
 SOLVERS = ("auto", "houria")
 
 # Plain answers are remembered, up to this many, so that a later soft derivation does not repeat them.

@@ -141,8 +141,8 @@ class Case:
         return self.by_model.stopped(optimum.stopped) if optimum and optimum.stopped else optimum
 
     def refuse_choices(self) -> None:
-        """Only an outside solver takes deferred disjunctions. The error makes the search split them."""
-        if any(own.kind.is_choice for own in self.problem.required.waiting):
+        """Deferred disjunctions are too many for the stores. The error makes the search split them."""
+        if not self.comparator.is_local and any(own.kind.is_choice for own in self.problem.required.waiting):
             raise resource_error("solver")
 
     def exactly(self) -> Optimum | None:

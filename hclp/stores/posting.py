@@ -63,10 +63,8 @@ def post(machine: Machine, constraint: Term, place: Place | None = None, trial: 
                     goal = ("$either", part, [place])
             else:
                 is_watched = machine.local(Suspensions).probe is not None
-                goal = (
-                    "$watched" if is_watched else "call" if trial else "$require",
-                    without_read_only(part),
-                )
+                goal = ("$watched" if is_watched else "call", without_read_only(part))
+                goal = goal if is_watched or trial else ("$require", goal[1], [place])
             return machine.schedule(conjunction([goal, *rest]))
         if not holds:
             return False

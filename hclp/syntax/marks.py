@@ -18,6 +18,7 @@ FINITE_CONSTRAINTS = frozenset(
     | {("global_cardinality", 3), ("lex_chain", 1), ("scalar_product", 4), ("serialized", 2), ("sum", 3)}
     | {("tuples_in", 2), ("zcompare", 3)}
 )
+LOOPS = frozenset({("every", 2), ("collect", 3)})
 
 MARKED_ANYWHERE = frozenset({REQUIRED, "soft", *(name for name, _ in PREFERENCES)})
 MARKED_INSIDE = MARKED_ANYWHERE | {name for name, _ in FINITE_CONSTRAINTS}

@@ -13,10 +13,11 @@ from collections.abc import Generator, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
 
-from hclp.engine.terms import CONS, NIL, Label, String, Term, Var, is_compound, make_list, new_var
+from hclp.engine.terms import CONS, NIL, Label, Scope, String, Term, Var, is_compound, make_list, new_var
 from hclp.syntax.hints import clash_hint, hint, not_a_level, typeset_hint
-from hclp.syntax.marks import FINITE_CONSTRAINTS, FINITE_OPERATORS, PREFERENCES
+from hclp.syntax.marks import FINITE_CONSTRAINTS, FINITE_OPERATORS, LOOPS, PREFERENCES
 from hclp.syntax.operators import LABEL_PRIORITY, Operators
+from hclp.syntax.scoping import mark_scopes
 from hclp.syntax.source import Source, SyntaxFault
 from hclp.syntax.spelling import atom_text
 from hclp.syntax.tokens import Token
@@ -25,6 +26,7 @@ _RELATION_PRIORITY = 700
 _NAMES = ("name", "quoted")
 _OPERANDS = ("variable", "number", "integers", "string", "codes")
 _ARITHMETIC_RELATIONS = frozenset(["<", ">", "=<", ">=", "=:=", "=\\=", *FINITE_OPERATORS])
+_PARAMETERS = ((CONS, 3), ("/", 3))
 _NEGATION = "#\\"
 # A label quotes at most this many characters, or labels inside labels would cost their square.
 _LONGEST_QUOTATION = 5000
@@ -50,6 +52,7 @@ class Parser:
         self._at = 0
         # A text that needs no full stop is a query or a term, not a clause with a head.
         self._needs_end = False
+        self._has_scopes = False
 
     def clause(self, needs_end: bool) -> Term:
         self._needs_end = needs_end
@@ -57,6 +60,8 @@ class Parser:
         token = self._tokens[self._at]
         if token.kind != "end" and (needs_end or token.kind != "eof"):
             raise self._unexpected("an operator or a full stop")
+        if self._has_scopes:
+            mark_scopes(term, self.variables)
         return term
 
     def _term(self, maximum: int, closers: str) -> _Rule:
@@ -82,6 +87,13 @@ class Parser:
             if name in FINITE_OPERATORS:
                 self._operators.dormant = frozenset()
                 left = (self._label(name, start, prefix=False), *left[1:])
+            elif (
+                name == ">>"
+                and infix
+                and type(left[1]) is tuple
+                and (left[1][0], len(left[1])) in _PARAMETERS
+            ):
+                left = (name, (self._scope(left[1][0], start), *left[1][1:]), left[-1])
             priority = operator.priority
 
     def _primary(self, maximum: int, closers: str) -> _Rule:
@@ -146,6 +158,8 @@ class Parser:
             elif (name, len(arguments)) in PREFERENCES:
                 name = marked = self._label(name, start, prefix=False)
                 marked.is_preference = True
+            elif (name, len(arguments)) in LOOPS and (start or not self._needs_end):
+                name = self._scope(name, start)
             elif (name, len(arguments)) in FINITE_CONSTRAINTS and (start or not self._needs_end):
                 name = self._label(name, start, prefix=False)
             return (CONS if name == "." and len(arguments) == 2 else name, *arguments), 0
@@ -222,6 +236,11 @@ class Parser:
         label = Label(name, place, "".join(" " * t.spaced + self._text(t) for t in tokens).strip(), prefix)
         vars(label)["written"] = written
         return label
+
+    def _scope(self, name: str, start: int) -> Label:
+        mark = Label(name, self._source.place(self._tokens[start].start), "", prefix=False)
+        mark.scope, self._has_scopes = Scope(), True
+        return mark
 
     def _is_paper_label(self, level: Term, maximum: int) -> bool:
         """Whether the pair just read is ``(Level, Weight)``, perhaps with a misspelt level."""

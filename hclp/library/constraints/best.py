@@ -8,12 +8,14 @@ from hclp.engine.control import call_goal
 from hclp.engine.errors import domain_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
-from hclp.engine.terms import NIL, Place, Term, variables
+from hclp.engine.terms import NIL, Place, Term, make_list, variables
 from hclp.hierarchy.best import BestSearch, Searches
 from hclp.library.arguments import atom
 from hclp.library.environment import Environment
 from hclp.model.options import Options
 from hclp.syntax.operators import REQUIRED
+
+_SOUND_HARD = ("requir", "hard", "must", "mandator", "compulsor", "obligator", "essential", "necessar")
 
 
 class LoadOptions:
@@ -83,6 +85,10 @@ def levels(machine: Machine, names: Term) -> bool:
     soft = given[1:] if given[:1] == [REQUIRED] else given
     if REQUIRED in soft or "weight" in soft or len(set(soft)) < len(soft):
         raise domain_error("levels", names)
-    machine.shared(Environment).operators.levels = tuple(soft)
+    environment = machine.shared(Environment)
+    if given and given[0] != REQUIRED and given[0].lower().startswith(_SOUND_HARD):
+        warning = ("soft_first_level", given[0], make_list([REQUIRED, *given]))
+        environment.loading[-1].warn(warning) if environment.loading else machine.warn(warning)
+    environment.operators.levels = tuple(soft)
     machine.database.relink()
     return True

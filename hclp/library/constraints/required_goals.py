@@ -6,21 +6,30 @@ is called as in Prolog, and is checked again if it has looked at a variable that
 
 from __future__ import annotations
 
+from contextlib import suppress
+from functools import partial
+from itertools import islice
 from typing import Any
 
 from hclp.engine.builtins import COMPUTED_GOALS, control, deterministic
 from hclp.engine.codegen import Frame
 from hclp.engine.control import Guard, call_goal, leave_guard
+from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError, is_instantiation_error
 from hclp.engine.machine import Machine, provable
-from hclp.engine.terms import Term, Var, deref, is_compound, is_ground, variables
+from hclp.engine.terms import Place, Term, Var, deref, indicator_of, is_compound, is_ground, variables
+from hclp.goals.purity import Purity
 from hclp.goals.quantifiers import quantified
 from hclp.goals.reach import Reaches
-from hclp.goals.soft_goals import NeedsValues, SoftGoal, with_private
+from hclp.goals.soft_goals import NeedsValues, SoftGoal, hiding_warning, with_private
 from hclp.goals.watching import Probe, Touched
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.recording import Recorded
+from hclp.hierarchy.suspicions import Suspicions
 from hclp.stores.suspensions import Suspensions, Unjudged, has_been_stored
+from hclp.stores.trials import trial
+
+_MOST_PROOFS = 20
 
 
 def _free(goal: Term) -> list[Var]:
@@ -33,7 +42,7 @@ def _test(goal: Term) -> Term:
 
 
 @control("$require", goals=COMPUTED_GOALS)
-def _require(machine: Machine, goal: Term, continuation: Frame) -> Frame:
+def _require(machine: Machine, goal: Term, place: list[Place | None], continuation: Frame) -> Frame:
     free = _free(goal)
     if not free or not machine.shared(Reaches).of(goal).impure:
         if stored := [variable for variable in free if has_been_stored(variable)]:
@@ -43,8 +52,23 @@ def _require(machine: Machine, goal: Term, continuation: Frame) -> Frame:
         goal = goal if machine.database.is_overridden(goal) else (":", "system", ("member", *goal[1:]))
     if stored := [variable for variable in free if has_been_stored(variable)]:
         return _Judging(machine, goal, stored, continuation).start()
+    suspicions, suspect = machine.local(Suspicions), place[0] or indicator_of(goal)
+    if not suspicions.is_settled(suspect):
+        suspicions.note(suspect, partial(_hiding, machine, copy(goal), place[0]), place[0], needs_wishes=True)
     called = ("*->", ("call", goal), ("$check_later", goal, [machine.recorded]))
     return call_goal(machine, (";", called, ("$after_failure", goal)), continuation)
+
+
+def _hiding(machine: Machine, goal: Term, place: Place | None) -> Term:
+    """The warning for a copy of a goal, if its first proofs show that it commits to a value."""
+    if not machine.shared(Purity).is_harmless(goal):
+        return None
+    tried = SoftGoal(machine, with_private(machine, goal, list(quantified(goal))), None)
+    with suppress(NeedsValues, PrologError), trial(machine):
+        for _ in islice(tried.proofs(), _MOST_PROOFS):
+            if tried.has_hidden:
+                break
+    return hiding_warning(goal, place) if tried.has_hidden else None
 
 
 @control("$after_failure")
@@ -67,7 +91,7 @@ def _resume(machine: Machine, goal: Term, wanted: Term, continuation: Frame) -> 
         return call_goal(machine, _test(goal), continuation)
     if still := variables(("", wanted, *filter(has_been_stored, variables(goal)))):
         return _Judging(machine, goal, still, continuation).start()
-    return _require(machine, goal, continuation)
+    return _require(machine, goal, [None], continuation)
 
 
 class _Patience(Guard):

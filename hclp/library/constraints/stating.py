@@ -5,6 +5,8 @@ This module is loaded on first use; `autoload` lists its predicates.
 
 from __future__ import annotations
 
+from functools import partial
+
 from hclp.engine.bodies import callable_term, check_body
 from hclp.engine.builtins import COMPUTED_GOALS, deterministic
 from hclp.engine.copying import copy
@@ -31,9 +33,12 @@ from hclp.engine.terms import (
     variables,
 )
 from hclp.hierarchy.best import Searches
-from hclp.hierarchy.recording import RecordedRanking, level_number, record, weight_of
+from hclp.hierarchy.mistakes import check_terms
+from hclp.hierarchy.recording import RecordedRanking, awaits_wishes, level_number, record, weight_of
+from hclp.hierarchy.suspicions import Suspicions
 from hclp.library.arguments import is_unbound
 from hclp.library.environment import Environment
+from hclp.library.loading.misplaced import Misplaced
 from hclp.preferences.orders import ranking_of
 from hclp.solvers.store_search.inquiries import entailed, infimum, integer_infimum
 from hclp.stores.combinations import conjuncts
@@ -60,7 +65,15 @@ def state(machine: Machine, goal: Term) -> bool:
         raise PrologError(fault.term, label.place) from None
 
 
+def _note_wish(machine: Machine) -> None:
+    if not (suspicions := machine.local(Suspicions)).has_wishes:
+        machine.task.awaits_wishes = partial(awaits_wishes, machine)
+        machine.shared(Misplaced).warn()
+        suspicions.note_label(is_wish=True)
+
+
 def _preference(machine: Machine, goal: Term, place: Place) -> bool:
+    _note_wish(machine)
     if goal[0] == "lexicographic":
         return lexicographic(machine, goal[1], place)
     from hclp.library.constraints.trade_offs import STATEMENTS
@@ -85,11 +98,14 @@ def soft(machine: Machine, level: Term, weight: Term, constraint: Term) -> bool:
 
 
 def _constrain(machine: Machine, level: Term, weight: Term, constraint: Term, label: Label | None) -> bool:
+    check_terms(machine, constraint, None if label is None else label.place)
     if level == REQUIRED:
+        machine.local(Suspicions).note_label(is_wish=False)
         if weight != 1:
             weight_of(weight)
         return _require(machine, constraint, label)
     level_number(level, machine.shared(Environment).operators.levels)
+    _note_wish(machine)
     entry = record(machine, level, weight, constraint, label)
     if machine.task.journal is not None:
         machine.task.journal.watch(constraint)

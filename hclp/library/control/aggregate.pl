@@ -32,7 +32,9 @@ aggregate(Template, Discriminator, Goal, Result) :-
     setof(Discriminator-Template, Goal, Pairs), pairs_values(Pairs, Instances),
     '$aggregate_instances'(Template, Instances, Result).
 
-foreach(Generator, Goal) :- '$instances'(Generator, Goal, Goals), maplist(call, Goals).
+foreach(Generator, Goal) :-
+    '$instances'(Generator, Goal, Goals),
+    '$watch_copies'(Goal, Goals, Outer), maplist(call, Goals), '$watch_as_before'(Outer).
 
 % A copy of Term for each solution of Generator. The variables that are not Generator's stay shared.
 '$instances'(Generator, Term, Copies) :-

@@ -11,9 +11,11 @@ from hclp.engine.cycles import is_cyclic
 from hclp.engine.errors import domain_error, instantiation_error, type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
-from hclp.engine.terms import CONS, NIL, String, Term, deref, is_compound, new_var, variables
+from hclp.engine.terms import CONS, NIL, Label, String, Term, at_path, deref, is_compound, new_var, variables
+from hclp.hierarchy.suspicions import Suspicions
 from hclp.library.arguments import is_unbound
 from hclp.stores.snapshots import Snapshot, snapshot
+from hclp.stores.suspensions import has_been_stored
 from hclp.syntax.grammar_rules import translate_body, translate_rule
 
 
@@ -22,9 +24,17 @@ def apply_lambda(machine: Machine, parameters: Term, body: Term, *rest: Term) ->
     """``Free/Parameters>>Body``: every variable but those in Free is new for each call."""
     *arguments, continuation = rest
     parameters, free = deref(parameters), NIL
+    written = (">>", parameters, body)
     if is_compound(parameters, "/", 2):
         _, free, parameters = parameters
     copied = snapshot(("", parameters, body), shared=() if free is NIL else variables(free))
+    if (
+        type(written[1]) is tuple
+        and type(mark := written[1][0]) is Label
+        and mark.scope
+        and mark.scope.shared
+    ):
+        _check_copies(machine, mark, written, free, bool(copied.linear or copied.waiting))
     if machine.makes_cells and not (copied.linear or copied.waiting or is_cyclic(body)):
         own = set(variables(("", parameters, body))) - set(variables(free))
         copied = Snapshot(renamed_around_cells(("", parameters, body), {each: new_var() for each in own}))
@@ -42,6 +52,25 @@ def apply_lambda(machine: Machine, parameters: Term, body: Term, *rest: Term) ->
         if machine.pending
         else call_goal(machine, goal, continuation)
     )
+
+
+def _check_copies(machine: Machine, mark: Label, written: Term, free: Term, copies_constraints: bool) -> None:
+    """Of the variables that the clause has outside the lambda too."""
+    assert mark.scope is not None
+    is_stating, suspicions = mark.scope.has_constraints, machine.local(Suspicions)
+    if not (is_stating or copies_constraints) or suspicions.is_settled(id(mark)):
+        return
+    kept = set(variables(free))
+    names = [
+        name
+        for name, path in mark.scope.shared.items()
+        if any(
+            v not in kept and (is_stating or has_been_stored(v)) for v in variables(at_path(written, path))
+        )
+    ]
+    listed = String(names[0] if len(names) == 1 else f"[{', '.join(names)}]")
+    warning = ("lambda_copies", String(" and ".join(names)), listed) if names else None
+    suspicions.note(id(mark), lambda: warning, mark.place)
 
 
 @control("apply", goals=COMPUTED_GOALS, scoped=(0,))

@@ -1,4 +1,4 @@
-"""All the solutions of a goal: findall, bagof, setof and forall."""
+"""All the solutions of a goal: findall, bagof and setof."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 from hclp.engine.bodies import CONNECTIVES
 from hclp.engine.builtins import control
 from hclp.engine.codegen import Frame
-from hclp.engine.control import call_goal, negation
+from hclp.engine.control import call_goal
 from hclp.engine.machine import Machine
 from hclp.engine.order import sort_key, variant_key
 from hclp.engine.terms import NIL, Term, Var, deref, is_compound, make_list, variables
@@ -58,18 +58,6 @@ def findall_with_tail(
         return continuation if machine.unify(results, make_list(found, tail)) else machine.fail()
 
     return _collect(machine, template, goal, "findall/3", finish)
-
-
-@control("forall", goals=(0, 1))
-def forall(machine: Machine, condition: Term, action: Term, continuation: Frame) -> Frame:
-    counterexample = (",", ("call", condition), ("$unproved", action, [machine.recorded]))
-    return negation(machine, counterexample, "forall/2", continuation)
-
-
-@control("$unproved", goals=(0,))
-def _unproved(machine: Machine, action: Term, recorded: list[Any], continuation: Frame) -> Frame:
-    machine.note_undoing(recorded[0], "forall/2")
-    return negation(machine, action, "forall/2", continuation)
 
 
 @control("^", goals=(1,))

@@ -19,6 +19,7 @@ from hclp.engine.terms import Indicator, Place, String, Term, indicator_of, is_c
 from hclp.library.environment import Environment
 from hclp.library.loading.conditionals import Conditionals
 from hclp.library.loading.expansion import expanded, has_hooks, no_matching_rule
+from hclp.library.loading.misplaced import Misplaced
 from hclp.library.loading.modules import declare_module, import_from
 from hclp.library.loading.sources import Sources, read_file, source_path
 from hclp.stores.suspensions import Suspensions
@@ -98,6 +99,10 @@ def _checkpoint(machine: Machine) -> Callable[[], None]:
     return restore
 
 
+def _is_syntax_error(fault: PrologError) -> bool:
+    return is_compound(fault.term, "error", 2) and is_compound(fault.term[1], "syntax_error", 1)
+
+
 class Loading:
     """One load. `module` is where clauses go, and `files` has the file being read and those that include it.
 
@@ -137,6 +142,9 @@ class Loading:
             if not self._errors:
                 self.place = place
                 self._guarded(partial(self._run_directive, goal))
+        machine.shared(Misplaced).look(
+            self.module, self.source_key, is_faulty=any(map(_is_syntax_error, self._errors))
+        )
         if self._errors:
             entries = [("at", e.term, *(e.place or ("", 0))) for e in self._errors]
             raise error(("load_errors", make_list(entries)))
@@ -178,9 +186,7 @@ class Loading:
             return action()
         except (PrologError, *LIMITS) as raised:
             fault = diagnosed(raised, (action,))
-            if self._conditionals.is_on or not (
-                is_compound(fault.term, "error", 2) and is_compound(fault.term[1], "syntax_error", 1)
-            ):
+            if self._conditionals.is_on or not _is_syntax_error(fault):
                 self._errors.append(PrologError(fault.term, fault.place or self.place))
             return None
 

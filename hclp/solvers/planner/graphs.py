@@ -102,7 +102,7 @@ class _Planning:
             methods.append(_method(every, [variable for variable in every if variable not in inputs]))
             self._declared[methods[-1]] = declared
         if not methods and not all(map(is_primitive, conjuncts(constraint))):
-            goal = SoftGoal(self._machine, without_read_only(constraint), source.place)
+            goal = SoftGoal(self._machine, without_read_only(constraint), source.place, warns=True)
             source, fixed = source._replace(goal=goal), read_only_variables(constraint)
             methods = [
                 _method(goal.shared, outputs)
