@@ -104,7 +104,8 @@ def criteria_model(
         return flattened
 
     optimiser = Modelled(space, comparator, workers, [each.subjects for each in own], extension).taken
-    if optimiser is None or optimiser.model.has_reals:
+    # A flat model's squares are exact only while they are made least, so they cannot be kept at their best.
+    if optimiser is None or optimiser.model.has_reals or optimiser.flat.squares:
         return None
     optimiser.is_easy = True
     return CriteriaModel(optimiser, criteria, ranks, complete)

@@ -58,11 +58,11 @@ def test_domains_are_sets(first, second, negate_first, negate_second):
 
 
 def test_a_domain_describes_itself():
-    sparse, colours = parse_domain(read("inf..0 \\/ 5")), Domain.of(["red", 1.0, 1])
+    sparse, colours = parse_domain(read("inf..0 \\/ 5")), Domain.of(["red", 2.0, 1, 1.0])
     assert (sparse.is_finite, sparse.is_integer, sparse.low, sparse.high) == (False, True, None, 5)
     assert sparse.intervals() == [(None, 0), (5, 5)]
     assert (colours.is_finite, colours.is_integer, colours.size) == (True, False, 3)
-    assert list(map(repr, colours.values())) == ["1", "'red'", "1.0"]
+    assert list(map(repr, colours.values())) == ["1", "'red'", "2.0"]
 
 
 def test_restricting_propagates():

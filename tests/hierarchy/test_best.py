@@ -95,7 +95,7 @@ def test_undone_soft_constraints_are_warned_of_once(construct):
     assert warnings == []
     list(program.query(f"p, {construct}"))
     assert len(warnings) == 1
-    assert "maplist" in warnings[0]
+    assert "every/2" in warnings[0]
 
 
 @pytest.mark.parametrize("goal", ["between(1, inf, X), weak X > 2", "weak between(3, inf, X)"])

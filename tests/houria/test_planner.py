@@ -270,3 +270,20 @@ def test_the_manual():
     runner = doctest.DocTestRunner()
     failed, attempted = runner.run(doctest.DocTestParser().get_doctest(text, {}, manual.name, str(manual), 0))
     assert attempted and not failed
+
+
+def test_a_weight_or_a_strength_is_changed_in_place(planner):
+    x, y = planner.variable("x"), planner.variable("y")
+    one, two = planner.add(x == 1, Strength.WEAK, 2), planner.add(x == 2, Strength.WEAK)
+    planner.add(y == 2 * x)
+    two.weight = 5
+    assert (x.value, y.value, planner.proven) == (2, 4, True)
+    one.strength = Strength.REQUIRED
+    with pytest.raises(NoSolutionGraph):
+        two.strength = Strength.REQUIRED
+    with pytest.raises(ValueError, match="positive"):
+        two.weight = 0
+    assert (y.value, two.strength, two.weight, planner.unenforced) == (2, Strength.WEAK, 5, (two,))
+    planner.remove(two)
+    with pytest.raises(ValueError, match="removed"):
+        two.weight = 1

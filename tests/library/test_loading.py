@@ -66,7 +66,7 @@ def test_warnings():
     program_of("a(1).\nb.\na(2).\n:- weak _ = 1.", warnings).loads("b.", name="second")
     assert [warning.split(" warning: ")[0] for warning in warnings] == ["text:3:", "text:4:", "second:1:"]
     assert "clauses of a/1" in warnings[0]
-    assert "use maplist to keep them, or best/1" in warnings[1]
+    assert "use every/2 to keep them, or best/1" in warnings[1]
     assert "replaces the b/0 defined at text:2" in warnings[2]
 
 

@@ -29,7 +29,7 @@ SOFT = st.lists(
     min_size=1,
     max_size=5,
 )
-HIERARCHIES = st.tuples(st.lists(RELATIONS, max_size=2), SOFT)
+HIERARCHIES = st.tuples(st.lists(RELATIONS | st.tuples(st.just("or"), PLAIN, PLAIN), max_size=2), SOFT)
 FEWER = settings(max_examples=settings().max_examples * 2 // 5)
 
 

@@ -237,3 +237,14 @@ def test_operators_and_grammar_rules():
 def test_a_table_of_integers_reads_as_the_grammar_would(text):
     # A comment after each bracket keeps a list from being one token.
     assert canonical(text) == canonical(text.replace("[", "[/**/"))
+
+
+@pytest.mark.parametrize("label", ["weak {}", "weak {} weight 2", "(weak, 2) {}", "(L, 2) {}", "required {}"])
+@pytest.mark.parametrize("gap", ["", " "])
+@pytest.mark.parametrize("operator", [name for name in Operators().prefix if name != ":-"])
+def test_every_prefix_operator_can_follow_every_label(label, gap, operator):
+    operand = "a" if operator == "$" else "X #= 1 #\\/ Y"
+    constraint = f"{operator}{' ' if operator.isalpha() else gap}{operand}"
+    term = read(label.format(constraint))
+    assert term[0].prefix
+    assert variant_key(term[3 if term[0] == "soft" else 1]) == variant_key(read(constraint))

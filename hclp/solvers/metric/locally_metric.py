@@ -86,7 +86,7 @@ class _LocallyMetric:
         terms = wish_terms(state)
         measured = [position for position in open_wishes if is_measured(terms[position])]
         plain = sorted(set(open_wishes) - set(measured))
-        if not plain and not any(waiting.kind.needs_search for waiting in state.waiting):
+        if not plain and not any(own.kind.needs_search or own.kind.is_choice for own in state.waiting):
             self._add_pieces(case_of(state, self._wishes, measured, all_exact=True), unmet)
             return
 

@@ -144,8 +144,23 @@ class Prover:
         ]
         optimiser = self._z3.Optimize(ctx=self._context)
         optimiser.from_string("\n".join(self._texts + softs))
-        optimiser.set_on_model(lambda model: on_point(self._point(model)))
-        return self._checked(optimiser, effort)
+        raised: list[Exception] = []
+
+        def on_model(model: Any) -> None:
+            # An exception cannot pass through z3, and would be lost.
+            try:
+                if not raised:
+                    on_point(self._point(model))
+            except Exception as exception:
+                raised.append(exception)
+                self._context.interrupt()
+
+        optimiser.set_on_model(on_model)
+        try:
+            return self._checked(optimiser, effort)
+        finally:
+            if raised:
+                raise raised[0]
 
     def _checked(self, solver: Any, effort: int) -> Point | None:
         z3 = self._z3

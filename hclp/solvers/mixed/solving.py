@@ -95,7 +95,10 @@ class _Descent:
 
     def _by_grid(self, grid: Flat, objectives: list[Form]) -> Verdict:
         def hear(news: Found | Floor) -> None:
-            self._tell(news) if isinstance(news, Floor) else self._take(news.point, is_exact=False)
+            if isinstance(news, Floor):
+                self._tell(news)
+            elif _is_whole_solution(self._request.flat, news.point):
+                self._take(news.point, is_exact=False)
 
         for form, most in zip(objectives, self._target or (), strict=False):
             grid.relate(difference(constant(most), form), AT_LEAST)
@@ -134,7 +137,7 @@ class _Descent:
         flat, objectives = self.flat, self._objectives
         if not is_exact or not all(map(flat.is_integer, objectives)):
             face = best_face(self._request.flat, objectives, point, Limits())
-            if face is None or not (is_exact or _is_whole_solution(self._request.flat, point)):
+            if face is None:
                 return
             if len(face.values) < len(objectives):
                 near = [*face.values, -ENDLESS if face.approached is None else face.approached]

@@ -40,8 +40,9 @@ class Proposer:
             nonlocal least
             if isinstance(news, Floor):
                 least = Least(optimiser.least_costs(news.values))
-            elif self.best is None or _price(self._met(news.point)) > _price(self.best):
-                self.best = self._met(news.point)
+            else:
+                met = self._met(news.point)
+                self.best = met if self.best is None else max(self.best, met, key=_price)
             if self.best is not None:
                 report(self.best, least)
 
