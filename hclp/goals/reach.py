@@ -3,38 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import NamedTuple
 
 from hclp.engine.machine import Machine
 from hclp.engine.modules import Predicate
-from hclp.engine.terms import CONS, Term, subterms
+from hclp.engine.terms import CONS, NUMBER_TYPES, Term, subterms
 from hclp.goals.modes import CALLERS, LOGICAL
+from hclp.stores.equal_numbers import Key, constant_of, key_of
 
 
 class _Leaves(NamedTuple):
     names: set[str]
-    integers: set[int]
-    whole_floats: set[float]
+    # Each number by its key, and its type.
+    numbers: set[tuple[Key, type]]
 
 
 class Reach(NamedTuple):
-    """The names of the library's predicates that may not be logical, and the leaves of what is reached."""
+    """The names of the library's predicates that may not be logical, and the leaves of the clauses."""
 
     impure: frozenset[str]
     leaves: tuple[_Leaves, ...]
 
-    def spellings(self, whole: int) -> list[Term]:
-        """The ways in which it has this number."""
-        as_integer = [whole] * any(whole in own.integers for own in self.leaves)
-        return as_integer + [float(whole) for own in self.leaves if whole in own.whole_floats][:1]
+    def mentions(self, names: Iterable[str]) -> bool:
+        return any(not own.names.isdisjoint(names) for own in self.leaves)
+
+    def spellings(self, key: Key) -> dict[type, Term]:
+        """The ways in which the clauses write a number."""
+        kinds = [kind for kind in NUMBER_TYPES if any((key, kind) in own.numbers for own in self.leaves)]
+        value = constant_of(key)
+        return {kind: kind(Fraction(str(value))) if kind is not type(value) else value for kind in kinds}
 
 
 def _leaves(terms: Iterable[Term]) -> _Leaves:
     leaves = [part[0] if type(part) is tuple else part for term in terms for part in subterms(term)]
     return _Leaves(
         {leaf for leaf in leaves if isinstance(leaf, str)},
-        {leaf for leaf in leaves if type(leaf) is int},
-        {leaf for leaf in leaves if type(leaf) is float and leaf.is_integer()},
+        {(key_of(leaf), type(leaf)) for leaf in leaves if type(leaf) in NUMBER_TYPES},
     )
 
 
@@ -58,12 +63,12 @@ class Reaches:
         found = [self._from(name) for name in own.names if name in self._predicates]
         return Reach(
             frozenset(own.names & self._impure).union(*(reach.impure for reach in found)),
-            (own, *(leaves for reach in found for leaves in reach.leaves)),
+            tuple(leaves for reach in found for leaves in reach.leaves),
         )
 
     def _from(self, start: str) -> Reach:
         if start not in self._closed:
-            every, unread = _Leaves({start}, set(), set()), [start]
+            every, unread = _Leaves({start}, set()), [start]
             while unread:
                 predicates = self._predicates.get(unread.pop(), ())
                 own = _leaves(
@@ -72,7 +77,7 @@ class Reaches:
                 if any(getattr(predicate.wrapper, "modes", None) for predicate in predicates):
                     own.names.add("table")
                 unread += own.names - every.names
-                for kept, more in zip(every, own, strict=True):
-                    kept.update(more)  # type: ignore[attr-defined]
+                every.names.update(own.names)
+                every.numbers.update(own.numbers)
             self._closed[start] = Reach(frozenset(every.names & self._impure), (every,))
         return self._closed[start]

@@ -1,6 +1,6 @@
 """Soft goals. A valuation meets one if it can be proved there, but the solver has to try it on variables.
 
-That is exact for pure Prolog, but for 10 not unifying with 10.0. A goal that may not be pure runs under
+That is exact for pure Prolog. A goal that may not be pure runs under
 `watching`, which tells when a test or a negation has seen an unbound variable, or a cut has hidden values.
 """
 
@@ -8,26 +8,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import product
-from operator import is_
 from typing import Any
 
 from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError, is_instantiation_error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Place, Quotation, String, Term, Var, deref, is_compound, is_ground, variables
+from hclp.engine.terms import Place, Quotation, String, Term, Var, is_compound, is_ground, variables
 from hclp.goals.reach import Reaches
+from hclp.goals.spellings import negates, spellings
 from hclp.goals.watching import Probe, Touched
-from hclp.stores.equal_numbers import canonical_constant
 from hclp.stores.posting import post, posting_goal
 from hclp.stores.suspensions import Suspensions
 from hclp.stores.trials import settled, trial
-
-# Under these a goal may hold for 10.0 just because it fails for 10.
-_NEGATES = {"!", "->", "*->", "\\+", "not", "tnot", "\\=", "\\==", "\\=@=", "forall", "foreach", "findall"}
-_NEGATES |= {"aggregate_all", "include", "exclude", "partition", "convlist"}
-_NEGATES |= {"subtract", "intersection", "union", "delete"}
-_MOST_RESPELLED = 4
 
 
 class NeedsValues(Exception):
@@ -55,14 +47,12 @@ class SoftGoal:
     """
 
     def __init__(self, machine: Machine, goal: Term, place: Place | None, *, warns: bool = False) -> None:
-        self._warns = warns
         self._machine, self._goal, self._place = machine, goal, place
         private = variables(goal[1]) if is_compound(goal, "^", 2) else []
         self.shared = [variable for variable in variables(goal) if variable not in private]
         self._reach = machine.shared(Reaches).of(goal)
         self.commits, self.has_hidden = bool(self._reach.impure), False
-        self._negates = not _NEGATES.isdisjoint(self._reach.impure)
-        self._pattern: Term = copy(("", goal, *self.shared))
+        self._written = copy(as_written(goal)) if warns and self.commits else None
 
     def holds(self, *, every: bool = False) -> bool:
         """Whether it can be proved, binding nothing."""
@@ -80,7 +70,7 @@ class SoftGoal:
         mark, height = len(machine.trail), len(machine.choices)
         fault: PrologError | None = None
         has_run = False
-        for spelling in self._spellings():
+        for spelling in spellings(self._goal, self._reach):
             probe = Probe(("", *self.shared)) if is_open and self.commits else None
             try:
                 for _ in settled(machine, partial(self._start, spelling, probe)):
@@ -104,18 +94,18 @@ class SoftGoal:
                 if every or not is_proved:
                     raise NeedsValues
                 self._note_hiding(probe)
-            if self._negates:
+            if negates(self._reach):
                 break
-        if fault is not None and not (has_run and any(type(deref(v)) is float for v in self.shared)):
+        if fault is not None and not (
+            has_run and is_compound(fault.term, "error", 2) and is_compound(fault.term[1], "type_error", 2)
+        ):
             raise fault
 
     def _note_hiding(self, probe: Probe | None) -> None:
         if probe is not None and probe.has_hidden:
             self.has_hidden = True
-            if self._warns:
-                self._machine.warn_once(
-                    hiding_warning(as_written(self._pattern[1]), self._place), self._place
-                )
+            if self._written is not None:
+                self._machine.warn_once(hiding_warning(self._written, self._place), self._place)
 
     def _start(self, goal: Term, probe: Probe | None) -> bool:
         machine, suspensions = self._machine, self._machine.local(Suspensions)
@@ -135,29 +125,3 @@ class SoftGoal:
             if entry is not before:
                 entry.on_undoing(machine, "a soft goal")
             machine.assign(machine, "recorded", before)
-
-    def _spellings(self) -> Iterator[Term]:
-        """The goal, and the goal with 10.0 for a value 10, or 10 for 10.0, as its clauses may want that.
-
-        Under a negation the first that raises no error decides, so that is the one which the clauses use.
-        """
-        values = list(map(deref, self.shared))
-        ways = {at: own for at, value in enumerate(values) if len(own := self._ways(value)) > 1}
-        respelt = list(ways)[:_MOST_RESPELLED]
-        for choice in product(*(ways[at] for at in respelt)):
-            spelt = list(map(dict(zip(respelt, choice, strict=True)).get, range(len(values)), values))
-            is_given = all(map(is_, spelt, values))
-            yield (
-                self._goal
-                if is_given
-                else copy(self._pattern[1], dict(zip(self._pattern[2:], spelt, strict=True)))
-            )
-
-    def _ways(self, value: Term) -> list[Term]:
-        if type(whole := canonical_constant(value)) is not int:
-            return [value]
-        used = self._reach.spellings(whole) or [whole]
-        others = [each for each in used if type(each) is not type(value)]
-        if self._negates:
-            return [*others, value] if others == used and len(used) == 1 else [value]
-        return [value, *(others if type(value) is int else [whole])]

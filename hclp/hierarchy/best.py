@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from hclp.hierarchy.distinct import Distinct
     from hclp.hierarchy.either_or import EitherOr
     from hclp.hierarchy.interim import Interim
+    from hclp.hierarchy.mistakes import Values
     from hclp.hierarchy.solved import Solved
 
 _LARGEST_REMEMBERED = 200
@@ -146,6 +147,12 @@ class BestSearch(Guard):
         return Distinct(self.machine, self._plain_keys)
 
     @cached_property
+    def _values(self) -> Values:
+        from hclp.hierarchy.mistakes import Values
+
+        return Values(self.machine, is_metric=self.competition.comparator.is_metric)
+
+    @cached_property
     def _interim(self) -> Interim:
         from hclp.hierarchy.interim import Interim
 
@@ -216,10 +223,10 @@ class BestSearch(Guard):
         undecided = self._suspensions.undecided(self._outer_uncertain)
         if self._streams and machine.recorded is self._outer_recorded and not undecided:
             return self._give_plain()
-        from hclp.hierarchy.recording import check_wishes, hierarchy_of
+        from hclp.hierarchy.recording import hierarchy_of, live_wishes
 
         if self._suspensions.uncertain is not None and self._derivations <= _MOST_CHECKED:
-            check_wishes(machine, self._outer_recorded, is_metric=self.competition.comparator.is_metric)
+            self._values.check(live_wishes(machine, self._outer_recorded))
         notes = tuple(newest_first(self._searches.notes, self._outer_notes))[::-1]
         hierarchy = hierarchy_of(
             machine, self._derivations, self.levels, self.template, self._outer_recorded, undecided, notes
@@ -322,6 +329,7 @@ class BestSearch(Guard):
         if answer is None:
             return machine.fail()
         self._has_answered = True
+        self._values.warn()
         if not answer.is_last:
             machine.choices.append((len(machine.trail), (_resume, self, answers)))
         self._leave()

@@ -14,6 +14,7 @@ from hclp.model.problem import Wish
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import check_operands
 from hclp.stores.finite.vocabulary import RELATIONS, is_finite_constraint
+from hclp.stores.methods import without_read_only
 
 
 class Initialized(NamedTuple):
@@ -64,4 +65,4 @@ def _check_integers(constraint: Term) -> None:
         from hclp.stores.finite.normal_forms import linear_form
 
         if constraint[0] not in ("#=", "#\\=") or tuple in map(type, constraint[1:]):
-            linear_form(("-", *constraint[1:]), lambda name, operands: name)
+            linear_form(("-", *without_read_only(constraint)[1:]), lambda name, operands: name)

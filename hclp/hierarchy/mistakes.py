@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from hclp.engine.arithmetic import FUNCTIONS
@@ -22,8 +22,8 @@ from hclp.engine.terms import (
     operands,
     split_list,
 )
-from hclp.stores.equal_numbers import constant_of
-from hclp.stores.expressions import is_arithmetic
+from hclp.stores.equal_numbers import Key, constant_of, key_of
+from hclp.stores.expressions import READ_ONLY, is_arithmetic
 from hclp.stores.suspensions import has_been_stored
 
 if TYPE_CHECKING:
@@ -59,7 +59,11 @@ def check_terms(machine: Machine, constraint: Term, place: Place | None) -> None
 
 
 def _unevaluated(left: Term, right: Term) -> Term:
-    if not any(type(side) is tuple and indicator_of(side) not in FUNCTIONS for side in (left, right)):
+    is_term = [
+        type(side) is tuple and indicator_of(side) not in FUNCTIONS and side[0] != READ_ONLY
+        for side in (left, right)
+    ]
+    if not any(is_term):
         return None
     pairs = [(left, right)]
     for _ in range(_MOST_READ):
@@ -86,8 +90,36 @@ def _unevaluated(left: Term, right: Term) -> Term:
     return None
 
 
-def check_values(machine: Machine, wish: Term, place: Place | None, *, is_metric: bool) -> None:
-    """A value that the variable's first domain lacks. A number may be approached, if distances count."""
+class Values:
+    """The values that wishes name, and that their variables' first domains lack in every derivation."""
+
+    def __init__(self, machine: Machine, *, is_metric: bool) -> None:
+        self._machine, self._is_metric = machine, is_metric
+        self._lacking: dict[tuple[Place | None, Key], Domain | None] = {}
+
+    def check(self, wishes: Iterable[tuple[Term, Place | None]]) -> None:
+        """Those of one derivation."""
+        lacking: dict[tuple[Place | None, Key], Domain | None] = {}
+        for wish, place in wishes:
+            for value, domain in _named(wish, is_metric=self._is_metric):
+                key = (place, key_of(value))
+                lacking[key] = lacking.get(key) or (None if value in domain else domain)
+        for key, own in lacking.items():
+            self._lacking[key] = self._lacking.get(key, own) and own
+
+    def warn(self) -> None:
+        for (place, key), domain in self._lacking.items():
+            if domain is not None:
+                value = constant_of(key)
+                self._machine.warn_once(
+                    ("no_such_value", value, domain.term(), _nearest(value, domain)), place
+                )
+        self._lacking.clear()
+
+
+def _named(wish: Term, *, is_metric: bool) -> Iterator[tuple[Term, Domain]]:
+    """A number outside the domain may well be approached, if distances count, or be avoided."""
+    is_avoiding = type(deref(wish)) is tuple and deref(wish)[0] in ("\\+", "#\\")
     for name, left, right in _relations(wish):
         if name in _EQUALITIES:
             named = [(left, deref(right)), (right, deref(left))]
@@ -96,11 +128,11 @@ def check_values(machine: Machine, wish: Term, place: Place | None, *, is_metric
                 name == "in"
             )
         for subject, value in named:
-            is_meant = is_number(value) and (is_metric or name not in ("=", "#="))
+            is_meant = is_number(value) and (is_metric or is_avoiding or name not in ("=", "#="))
             if type(value) is tuple or isinstance(value, Var) or is_meant:
                 continue
-            if (domain := _declared(subject)) is not None and value not in domain:
-                machine.warn_once(("no_such_value", value, domain.term(), _nearest(value, domain)), place)
+            if (domain := _declared(subject)) is not None:
+                yield value, domain
 
 
 def _declared(subject: Term) -> Domain | None:

@@ -9,6 +9,7 @@ from hclp.engine.errors import PrologError, domain_error, instantiation_error, r
 from hclp.engine.machine import Machine
 from hclp.engine.terms import (
     Label,
+    Place,
     String,
     Term,
     Var,
@@ -20,7 +21,6 @@ from hclp.engine.terms import (
     variables,
 )
 from hclp.hierarchy.hierarchy import Hierarchy, Notes
-from hclp.hierarchy.mistakes import check_values
 from hclp.model.problem import Wish
 from hclp.model.rankings import Ranking
 from hclp.model.statements import Incompatibility, Statement
@@ -124,17 +124,20 @@ def _recorded_since(machine: Machine, start: Any) -> Iterator[Any]:
 
 
 def awaits_wishes(machine: Machine, term: Term) -> bool:
-    """Whether a term has a variable of a store, or of a soft constraint that has been recorded."""
+    """Whether a term has a variable of a store, or of a soft constraint that has been recorded.
+
+    The library raises some errors where it holds no variable any more, and then any open wish may be meant.
+    """
     own = set(variables(term))
     wishes = (entry.constraint for entry in _recorded_since(machine, None) if isinstance(entry, Recorded))
-    return any(map(has_been_stored, own)) or any(not own.isdisjoint(variables(wish)) for wish in wishes)
+    return any(map(has_been_stored, own)) or any(
+        not own.isdisjoint(variables(wish)) if own else variables(wish) for wish in wishes
+    )
 
 
-def check_wishes(machine: Machine, start: Any, *, is_metric: bool) -> None:
-    for entry in list(_recorded_since(machine, start))[::-1]:
-        if isinstance(entry, Recorded):
-            place = None if entry.label is None else entry.label.place
-            check_values(machine, entry.constraint, place, is_metric=is_metric)
+def live_wishes(machine: Machine, start: Any) -> list[tuple[Term, Place | None]]:
+    entries = [entry for entry in _recorded_since(machine, start) if isinstance(entry, Recorded)]
+    return [(entry.constraint, entry.label.place if entry.label else None) for entry in reversed(entries)]
 
 
 def closing_goals(machine: Machine, start: Any) -> list[Term]:

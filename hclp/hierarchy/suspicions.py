@@ -26,11 +26,15 @@ class Suspicions:
     def is_settled(self, suspect: Hashable) -> bool:
         return self._counts[suspect] >= _MOST_CHECKS
 
+    def takes(self, suspect: Hashable) -> bool:
+        """Whether to look into it once more."""
+        self._counts[suspect] += 1
+        return self._counts[suspect] <= _MOST_CHECKS
+
     def note(
         self, suspect: Hashable, check: Check, place: Place | None, *, needs_wishes: bool = False
     ) -> None:
-        if not self.is_settled(suspect):
-            self._counts[suspect] += 1
+        if self.takes(suspect):
             self._waiting.append((check, place, needs_wishes))
             self._check()
 

@@ -31,10 +31,14 @@ _SENTENCES = {
     ("negated_open_table", 1): "a negation here depends on {}, whose table is not finished, so its answers "
     "may be wrong; use tnot/1, which refuses that, or remove the recursion through the negation",
 }
+_KEEP = "; write every/2 in its place to keep it"
 _LOSSES = {
-    "forall/2": "forall/2 only tests {}, and then undoes it",
-    "foreach/2": "foreach/2 states {} on a copy of the variable that its generator gave",
+    "forall/2": "forall/2 only tests {1}, and then undoes it" + _KEEP,
+    "foreach/2": "foreach/2 states {1} on a copy of the variable that its generator gave" + _KEEP,
 }
+_COLLECTED = (
+    "{1} is stated on a copy that {0} made; collect/3 keeps the variables themselves, as does every/2"
+)
 EARLY = (
     "; wishes are solved only at the end of the query, so solve them first with best/1, "
     "as in best(choose(X)), use(X)"
@@ -48,10 +52,12 @@ def sentence(formal: Term, text: Callable[[Term], str]) -> str | None:
         return part.text if type(part) is String else text(part)
 
     match formal:
+        case ("soft_constraints_undone", "every/2" | "collect/3" as construct, culprit):
+            return f"the generator of {construct} undoes {word(culprit)}; state it in the goal of every/2"
         case ("soft_constraints_undone" | "binds_constrained" as name, str(construct), culprit):
             return _SENTENCES[name, 2].format(construct, word(culprit))
         case ("constraint_lost", str(construct), String() as written):
-            return _LOSSES[construct].format(written.text) + "; write every/2 in its place to keep it"
+            return _LOSSES.get(construct, _COLLECTED).format(construct, written.text)
         case ("no_such_value", value, domain, nearest):
             advice = "".join(f"; did you mean {text(each)}?" for each in split_list(nearest)[0])
             return f"the wish names {text(value)}, which is outside the domain {text(domain)}{advice}"

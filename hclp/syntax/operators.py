@@ -85,6 +85,8 @@ class Operators:
         self.infix: dict[str, Operator] = {}
         self.postfix: dict[str, Operator] = {}
         self.levels: tuple[str, ...] = DEFAULT_LEVELS
+        # Whether a label or a preference has been read.
+        self.has_labels = False
         # The table of char_conversion/2, in the form that `str.translate` takes.
         self.conversions: dict[int, str] = {}
         self.dormant = frozenset({"in", "ins"})

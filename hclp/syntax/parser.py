@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 
 from hclp.engine.terms import CONS, NIL, Label, Scope, String, Term, Var, is_compound, make_list, new_var
 from hclp.syntax.hints import clash_hint, hint, not_a_level, typeset_hint
-from hclp.syntax.marks import FINITE_CONSTRAINTS, FINITE_OPERATORS, LOOPS, PREFERENCES
+from hclp.syntax.marks import FINITE_CONSTRAINTS, FINITE_OPERATORS, LOOPS, MARKED_ANYWHERE, PREFERENCES
 from hclp.syntax.operators import LABEL_PRIORITY, Operators
 from hclp.syntax.scoping import mark_scopes
 from hclp.syntax.source import Source, SyntaxFault
@@ -226,6 +226,7 @@ class Parser:
     def _label(self, name: str, start: int, prefix: bool) -> Label:
         first, last = self._tokens[start], self._tokens[self._at - 1]
         place = self._source.place(first.start)
+        self._operators.has_labels |= prefix or name in MARKED_ANYWHERE or name in self._operators.levels
         if last.end - first.start > _LONGEST_QUOTATION:
             opening = " ".join(self._source.text[first.start : first.start + 200].split())
             return Label(name, place, f"{opening} ...", prefix)

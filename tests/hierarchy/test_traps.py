@@ -14,6 +14,7 @@ win(X) :- move(X, Y), \\+ win(Y).
 move(a, b). move(b, a). move(c, d).
 late(X, Y) :- weak X = 3, Y is X + 1.
 sign(X, S) :- ( X > 0 -> S = plus ; S = minus ).
+near(X, T) :- weak X = T.
 """
 TWO = "L = [A, _], L ins 1..3"
 LOCAL = "best(({}), [comparator(locally_predicate)])"
@@ -37,6 +38,8 @@ def warnings_of(goal, text=PROGRAM):
         (f"{TWO}, T in 1..3, maplist([X]>>(X = T), L), weak T = 1", "query:1", "write T/ before"),
         ("maplist([X]>>(weak X = T + U), [A]), weak T = U", "query:1", "write [T, U]/ before"),
         (f"{TWO}, maplist([I, V]>>nth1(I, L, V), [1], [W]), weak W = 1", "query:1", "a copy of L"),
+        ("length(L, 2), strong T = 2, maplist([X]>>near(X, T), L)", "query:1", "write T/ before"),
+        (f"{TWO}, findall(X, member(X, L), M), all_different(M), weak A = 1", "query:1", "collect/3 keeps"),
         ("C in [red, blue], weak C = bleu", "query:1", "did you mean blue?"),
         ("weak (C \\= 'Red' ; C = blue), C in [red, blue], C = red", "query:1", "did you mean red?"),
         ("C in [red, blue], weak C in [red, blu]", "query:1", "did you mean blue?"),
@@ -73,6 +76,9 @@ def test_a_trap_is_warned_of_once(goal, place, advice):
         "X in 1..5, X #> 3, weak X = 1, weak X \\= 9",
         "weak Slot = at(9-10, 1/2)",
         "required ok(H)",
+        "required Y = read_only(X + 1), weak X = 2",
+        "(L in [red, blue] ; L in [green, red]), weak L = green",
+        "X in 1..2, weak \\+ (X = 1 ; X = 3)",
         "H in 0..3, required ok(H), weak H = 3",
         "X in 1..2, weak first(X)",
         "required sign(3, S), weak S = minus",
@@ -128,6 +134,7 @@ def test_a_value_that_is_used_too_early():
     message = error_of("late(X, Y)", PROGRAM)
     assert message.startswith("text:9: error: is/2: ")
     assert "best/1" in message
+    assert "best/1" in error_of("weak X = 1, sum_list([X], S)")
     assert "best/1" not in error_of("weak X = 1, Y is Z + 1")
     assert "best/1" not in error_of("Y is Z + 1")
 

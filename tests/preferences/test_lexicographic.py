@@ -163,3 +163,8 @@ def test_stats():
     nodes, checks = (int(statistics.split()[position]) for position in (1, 3))
     assert nodes >= 2
     assert checks > 0
+
+
+def test_variables_that_are_made_one_keep_the_values_of_both_first_domains():
+    goal = "X in 1..3, Y in 2..4, X #= Y, lexicographic([X-[1, 2], Y-[4, 3]])"
+    assert answers(goal) == ["X = 2, Y = 2."]

@@ -40,6 +40,8 @@ def test_an_inequality_does_not_push_what_it_reads(comparator):
             True,
         ),
         ("[X, Y] ins 1..5, required X #< read_only(Y), strong X = 4, weak Y = 2", "X = 1, Y = 2.", False),
+        ("[X, Y] ins 1..5, X #< read_only(Y), strong X = 4, weak Y = 2", "X = 1, Y = 2.", False),
+        ("[X, Y] ins 1..5, strong X #= read_only(Y) + 1, medium X = 5, weak Y = 2", "X = 3, Y = 2.", False),
         ("required Y = read_only(X), required Y >= 3, medium X = 1, weak X = 4", "Y = 4, X = 4.", False),
         ("required Y = read_only(X) + 1, strong Y = 10", "{Y = read_only(X)+1}.", True),
         ("weak X = 0, chain(300, X, Z)", "X = 0, Z = 300.", False),

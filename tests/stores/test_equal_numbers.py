@@ -4,7 +4,7 @@ import pytest
 
 from tests.asking import answers, by_back_end, error_of
 
-FACTS = "size(2.0). busy(2)."
+FACTS = "size(2.0). busy(2). half(0.5)."
 
 
 @pytest.mark.parametrize(
@@ -32,6 +32,12 @@ def test_answers(goal, expected):
     ("goal", "expected"),
     [
         ("X in 1..3, weak size(X)", "X = 2."),
+        ("X in 1..3, label([X]), weak size(X)", "X = 2."),
+        ("X in [1r2, 3], strong half(X), weak X = 3", "X = 1r2."),
+        ("X in 1..2, required \\+ size(X), weak X = 2.0", "X = 1."),
+        ("X in 1..2, required \\+ member(X, [2.0]), weak X = 2", "X = 1."),
+        ("{X = 2.0}, required size(X)", "X = 2."),
+        ("X in [2.0, 3.0], weak (X mod 2 =:= 0, between(1, 3, X))", "X = 2.0."),
         ("X in 1..2, weak \\+ size(X)", "X = 1."),
         ("X in [1.0, 2.0], weak busy(X)", "X = 2.0."),
         ("X in [1.0, 2.0], weak \\+ busy(X)", "X = 1.0."),

@@ -16,7 +16,7 @@ from hclp.stores.finite.vocabulary import is_finite_constraint
 def labelled(machine: Machine, goal: Term) -> bool:
     if machine.task.watch is not None:
         machine.task.watch(goal)
-    if goal[0].prefix or not is_finite_constraint(goal):
+    if goal[0].prefix or not is_finite_constraint(goal) or "read_only(" in goal[0].text:
         from hclp.library.constraints.stating import state
 
         return state(machine, goal)

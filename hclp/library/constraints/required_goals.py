@@ -22,6 +22,7 @@ from hclp.goals.purity import Purity
 from hclp.goals.quantifiers import quantified
 from hclp.goals.reach import Reaches
 from hclp.goals.soft_goals import NeedsValues, SoftGoal, hiding_warning, with_private
+from hclp.goals.spellings import respelt
 from hclp.goals.watching import Probe, Touched
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.recording import Recorded
@@ -47,7 +48,7 @@ def _require(machine: Machine, goal: Term, place: list[Place | None], continuati
     if not free or not machine.shared(Reaches).of(goal).impure:
         if stored := [variable for variable in free if has_been_stored(variable)]:
             continuation = (leave_guard, _Patience(machine, goal, stored, continuation), continuation)
-        return call_goal(machine, goal, continuation)
+        return call_goal(machine, respelt(machine, goal), continuation)
     if is_compound(goal, "memberchk", 2) and isinstance(deref(goal[1]), Var) and is_ground(goal[2]):
         goal = goal if machine.database.is_overridden(goal) else (":", "system", ("member", *goal[1:]))
     if stored := [variable for variable in free if has_been_stored(variable)]:
@@ -88,7 +89,7 @@ def _after_failure(machine: Machine, goal: Term, continuation: Frame) -> Frame:
 def _resume(machine: Machine, goal: Term, wanted: Term, continuation: Frame) -> Frame:
     """The goal of an `Unjudged` constraint."""
     if is_ground(goal):
-        return call_goal(machine, _test(goal), continuation)
+        return call_goal(machine, _test(respelt(machine, goal)), continuation)
     if still := variables(("", wanted, *filter(has_been_stored, variables(goal)))):
         return _Judging(machine, goal, still, continuation).start()
     return _require(machine, goal, [None], continuation)
@@ -177,7 +178,7 @@ def _recheck(machine: Machine, goal: Term, continuation: Frame) -> Frame:
     """A goal that no longer holds of its unbound variables may still hold of their values."""
     free = _free(goal)
     if not free:
-        return call_goal(machine, _test(goal), continuation)
+        return call_goal(machine, _test(respelt(machine, goal)), continuation)
     if any(map(has_been_stored, free)) or provable(machine, goal):
         _Checked(("$recheck", goal)).wait(machine, free)
         return continuation

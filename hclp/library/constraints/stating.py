@@ -43,6 +43,7 @@ from hclp.preferences.orders import ranking_of
 from hclp.solvers.store_search.inquiries import entailed, infimum, integer_infimum
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import check_operands, is_relation
+from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.methods import Declared
 from hclp.stores.posting import post
 from hclp.stores.rationals import number
@@ -58,6 +59,8 @@ def state(machine: Machine, goal: Term) -> bool:
             return _preference(machine, goal, label.place)
         if label == "{}":
             return _require(machine, goal[1], label)
+        if not label.prefix and is_finite_constraint(goal):
+            return _require(machine, goal, label)
         if label == "soft" and len(goal) == 4:
             return _constrain(machine, deref(goal[1]), goal[2], goal[3], label)
         return _constrain(machine, str(label), goal[2] if len(goal) == 3 else 1, goal[1], label)

@@ -14,9 +14,11 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import CONS, NIL, Label, String, Term, at_path, deref, is_compound, new_var, variables
 from hclp.hierarchy.suspicions import Suspicions
 from hclp.library.arguments import is_unbound
+from hclp.library.environment import Environment
 from hclp.stores.snapshots import Snapshot, snapshot
 from hclp.stores.suspensions import has_been_stored
 from hclp.syntax.grammar_rules import translate_body, translate_rule
+from hclp.syntax.operators import REQUIRED
 
 
 @control(">>", *range(2, 10), goals=COMPUTED_GOALS, scoped=(1,))
@@ -34,7 +36,7 @@ def apply_lambda(machine: Machine, parameters: Term, body: Term, *rest: Term) ->
         and mark.scope
         and mark.scope.shared
     ):
-        _check_copies(machine, mark, written, free, bool(copied.linear or copied.waiting))
+        _check_copies(machine, mark, written, free)
     if machine.makes_cells and not (copied.linear or copied.waiting or is_cyclic(body)):
         own = set(variables(("", parameters, body))) - set(variables(free))
         copied = Snapshot(renamed_around_cells(("", parameters, body), {each: new_var() for each in own}))
@@ -54,12 +56,14 @@ def apply_lambda(machine: Machine, parameters: Term, body: Term, *rest: Term) ->
     )
 
 
-def _check_copies(machine: Machine, mark: Label, written: Term, free: Term, copies_constraints: bool) -> None:
+def _check_copies(machine: Machine, mark: Label, written: Term, free: Term) -> None:
     """Of the variables that the clause has outside the lambda too."""
     assert mark.scope is not None
-    is_stating, suspicions = mark.scope.has_constraints, machine.local(Suspicions)
-    if not (is_stating or copies_constraints) or suspicions.is_settled(id(mark)):
+    if (suspicions := machine.local(Suspicions)).is_settled(id(mark)):
         return
+    is_stating = mark.scope.has_constraints or (
+        machine.shared(Environment).operators.has_labels and _reaches_labels(machine, written[2])
+    )
     kept = set(variables(free))
     names = [
         name
@@ -71,6 +75,13 @@ def _check_copies(machine: Machine, mark: Label, written: Term, free: Term, copi
     listed = String(names[0] if len(names) == 1 else f"[{', '.join(names)}]")
     warning = ("lambda_copies", String(" and ".join(names)), listed) if names else None
     suspicions.note(id(mark), lambda: warning, mark.place)
+
+
+def _reaches_labels(machine: Machine, body: Term) -> bool:
+    from hclp.goals.reach import Reaches
+
+    levels = machine.shared(Environment).operators.levels
+    return machine.shared(Reaches).of(body).mentions([REQUIRED, *levels])
 
 
 @control("apply", goals=COMPUTED_GOALS, scoped=(0,))

@@ -194,16 +194,23 @@ def forall(machine: Machine, condition: Term, action: Term, continuation: Frame)
 @deterministic("$watch_copies")
 def _watch_copies(machine: Machine, original: Term, copies: Term, outer: Term) -> bool:
     """For foreach/2, whose goals have copies of the variables that its generator gave."""
-    copied, before = set(variables(copies)).difference(variables(original)), machine.task.watch
+    before = machine.task.watch
+    watch_copies(machine, set(variables(copies)).difference(variables(original)), "foreach/2")
+    return machine.unify(outer, [before])
+
+
+def watch_copies(machine: Machine, copies: set[Var], construct: str) -> None:
+    """From now on, warn of a constraint on one of them."""
+    before = machine.task.watch
 
     def watch(goal: Term) -> None:
-        if not copied.isdisjoint(variables(goal)):
-            _warn_of(machine, "foreach/2", goal[0])
+        if not copies.isdisjoint(variables(goal)):
+            _warn_of(machine, construct, goal[0])
         elif before is not None:
             before(goal)
 
-    machine.assign(machine.task, "watch", watch if copied else before)
-    return machine.unify(outer, [before])
+    if copies:
+        machine.assign(machine.task, "watch", watch)
 
 
 @deterministic("$watch_as_before")

@@ -11,9 +11,11 @@ from hclp.engine.codegen import Frame
 from hclp.engine.control import call_goal
 from hclp.engine.machine import Machine
 from hclp.engine.order import sort_key, variant_key
-from hclp.engine.terms import NIL, Term, Var, deref, is_compound, make_list, variables
+from hclp.engine.terms import NIL, AttVar, Term, Var, deref, is_compound, make_list, variables
+from hclp.hierarchy.suspicions import Suspicions
 from hclp.library.arguments import check_partial_list, is_iso
 from hclp.library.collections.lists import sorted_terms
+from hclp.library.control.loops import watch_copies
 from hclp.stores.snapshots import Snapshot, snapshot
 
 
@@ -23,6 +25,8 @@ def _collect(
     """Copy `template` at each solution of `goal`, and go on with `then` of the copies."""
     found: list[Term] = []
     constrained: list[Snapshot] = []
+    # The original of each variable in those.
+    twins: dict[Var, Var] = {}
     recorded = machine.recorded
 
     def keep(_: Frame) -> Frame:
@@ -34,10 +38,15 @@ def _collect(
             value = copied.term
             if copied.linear or copied.waiting:
                 constrained.append(copied)
+                twins.update(zip(variables(value), variables(template), strict=False))
         found.append(value)
         return machine.fail()
 
     def finish(_: Frame) -> Frame:
+        # What is constrained still, after the goal has been undone, existed before it.
+        copies = {twin for twin, original in twins.items() if type(original) is AttVar}
+        if copies and machine.local(Suspicions).takes(construct):
+            watch_copies(machine, copies, construct)
         return then(found) if all(copied.impose(machine) for copied in constrained) else machine.fail()
 
     machine.choices.append((len(machine.trail), (finish,)))

@@ -16,6 +16,12 @@ def _is_list_of(kind: type, term: Term) -> bool:
     return bool(items) and end == NIL and all(isinstance(item, kind) for item in items)
 
 
+def _is_near(name: str, names: Iterable[str]) -> bool:
+    from difflib import get_close_matches
+
+    return bool(get_close_matches(name, names, cutoff=0.8))
+
+
 def _names_a_file(path: Term, *_: Term) -> bool:
     return str(getattr(path, "text", path)).lower().endswith((".csv", ".tsv"))
 
@@ -23,7 +29,7 @@ def _names_a_file(path: Term, *_: Term) -> bool:
 # Each with what shows that a fact would be a good directive.
 _DIRECTIVES: dict[Indicator, Callable[..., bool]] = {
     ("levels", 1): lambda names: _is_list_of(str, names),
-    ("comparator", 1): lambda name: type(name) is str and name in COMPARATORS,
+    ("comparator", 1): lambda name: type(name) is str and _is_near(name, COMPARATORS),
     ("method", 3): lambda head, outputs, goal: type(head) is tuple and bool(variables(outputs)),
     ("magnitudes", 1): lambda relations: _is_list_of(tuple, relations),
     ("load_csv", 2): _names_a_file,

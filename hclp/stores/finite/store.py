@@ -143,6 +143,8 @@ class FiniteStore:
         That alone is sound. A constraint on both is built again, so that X #\\= Y fails at X = Y.
         """
         self._agenda.add(Same([lost, kept]))
+        if lost.declared is not None and lost.declared is not kept.declared:
+            self._machine.assign(kept, "declared", Domain.union(filter(None, (kept.declared, lost.declared))))
         known = set(newest_first(kept.constraints))
         chain = kept.constraints
         for constraint in list(newest_first(lost.constraints))[::-1]:
