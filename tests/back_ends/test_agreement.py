@@ -25,7 +25,7 @@ OTHERS = """
     [
         (
             finite.case_of,
-            range(50),
+            [*range(47), 549, 838, 1550],
             {"CP-SAT", "z3", "SCIP", "the stores' search", "the lexicographic search"},
         ),
         (reals.under_budgets, range(15), {"the knapsack", "z3", "the stores' search"}),

@@ -181,7 +181,8 @@ class Domain:
             others = tuple(filter(judge.has, listing.others))
             # Where one lists 2.0 and the other has 2, the integer is kept.
             if not judge.is_open and (integers := [*_among(listing, judge), *_among(judge, listing)]):
-                return Domain.union([Domain(edges, others), Domain.of_keys(integers)])
+                whole = Domain.union([Domain(edges, others), Domain.of_keys(integers)])
+                edges, others = whole.edges, whole.others
         if edges == self.edges and others == self.others and is_open == self.is_open:
             return self
         return Domain(edges, others, is_open)
