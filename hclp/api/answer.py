@@ -198,7 +198,12 @@ class Answer:
             remarks.append("not proven: the best found before the search was stopped")
             scored = [f"score: {self.score}"] * any(note.hierarchy.soft for note in self._origin.notes)
             remarks += filter(None, ["; ".join([*scored, *map(str, filter(None, [self.bound]))])])
+            remarks += map(unfolded_text, {note.obstacle for note in self._origin.notes if note.obstacle})
         return "\n% ".join([self.text, *remarks]) + "\n"
+
+
+def unfolded_text(obstacle: str) -> str:
+    return f"the alternatives are tried one by one, because {obstacle}"
 
 
 @dataclass(frozen=True)

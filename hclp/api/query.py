@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
-from hclp.api.answer import Answer, Origin, WhyNot, answer_of
+from hclp.api.answer import Answer, Origin, WhyNot, answer_of, unfolded_text
 from hclp.api.bound import Bound, bound_between
 from hclp.api.explanation.editions import Edition, Editions
 from hclp.api.question import Question, has_effects
@@ -46,6 +46,7 @@ class Progress:
     hierarchies: int
     best: Score | None
     bound: Bound | None = None
+    _obstacle: str | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         minutes, rest = divmod(int(self.seconds), 60)
@@ -55,7 +56,7 @@ class Progress:
         parts += [f"best so far: {self.best}"] * (self.best is not None) + [str(self.bound)] * (
             self.bound is not None
         )
-        return ", ".join(parts)
+        return ", ".join(parts + [f"not folded: {self._obstacle}"] * (self._obstacle is not None))
 
 
 def _with_best(progress: Progress, leading: Solved, name: str) -> Progress:
@@ -184,7 +185,9 @@ class Query:
         """How far the work has come. Another thread may ask while it goes on."""
         searches = self._searches
         seconds = (self._idle_since or time.monotonic()) - self._started - self._task.limits.idle
-        progress = Progress(max(seconds, 0.0), searches.hierarchies, None)
+        progress = Progress(
+            max(seconds, 0.0), searches.hierarchies, None, None, self._task.limits.effort.obstacle
+        )
         for search in (searches.latest, searches.query):
             if search is not None and (leading := search.leading) is not None:
                 progress = _with_best(progress, leading, search.options.comparator_name)
@@ -226,7 +229,8 @@ class Query:
                 if self._has_answered
                 else "no answer was found, but there may be one"
             )
-            return f"% stopped by {cause}; {rest}\n"
+            obstacle = None if self._has_answered else self._task.limits.effort.obstacle
+            return f"% stopped by {cause}; {rest}\n" + (f"% {unfolded_text(obstacle)}\n" if obstacle else "")
         return "false.\n" if self._is_exhausted and not self._has_answered else ""
 
     def explain_failure(self, *, time_limit: float | None = 10, catch_ctrl_c: bool = False) -> Failure:

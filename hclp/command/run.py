@@ -160,8 +160,12 @@ class _Run:
         if given.explain and not count and not query.stopped:
             self._explain_failure(query)
         if given.stats:
+            from decimal import Decimal
+
             chosen = query._task.limits.effort.choices.items()
             effort = "{nodes} nodes, {checks} checks, {seconds:.3f} s of search".format(**query.statistics)
+            if folded := query._task.limits.effort.folded:
+                effort += f"; up to {f'{folded:,}' if folded < 10**15 else f'{Decimal(folded):.1e}'} derivations folded"
             self._remark("; ".join([effort, *(f"{n:,} part{'s' * (n > 1)} by {how}" for how, n in chosen)]))
         self._was_interrupted = query.stopped == "interrupt"
         return STOPPED if query.stopped else ANSWERED if count else NO_ANSWER

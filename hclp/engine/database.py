@@ -29,7 +29,7 @@ class Database:
 
     `unlinked` makes the entry that compiles a predicate on its first call. `autoload` is asked to
     define a library predicate that is missing, and says whether programs may call it; `exports` lists those.
-    `changes` counts what has been added or redefined, and `erasures` the clauses retracted.
+    `changes` counts what the program has added or redefined, and `erasures` the clauses retracted.
     """
 
     def __init__(self, unlinked: Callable[[Predicate], Callable[[Any], Any]]) -> None:
@@ -158,7 +158,7 @@ class Database:
 
     def add(self, predicate: Predicate, clause: Clause, first: bool = False) -> None:
         predicate.clauses.add(clause, first)
-        self.changes += 1
+        self.changes += not predicate.in_library
         if predicate.is_linked and not predicate.dynamic:
             self.unlink(predicate)
 

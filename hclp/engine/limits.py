@@ -104,3 +104,6 @@ class Effort:
     checks: int = 0
     seconds: float = 0.0
     choices: Counter[str] = field(default_factory=Counter)
+    # A bound on the derivations that were folded, and what has kept others from it.
+    folded: int = 0
+    obstacle: str | None = None

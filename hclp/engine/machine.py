@@ -48,6 +48,11 @@ class Task:
     memory: Gauge = field(default_factory=Gauge)
     # What an explanation is made from, while one is being recorded.
     journal: Any = None
+    # Told of every few hundred steps, and of each labelled goal.
+    on_burst: Callable[[], None] | None = None
+    on_statement: Callable[[], None] | None = None
+    # The options of the query that a folding works for.
+    options: Any = None
     # Told of each labelled goal, inside a loop that would lose it.
     watch: Callable[[Term], None] | None = None
     # Whether a term has variables that wait for the wishes to be solved.
@@ -64,6 +69,11 @@ def _solved(frame: Frame) -> Frame:
 
 def _exhausted(frame: Frame) -> Frame:
     raise _Outcome(False)
+
+
+def is_proof_start(frame: Frame) -> bool:
+    """Whether a choice point's frame is the first of a `Proof`."""
+    return frame[0] is _exhausted
 
 
 def retry(frame: Frame) -> Frame:
@@ -298,6 +308,8 @@ class Machine(Trail):
 
     def _housekeeping(self, base: int) -> None:
         self.steps += len(_BURST)
+        if self.task.on_burst is not None:
+            self.task.on_burst()
         if len(self.trail) > self._tidy_at:
             self._tidy_trail(base)
         self.check_limits()

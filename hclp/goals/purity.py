@@ -7,16 +7,28 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
-from itertools import starmap
+from itertools import islice, starmap
 
 from hclp.engine.bodies import CONNECTIVES, unqualified
 from hclp.engine.builtins import COMPUTED_GOALS
+from hclp.engine.clauses import Clause
 from hclp.engine.codegen import Frame, Site, site_of
 from hclp.engine.control import call_later, extended, run_body
 from hclp.engine.database import LABELLED
 from hclp.engine.machine import Machine
 from hclp.engine.modules import Module, Predicate
-from hclp.engine.terms import CONS, Indicator, Term, Var, deref, is_callable, is_compound, new_var, subterms
+from hclp.engine.terms import (
+    CONS,
+    Indicator,
+    Term,
+    Var,
+    arguments_of,
+    deref,
+    is_callable,
+    is_compound,
+    new_var,
+    subterms,
+)
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import is_relation
 from hclp.stores.methods import methods_of
@@ -31,6 +43,7 @@ TRUSTED_MODULES = frozenset(
         "stores.": "posting deciding finite.labelling",
         "library.collections.": "avl_trees list_access lists ordered_sets",
         "library.constraints.": "best clpfd clpfd_sets labels stating trade_offs",
+        "hierarchy.": "restless",
         "library.control.": "aggregates attributes closures loops sequences solutions tabling",
         "library.database.": "clauses state",
         "library.loading.": "flags",
@@ -40,6 +53,7 @@ TRUSTED_MODULES = frozenset(
     }.items()
     for name in names.split()
 )
+_PRINTING = ("write", "writeln", "print", "format", "assertz", "assert")
 
 
 def _has_effect(predicate: Predicate, is_called_by_library: bool) -> bool:
@@ -78,6 +92,28 @@ class Purity:
                 self._harmless_goal = (goal, self.is_harmless(goal))
             return self._harmless_goal[1], depth
         return risk == Risk.NONE, depth
+
+    def is_quiet(self, goal: Term) -> bool:
+        """Whether a goal has no side effect."""
+        self._refresh()
+        risk = self._risk([goal], self._database.user)
+        return risk == Risk.NONE or (risk == Risk.COMPUTED and self.is_harmless(goal))
+
+    def may_show(self, goal: Term) -> bool:
+        """A quick guess at the opposite, which does not follow what computed goals may call."""
+        self._refresh()
+        risk = self._risk([goal], self._database.user)
+        closures = (part[0] if type(part) is tuple else part for part in map(deref, arguments_of(goal)))
+        return risk == Risk.VISIBLE or (
+            risk == Risk.COMPUTED and any(name in _PRINTING for name in closures if type(name) is str)
+        )
+
+    def only_clause(self, goal: Term) -> Clause | None:
+        """That of a predicate which is nothing more than that clause."""
+        predicate, user = self._database.resolve_goal(goal)[0], self._database.user
+        is_plain = predicate.module is user and not (predicate.dynamic or predicate.wrapper or predicate.meta)
+        clauses = list(islice(predicate.clauses, 2)) if is_plain else []
+        return clauses[0] if len(clauses) == 1 else None
 
     def _refresh(self) -> None:
         if self._changes != self._database.changes:
@@ -191,7 +227,7 @@ class Purity:
 
 def _bodies(predicate: Predicate) -> Iterator[Term]:
     """With the goals by which its table, if it has one, compares answers."""
-    yield from (clause.body for clause in predicate.clauses)
+    yield from (clause.body for clause in predicate.clauses if clause.body != "true")
     for mode in getattr(predicate.wrapper, "modes", {}).values():
         if type(mode) is tuple:
             yield extended(mode[1], (new_var(),) * (3 if mode[0] == "lattice" else 2))

@@ -10,13 +10,15 @@ from hclp.engine.machine import Machine
 from hclp.engine.modules import Predicate
 from hclp.engine.terms import CONS, NUMBER_TYPES, Term, subterms
 from hclp.goals.modes import CALLERS, LOGICAL
-from hclp.stores.equal_numbers import Key, constant_of, key_of
+from hclp.stores.equal_numbers import Key, canonical_constant, constant_of, key_of
 
 
 class _Leaves(NamedTuple):
     names: set[str]
     # Each number by its key, and its type.
     numbers: set[tuple[Key, type]]
+    # Those that arithmetic would spell otherwise.
+    odd: set[Term]
 
 
 class Reach(NamedTuple):
@@ -24,9 +26,14 @@ class Reach(NamedTuple):
 
     impure: frozenset[str]
     leaves: tuple[_Leaves, ...]
+    goal: _Leaves
+
+    @property
+    def has_odd_numbers(self) -> bool:
+        return any(own.odd for own in (self.goal, *self.leaves))
 
     def mentions(self, names: Iterable[str]) -> bool:
-        return any(not own.names.isdisjoint(names) for own in self.leaves)
+        return any(not own.names.isdisjoint(names) for own in (self.goal, *self.leaves))
 
     def spellings(self, key: Key) -> dict[type, Term]:
         """The ways in which the clauses write a number."""
@@ -40,6 +47,7 @@ def _leaves(terms: Iterable[Term]) -> _Leaves:
     return _Leaves(
         {leaf for leaf in leaves if isinstance(leaf, str)},
         {(key_of(leaf), type(leaf)) for leaf in leaves if type(leaf) in NUMBER_TYPES},
+        {leaf for leaf in leaves if type(leaf) in (float, Fraction) and canonical_constant(leaf) is not leaf},
     )
 
 
@@ -64,11 +72,12 @@ class Reaches:
         return Reach(
             frozenset(own.names & self._impure).union(*(reach.impure for reach in found)),
             tuple(leaves for reach in found for leaves in reach.leaves),
+            own,
         )
 
     def _from(self, start: str) -> Reach:
         if start not in self._closed:
-            every, unread = _Leaves({start}, set()), [start]
+            every, unread = _Leaves({start}, set(), set()), [start]
             while unread:
                 predicates = self._predicates.get(unread.pop(), ())
                 own = _leaves(
@@ -79,5 +88,6 @@ class Reaches:
                 unread += own.names - every.names
                 every.names.update(own.names)
                 every.numbers.update(own.numbers)
-            self._closed[start] = Reach(frozenset(every.names & self._impure), (every,))
+                every.odd.update(own.odd)
+            self._closed[start] = Reach(frozenset(every.names & self._impure), (every,), every)
         return self._closed[start]

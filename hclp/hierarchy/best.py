@@ -21,7 +21,7 @@ from hclp.engine.terms import Place, Term, conjunction, subterms
 from hclp.hierarchy.trace import Trace
 from hclp.model.options import COUNTING_WHAT_IS_MET, LOCAL, MOST_REMEMBERED, Options
 from hclp.stores.snapshots import Snapshot, snapshot
-from hclp.stores.suspensions import Suspensions, newest_first
+from hclp.stores.suspensions import Suspension, Suspensions, newest_first
 
 if TYPE_CHECKING:
     from hclp.hierarchy.answers import Solution
@@ -29,8 +29,11 @@ if TYPE_CHECKING:
     from hclp.hierarchy.branch_and_bound import Bound
     from hclp.hierarchy.distinct import Distinct
     from hclp.hierarchy.either_or import EitherOr
+    from hclp.hierarchy.hierarchy import Floor, Hierarchy
     from hclp.hierarchy.interim import Interim
     from hclp.hierarchy.mistakes import Values
+    from hclp.hierarchy.replaying import Replaying
+    from hclp.hierarchy.restless import Restless
     from hclp.hierarchy.solved import Solved
 
 _LARGEST_REMEMBERED = 200
@@ -43,7 +46,7 @@ class Searches:
     """What the searches of one query share. `current` and `notes`, a linked list, are trailed."""
 
     def __init__(self, machine: Machine) -> None:
-        self.options = Options()
+        self.options: Options = machine.task.options or Options()
         self.trace = Trace()
         self.current: BestSearch | None = None
         self.notes: Any = None
@@ -68,8 +71,11 @@ class BestSearch(Guard):
         options: Options,
         levels: tuple[str, ...],
         continuation: Frame,
+        *,
+        has_labels: bool,
     ) -> None:
         super().__init__(machine)
+        self._has_labels = has_labels
         self._goal, self.template, self.levels, self._continuation = goal, template, levels, continuation
         self.options = options
         self._streams = options.comparator_name not in COUNTING_WHAT_IS_MET
@@ -81,27 +87,108 @@ class BestSearch(Guard):
         self._outer_recorded, self._outer_uncertain = machine.recorded, self._suspensions.uncertain
         self._outer_deadline = limits.deadline
         self._deadline = min(limits.deadline, limits.clock() + (options.time_limit or math.inf))
-        self._end: Frame = (_derived, self)
-        self._derivations = 0
+        self.end: Frame = (_derived, self)
+        self.derivations = 0
         self._competition: Competition | None = None
         self._has_answered = self._is_concluding = False
         self._plain_keys: set[Hashable] = set()
-        self._has_given_soft = self._has_split = False
+        self._has_given_soft = self._has_split = self._has_given_plain = False
+        # These belong to folding. `later` give the ties that it has not replayed.
+        self.restless: Restless | None = None
+        self.replaying: Replaying | None = None
+        self.later: list[Callable[[object], Frame]] = []
+        self.has_plain = False
         # Both belong to the explanations, and are None unless the query is to be explained.
         self._journal: Any = machine.task.journal
         self.standings: Any = self._journal and self._journal.standings(options, goal, template)
 
-    def _solving(self) -> AbstractContextManager[None]:
+    def solving(self) -> AbstractContextManager[None]:
         return _UNRECORDED if self._journal is None else self._journal.paused()
 
     @property
-    def _ranks_all(self) -> bool:
+    def ranks_all(self) -> bool:
         return self._journal is not None and self._journal.ranks_all
 
     def start(self) -> Frame:
-        self.machine.assign(self._searches, "current", self)
-        self.machine.assign(self._limits, "deadline", self._deadline)
-        return call_goal(self.machine, self._goal, self._end)
+        is_traced = type(self._searches.trace) is not Trace
+        if (
+            self._has_labels
+            and self.options.comparator_name not in LOCAL
+            and self.options.solver != "houria"
+            and not is_traced
+        ):
+            from hclp.hierarchy.restless import Restless
+
+            self.restless = Restless(self.machine, self)
+        self.reenter()
+        if self.restless is None:
+            return call_goal(self.machine, self._goal, self.end)
+        return self.restless.start(self._goal, self.end)
+
+    def reenter(self) -> None:
+        machine, restless = self.machine, None if self.replaying else self.restless
+        machine.assign(self._searches, "current", self)
+        machine.assign(self._limits, "deadline", self._deadline)
+        self._listen(restless)
+
+    def _listen(self, restless: Restless | None) -> None:
+        task = self.machine.task
+        if restless is not None or task.on_statement is not None:
+            self.machine.assign(task, "on_burst", restless and restless.note_burst)
+            self.machine.assign(task, "on_statement", restless and restless.note_statement)
+
+    def copy_of(self, goal: Term) -> Snapshot | None:
+        """With the template, and a goal that states the wishes so far. None if it cannot be had."""
+        wishes = "true"
+        if self.machine.recorded is not self._outer_recorded:
+            from hclp.hierarchy.recording import restated
+
+            wishes = restated(self.machine, self._outer_recorded)
+        undecided = self._suspensions.undecided(self._outer_uncertain)
+        return wishes and snapshot(("", goal, self.template, wishes), undecided)
+
+    @property
+    def may_fold(self) -> bool:
+        is_busy = self.replaying is not None or self._is_concluding or self._limits.reached()
+        return self._searches.current is self and not is_busy and not self._has_given_plain
+
+    def fold(self, continuation: Frame) -> Frame:
+        from hclp.hierarchy.replaying import look
+
+        return look(self, continuation)
+
+    def forget_since(self, number: int, replaying: Replaying | None) -> None:
+        """These derivations will be met again. A stop may need the best answer among them."""
+        for winner in self.competition.forget_since(number)[:1]:
+            self._interim.keep(winner)
+        self.replaying, self._searches.latest = replaying, self
+        if number == 1 and not self._has_answered:
+            self.derivations = 0
+            self.standings = self._journal and self._journal.standings(
+                self.options, self._goal, self.template
+            )
+            self.competition.standings = self.standings
+
+    @property
+    def hears_improvements(self) -> bool:
+        return self is self._searches.query and self._searches.on_improvement is not None
+
+    def tell_aside(self, floor: Floor | None) -> None:
+        """A derivation has been replayed while its folding is still being solved."""
+        from hclp.hierarchy.best_desirable import Competition
+
+        aside, hear = (
+            Competition(self.machine, self.options, self.competition.comparator, Trace()),
+            self._searches.on_improvement,
+        )
+        unbeatable = aside.enter(
+            self._hierarchy(self._suspensions.undecided(self._outer_uncertain)), is_last=True
+        )
+        aside.best_desirable_solution()
+        for solved in [unbeatable] if unbeatable else aside.winners:
+            assert hear is not None
+            aside.note_stop("time_limit", floor)
+            self._interim.tell(hear, aside, solved)
 
     @property
     def competition(self) -> Competition:
@@ -122,7 +209,10 @@ class BestSearch(Guard):
     @property
     def leading(self) -> Solved | None:
         """The best so far. Another thread may ask."""
-        return None if self._competition is None else self._competition.leading
+        replaying = self.replaying
+        competitions = filter(None, (replaying and replaying.solving, self._competition))
+        known = filter(None, (competition.leading for competition in competitions))
+        return min(known, key=lambda solved: (solved.score, solved.key), default=None)
 
     @cached_property
     def bound(self) -> Bound | None:
@@ -135,9 +225,9 @@ class BestSearch(Guard):
             self.competition,
             self.levels,
             self._goal,
-            self._end,
+            self.end,
             self._searches.trace,
-            self._ranks_all,
+            self.ranks_all,
         )
 
     @cached_property
@@ -162,7 +252,7 @@ class BestSearch(Guard):
     def either_or(self) -> EitherOr:
         from hclp.hierarchy.either_or import EitherOr
 
-        return EitherOr(self.machine, self._goal, self._end)
+        return EitherOr(self.machine, self._goal, self.end)
 
     def instead_of_splitting(
         self, disjunction: Term, place: Place | None, continuation: Frame
@@ -188,7 +278,7 @@ class BestSearch(Guard):
         """Forget the derivations so far, but for the best answer among them, which a stop may need."""
         for winner in self.competition.winners[:1]:
             self._interim.keep(winner)
-        self._derivations, self._competition, self._is_concluding = 0, None, False
+        self.derivations, self._competition, self._is_concluding = 0, None, False
         vars(self).pop("bound", None)
         self.standings = self._journal and self._journal.standings(self.options, self._goal, self.template)
         self.push()
@@ -200,6 +290,8 @@ class BestSearch(Guard):
 
     def derived(self) -> Frame:
         """The goal has succeeded."""
+        if self.restless is not None:
+            self.restless.end()
         if self._is_looking_on:
             self._limits.stop_now()
         if self._suspensions.is_weakened:
@@ -217,25 +309,24 @@ class BestSearch(Guard):
     def closed(self) -> Frame:
         """All the derivation's required constraints are posted."""
         machine = self.machine
-        self._derivations += 1
+        self.derivations += 1
         if self._has_answered:
             machine.check_limits()
         undecided = self._suspensions.undecided(self._outer_uncertain)
         if self._streams and machine.recorded is self._outer_recorded and not undecided:
             return self._give_plain()
-        from hclp.hierarchy.recording import hierarchy_of, live_wishes
+        from hclp.hierarchy.recording import live_wishes
 
-        if self._suspensions.uncertain is not None and self._derivations <= _MOST_CHECKED:
+        if self._suspensions.uncertain is not None and self.derivations <= _MOST_CHECKED:
             self._values.check(live_wishes(machine, self._outer_recorded))
-        notes = tuple(newest_first(self._searches.notes, self._outer_notes))[::-1]
-        hierarchy = hierarchy_of(
-            machine, self._derivations, self.levels, self.template, self._outer_recorded, undecided, notes
-        )
+        hierarchy = self._hierarchy(undecided)
+        if self.restless is not None:
+            self.restless.note_solving()
         self._searches.hierarchies += 1
         self._searches.latest = self
-        with self._solving():
+        with self.solving():
             unbeatable = self.competition.enter(hierarchy, is_last=len(machine.choices) == self.height + 1)
-            if self.standings is not None and self._ranks_all:
+            if self.standings is not None and self.ranks_all:
                 self.standings.solve_waiting(machine)
         if unbeatable is None:
             if self._limits.reached() and not self._interim.may_look_on(self.competition):
@@ -247,6 +338,15 @@ class BestSearch(Guard):
         for suspension in undecided:
             machine.assign(suspension, "done", True)
         return self.give_next(self._best_answers([unbeatable]))
+
+    def _hierarchy(self, undecided: list[Suspension]) -> Hierarchy:
+        from hclp.hierarchy.recording import hierarchy_of
+
+        notes = tuple(newest_first(self._searches.notes, self._outer_notes))[::-1]
+        start = self._outer_recorded
+        return hierarchy_of(
+            self.machine, self.derivations, self.levels, self.template, start, undecided, notes
+        )
 
     def _note_if_last(self) -> None:
         if (
@@ -263,7 +363,7 @@ class BestSearch(Guard):
 
     def _give_plain(self) -> Frame:
         """A derivation with nothing to solve is its own answer, and may repeat another of its kind."""
-        self._has_answered = True
+        self._has_answered = self._has_given_plain = self.has_plain = True
         if self._competition is not None:
             self._competition.concede_perfection(len(self.levels))
         if self.standings is not None:
@@ -277,7 +377,7 @@ class BestSearch(Guard):
                 return machine.fail()
         elif (
             len(machine.choices) > self.height + 1 or self._is_holding
-        ) and self._derivations <= MOST_REMEMBERED:
+        ) and self.derivations <= MOST_REMEMBERED:
             self._remember_plain()
         self._leave()
         return self._continuation
@@ -313,6 +413,7 @@ class BestSearch(Guard):
         *inner, own = answer.notes
         is_inner = self is not self._searches.query
         own = own._replace(options=self.options, is_inner=is_inner, standings=self.standings)
+        own = own._replace(obstacle=self._limits.effort.obstacle)
         return answer._replace(notes=(*inner, own))
 
     def _best_answers(self, winners: list[Solved]) -> Iterator[Solution]:
@@ -324,7 +425,7 @@ class BestSearch(Guard):
 
     def give_next(self, answers: Iterator[Solution]) -> Frame:
         machine = self.machine
-        with self._solving():
+        with self.solving():
             answer = next(answers, None)
         if answer is None:
             return machine.fail()
@@ -364,6 +465,7 @@ class BestSearch(Guard):
         if self._has_split:
             self.either_or.leave()
         machine.assign(self._searches, "current", self._outer)
+        self._listen(None if self._outer is None or self._outer.replaying else self._outer.restless)
         machine.assign(self._limits, "deadline", self._outer_deadline)
         if machine.recorded is not self._outer_recorded:
             machine.assign(machine, "recorded", self._outer_recorded)
@@ -390,7 +492,7 @@ class BestSearch(Guard):
     def conclude(self) -> Frame:
         competition = self.competition
         self.machine.assign(self._limits, "deadline", self._deadline)
-        with self._solving():
+        with self.solving():
             competition.best_desirable_solution()
         if competition.stopped is not None:
             raise Stopped(competition.stopped)
@@ -399,7 +501,12 @@ class BestSearch(Guard):
         for winner in competition.winners:
             if winner.doubt is not None:
                 raise winner.doubt
-        return self.give_next(self._best_answers(competition.winners))
+        for resume in reversed(self.later) if competition.winners else ():
+            best = competition.winners[0].score, competition.winners[0].key
+            self.machine.choices.append(
+                (len(self.machine.trail), (lambda frame: frame[1](frame[2]), resume, best))
+            )
+        return self.give_next(self._best_answers(list(competition.winners)))
 
     def recover(self, raised: Exception) -> Frame | None:
         """When told to stop, give the best answer so far."""
@@ -419,7 +526,7 @@ class BestSearch(Guard):
         is_own_limit = self._outer is None or limits.reached() is None
         if not is_own_limit and limits.out_of_grace():
             return None
-        with self._solving():
+        with self.solving():
             has_none = self._has_answered or (self._competition is None and not self._has_split)
             answers = (
                 [] if has_none else self._interim.best_so_far(self.competition, self._deadline, is_own_limit)

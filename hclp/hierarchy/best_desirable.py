@@ -66,6 +66,10 @@ class Competition:
         self._unsolved: list[Initialized] = []
         # Those of the hierarchies that were stopped, or are in doubt.
         self._floors: list[Floor] = []
+        # While a folding's derivations are replayed: the last that was solved, and what none can beat.
+        self.latest: Solved | None = None
+        self._is_assured = False
+        self._expected: Solved | None = None
 
     def enter(self, hierarchy: Hierarchy, *, is_last: bool = False) -> Solved | None:
         """Take in a hierarchy. It comes back solved if nothing can beat it."""
@@ -74,8 +78,17 @@ class Competition:
         self._trace.initialized(candidate, self.comparator)
         self._unsolved.append(candidate)
         self.is_complete = is_last
-        if self.comparator.counts_violations or len(self._unsolved) >= BATCH:
+        if self.comparator.counts_violations or len(self._unsolved) >= BATCH or self._expected:
             self.best_desirable_solution()
+        if (
+            self._is_assured
+            and self._expected
+            and self.winners
+            and _is_level(self.winners[-1], self._expected)
+        ):
+            # Criteria have made their choice in the folding.
+            self._sieve = self._trade_offs = None
+            return self.winners.pop()
         if (
             self.winners
             and not self.winners[-1].key
@@ -84,6 +97,24 @@ class Competition:
         ):
             return self.winners.pop()
         return None
+
+    def expect(self, promised: Solved | None, *, is_assured: bool = False) -> None:
+        """Solve each hierarchy as it comes. If it `is_assured`, one as good as was promised cannot be beaten."""
+        self._expected, self._is_assured = promised, is_assured
+
+    def forget_since(self, number: int) -> list[Solved]:
+        """The hierarchies from this one on will be met again. Gives the winners among them."""
+        self._unsolved = [each for each in self._unsolved if each.hierarchy.number < number]
+        forgotten = [each for each in self.winners if each.initialized.hierarchy.number >= number]
+        self.winners = [each for each in self.winners if each.initialized.hierarchy.number < number]
+        self._sieve, self.is_complete = None, False
+        return forgotten
+
+    def note_stop(self, reason: str, floor: Floor | None) -> None:
+        """Derivations that will not be met come no earlier than `floor`."""
+        self.stopped = reason
+        self._floors += filter(None, [floor])
+        self.best, self._leader = min((each.score for each in self.winners), default=None), None
 
     @property
     def is_holding(self) -> bool:
@@ -179,6 +210,7 @@ class Competition:
                 self.standings.add_unsolved(candidate)
 
     def _note(self, candidate: Initialized, solved: Solved | None) -> None:
+        self.latest = solved
         self._trace.solved(candidate, None if solved is None else solved.score)
         if solved is None:
             return
@@ -210,6 +242,12 @@ class Competition:
             self.winners.append(solved)
         if len(self.winners) > MOST_HELD:
             raise error(("resource_error", ("tied_derivations", MOST_HELD)))
+
+
+def _is_level(first: Solved, second: Solved) -> bool:
+    return (
+        first.doubt is None and not first.stopped and (first.score, first.key) == (second.score, second.key)
+    )
 
 
 def _ties(first: Solved, second: Solved) -> bool:

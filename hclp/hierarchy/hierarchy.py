@@ -53,6 +53,8 @@ class Notes(NamedTuple):
     standings: Any = None
     # What is proven, if the search was stopped.
     floor: Floor | None = None
+    # What kept its derivations from being folded, if they were many.
+    obstacle: str | None = None
 
     @property
     def comparator(self) -> Comparator:

@@ -13,6 +13,7 @@ from hclp.engine.terms import (
     String,
     Term,
     Var,
+    conjunction,
     deref,
     is_callable,
     is_compound,
@@ -140,6 +141,29 @@ def live_wishes(machine: Machine, start: Any) -> list[tuple[Term, Place | None]]
     return [(entry.constraint, entry.label.place if entry.label else None) for entry in reversed(entries)]
 
 
+def restated(machine: Machine, start: Any) -> Term:
+    """A goal that records the same wishes; None if there are preferences too."""
+    entries = list(_recorded_since(machine, start))[::-1]
+    if not all(isinstance(entry, Recorded) for entry in entries):
+        return None
+    return conjunction(
+        (own.label, own.constraint, own.weight)
+        if own.label == own.level
+        else ("soft", own.level, own.weight, own.constraint)
+        for own in entries
+    )
+
+
+def preferences_since(machine: Machine, start: Any) -> tuple[tuple[Ranking, ...], tuple[Statement, ...]]:
+    return _preferences(list(_recorded_since(machine, start))[::-1])
+
+
+def _preferences(recorded: list[Any]) -> tuple[tuple[Ranking, ...], tuple[Statement, ...]]:
+    rankings = [entry.ranking for entry in recorded if isinstance(entry, RecordedRanking)]
+    statements = tuple(entry.statement for entry in recorded if isinstance(entry, RecordedTradeOff))
+    return tuple(own._replace(position=n) for n, own in enumerate(rankings)), statements
+
+
 def closing_goals(machine: Machine, start: Any) -> list[Term]:
     """The required constraints that are known only when a derivation has ended."""
     statements = [e.statement for e in _recorded_since(machine, start) if isinstance(e, RecordedTradeOff)][
@@ -162,8 +186,7 @@ def hierarchy_of(
     if len(recorded) * _BYTES_TO_SOLVE > machine.flags["stack_limit"]:
         raise resource_error("stack")
     entries = [entry for entry in recorded if isinstance(entry, Recorded)]
-    live = [entry.ranking for entry in recorded if isinstance(entry, RecordedRanking)]
-    statements = [entry.statement for entry in recorded if isinstance(entry, RecordedTradeOff)]
+    live, statements = _preferences(recorded)
     terms = (
         "",
         template,
@@ -176,9 +199,7 @@ def hierarchy_of(
             own._replace(kind=DifferentValues) if own.kind is Different else own for own in copied.waiting
         )
         copied = copied._replace(waiting=tuple(by_value))
-    rankings = tuple(
-        ranking._replace(subjects=copied.term[2][n + 1], position=n) for n, ranking in enumerate(live)
-    )
+    rankings = tuple(ranking._replace(subjects=copied.term[2][n + 1]) for n, ranking in enumerate(live))
     subjects = copied.term[2][len(live) + 1 :]
     trade_offs = tuple(s._replace(subjects=own) for s, own in zip(statements, subjects, strict=True))
     soft = []

@@ -13,6 +13,7 @@ from collections.abc import Generator, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
 
+from hclp.engine.recursion import unrolled
 from hclp.engine.terms import CONS, NIL, Label, Scope, String, Term, Var, is_compound, make_list, new_var
 from hclp.syntax.hints import clash_hint, hint, not_a_level, typeset_hint
 from hclp.syntax.marks import FINITE_CONSTRAINTS, FINITE_OPERATORS, LOOPS, MARKED_ANYWHERE, PREFERENCES
@@ -56,7 +57,7 @@ class Parser:
 
     def clause(self, needs_end: bool) -> Term:
         self._needs_end = needs_end
-        term = _run(self._term(1200, ""))
+        term = unrolled(self._term(1200, ""))
         token = self._tokens[self._at]
         if token.kind != "end" and (needs_end or token.kind != "eof"):
             raise self._unexpected("an operator or a full stop")
@@ -368,16 +369,3 @@ class Parser:
         end = at + 2 if self._tokens[at + 1].value == "-" else at
         written = "".join(map(self._text, self._tokens[at : end + 1]))
         return self._fault(at, not_a_level(written, self._operators), "operator_expected")
-
-
-def _run(rule: _Rule) -> Term:
-    stack = [rule]
-    result = None
-    while stack:
-        try:
-            stack.append(stack[-1].send(result))
-            result = None
-        except StopIteration as finished:
-            stack.pop()
-            result = finished.value
-    return result

@@ -31,7 +31,8 @@ def _search(
     environment = machine.shared(Environment)
     for weaker in (machine.local(Searches), machine.shared(LoadOptions), environment):
         options = options.over(weaker.options)
-    return BestSearch(machine, goal, template, options, environment.operators.levels, continuation)
+    levels, has_labels = environment.operators.levels, environment.operators.has_labels
+    return BestSearch(machine, goal, template, options, levels, continuation, has_labels=has_labels)
 
 
 @control("best", goals=(0,))

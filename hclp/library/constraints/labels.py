@@ -14,6 +14,8 @@ from hclp.stores.finite.vocabulary import is_finite_constraint
 
 @deterministic("$labelled")
 def labelled(machine: Machine, goal: Term) -> bool:
+    if machine.task.on_statement is not None:
+        machine.task.on_statement()
     if machine.task.watch is not None:
         machine.task.watch(goal)
     if goal[0].prefix or not is_finite_constraint(goal) or "read_only(" in goal[0].text:

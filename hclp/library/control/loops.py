@@ -103,6 +103,13 @@ def collect(
     return _Rounds(machine, template, generator, local, "collect/3").start(finish)
 
 
+@control("$collect", goals=(1,))
+def _collect(
+    machine: Machine, template: Term, generator: Term, local: Term, results: Term, then: Frame
+) -> Frame:
+    return collect(machine, template, generator, results, then, set(variables(local)))
+
+
 @control("$loop", goals=COMPUTED_GOALS, scoped=(0,))
 def _loop(machine: Machine, marked: Term, continuation: Frame) -> Frame:
     """One of the two as the reader marks it, with the variables that its clause has nowhere else."""
