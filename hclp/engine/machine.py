@@ -115,6 +115,7 @@ class Machine(Trail):
         self.warn: Callable[[Term], None] = lambda warning: None
         self.database = Database(linker(self))
         self._occurs_check = "false"
+        self._interposed: Step | None = None
         self._services: dict[Any, Any] = {}
         self._tidy_at = _SHORT_TRAIL
         self._next_memory_check = 0.0
@@ -214,6 +215,14 @@ class Machine(Trail):
         self.owe(self._add_woken, goal)
         return True
 
+    def interpose(self, step: Step) -> None:
+        """Have the frame ``(step, continuation)`` run before the next goal. Solvers that settle the stores skip it."""
+        self.owe(self._add_step, step)
+
+    def _add_step(self, step: Step) -> bool:
+        self._interposed = step
+        return True
+
     def _add_woken(self, goal: Term) -> bool:
         self.woken.append(goal)
         return True
@@ -261,8 +270,11 @@ class Machine(Trail):
         return True
 
     def _wake(self, frame: Frame) -> Frame:
+        self._interposed = None
         if not self.settle():
             return self.fail()
+        if self._interposed is not None:
+            frame = (self._interposed, frame)
         while self.woken:
             frame = (self.call_later, self, self.woken.pop(), frame)
         return frame

@@ -138,6 +138,8 @@ class Stepping:
         if not self._machine.shared(Purity).is_quiet(call.qualified):
             raise Unfoldable("has a side effect" if predicate.defined else "is not defined")
         if symbols := self._symbols.among(goal):
+            if math.prod(len(self._symbols[own].constants or "..") for own in symbols) > MOST_CASES:
+                raise Unfoldable("looks at the values of too many choices at once")
             raise NeedsCases(symbols[0])
         raise Unfoldable(
             "looks at a constrained variable" if known else "has too many solutions, or leaves constraints"

@@ -20,6 +20,7 @@ from hclp.engine.modules import Module, Predicate
 from hclp.engine.terms import (
     CONS,
     Indicator,
+    Label,
     Term,
     Var,
     arguments_of,
@@ -123,6 +124,8 @@ class Purity:
         if frame[0] is run_body or frame[0] is call_later:
             if frame[0] is call_later:
                 return self._risk([frame[2]], self._database.user)
+            if _are_wishes(frame[2]):
+                return Risk.NONE
             return Risk.VISIBLE if _has_cut([frame[2]]) else self._risk([frame[2]], frame[3])
         site = site_of(frame[0])
         if site is None:
@@ -231,6 +234,18 @@ def _bodies(predicate: Predicate) -> Iterator[Term]:
     for mode in getattr(predicate.wrapper, "modes", {}).values():
         if type(mode) is tuple:
             yield extended(mode[1], (new_var(),) * (3 if mode[0] == "lattice" else 2))
+
+
+def _are_wishes(goal: Term) -> bool:
+    """A quick look, since the query of a catalogue has these left at each row."""
+    while is_compound(goal, ",", 2) and _are_wishes(goal[1]):
+        goal = goal[2]
+    return (
+        type(goal) is tuple
+        and type(goal[0]) is Label
+        and goal[0].prefix
+        and goal[0] not in (REQUIRED, "soft")
+    )
 
 
 def _has_cut(goals: Iterable[Term]) -> bool:

@@ -34,11 +34,16 @@ if TYPE_CHECKING:
     from hclp.hierarchy.mistakes import Values
     from hclp.hierarchy.replaying import Replaying
     from hclp.hierarchy.restless import Restless
+    from hclp.hierarchy.siblings import Siblings
+    from hclp.hierarchy.sifting import Sifting
     from hclp.hierarchy.solved import Solved
 
 _LARGEST_REMEMBERED = 200
 # The derivations whose wishes are checked for values that their domains lack.
 _MOST_CHECKED = 1000
+_SIFTED_FROM = 4
+# A smaller network of wishes is solved again sooner than it is shared.
+LEAST_SHARED = 40
 _UNRECORDED = nullcontext()
 
 
@@ -98,6 +103,8 @@ class BestSearch(Guard):
         self.replaying: Replaying | None = None
         self.later: list[Callable[[object], Frame]] = []
         self.has_plain = False
+        self._sifting: Sifting | None = None
+        self._siblings: Siblings | None = None
         # Both belong to the explanations, and are None unless the query is to be explained.
         self._journal: Any = machine.task.journal
         self.standings: Any = self._journal and self._journal.standings(options, goal, template)
@@ -161,7 +168,7 @@ class BestSearch(Guard):
         """These derivations will be met again. A stop may need the best answer among them."""
         for winner in self.competition.forget_since(number)[:1]:
             self._interim.keep(winner)
-        self.replaying, self._searches.latest = replaying, self
+        self.replaying, self._searches.latest, self._sifting = replaying, self, None
         if number == 1 and not self._has_answered:
             self.derivations = 0
             self.standings = self._journal and self._journal.standings(
@@ -280,6 +287,7 @@ class BestSearch(Guard):
             self._interim.keep(winner)
         self.derivations, self._competition, self._is_concluding = 0, None, False
         vars(self).pop("bound", None)
+        self._sifting = None
         self.standings = self._journal and self._journal.standings(self.options, self._goal, self.template)
         self.push()
         return self.start()
@@ -300,6 +308,17 @@ class BestSearch(Guard):
                 # With nothing to choose by, each alternative is an answer.
                 raise resource_error("solver")
         if self.machine.recorded is not self._outer_recorded:
+            is_settled = self._suspensions.uncertain is self._outer_uncertain
+            if (
+                self._sifting
+                and is_settled
+                and self._sifting.is_beaten(self.machine.recorded, self._outer_recorded)
+            ):
+                self.derivations += 1
+                self._searches.hierarchies += 1
+                if self.restless is not None:
+                    self.restless.note_solving()
+                return self.machine.fail()
             from hclp.hierarchy.recording import closing_goals
 
             if goals := closing_goals(self.machine, self._outer_recorded):
@@ -319,11 +338,12 @@ class BestSearch(Guard):
 
         if self._suspensions.uncertain is not None and self.derivations <= _MOST_CHECKED:
             self._values.check(live_wishes(machine, self._outer_recorded))
-        hierarchy = self._hierarchy(undecided)
         if self.restless is not None:
             self.restless.note_solving()
         self._searches.hierarchies += 1
         self._searches.latest = self
+        if (hierarchy := self._unless_postponed(undecided)) is None:
+            return machine.fail()
         with self.solving():
             unbeatable = self.competition.enter(hierarchy, is_last=len(machine.choices) == self.height + 1)
             if self.standings is not None and self.ranks_all:
@@ -339,14 +359,53 @@ class BestSearch(Guard):
             machine.assign(suspension, "done", True)
         return self.give_next(self._best_answers([unbeatable]))
 
-    def _hierarchy(self, undecided: list[Suspension]) -> Hierarchy:
+    def _unless_postponed(self, undecided: list[Suspension]) -> Hierarchy | None:
+        """Unless each is to be shown, the derivations after the first few need not all be copied whole."""
+        competition, start = self.competition, self._outer_recorded
+        is_shown = self.standings is not None or type(self._searches.trace) is not Trace
+        if is_shown or competition.comparator.is_local or self.replaying is not None:
+            return self._hierarchy(undecided)
+        if self._sifting is None and self.derivations >= _SIFTED_FROM:
+            from hclp.hierarchy.sifting import Sifting
+
+            self._sifting = Sifting(competition, self.levels)
+        if (
+            self._siblings is not None
+            and (network := self._siblings.network(start, len(self.levels))) is not None
+        ):
+            from hclp.hierarchy.recording import subjects_since
+
+            touched = network.touched(("", self.template, subjects_since(self.machine, network.top)))
+            template = (*self.template, *touched)
+            least, whole = self._siblings.bounded(
+                network, self._hierarchy(undecided, template, network.top), touched
+            )
+            if not any(map(any, least)):
+                return whole()
+            competition.postpone(least, self.derivations, whole)
+            return None
+        hierarchy = self._hierarchy(undecided)
+        has_more = len(self.machine.choices) > self.height + 1
+        if (
+            has_more
+            and len(hierarchy.soft) >= LEAST_SHARED
+            and self._streams
+            and self.options.solver != "houria"
+        ):
+            from hclp.hierarchy.siblings import Siblings
+
+            self._siblings = self._siblings or Siblings(
+                self.machine, self.options, competition.comparator, LEAST_SHARED
+            )
+            self._siblings.note(start, hierarchy)
+        return hierarchy
+
+    def _hierarchy(self, undecided: list[Suspension], template: Term = None, start: Any = None) -> Hierarchy:
         from hclp.hierarchy.recording import hierarchy_of
 
         notes = tuple(newest_first(self._searches.notes, self._outer_notes))[::-1]
-        start = self._outer_recorded
-        return hierarchy_of(
-            self.machine, self.derivations, self.levels, self.template, start, undecided, notes
-        )
+        template, start = template or self.template, start or self._outer_recorded
+        return hierarchy_of(self.machine, self.derivations, self.levels, template, start, undecided, notes)
 
     def _note_if_last(self) -> None:
         if (
@@ -494,6 +553,7 @@ class BestSearch(Guard):
         self.machine.assign(self._limits, "deadline", self._deadline)
         with self.solving():
             competition.best_desirable_solution()
+            competition.solve_postponed()
         if competition.stopped is not None:
             raise Stopped(competition.stopped)
         if self.standings is not None:

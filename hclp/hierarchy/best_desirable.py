@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 # Hierarchies gathered before they are compared, so that memory does not grow with the beaten ones.
 BATCH = 128
+_MOST_POSTPONED = 512
 # Derivations that tie for best are all held, since any later one may beat them.
 MOST_HELD = 100_000
 
@@ -62,8 +63,9 @@ class Competition:
         self._trade_offs: TradeOffs | None = None
         self._solver = HierarchySolver(machine, options, comparator, trace)
         # The winner with the best key.
-        self._leader: Solved | None = None
+        self.leader: Solved | None = None
         self._unsolved: list[Initialized] = []
+        self._postponed: list[tuple[Score, int, Callable[[], Hierarchy]]] = []
         # Those of the hierarchies that were stopped, or are in doubt.
         self._floors: list[Floor] = []
         # While a folding's derivations are replayed: the last that was solved, and what none can beat.
@@ -98,6 +100,30 @@ class Competition:
             return self.winners.pop()
         return None
 
+    def is_dominated(self, score: Score, ranks: Mapping[str, Any]) -> bool:
+        """By the criteria, for a hierarchy that has this score and the leader's key."""
+        key = () if self.leader is None or self.leader.score != score else self.leader.key
+        return self._sieve is not None and self._sieve.dominates((score, key), ranks)
+
+    def postpone(self, least: Score, number: int, whole: Callable[[], Hierarchy]) -> None:
+        """Take in a hierarchy that cannot better a score, and that is made only if it may win."""
+        if self.best is None or least <= self.best:
+            self._postponed.append((least, number, whole))
+        if len(self._postponed) >= _MOST_POSTPONED:
+            self.solve_postponed()
+
+    def solve_postponed(self) -> None:
+        self._postponed.sort(key=lambda each: each[:2], reverse=True)
+        while self._postponed and (self.best is None or self._postponed[-1][0] <= self.best):
+            hierarchy = self._postponed[-1][2]()
+            self._agreement.check(hierarchy.trade_offs)
+            self._unsolved.append(initialization(self._machine, hierarchy, self.comparator))
+            self._postponed.pop()
+            self.best_desirable_solution()
+            if self.stopped is not None:
+                return
+        self._postponed.clear()
+
     def expect(self, promised: Solved | None, *, is_assured: bool = False) -> None:
         """Solve each hierarchy as it comes. If it `is_assured`, one as good as was promised cannot be beaten."""
         self._expected, self._is_assured = promised, is_assured
@@ -105,6 +131,7 @@ class Competition:
     def forget_since(self, number: int) -> list[Solved]:
         """The hierarchies from this one on will be met again. Gives the winners among them."""
         self._unsolved = [each for each in self._unsolved if each.hierarchy.number < number]
+        self._postponed = [each for each in self._postponed if each[1] < number]
         forgotten = [each for each in self.winners if each.initialized.hierarchy.number >= number]
         self.winners = [each for each in self.winners if each.initialized.hierarchy.number < number]
         self._sieve, self.is_complete = None, False
@@ -114,15 +141,15 @@ class Competition:
         """Derivations that will not be met come no earlier than `floor`."""
         self.stopped = reason
         self._floors += filter(None, [floor])
-        self.best, self._leader = min((each.score for each in self.winners), default=None), None
+        self.best, self.leader = min((each.score for each in self.winners), default=None), None
 
     @property
     def is_holding(self) -> bool:
-        return bool(self.winners or self._unsolved)
+        return bool(self.winners or self.is_waiting)
 
     @property
     def is_waiting(self) -> bool:
-        return bool(self._unsolved)
+        return bool(self._unsolved or self._postponed)
 
     @property
     def leading(self) -> Solved | None:
@@ -141,7 +168,14 @@ class Competition:
             for candidate in self._unsolved
             if candidate is not winner.initialized
         )
-        return min([*self._floors, *unsolved, winner.floor(self.comparator)])
+        return min(
+            [
+                *self._floors,
+                *(Floor(each[0]) for each in self._postponed),
+                *unsolved,
+                winner.floor(self.comparator),
+            ]
+        )
 
     def watch(self, on_improvement: Callable[[Solved], None]) -> None:
         """Have a function told of each solution that may be better than those before it."""
@@ -224,13 +258,13 @@ class Competition:
         if self.best is None or solved.score <= self.best:
             if solved.doubt is None:
                 self.concede(solved.score)
-            if not (self._leader and outranks(self._leader, solved)):
+            if not (self.leader and outranks(self.leader, solved)):
                 if (
                     solved.key
                     and solved.doubt is None
-                    and (self._leader is None or not _ties(self._leader, solved))
+                    and (self.leader is None or not _ties(self.leader, solved))
                 ):
-                    self._leader = solved
+                    self.leader = solved
                     self.winners = [winner for winner in self.winners if not outranks(solved, winner)]
                 self._admit(solved)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from hclp.engine.builtins import control
 from hclp.engine.codegen import Frame
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
@@ -14,9 +13,10 @@ from hclp.hierarchy.best_desirable import Competition
 from hclp.hierarchy.recording import Recorded, weight_of
 from hclp.hierarchy.trace import Trace
 from hclp.model.comparators import Score
-from hclp.model.distances import NONE
-from hclp.model.problem import Wish
+from hclp.model.distances import NONE, Distance
+from hclp.model.scalars import known_distance, known_number
 from hclp.stores.expressions import is_relation
+from hclp.stores.rationals import Rational
 from hclp.stores.suspensions import Suspension, Suspensions
 
 
@@ -47,22 +47,34 @@ class Bound:
         self._chances_to_skip = 0
 
     def watch(self, entry: Recorded) -> None:
-        if is_ground(entry.weight) and entry.level in self._levels:
+        gap = known_distance(entry.constraint, self._competition.comparator.is_metric)
+        if gap is NONE or entry.level not in self._levels:
+            return
+        if gap is not None and type(entry.constraint) is tuple and (weight := known_number(entry.weight)):
+            self._count(entry, weight, gap)
+        elif is_ground(entry.weight):
             self._machine.local(Suspensions).post(_Watch(self, entry))
 
     def judge(self, entry: Recorded) -> None:
         """Count in a relation that has become ground."""
-        comparator = self._competition.comparator
-        gap = comparator.distance(self._machine, entry.constraint)
-        if gap == NONE:
-            return
-        soft = Wish(entry.constraint, self._levels.index(entry.level), weight_of(entry.weight), None)
-        self._machine.assign(self, "violated", comparator.score(self.violated, [(soft, gap)]))
-        best, standings = self._competition.best, self._competition.standings
+        if (gap := self._competition.comparator.distance(self._machine, entry.constraint)) != NONE:
+            self._count(entry, weight_of(entry.weight), gap)
+
+    def _count(self, entry: Recorded, weight: Rational, gap: Distance) -> None:
+        competition, machine = self._competition, self._machine
+        violated = competition.comparator.with_cost(
+            self.violated, self._levels.index(entry.level), weight, gap
+        )
+        machine.assign(self, "violated", violated)
+        best, standings = competition.best, competition.standings
         if standings is not None and self._keeps_second:
             best = standings.cutoff
-        if best is not None and self.violated > best:
-            self._machine.schedule(("$abandon", self))
+        if best is not None and violated > best:
+            machine.interpose(self._abandon)
+
+    def _abandon(self, frame: Frame) -> Frame:
+        continuation: Frame = frame[1]
+        return self._machine.fail() if self.may_abandon(continuation) else continuation
 
     def may_abandon(self, continuation: Frame) -> bool:
         if self._chances_to_skip or self._machine.local(Suspensions).has_frozen_goals:
@@ -98,8 +110,3 @@ class _Watch(Suspension):
         with suppress(PrologError):
             self._bound.judge(self._entry)
         return True
-
-
-@control("$abandon")
-def _abandon(machine: Machine, bound: Bound, continuation: Frame) -> Frame:
-    return machine.fail() if bound.may_abandon(continuation) else continuation

@@ -53,6 +53,8 @@ def _relations(constraint: Term) -> Iterator[Term]:
 
 def check_terms(machine: Machine, constraint: Term, place: Place | None) -> None:
     """``at(X, 4) = at(1 + 2, 4)`` compares X with the term 1+2."""
+    if type(constraint) is tuple and len(constraint) == 3 and tuple not in map(type, map(deref, constraint)):
+        return
     for name, left, right in _relations(constraint):
         if name in ("=", "\\=") and (culprit := _unevaluated(deref(left), deref(right))) is not None:
             machine.warn_once(("unevaluated", copy(culprit)), place)

@@ -24,11 +24,12 @@ from hclp.engine.terms import (
 from hclp.hierarchy.hierarchy import Hierarchy, Notes
 from hclp.model.problem import Wish
 from hclp.model.rankings import Ranking
+from hclp.model.scalars import known_number
 from hclp.model.statements import Incompatibility, Statement
 from hclp.preferences.activity import activity_constraints
 from hclp.stores.dif import Different, DifferentValues
 from hclp.stores.expressions import Linearizer, NotLinear, Undefined
-from hclp.stores.rationals import Rational
+from hclp.stores.rationals import ONE, Rational
 from hclp.stores.sizes import check_size
 from hclp.stores.snapshots import snapshot
 from hclp.stores.suspensions import Suspension, has_been_stored
@@ -87,6 +88,8 @@ class RecordedTradeOff(NamedTuple):
 
 
 def weight_of(term: Term) -> Rational:
+    if (known := known_number(term)) is not None and known > 0:
+        return ONE * known
     try:
         form = Linearizer().form(term)
     except (NotLinear, Undefined, PrologError) as fault:
@@ -108,9 +111,13 @@ def level_number(level: Term, levels: tuple[str, ...]) -> int:
 
 def record(machine: Machine, level: str, weight: Term, constraint: Term, label: Label | None) -> Recorded:
     """A weight, like the constraint, may still have variables that the derivation binds later."""
-    if is_ground(weight):
+    if not (type(weight) is int and weight > 0) and is_ground(weight):
         weight_of(weight)
-    if not isinstance(deref(constraint), Var) and not is_callable(deref(constraint)):
+    if (
+        type(constraint) is not tuple
+        and not isinstance(deref(constraint), Var)
+        and not is_callable(deref(constraint))
+    ):
         raise type_error("callable", constraint)
     entry = Recorded(constraint, level, weight, label, machine.recorded)
     machine.assign(machine, "recorded", entry)
@@ -141,6 +148,13 @@ def live_wishes(machine: Machine, start: Any) -> list[tuple[Term, Place | None]]
     return [(entry.constraint, entry.label.place if entry.label else None) for entry in reversed(entries)]
 
 
+def subjects_since(machine: Machine, start: Any) -> Term:
+    """A term with the variables of the wishes and the preferences."""
+    recorded = list(_recorded_since(machine, start))
+    wishes = (entry.constraint for entry in recorded if isinstance(entry, Recorded))
+    return ("", *wishes, *(own.subjects for kind in _preferences(recorded) for own in kind))
+
+
 def restated(machine: Machine, start: Any) -> Term:
     """A goal that records the same wishes; None if there are preferences too."""
     entries = list(_recorded_since(machine, start))[::-1]
@@ -166,9 +180,7 @@ def _preferences(recorded: list[Any]) -> tuple[tuple[Ranking, ...], tuple[Statem
 
 def closing_goals(machine: Machine, start: Any) -> list[Term]:
     """The required constraints that are known only when a derivation has ended."""
-    statements = [e.statement for e in _recorded_since(machine, start) if isinstance(e, RecordedTradeOff)][
-        ::-1
-    ]
+    _, statements = _preferences(list(_recorded_since(machine, start))[::-1])
     return [(":", "system", goal) for goal in activity_constraints(statements)] if statements else []
 
 

@@ -174,7 +174,9 @@ class Replaying:
         fold, competition, is_reached = self._fold, self._competition, False
         ties, are_all = self._in_order(self._each_tie(solved))
         # Criteria give their answers in an order of their own.
-        is_gathered = fold.is_rounded or self._search.ranks_all or (are_all and solved.initialized.hierarchy.trade_offs)
+        is_gathered = (
+            fold.is_rounded or self._search.ranks_all or (are_all and solved.initialized.hierarchy.trade_offs)
+        )
         is_streamed = self._is_last and not is_gathered
         competition.expect(solved, is_assured=is_streamed)
         for replay in ties:

@@ -5,6 +5,9 @@ So memory does not grow with beaten derivations, and a stopped search knows its 
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from itertools import chain
+from operator import le
 from typing import Any, NamedTuple
 
 from hclp.engine.terms import is_ground
@@ -28,6 +31,9 @@ class Sieve:
         self._criteria = criteria
         self._standing: Any = None
         self._front: dict[_Outcome, list[Solved]] = {}
+        self._strongest: Vector = ()
+        self._is_plain = not any(criteria.above) and all(len(own.members) == 1 for own in criteria.objectives)
+        self._order = [criteria.names[own.members[0]] for own in criteria.objectives]
 
     def _outcome(self, solved: Solved) -> _Outcome | None:
         statements = solved.initialized.hierarchy.trade_offs
@@ -49,12 +55,29 @@ class Sieve:
             return self._criteria.g_dominates(first.vector, second.vector, range(len(first.vector)))
         return first.scale is second.scale and first.scale.is_below(second.utility, first.utility)
 
+    def dominates(self, standing: Any, ranks: Mapping[str, Any]) -> bool:
+        """Whether some winner beats a hierarchy of this score and key, whose criteria have these ranks."""
+        if standing != self._standing:
+            return False
+        criteria = self._criteria
+        if self._is_plain:
+            vector = tuple([ranks[name] for name in self._order])
+        else:
+            vector = criteria.vector(tuple([ranks[name] for name in criteria.names]))
+            return any(criteria.g_dominates(own.vector, vector, range(len(vector))) for own in self._front)
+        # The one that beat the last is likely to beat this too.
+        for other in chain([self._strongest], (own.vector for own in self._front)):
+            if other and all(map(le, other, vector)) and other != vector:
+                self._strongest = other
+                return True
+        return False
+
     def admit(self, solved: Solved, winners: list[Solved]) -> None:
         """Add it to the winners unless it is beaten, and take out those that it beats."""
         outcome = self._outcome(solved)
         if outcome is not None:
             if self._standing != (solved.score, solved.key):
-                self._standing, self._front = (solved.score, solved.key), {}
+                self._standing, self._front, self._strongest = (solved.score, solved.key), {}, ()
             if outcome not in self._front:
                 if any(self._beats(other, outcome) for other in self._front):
                     return

@@ -9,9 +9,10 @@ from typing import TypeAlias
 
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term
-from hclp.model.distances import NONE, Distance
+from hclp.model.distances import NONE, UNIT, Distance
 from hclp.model.ground import ground_distance
 from hclp.model.problem import Wish
+from hclp.model.scalars import known_distance
 from hclp.stores.posting import holds
 from hclp.stores.rationals import ONE, Rational
 
@@ -70,6 +71,8 @@ class Comparator:
 
     def distance(self, machine: Machine, constraint: Term) -> Distance:
         """That of a ground constraint."""
+        if type(constraint) is tuple and (gap := known_distance(constraint, self.is_metric)) is not None:
+            return gap if gap is NONE or gap is UNIT else gap.times(ONE)
         return ground_distance(constraint, self.is_metric, lambda plain: holds(machine, plain, trial=False))
 
     def score(self, start: Score, judged: Iterable[tuple[Wish, Distance]]) -> Score:
@@ -78,6 +81,11 @@ class Comparator:
         for soft, gap in judged:
             entries[soft.level] = self.total(entries[soft.level], self.cost(self.weight(soft), gap))
         return tuple(entries)
+
+    def with_cost(self, start: Score, level: int, weight: Rational, gap: Distance) -> Score:
+        """As `score`, for one constraint."""
+        entry = self.total(start[level], self.cost(weight if self.is_weighted else 1, gap))
+        return (*start[:level], entry, *start[level + 1 :])
 
     def is_unbeatable(self, score: Score) -> bool:
         return self.counts_violations and all(entry == NONE for entry in score)

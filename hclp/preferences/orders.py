@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from hclp.stores.finite.domains import Domain
 
 _MOST_LISTED = 100_000
+_MOST_KNOWN = 100
+_Rows = tuple[tuple[tuple[Term, ...], Order], ...]
+_BY_NUMBER: dict[str, _Rows] = {"min": (((), Order(1)),), "max": (((), Order(-1)),)}
 
 
 def ranking_of(machine: Machine, entry: Term, place: Place | None) -> Ranking:
@@ -25,7 +28,7 @@ def ranking_of(machine: Machine, entry: Term, place: Place | None) -> Ranking:
         raise domain_error("preference", entry)
     subject, order = deref(entry[1]), deref(entry[2])
     if not is_compound(order, "given", 2):
-        return Ranking(("", subject), [((), _order(machine, subject, order))], 0, place)
+        return Ranking(("", subject), _rows(machine, subject, order), 0, place)
     parents, rows = proper_list(order[1]), []
     seen = set()
     for row in proper_list(order[2]):
@@ -46,6 +49,26 @@ def ranking_of(machine: Machine, entry: Term, place: Place | None) -> Ranking:
             raise error(("mixed_orders", order))
         rows = [(values, _as_list(own, list(declared.values()))) for values, own in rows]
     return Ranking(("", subject, *parents), rows, 0, place)
+
+
+class _Listed:
+    """The orders that a query has read, by the id of a term that cannot change, which is kept with each."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.rows: dict[int, tuple[Term, _Rows]] = {}
+
+
+def _rows(machine: Machine, subject: Term, order: Term) -> _Rows:
+    """Those of an unconditional order. Each row of a catalogue states the same one."""
+    if type(order) is str and order in _BY_NUMBER:
+        return _BY_NUMBER[order]
+    known = machine.local(_Listed).rows
+    if id(order) in known and not isinstance(subject, Var):
+        return known[id(order)][1]
+    rows = (((), _order(machine, subject, order)),)
+    if len(known) < _MOST_KNOWN and resolve(order) is order:
+        known[id(order)] = (order, rows)
+    return rows
 
 
 def _as_list(order: Order, ascending: list[Term]) -> Order:

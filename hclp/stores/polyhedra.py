@@ -57,7 +57,7 @@ class Polyhedron:
         return not self.allows(constraint.negated())
 
     def reduced(self, form: Form | Linear) -> Form:
-        """A form with no terms if `form` has one value here; otherwise one that is of no further use."""
+        """The same value over independent unknowns of its own: with no terms if it has one value here."""
         return self._simplex.reduced(Form(self._terms(form), form.constant))
 
     def determined(self) -> dict[Any, Rational]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from fractions import Fraction
 from typing import Any, TypeAlias
 
 from gmpy2 import mpq
@@ -24,7 +23,7 @@ def rational(number: Number) -> Rational:
     if type(number) is float:
         if not math.isfinite(number):
             raise evaluation_error("undefined")
-        return mpq(Fraction(repr(number)))
+        return mpq(repr(number))
     return mpq(number)
 
 

@@ -6,10 +6,20 @@ imported only for the others.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cache
+
 from hclp.engine.builtins import deterministic
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, indicator_of
 from hclp.stores.finite.vocabulary import is_finite_constraint
+
+
+@cache
+def _stating() -> Callable[[Machine, Term], bool]:
+    from hclp.library.constraints.stating import state
+
+    return state
 
 
 @deterministic("$labelled")
@@ -18,10 +28,13 @@ def labelled(machine: Machine, goal: Term) -> bool:
         machine.task.on_statement()
     if machine.task.watch is not None:
         machine.task.watch(goal)
-    if goal[0].prefix or not is_finite_constraint(goal) or "read_only(" in goal[0].text:
-        from hclp.library.constraints.stating import state
-
-        return state(machine, goal)
+    if (
+        goal[0].prefix
+        or goal[0].is_preference
+        or not is_finite_constraint(goal)
+        or "read_only(" in goal[0].text
+    ):
+        return _stating()(machine, goal)
     # It goes through its built-in, which errors then name.
     builtin = machine.database.resolve(indicator_of(goal), machine.database.system).builtin
     assert builtin is not None

@@ -5,7 +5,8 @@ This module is loaded on first use; `autoload` lists its predicates.
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 
 from hclp.engine.bodies import callable_term, check_body
 from hclp.engine.builtins import COMPUTED_GOALS, deterministic
@@ -79,9 +80,14 @@ def _preference(machine: Machine, goal: Term, place: Place) -> bool:
     _note_wish(machine)
     if goal[0] == "lexicographic":
         return lexicographic(machine, goal[1], place)
+    return _statements()[goal[0]](machine, *goal[1:], place)
+
+
+@cache
+def _statements() -> Mapping[str, Callable[..., bool]]:
     from hclp.library.constraints.trade_offs import STATEMENTS
 
-    return STATEMENTS[goal[0]](machine, *goal[1:], place)
+    return STATEMENTS
 
 
 @deterministic("{}", goals=COMPUTED_GOALS)
