@@ -165,7 +165,8 @@ class _Run:
             chosen = query._task.limits.effort.choices.items()
             effort = "{nodes} nodes, {checks} checks, {seconds:.3f} s of search".format(**query.statistics)
             if folded := query._task.limits.effort.folded:
-                effort += f"; up to {f'{folded:,}' if folded < 10**15 else f'{Decimal(folded):.1e}'} derivations folded"
+                number = f"{folded:,}" if folded < 10**15 else f"{Decimal(folded):.1e}"
+                effort += f"; up to {number} derivations folded"
             self._remark("; ".join([effort, *(f"{n:,} part{'s' * (n > 1)} by {how}" for how, n in chosen)]))
         self._was_interrupted = query.stopped == "interrupt"
         return STOPPED if query.stopped else ANSWERED if count else NO_ANSWER

@@ -216,7 +216,7 @@ class Machine(Trail):
         return True
 
     def interpose(self, step: Step) -> None:
-        """Have the frame ``(step, continuation)`` run before the next goal. Solvers that settle the stores skip it."""
+        """Run the frame ``(step, continuation)`` before the next goal. Settling the stores skips it."""
         self.owe(self._add_step, step)
 
     def _add_step(self, step: Step) -> bool:

@@ -118,7 +118,7 @@ class Arithmetic:
                 most = abs(last.low) - 1
                 return (ZERO if name == "mod" and last.low > 0 else -most), most
             ends = [[int(end * own) for end in span] for span, own in zip(spans, scales, strict=True)]
-            corners = [functions.FUNCTIONS[name, 2](*pair) for pair in product(*ends)]
+            corners: list[Any] = [functions.FUNCTIONS[name, 2](*pair) for pair in product(*ends)]
             return ONE * min(corners), ONE * max(corners)
 
         result = self._unknowns.integer(

@@ -69,7 +69,7 @@ class _Determine(NamedTuple):
 
 
 class Folder:
-    """`accumulating` are the predicates whose calls are shared even if their values differ; None shares none."""
+    """Calls of the `accumulating` predicates are shared even if their values differ; None shares none."""
 
     def __init__(
         self, scope: Scope, levels: tuple[str, ...], accumulating: Collection[Predicate] | None
@@ -273,7 +273,7 @@ class Folder:
         return [group for group in groups if len(group) > 1]
 
     def _fit(self, first: _Thread, second: _Thread, accumulates: bool) -> bool:
-        """Whether two calls differ only in their outputs, each a variable of its own, or also in their values."""
+        """Whether two calls differ only in their outputs, or also in values if the predicate accumulates."""
         symbols, outputs = self._scope.symbols, []
         for one, other in zip(first.awaits[1:], second.awaits[1:], strict=True):
             if all(isinstance(own, Var) and own not in symbols for own in (one, other)):
@@ -289,7 +289,8 @@ class Folder:
 
     def _shared(self, group: list[_Thread]) -> Call:
         """The call that stands for those of the threads, which go on after it with its outputs."""
-        scope, call, arguments = self._scope, group[0].rest[0], []
+        call: Call = group[0].rest[0]
+        scope, arguments = self._scope, []
         merging = Merging(scope, [(thread.branch, {}) for thread in group], [])
         outputs: list[tuple[Sequence[Term], Var]] = []
         for own in zip(*(thread.awaits[1:] for thread in group), strict=True):

@@ -44,7 +44,7 @@ class Natively:
         self._bursts = 0
 
     def steps(self, call: Call, predicate: Predicate, *, is_blind: bool = False) -> Steps | None:
-        """None if it cannot be run so. A goal that `is_blind` does not look at the values of its variables."""
+        """None if it cannot be run so. A goal that `is_blind` does not look at its variables."""
         scope, machine, name = self._scope, self._machine, predicate.indicator[0]
         own = variables(call.goal)
         is_open = not is_blind and any(map(scope.is_known, own))
@@ -109,7 +109,7 @@ class Natively:
         return self._ruled[predicate]
 
     def _solutions(self, call: Call, own: list[Var], most: int, *, is_open: bool) -> list[tuple[Term, ...]]:
-        scope, machine, found = self._scope, self._machine, []
+        scope, machine, found = self._scope, self._machine, list[tuple[Term, ...]]()
         shapes = [each for each in own if each in scope.symbols and scope.symbols[each].has_shapes]
         self._bursts = _LEAST_BURSTS if is_open else max(_LEAST_BURSTS, scope.effort // 100)
         machine.task.on_burst, recorded = self._count_burst, machine.recorded

@@ -58,6 +58,13 @@ class Steps(NamedTuple):
     ways: int | None = None
 
 
+NOTHING = Steps([])
+
+
+def one(*calls: Call, replay: Term = "true") -> Steps:
+    return Steps([Step(calls=calls, replay=replay)])
+
+
 class Scope:
     """`constrained` has the variables that are left to the solvers, each with the equations that may bind it.
 
@@ -70,6 +77,8 @@ class Scope:
         self.symbols = Symbols(self.unknowns)
         self.arithmetic = Arithmetic(self.symbols)
         self.root = self.branch = Branch()
+        # How many tests are under way, one inside another.
+        self.tests = 0
         self.constrained: dict[Var, list[Any]] = {}
         self.births: dict[Var, int] = {}
         self._clock = count(1)
@@ -137,3 +146,8 @@ class Scope:
             symbols.equal(variable, value) for variable, value in values.items() if variable in symbols
         )
         return None if (condition := all_of(conditions)) == 0 else Step(list(values.items()), condition)
+
+    def giving(self, call: Call, result: Term, value: Term) -> Steps:
+        """The call has computed this value for its result."""
+        step = self.unified(result, value)
+        return NOTHING if step is None else Steps([step._replace(replay=call.qualified)])

@@ -1,4 +1,4 @@
-"""Labelled goals. What the choices alone decide becomes a condition or a value; the rest is kept for later."""
+"""Labelled goals. What the choices alone decide becomes a condition or a value; the rest is kept."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ _MOST_LABELLED = 1000
 
 @dataclass(eq=False)
 class Statement:
-    """`level` is that of a wish, or required, or `PREFERENCE`. One that `is_used` has given a variable its value."""
+    """`level` is a wish's, required or `PREFERENCE`. One that `is_used` has given a variable its value."""
 
     call: Call
     level: str = REQUIRED
@@ -103,7 +103,7 @@ class Stating:
         return Steps([Step(replay=call.qualified, states=[statement])])
 
     def _required(self, call: Call, written: Term) -> Steps:
-        """A replay gives the symbols in the constraint their values, and states each part under the same label."""
+        """A replay gives its symbols their values, and states each part under the same label."""
         constraint = resolve(written)
         link = ("=", written, constraint)
 
@@ -178,7 +178,7 @@ class Stating:
         return Steps([Step(calls=choices, replay=("=", call.goal[1], make_list(items)))])
 
     def condition(self, call: Call) -> Condition | None:
-        """That a constraint holds whose only variables are symbols; None if it is better left to the solvers."""
+        """That a constraint holds whose only variables are symbols; None if it is left to the solvers."""
         conditions = []
         for part in conjuncts(call.goal):
             if is_disjunction(part):

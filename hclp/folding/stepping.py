@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, suppress
-from functools import reduce
 from typing import Any
 
 from hclp.engine.bodies import CONNECTIVES
@@ -16,16 +15,12 @@ from hclp.engine.inline import COMPARISONS, is_test
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import provable
 from hclp.engine.modules import SYSTEM, Predicate
-from hclp.engine.order import sort_key
 from hclp.engine.scopes import library_arguments, scoped_arguments
 from hclp.engine.terms import (
-    CONS,
     NIL,
     Indicator,
-    Label,
     Term,
     Var,
-    at_path,
     conjunction,
     deref,
     indicator_of,
@@ -34,13 +29,13 @@ from hclp.engine.terms import (
     is_ground,
     make_list,
     operands,
-    split_list,
     variables,
 )
 from hclp.folding.arithmetic import PROLOG, NoForm
-from hclp.folding.conditions import Branch, Condition, Unfoldable, all_of, any_of, negated, total
+from hclp.folding.conditions import Condition, Unfoldable, all_of, any_of, negated
+from hclp.folding.lists import Lists
 from hclp.folding.natively import Natively
-from hclp.folding.scope import Call, Scope, Step, Steps
+from hclp.folding.scope import NOTHING, Call, Scope, Step, Steps, one
 from hclp.folding.stating import Stating
 from hclp.folding.symbols import MOST_CASES, NeedsCases
 from hclp.goals.purity import Purity
@@ -48,14 +43,8 @@ from hclp.stores.expressions import NotLinear, Undefined
 
 _UNDECIDED = "tests or commits to something that the solvers decide"
 _FEW_FLOATS = 12
-_NOTHING = Steps([])
 _TYPE_TESTS = ("var", "nonvar", "atom", "number", "integer", "float", "atomic", "compound", "callable")
 _OF_NUMBERS = {"var": 0, "nonvar": 1, "atom": 0, "number": 1, "atomic": 1, "compound": 0, "callable": 0}
-_TOTALS = {"sum": "sum_list", "max": "max_list", "min": "min_list"}
-
-
-def _one(*calls: Call, replay: Term = "true") -> Steps:
-    return Steps([Step(calls=calls, replay=replay)])
 
 
 def _is_computed(goal: Term) -> bool:
@@ -65,7 +54,7 @@ def _is_computed(goal: Term) -> bool:
 
 
 def _tested(call: Call, condition: Condition) -> Steps:
-    return _NOTHING if condition == 0 else Steps([Step(condition=condition, replay=call.qualified)])
+    return NOTHING if condition == 0 else Steps([Step(condition=condition, replay=call.qualified)])
 
 
 class Stepping:
@@ -73,8 +62,7 @@ class Stepping:
         self._scope, self._machine, self._symbols = scope, scope.machine, scope.symbols
         self._database = scope.machine.database
         self._natively = Natively(scope, levels)
-        # How many tests are under way, one inside another.
-        self._tests = 0
+        self._lists = Lists(scope, self.paths)
         self.stating = Stating(scope, levels, self.truth)
 
     def predicate_of(self, call: Call) -> Predicate | None:
@@ -116,10 +104,9 @@ class Stepping:
         if predicate.in_library or getattr(goal[0], "prefix", False):
             if (stated := self.stating.steps(call)) is not None:
                 return stated
-            if (
-                control := _CONTROL.get(indicator[0] if indicator[0] in ("call", ">>") else indicator)
-            ) is not None:
-                return control(self, call)
+            control = _CONTROL.get(indicator[0] if indicator[0] in ("call", ">>") else indicator)
+            if control is not None and (controlled := control(self, call)) is not None:
+                return controlled
         if predicate.in_library and indicator in _DRAWING and (drawn := _DRAWING[indicator](self, call)):
             return drawn
         known = [variable for variable in variables(goal) if self._scope.is_known(variable)]
@@ -133,7 +120,7 @@ class Stepping:
             return found
         if predicate.defined and predicate.builtin is None and predicate.wrapper is None:
             return self._clauses(call, predicate)
-        if not known and (special := _ON_SYMBOLS.get(indicator, lambda *_: None)(self, call)) is not None:
+        if not known and indicator in _ON_SYMBOLS and (special := _ON_SYMBOLS[indicator](self, call)):
             return special
         if not self._machine.shared(Purity).is_quiet(call.qualified):
             raise Unfoldable("has a side effect" if predicate.defined else "is not defined")
@@ -202,7 +189,7 @@ class Stepping:
         stack: list[tuple[Iterator[Step], int, Condition, Any]] = [
             (iter([Step(calls=[call])]), start, 1, None)
         ]
-        self._tests += 1
+        self._scope.tests += 1
         try:
             while stack:
                 steps, mark, condition, rest = stack[-1]
@@ -223,7 +210,7 @@ class Stepping:
                         (following, len(machine.trail), all_of([condition, step.condition]), rest[1])
                     )
         finally:
-            self._tests -= 1
+            self._scope.tests -= 1
             machine.undo(start)
 
     def truth(self, call: Call) -> Condition:
@@ -290,7 +277,7 @@ class Stepping:
 
     def _unification(self, call: Call) -> Steps:
         step = self._scope.unified(*call.goal[1:])
-        return _NOTHING if step is None else Steps([step._replace(replay=call.goal)])
+        return NOTHING if step is None else Steps([step._replace(replay=call.goal)])
 
     def _call(self, call: Call) -> Steps:
         """A replay gives the symbols in the closure their values."""
@@ -300,7 +287,7 @@ class Stepping:
         goal = extended(closure, call.goal[2:]) if call.goal[2:] else closure
         guard, rest = _at_cut(operands(goal, ","))
         goal = goal if guard is None else ("->", conjunction(guard), conjunction(rest))
-        return _one(call.of(goal), replay=("=", call.goal[1], closure))
+        return one(call.of(goal), replay=("=", call.goal[1], closure))
 
     def _by_cases(self, term: Term) -> Steps:
         if symbols := self._symbols.among(term):
@@ -319,66 +306,14 @@ class Stepping:
         _, formal, copied = substitute(("", parameters, body), kept, scope.variable)
         count = len(proper_list(formal))
         passing, calling = ("=", formal, make_list(given[:count])), ("call", copied, *given[count:])
-        return _one(call.of(passing), call.of(calling), replay=("=", call.goal[:3], (">>", written, body)))
-
-    def _loop(self, call: Call) -> Steps:
-        """every/2 and collect/3."""
-        scope, goal = self._scope, call.goal
-        template, generator = (call.of(goal[2]).qualified, goal[1]) if goal[0] == "every" else goal[1:3]
-        paths = goal[0].scope.local if type(goal[0]) is Label and goal[0].scope else ()
-        local = [part for path in paths if isinstance(part := at_path(goal, path), Var)]
-        older = [variable for variable in variables(("", template, generator)) if variable not in local]
-        rounds = []
-        for condition in self.paths(call.of(generator)):
-            kept: dict[Var, Term] = {end: own for own in older if isinstance(end := deref(own), Var)}
-            kept |= {own: own for own in variables(template) if scope.is_known(own)}
-            rounds.append((substitute(template, kept, scope.variable), condition))
-        found = scope.variable()
-        replay = ("$collect", template, call.of(generator).qualified, make_list(local), found)
-        then = ("=", goal[3], found) if goal[0] == "collect" else (":", SYSTEM, ("maplist", "call", found))
-        return Steps([Step([(found, self._listed(rounds))], 1, [call.of(then)], replay)])
-
-    def _listed(self, items: Sequence[tuple[Term, Condition]]) -> Term:
-        """The list of those items whose conditions hold."""
-        unknowns, tail = self._scope.unknowns, NIL
-        for item, condition in reversed(items):
-            cell = (CONS, item, tail)
-            if condition != 1:
-                flag = unknowns.named(condition)
-                cell = self._symbols.chosen(
-                    [(Branch(flag), cell), (Branch(unknowns.named(negated(flag))), tail)]
-                )
-            tail = cell
-        return tail
-
-    def _findall(self, call: Call) -> Steps:
-        scope, (_, template, generator, results), found = self._scope, call.goal, []
-        for condition in self.paths(call.of(generator)):
-            if any(variable in scope.constrained for variable in variables(template)):
-                raise Unfoldable("copies a constrained variable")
-            kept: dict[Var, Term] = {symbol: symbol for symbol in self._symbols.among(template)}
-            found.append((substitute(template, kept, scope.variable), condition))
-        return self._computed(call, results, self._listed(found))
-
-    def _aggregate(self, call: Call) -> Steps | None:
-        _, kind, generator, result = call.goal
-        name, template = ("sum", 1) if (kind := deref(kind)) == "count" else (kind, None)
-        if type(kind) is tuple and len(kind) == 2:
-            name, template = kind
-        if type(name) is not str or name not in _TOTALS:
-            return None
-        values, value = self._scope.variable(), self._scope.variable()
-        found = ("findall", value, (",", call.of(generator).qualified, ("is", value, template)), values)
-        return _one(
-            call.of((":", "system", found)), call.of((":", "system", (_TOTALS[name], values, result)))
-        )
+        return one(call.of(passing), call.of(calling), replay=("=", call.goal[:3], (">>", written, body)))
 
     def _evaluation(self, call: Call) -> Steps:
         symbols, (_, result, expression) = self._symbols, call.goal
         if not symbols.is_closed(expression):
             return self._by_cases(expression)
         if not (found := symbols.among(expression)):
-            return self._computed(call, result, PROLOG.value(expression))
+            return self._scope.giving(call, result, PROLOG.value(expression))
         listed = math.prod(len(symbols[own].constants or ()) for own in found)
         number = None
         with suppress(NoForm):
@@ -387,15 +322,11 @@ class Stepping:
         is_listed = number is not None and number.is_rounded and 0 < listed <= _FEW_FLOATS
         if (value := symbols.evaluated(expression, None if is_listed else number)) is None:
             raise NeedsCases(found[0])
-        return self._computed(call, result, value)
-
-    def _computed(self, call: Call, result: Term, value: Term) -> Steps:
-        step = self._scope.unified(result, value)
-        return _NOTHING if step is None else Steps([step._replace(replay=call.qualified)])
+        return self._scope.giving(call, result, value)
 
     def _comparison(self, call: Call) -> Steps:
         if is_ground(call.goal):
-            return _one() if provable(self._machine, call.goal) else _NOTHING
+            return one() if provable(self._machine, call.goal) else NOTHING
         try:
             return _tested(call, self._scope.arithmetic.comparison(call.goal, PROLOG))
         except NoForm:
@@ -415,80 +346,8 @@ class Stepping:
         verdict = 1 if is_whole else _OF_NUMBERS.get(call.goal[0])
         return None if verdict is None else _tested(call, verdict)
 
-    def _member(self, call: Call) -> Steps | None:
-        """Only in a test, since a replay could not tell which of the members a step has taken."""
-        _, item, whole = call.goal
-        if not self._tests or (members := self._symbols.members(whole)) is None:
-            return None
-        return Steps([Step((), condition, [call.of(("=", item, each))]) for each, condition in members])
-
-    def _total(self, call: Call) -> Steps | None:
-        """The length or the sum of a list whose members may or may not be there."""
-        symbols, (name, whole, result) = self._symbols, call.goal
-        if (members := symbols.members(whole)) is None or (name == "length" and split_list(whole)[1] == NIL):
-            return None
-        parts = []
-        with suppress(NoForm):
-            for item, condition in members:
-                own = self._scope.arithmetic.number(1 if name == "length" else item, PROLOG)
-                if condition != 1:
-                    form = self._scope.unknowns.gated(own.form, condition)
-                    own = own._replace(form=form, low=min(own.low, 0), high=max(own.high, 0))
-                parts.append(symbols.computed(own._replace(is_rounded=not own.is_whole)))
-            number = self._scope.arithmetic.number(total(parts), PROLOG)
-            return self._computed(call, result, symbols.computed(number))
-        return None
-
-    def _extreme(self, call: Call) -> Steps | None:
-        items, end = split_list(call.goal[1])
-        if not items or end != NIL:
-            return None
-        expression = reduce(lambda a, b: (call.goal[0][:3], a, b), items)
-        with suppress(NoForm):
-            return self._computed(
-                call, call.goal[2], self._symbols.computed(self._scope.arithmetic.number(expression, PROLOG))
-            )
-        return None
-
-    def _select(self, call: Call) -> Steps | None:
-        """From distinct constants. What is left is the same list less one, and not a choice in each place."""
-        scope, (_, item, whole, rest) = self._scope, call.goal
-        members = None if self._tests or not _is_free(scope, rest) else self._symbols.members(whole)
-        if not members or len(members) < 3 or not _are_distinct([each for each, _ in members]):
-            return None
-        unknowns, left, steps = scope.unknowns, [], []
-        flags = [unknowns.integer(0, 1) for _ in members]
-        unknowns.require(("#=<", total(flags), 1))
-        for (each, condition), flag in zip(members, flags, strict=True):
-            unknowns.require(("#=", stays := unknowns.integer(0, 1), ("-", condition, flag)))
-            left.append((each, stays))
-        listed = self._listed(left)
-        for (each, _), flag in zip(members, flags, strict=True):
-            if (step := scope.unified(("", item, rest), ("", each, listed))) is not None:
-                replay = (",", ("=", item, each), call.qualified)
-                steps.append(Step(step.bindings, all_of([flag, step.condition]), (), replay))
-        return Steps(steps, are_exclusive=True, ways=len(steps))
-
-    def _permutation(self, call: Call) -> Steps | None:
-        items, end = split_list(call.goal[1])
-        if self._tests or end != NIL or not _is_free(self._scope, call.goal[2]) or not _are_distinct(items):
-            return None
-        drawn, rests = ([self._scope.variable() for _ in items] for _ in range(2))
-        goals = zip(["select"] * len(items), drawn, [call.goal[1], *rests], rests, strict=False)
-        return _one(
-            call.of(("=", call.goal[2], make_list(drawn))), *(call.of((":", SYSTEM, own)) for own in goals)
-        )
-
     def _negation(self, call: Call, goal: Term) -> Steps:
         return _tested(call, negated(self.truth(call.of(goal))))
-
-
-def _is_free(scope: Scope, term: Term) -> bool:
-    return isinstance(term := deref(term), Var) and not scope.is_known(term)
-
-
-def _are_distinct(items: list[Term]) -> bool:
-    return all(map(is_ground, items)) and len(set(map(sort_key, items))) == len(items)
 
 
 def _at_cut(goals: list[Term]) -> tuple[list[Term] | None, list[Term]]:
@@ -501,10 +360,14 @@ def _at_cut(goals: list[Term]) -> tuple[list[Term] | None, list[Term]]:
     return pieces[0], [*(("->", conjunction(piece), "true") for piece in pieces[1:-1]), *pieces[-1]]
 
 
-_Rule = Callable[[Stepping, Call], Any]
+def _of_lists(rule: Callable[[Lists, Call], Steps | None]) -> _Rule:
+    return lambda own, call: rule(own._lists, call)
+
+
+_Rule = Callable[[Stepping, Call], Steps | None]
 _CONTROL: dict[Indicator | str, _Rule] = {
-    ("true", 0): lambda own, call: _one(),
-    (",", 2): lambda own, call: _one(*map(call.of, operands(call.goal, ","))),
+    ("true", 0): lambda own, call: one(),
+    (",", 2): lambda own, call: one(*map(call.of, operands(call.goal, ","))),
     (";", 2): Stepping._disjunction,
     ("->", 2): Stepping._disjunction,
     ("=", 2): Stepping._unification,
@@ -512,12 +375,12 @@ _CONTROL: dict[Indicator | str, _Rule] = {
     **{(name, 2): Stepping._comparison for name in COMPARISONS},
     "call": Stepping._call,
     ">>": Stepping._lambda,
-    ("every", 2): Stepping._loop,
-    ("collect", 3): Stepping._loop,
+    ("every", 2): _of_lists(Lists.loop),
+    ("collect", 3): _of_lists(Lists.loop),
 }
 _DRAWING: dict[Indicator, _Rule] = {
-    ("select", 3): Stepping._select,
-    ("permutation", 2): Stepping._permutation,
+    ("select", 3): _of_lists(Lists.select),
+    ("permutation", 2): _of_lists(Lists.permutation),
 }
 # These are left to the engine unless they have a symbol or a constrained variable.
 _ON_SYMBOLS: dict[Indicator, _Rule] = {
@@ -525,17 +388,17 @@ _ON_SYMBOLS: dict[Indicator, _Rule] = {
     ("not", 1): lambda own, call: own._negation(call, call.goal[1]),
     ("\\=", 2): lambda own, call: own._negation(call, ("=", *call.goal[1:])),
     ("forall", 2): lambda own, call: own._negation(call, (",", call.goal[1], ("\\+", call.goal[2]))),
-    ("once", 1): lambda own, call: _one(call.of(("->", call.goal[1], "true"))),
-    ("memberchk", 2): lambda own, call: _one(
+    ("once", 1): lambda own, call: one(call.of(("->", call.goal[1], "true"))),
+    ("memberchk", 2): lambda own, call: one(
         call.of(("->", (":", SYSTEM, ("member", *call.goal[1:])), "true"))
     ),
     ("==", 2): Stepping._identity,
     ("\\==", 2): Stepping._identity,
     **{(name, 1): Stepping._type_test for name in _TYPE_TESTS},
-    ("findall", 3): Stepping._findall,
-    ("aggregate_all", 3): Stepping._aggregate,
-    ("member", 2): Stepping._member,
-    **{(name, 2): Stepping._total for name in ("length", "sum_list", "sumlist")},
-    ("max_list", 2): Stepping._extreme,
-    ("min_list", 2): Stepping._extreme,
+    ("findall", 3): _of_lists(Lists.findall),
+    ("aggregate_all", 3): _of_lists(Lists.aggregate),
+    ("member", 2): _of_lists(Lists.member),
+    **{(name, 2): _of_lists(Lists.summed) for name in ("length", "sum_list", "sumlist")},
+    ("max_list", 2): _of_lists(Lists.extreme),
+    ("min_list", 2): _of_lists(Lists.extreme),
 }

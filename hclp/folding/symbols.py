@@ -35,7 +35,7 @@ class NeedsCases(Exception):
 
 
 class Number(NamedTuple):
-    """It lies from `low` to `high` in the derivations that have it. One that `is_rounded` is near its form."""
+    """From `low` to `high` in the derivations that have it. One that `is_rounded` is near its form."""
 
     form: Form
     low: Rational
@@ -95,7 +95,7 @@ class Symbols(dict[Var, Symbol]):
         plain = [term for term in terms if not (isinstance(term, Var) and term in self)]
         has_shapes = any(type(term) is tuple or isinstance(term, Var) for term in plain)
         self.has_odd_numbers |= any(canonical_constant(term) is not term for term in plain)
-        constants = {} if has_shapes else {sort_key(term): term for term in plain}
+        constants: dict[Hashable, Term] = {} if has_shapes else {sort_key(term): term for term in plain}
         for own in inner:
             constants |= own.constants or {}
         self[variable := new_var()] = Symbol(
@@ -114,7 +114,7 @@ class Symbols(dict[Var, Symbol]):
         return variable
 
     def evaluated(self, expression: Term, number: Number | None) -> Term:
-        """The result of is/2, with its values if they are few. None if neither they nor the number are known."""
+        """The result of is/2, with its values if they are few. None if it has no number either."""
         found = self.among(expression)
         listed = [list((self[own].constants or {}).values()) for own in found]
         if not 0 < math.prod(map(len, listed)) <= (MOST_CASES if number is None else _FEW):
@@ -122,7 +122,7 @@ class Symbols(dict[Var, Symbol]):
         instances = (
             substitute(expression, dict(zip(found, row, strict=True)), deref) for row in product(*listed)
         )
-        constants = {sort_key(value): value for value in map(evaluate, instances)}
+        constants: dict[Hashable, Term] = {sort_key(value): value for value in map(evaluate, instances)}
         if len(constants) == 1:
             return first_of(constants.values())
         self.has_odd_numbers |= any(canonical_constant(value) is not value for value in constants.values())
@@ -145,7 +145,7 @@ class Symbols(dict[Var, Symbol]):
         return symbol.number
 
     def _merged(self, cases: Sequence[tuple[Branch, Number]]) -> Number:
-        """What the forms share is kept, and so is what vanishes outside its branch. Only the rest is gated."""
+        """What the forms share is kept, as is what vanishes outside its branch. The rest is gated."""
         forms, owners = [number.form for _, number in cases], self.unknowns.owners
         shared = forms[0].terms.items() & forms[1].terms.items() if len(forms) > 1 else forms[0].terms.items()
         shared = {pair for pair in shared if all(form.terms.get(pair[0]) == pair[1] for form in forms[2:])}
@@ -153,7 +153,7 @@ class Symbols(dict[Var, Symbol]):
         terms = {unknown: k for unknown, k in forms[0].terms.items() if (unknown, k) in shared}
         common = set(terms)
         for branch, (form, *_) in cases:
-            rest = {}
+            rest: dict[Var, Rational] = {}
             for unknown, k in form.terms.items():
                 if unknown not in common:
                     is_own = unknown in owners and branch in owners[unknown].ancestors()

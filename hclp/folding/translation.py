@@ -1,4 +1,4 @@
-"""What the branches have stated, as one problem: each constraint and wish holds only where its branch is taken."""
+"""What the branches have stated, as one problem: each statement holds only where its branch is taken."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ _ORDERS = ("lexicographic", "criterion", "prefer", "balance")
 
 
 class Folded(NamedTuple):
-    """`preferences` are goals. `rounded` has the levels, and the preferences, that rank by a rounded number."""
+    """`preferences` are goals. `rounded` has the levels and preferences that rank by a rounded number."""
 
     linear: list[Linear]
     waiting: list[Waiting]

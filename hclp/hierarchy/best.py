@@ -34,16 +34,12 @@ if TYPE_CHECKING:
     from hclp.hierarchy.mistakes import Values
     from hclp.hierarchy.replaying import Replaying
     from hclp.hierarchy.restless import Restless
-    from hclp.hierarchy.siblings import Siblings
-    from hclp.hierarchy.sifting import Sifting
+    from hclp.hierarchy.shortcuts import Shortcuts
     from hclp.hierarchy.solved import Solved
 
 _LARGEST_REMEMBERED = 200
 # The derivations whose wishes are checked for values that their domains lack.
 _MOST_CHECKED = 1000
-_SIFTED_FROM = 4
-# A smaller network of wishes is solved again sooner than it is shared.
-LEAST_SHARED = 40
 _UNRECORDED = nullcontext()
 
 
@@ -103,8 +99,7 @@ class BestSearch(Guard):
         self.replaying: Replaying | None = None
         self.later: list[Callable[[object], Frame]] = []
         self.has_plain = False
-        self._sifting: Sifting | None = None
-        self._siblings: Siblings | None = None
+        self._shortcuts: Shortcuts | None = None
         # Both belong to the explanations, and are None unless the query is to be explained.
         self._journal: Any = machine.task.journal
         self.standings: Any = self._journal and self._journal.standings(options, goal, template)
@@ -146,13 +141,13 @@ class BestSearch(Guard):
 
     def copy_of(self, goal: Term) -> Snapshot | None:
         """With the template, and a goal that states the wishes so far. None if it cannot be had."""
-        wishes = "true"
+        wishes: Term = "true"
         if self.machine.recorded is not self._outer_recorded:
             from hclp.hierarchy.recording import restated
 
             wishes = restated(self.machine, self._outer_recorded)
         undecided = self._suspensions.undecided(self._outer_uncertain)
-        return wishes and snapshot(("", goal, self.template, wishes), undecided)
+        return None if wishes is None else snapshot(("", goal, self.template, wishes), undecided)
 
     @property
     def may_fold(self) -> bool:
@@ -168,7 +163,9 @@ class BestSearch(Guard):
         """These derivations will be met again. A stop may need the best answer among them."""
         for winner in self.competition.forget_since(number)[:1]:
             self._interim.keep(winner)
-        self.replaying, self._searches.latest, self._sifting = replaying, self, None
+        self.replaying, self._searches.latest, self._shortcuts = replaying, self, None
+        if self._journal is not None and replaying is not None:
+            self._journal.left_out = True
         if number == 1 and not self._has_answered:
             self.derivations = 0
             self.standings = self._journal and self._journal.standings(
@@ -217,7 +214,7 @@ class BestSearch(Guard):
     def leading(self) -> Solved | None:
         """The best so far. Another thread may ask."""
         replaying = self.replaying
-        competitions = filter(None, (replaying and replaying.solving, self._competition))
+        competitions = filter(None, (replaying.solving if replaying else None, self._competition))
         known = filter(None, (competition.leading for competition in competitions))
         return min(known, key=lambda solved: (solved.score, solved.key), default=None)
 
@@ -287,7 +284,7 @@ class BestSearch(Guard):
             self._interim.keep(winner)
         self.derivations, self._competition, self._is_concluding = 0, None, False
         vars(self).pop("bound", None)
-        self._sifting = None
+        self._shortcuts = None
         self.standings = self._journal and self._journal.standings(self.options, self._goal, self.template)
         self.push()
         return self.start()
@@ -309,11 +306,8 @@ class BestSearch(Guard):
                 raise resource_error("solver")
         if self.machine.recorded is not self._outer_recorded:
             is_settled = self._suspensions.uncertain is self._outer_uncertain
-            if (
-                self._sifting
-                and is_settled
-                and self._sifting.is_beaten(self.machine.recorded, self._outer_recorded)
-            ):
+            sifting = self._shortcuts and self._shortcuts.sifting
+            if sifting and is_settled and sifting.is_beaten(self.machine.recorded, self._outer_recorded):
                 self.derivations += 1
                 self._searches.hierarchies += 1
                 if self.restless is not None:
@@ -365,40 +359,13 @@ class BestSearch(Guard):
         is_shown = self.standings is not None or type(self._searches.trace) is not Trace
         if is_shown or competition.comparator.is_local or self.replaying is not None:
             return self._hierarchy(undecided)
-        if self._sifting is None and self.derivations >= _SIFTED_FROM:
-            from hclp.hierarchy.sifting import Sifting
+        if self._shortcuts is None:
+            from hclp.hierarchy.shortcuts import Shortcuts
 
-            self._sifting = Sifting(competition, self.levels)
-        if (
-            self._siblings is not None
-            and (network := self._siblings.network(start, len(self.levels))) is not None
-        ):
-            from hclp.hierarchy.recording import subjects_since
-
-            touched = network.touched(("", self.template, subjects_since(self.machine, network.top)))
-            template = (*self.template, *touched)
-            least, whole = self._siblings.bounded(
-                network, self._hierarchy(undecided, template, network.top), touched
-            )
-            if not any(map(any, least)):
-                return whole()
-            competition.postpone(least, self.derivations, whole)
-            return None
-        hierarchy = self._hierarchy(undecided)
+            self._shortcuts = Shortcuts(self.machine, self.options, competition, self.levels, self.template)
         has_more = len(self.machine.choices) > self.height + 1
-        if (
-            has_more
-            and len(hierarchy.soft) >= LEAST_SHARED
-            and self._streams
-            and self.options.solver != "houria"
-        ):
-            from hclp.hierarchy.siblings import Siblings
-
-            self._siblings = self._siblings or Siblings(
-                self.machine, self.options, competition.comparator, LEAST_SHARED
-            )
-            self._siblings.note(start, hierarchy)
-        return hierarchy
+        copy = partial(self._hierarchy, undecided)
+        return self._shortcuts.unless_postponed(self.derivations, copy, start, has_more=has_more)
 
     def _hierarchy(self, undecided: list[Suspension], template: Term = None, start: Any = None) -> Hierarchy:
         from hclp.hierarchy.recording import hierarchy_of

@@ -125,7 +125,7 @@ class Competition:
         self._postponed.clear()
 
     def expect(self, promised: Solved | None, *, is_assured: bool = False) -> None:
-        """Solve each hierarchy as it comes. If it `is_assured`, one as good as was promised cannot be beaten."""
+        """Solve each hierarchy as it comes. If it `is_assured`, one as good as promised is a best one."""
         self._expected, self._is_assured = promised, is_assured
 
     def forget_since(self, number: int) -> list[Solved]:

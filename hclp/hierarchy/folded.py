@@ -96,10 +96,10 @@ class Fold:
             raise Unfoldable(
                 "ranks by a sum of floats before something else; state it with required, which is exact"
             )
-        flags = ("values", *dict.fromkeys(_flags(self._trace)))
-        required = Snapshot(flags, tuple(folded.linear), tuple(folded.waiting))
+        flags = tuple(dict.fromkeys(_flags(self._trace)))
+        required = Snapshot(("values", *flags), tuple(folded.linear), tuple(folded.waiting))
         self.hierarchy = Hierarchy(
-            0, self._levels, flags[1:], required, tuple(folded.wishes), rankings, (), trade_offs
+            0, self._levels, flags, required, tuple(folded.wishes), rankings, (), trade_offs
         )
 
     def replay(self, valuation: Term) -> Replay:

@@ -71,7 +71,7 @@ def _fold_of(search: Any, point: Point) -> Fold | None:
         if isinstance(refusal, TooLarge):
             point.look_at = 4 * effort / _EFFORT_A_UNREST
         return None
-    if fold.hierarchy is None or fold.hierarchy.is_plain or fold.count <= FEW:
+    if fold.hierarchy is not None and (fold.hierarchy.is_plain or fold.count <= FEW):
         return None
     if fold.count <= ORDERED and point.fold is None and PATIENCE:
         point.fold, point.look_at = fold, unrest + PATIENCE
@@ -127,7 +127,8 @@ class Replaying:
 
     def _solved(self) -> Solved | None:
         machine, search, hierarchy = self._machine, self._search, self._fold.hierarchy
-        assert hierarchy is not None
+        if hierarchy is None:
+            return None
         self.solving = solving = Competition(machine, search.options, self._competition.comparator, Trace())
         if search.hears_improvements:
             solving.watch(self._tell)

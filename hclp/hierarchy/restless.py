@@ -29,7 +29,7 @@ _DEEPEST_UNFOLDED = 8
 
 @dataclass(eq=False)
 class Point:
-    """From here on a derivation runs `goal` and ends. `start` is a copy of it, the template and the wishes so far.
+    """From here a derivation runs `goal` and ends. `start` copies it, the template and the wishes so far.
 
     The search's state is that of the choice point at `height`. `first` numbers its first derivation.
     """

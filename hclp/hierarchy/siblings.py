@@ -48,7 +48,7 @@ class Network:
     def __init__(
         self, machine: Machine, top: Any, entries: Sequence[Recorded], wishes: Sequence[Wish], free: set[Var]
     ) -> None:
-        """`entries` are the live ones of the `wishes`. The `free` variables are bound, but differ by sibling."""
+        """`entries` are the live ones of the `wishes`. The `free` variables are bound by each sibling."""
         self.top, self._machine = top, machine
         self._assumed = [(own, own.ref) for own in _bound_variables(entries) if own not in free]
         values = [(own, own.ref) for own in free]

@@ -14,7 +14,7 @@ from hclp.model.statements import Balance, Importance, StatedCriterion
 
 
 class Sifting:
-    """Whatever might be an error is left to the hierarchy. Flat, since every row of a catalogue comes here."""
+    """Whatever might be an error is left to the hierarchy. Flat, since every row comes here."""
 
     def __init__(self, competition: Competition, levels: tuple[str, ...]) -> None:
         self._competition = competition
@@ -27,7 +27,7 @@ class Sifting:
         """`entry` is the derivation's newest, and `start` the one before its first."""
         competition = self._competition
         comparator, score = competition.comparator, self._nothing
-        rankings, criteria, said = [], [], []
+        rankings, criteria, said = [], [], list[object]()
         while entry is not start:
             if type(entry) is Recorded:
                 gap, weight = (

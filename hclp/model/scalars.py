@@ -1,4 +1,4 @@
-"""The distance of a plain relation whose values are all known, as in a catalogue, without reading it as a form."""
+"""The distance of a relation between known values, as in a catalogue, without reading it as a form."""
 
 from __future__ import annotations
 

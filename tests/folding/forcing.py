@@ -23,7 +23,7 @@ def folding(*, is_forced, is_interpreted=False):
 
 
 def outcome(text, goal, *, is_forced, is_interpreted=False, **options):
-    """The answers in order, each with its score and what it gives up; the output; and whether it was folded."""
+    """The answers in order, with their scores and what they give up; the output; whether it was folded."""
     found = []
     with (
         folding(is_forced=is_forced, is_interpreted=is_interpreted),

@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import pytest
 
-from hclp.hierarchy import best
+from hclp.hierarchy import shortcuts
 from hclp.hierarchy.solving import HierarchySolver
 from tests.asking import program_of
 from tests.folding.programs import COMPARATORS
@@ -49,7 +49,7 @@ def test_siblings(seeds):
             chance.choice(["unsatisfied_weight"] * 3 + ["weighted_sum", "unsatisfied_count"]),
         )
         expected = outcome(text, "p(I, A)", comparator=comparator)
-        with patch.object(best, "LEAST_SHARED", 1):
+        with patch.object(shortcuts, "LEAST_SHARED", 1):
             assert outcome(text, "p(I, A)", comparator=comparator) == expected, (comparator, text)
 
 
@@ -91,5 +91,5 @@ def test_rows_of_a_catalogue():
             goals += [orders[2], orders[4]] * (not any("criterion" in goal for goal in goals))
         goal, options = ", ".join(["item(N, P, W, C)", *goals]), {"comparator": chance.choice(COMPARATORS)}
         found = outcome("\n".join(rows), goal, **options)
-        with patch.object(best, "_SIFTED_FROM", 10**6):
+        with patch.object(shortcuts, "SIFTED_FROM", 10**6):
             assert found == outcome("\n".join(rows), goal, **options), goal

@@ -1,0 +1,78 @@
+"""Folding is forced on small programs, and compared with backtracking and with brute force."""
+
+import random
+from itertools import product
+
+import pytest
+
+from tests.folding.forcing import outcome
+from tests.folding.programs import program_of_seed
+from tests.oracles.hierarchies import COMPARATORS, LEVELS, merit
+
+
+@pytest.mark.parametrize("seeds", [range(start, start + 30) for start in (0, 30, 60)], ids=str)
+def test_answers_order_and_output_are_those_of_backtracking(seeds):
+    folded = 0
+    for seed in seeds:
+        text, comparator = program_of_seed(seed)
+        expected, _ = outcome(text, "main(L)", is_forced=False, comparator=comparator)
+        found, is_folded = outcome(
+            text, "main(L)", is_forced=True, is_interpreted=seed % 3 == 0, comparator=comparator
+        )
+        assert found == expected, (seed, comparator, text)
+        folded += is_folded
+    assert folded > len(seeds) / 2
+
+
+def configurator(chance):
+    """Its text, and each derivation's answer with its wishes as (level, weight, whether it is met)."""
+
+    def wish():
+        return chance.choice(LEVELS), chance.randint(1, 4), chance.randint(0, 5)
+
+    parts = [
+        [
+            (chance.randint(0, 5), [wish() for _ in range(chance.randint(0, 2))])
+            for _ in range(chance.randint(2, 3))
+        ]
+        for _ in range(4)
+    ]
+    budget, (level, weight, aim) = chance.randint(6, 16), wish()
+    # Each wish compares the price so far with a number.
+    lines = [
+        f"part({n}, {kind}, Before, After) :- After is Before + {price}"
+        + "".join(f", {own} After > {least * (n + 1) // 2} weight {w}" for own, w, least in wishes)
+        + "."
+        for n, kinds in enumerate(parts)
+        for kind, (price, wishes) in enumerate(kinds)
+    ]
+    lines.append(
+        f"main(Kinds) :- foldl(part, [0, 1, 2, 3], Kinds, 0, T), T =< {budget}, {level} T mod 6 =:= {aim} weight {weight}."
+    )
+    derivations = []
+    for kinds in product(*(range(len(own)) for own in parts)):
+        spent, soft = 0, []
+        for n, kind in enumerate(kinds):
+            price, wishes = parts[n][kind]
+            spent += price
+            soft += [(own, w, spent > least * (n + 1) // 2) for own, w, least in wishes]
+        if spent <= budget:
+            derivations.append(
+                (f"K = {list(kinds)}.".replace(", ", ","), [*soft, (level, weight, spent % 6 == aim)])
+            )
+    return "\n".join(lines), derivations
+
+
+@pytest.mark.parametrize("comparator", COMPARATORS)
+def test_answers_are_those_of_the_definitions(comparator):
+    folded = 0
+    for seed in range(10):
+        text, derivations = configurator(random.Random(f"{comparator} {seed}"))
+        merits = [merit(comparator, soft, [is_met for *_, is_met in soft]) for _, soft in derivations]
+        expected = [
+            answer for (answer, _), own in zip(derivations, merits, strict=True) if own == max(merits)
+        ]
+        (found, _), is_folded = outcome(text, "main(K)", is_forced=True, comparator=comparator)
+        assert [answer for answer, *_ in found] == expected, text
+        folded += is_folded
+    assert folded >= 8
