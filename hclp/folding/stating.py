@@ -11,6 +11,7 @@ from hclp.engine.modules import SYSTEM
 from hclp.engine.terms import (
     Term,
     Var,
+    conjunction,
     deref,
     indicator_of,
     make_list,
@@ -79,6 +80,8 @@ class Stating:
             return self._kept(call, goal[3], deref(goal[1]), goal[2])
         if indicator == ("{}", 1) or (name == REQUIRED and arity in (1, 2)):
             return self._required(call, goal[1])
+        if indicator == ("$asked", 2):
+            return self._asked(call, resolve(goal[1])[1], goal[2])
         if name in self._levels and arity in (1, 2):
             return self._kept(call, goal[1], name, goal[2] if arity == 2 else 1)
         if is_finite_constraint(goal):
@@ -119,6 +122,20 @@ class Stating:
         if methods_of(self._scope.machine, constraint) or not self._is_plain_goal(constraint):
             raise Unfoldable("is a goal that has to wait for its values, or for the planner")
         return Steps([Step(calls=[call.of(("call", written))])])
+
+    def _asked(self, call: Call, constraint: Term, about: Term) -> Steps:
+        """The goal of `why_not`, which is required of the values of the variables that it is `about`."""
+        database = self._scope.machine.database
+        parts = [
+            (part, is_primitive(part) and not database.is_overridden(part)) for part in conjuncts(constraint)
+        ]
+        if not self._symbols.is_closed(about) and len(parts) == 1 and parts[0][1]:
+            return self._primitive(call, parts[0][0])
+        if not self._symbols.is_closed(about) or self._symbols.has_odd_numbers:
+            raise Unfoldable("is a goal that has to wait for its values")
+        goals = (("{}", part) if is_braced or is_disjunction(part) else part for part, is_braced in parts)
+        condition = self._truth(call.of(conjunction(goals)))
+        return Steps([Step(condition=condition, replay=call.qualified)] * (condition != 0))
 
     def _is_plain_goal(self, goal: Term) -> bool:
         """Whether it means under a label what it does outside one."""

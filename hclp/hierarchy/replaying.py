@@ -153,6 +153,7 @@ class Replaying:
                     return
                 if self._search.standings is not None and not (is_second or self._search.ranks_all):
                     self._search.standings.pass_over(solved.score)
+                    self._search.standings.is_concluded |= self._is_last
                 if (
                     competition.best is not None
                     and solved.score > competition.best
@@ -173,7 +174,9 @@ class Replaying:
 
     def _ties(self, solved: Solved, tried: list[Replay], *, only_one: bool) -> Any:
         fold, competition, is_reached = self._fold, self._competition, False
-        ties, are_all = self._in_order(self._each_tie(solved))
+        ties, are_all = (
+            (self._each_tie(solved), False) if only_one else self._in_order(self._each_tie(solved))
+        )
         # Criteria give their answers in an order of their own.
         is_gathered = (
             fold.is_rounded or self._search.ranks_all or (are_all and solved.initialized.hierarchy.trade_offs)
@@ -185,9 +188,9 @@ class Replaying:
             self._search.has_plain = False
             tried.append(replay)
             yield replay
-            if self._search.has_plain or (
-                competition.latest is not None and self._is_as_promised(competition.latest, solved)
-            ):
+            # One that is beaten is solved only for the standings.
+            replayed = competition.latest or (self._search.standings.runner_up if only_one else None)
+            if self._search.has_plain or (replayed is not None and self._is_as_promised(replayed, solved)):
                 is_reached = True
             elif (failures := self._failures + 1) > _MOST_FAILURES:
                 raise _GiveUp("its floats round against too many of the best choices")

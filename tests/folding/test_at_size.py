@@ -132,7 +132,9 @@ def test_explanations_speak_of_the_clauses():
     assert "weak fail weight V at text:3" in explanation and "second: P = [" in explanation
     others = [item for item in ITEMS if item != left_out]
     with_it = least_missed(400 - mass(left_out), others) - worth(left_out)
-    assert f"{with_it}" in str(answer.why_not(f"memberchk({left_out}, P)"))
+    for goal in (f"memberchk({left_out}, P)", f"member(X, P), X =:= {left_out}"):
+        why = answer.why_not(goal)
+        assert (why.verdict, why.answer.score["weak"], why.answer.proven) == ("worse", with_it, True)
 
 
 @pytest.mark.parametrize(
