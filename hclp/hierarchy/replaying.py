@@ -188,9 +188,7 @@ class Replaying:
             self._search.has_plain = False
             tried.append(replay)
             yield replay
-            # One that is beaten is solved only for the standings.
-            replayed = competition.latest or (self._search.standings.runner_up if only_one else None)
-            if self._search.has_plain or (replayed is not None and self._is_as_promised(replayed, solved)):
+            if self._has_reached(solved):
                 is_reached = True
             elif (failures := self._failures + 1) > _MOST_FAILURES:
                 raise _GiveUp("its floats round against too many of the best choices")
@@ -205,6 +203,17 @@ class Replaying:
                 self._search.later += [partial(self._later, solved, ties)] * (not only_one)
                 break
         return is_reached
+
+    def _has_reached(self, promised: Solved) -> bool:
+        """Whether the last replay leaves nothing to look for at this score."""
+        search, replayed = self._search, self._competition.latest
+        if search.has_plain:
+            return True
+        if replayed is not None:
+            return self._is_as_promised(replayed, promised)
+        # One that is beaten is solved only for the standings.
+        second = search.standings.runner_up if search.ranks_all else None
+        return second is not None and (second.score, second.key) <= (promised.score, promised.key)
 
     def _is_as_promised(self, replayed: Solved, promised: Solved) -> bool:
         own, other = ((*each.score, *each.key) for each in (replayed, promised))

@@ -191,3 +191,9 @@ def test_plain_programs_load_no_solver():
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
     assert result.stdout == "X = 3.\n[]\n"
+
+
+@pytest.mark.parametrize("label", ["required", "weak"])
+@pytest.mark.parametrize("unified", ["f(B) = f(C)", "f(C) = f(B)"])
+def test_integer_arithmetic_just_after_unifying_with_a_mixed_domain(label, unified):
+    assert answers(f"B in 1..4, C in [1, 2, blue], {label} ({unified}, B + 1 #> 2)") == ["B = 2, C = 2."]

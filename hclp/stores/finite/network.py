@@ -83,17 +83,18 @@ class Builder:
     def integer(self, term: Term) -> Cell:
         """Dropping a variable's other constants would hide a mistake, so having any is an error."""
         cell = self.cell(normal_forms.integer(term), INTEGERS)
-        if (
-            cell.domain.is_open
-            or self._is_checked
-            or (cell.domain.others and cell.domain.as_integers().is_integer)
-        ):
+        if cell.domain.is_open or self._is_checked or (cell.domain.others and self._may_be_whole(cell)):
             cell.keep(INTEGERS)
         elif cell.domain.others:
             raise type_error("integer", constant_of(cell.domain.as_integers().others[0]))
         if cell.variable is not None:
             self.mentioned[cell] = True
         return cell
+
+    def _may_be_whole(self, cell: Cell) -> bool:
+        """A variable that has just been unified with another has yet to learn that one's domain."""
+        unified = (deref(part) for call in self.machine.pending for part in call[1:])
+        return cell.domain.as_integers().is_integer or any(part is deref(cell.variable) for part in unified)
 
     def integers(self, terms: Iterable[Term]) -> list[Cell]:
         return [self.integer(term) for term in terms]
