@@ -19,6 +19,7 @@ from .ratios import HEADING, Ratio, summary
 NAMES = (
     "prolog",
     "interpreter",
+    "catalogues",
     "comparators",
     "clpfd",
     "finite",

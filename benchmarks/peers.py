@@ -5,7 +5,7 @@ Each imports only its own solver, and prints its optimum so that the benchmark c
 
 import json
 import sys
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 
 def layout_kiwisolver(boxes):
@@ -139,6 +139,80 @@ def knapsack_cp_sat(problem):
         front.append([solver.value(first), solver.value(second)])
         model.add(second > solver.value(second))
     return sorted(front)
+
+
+def options_cp_sat(count):
+    from ortools.sat.python import cp_model
+
+    model, medium, weak, price = cp_model.CpModel(), 0, 0, 0
+    for i in range(1, count + 1):
+        none, basic, deluxe = grades = [model.new_bool_var("") for _ in range(3)]
+        model.add_exactly_one(grades)
+        medium += (1 + i * 7 % 5) * none
+        weak += (1 + i * 11 % 9) * basic
+        price += (20 + i * 37 % 50) * basic + (75 + i * 53 % 70) * deluxe
+    model.add(price <= 60 * count)
+    return [0, *_minimised_in_turn(model, [medium, weak])]
+
+
+def talks_cp_sat(count):
+    talks = range(1, count + 1)
+    pairs = [(i - 1, j - 1, 1) for i, j in combinations(talks, 2) if (i * i * 31 + j * 17 + i * j) % 11 < 2]
+    strong, weak = timetable_cp_sat(
+        [count, 4, [], pairs, [(i - 1, 1 + i * i % 7 % 4, 1 + i % 5) for i in talks]]
+    )
+    return [strong, 0, weak]
+
+
+def labels_cp_sat(count):
+    """Only differences of whole numbers are compared, so some optimum is whole."""
+    from ortools.sat.python import cp_model
+
+    model, cost, points, sizes = cp_model.CpModel(), 0, [], (40, 16)
+    for i in range(1, count + 1):
+        points.append([model.new_int_var(-size * count, 150 + size * count, "") for size in sizes])
+        for at, wish in zip(points[-1], (i * i * 37 % 150, i * 29 % 45), strict=True):
+            gap = model.new_int_var(0, 150 + 40 * count, "")
+            model.add(gap >= at - wish)
+            model.add(gap >= wish - at)
+            cost += (1 + i % 3) * gap
+    for first, second in combinations(points, 2):
+        ways = []
+        for one, other, size in (
+            *zip(first, second, sizes, strict=True),
+            *zip(second, first, sizes, strict=True),
+        ):
+            ways.append(model.new_bool_var(""))
+            model.add(one + size <= other).only_enforce_if(ways[-1])
+        model.add_bool_or(ways)
+    return [0, 0, *_minimised_in_turn(model, [cost])]
+
+
+def assembly_cp_sat(depth):
+    from ortools.sat.python import cp_model
+
+    model, cost, weak, needed = cp_model.CpModel(), 0, 0, {1: 1}
+    for part in range(1, 2 ** (depth + 1)):
+        scale = 2 ** (depth + 1 - part.bit_length())
+        bought, made = model.new_bool_var(""), model.new_bool_var("") if scale > 1 else 0
+        model.add(bought + made == needed[part])
+        needed[2 * part] = needed[2 * part + 1] = made
+        cost += (30 + part * 47 % 41) * scale * bought + (3 + part % 5) * made
+        weak += (1 + part * 13 % 7) * scale * bought
+    is_over = model.new_bool_var("")
+    model.add(cost <= 44 * 2**depth).only_enforce_if(~is_over)
+    strong, weak = _minimised_in_turn(model, [is_over, weak])
+    return [strong, 0, weak]
+
+
+def subset_cp_sat(count):
+    from ortools.sat.python import cp_model
+
+    model = cp_model.CpModel()
+    packed = {i: model.new_bool_var("") for i in range(1, count + 1)}
+    model.add(sum((10 + i * 41 % 83) * own for i, own in packed.items()) <= 22 * count)
+    missed = sum((5 + i * i * 7 % 61) * (1 - own) for i, own in packed.items())
+    return [0, 0, *_minimised_in_turn(model, [missed])]
 
 
 if __name__ == "__main__":
