@@ -19,6 +19,7 @@ from hclp.stores.rationals import ONE, ZERO, Rational, number
 
 AS_WHOLE = {real: name for name, real in AS_REAL.items()} | {"=": "#=", "\\=": "#\\="}
 _DIVISIONS = ("//", "div", "mod", "rem")
+_ROUNDINGS = ("round", "truncate", "floor", "ceiling", "integer")
 # Below this, in units of the last decimal place, rounding moves no sum by a whole unit.
 _LARGEST_ROUNDED = 10**11
 
@@ -87,6 +88,13 @@ class Arithmetic:
         if all(map(is_number, operands)):
             return dialect.value((name, *operands))
         numbers = list(map(_as_number, operands))
+        if numbers[0].is_whole and len(numbers) == 1 and name in (*_ROUNDINGS, "sign"):
+            if name != "sign":
+                return numbers[0]
+            name, numbers = (
+                "max",
+                [self._applied("min", [*numbers, 1], dialect, unknown, is_linear), Number.of(-1)],
+            )
         is_whole = all(own.is_whole for own in numbers) and name not in ("/", "float")
         is_rounded = any(own.is_rounded for own in numbers) or (dialect.rounds and not is_whole)
         if (dialect.is_whole and name in ("/", "float")) or (is_rounded and name in _DIVISIONS):

@@ -35,13 +35,16 @@ class TooLarge(Unfoldable):
 class Branch:
     """A part of some derivations: those in which its `flag` is 1. Each of its `choices` lists branches.
 
-    One that `is_sure` is all that is left of its choice.
+    One that `is_sure` is all that is left of its choice. Each call that is folded once for all its callers
+    has a bit: a branch is `within` at most one, and has `reached` those that it may lead to.
     """
 
     flag: Condition = 1
     parent: Branch | None = None
     choices: list[list[Branch]] = field(default_factory=list)
     is_sure: bool = False
+    within: int = 0
+    reached: int = 0
 
     def ancestors(self) -> Iterator[Branch]:
         """Itself first."""
@@ -118,7 +121,7 @@ class Unknowns:
         return unknown
 
     def branch(self, parent: Branch) -> Branch:
-        branch = Branch(self.integer(0, 1), parent)
+        branch = Branch(self.integer(0, 1), parent, within=parent.within)
         self.owners[branch.flag] = branch
         return branch
 

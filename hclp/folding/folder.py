@@ -9,6 +9,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Generator, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
+from itertools import count
+from operator import or_
 from typing import Any, NamedTuple, TypeAlias
 
 from hclp.engine.bodies import unqualified
@@ -19,6 +22,7 @@ from hclp.engine.recursion import unrolled
 from hclp.engine.terms import Term, Var, is_compound, subterms, variables
 from hclp.folding.conditions import Branch, Unfoldable, negated, total
 from hclp.folding.merging import Merging
+from hclp.folding.revisits import Folded, Revisits, extend_reach
 from hclp.folding.scope import Bindings, Call, Scope, Step, Steps
 from hclp.folding.stating import Statement
 from hclp.folding.stepping import Stepping
@@ -68,15 +72,29 @@ class _Determine(NamedTuple):
     equation: Statement
 
 
+class _Entered(NamedTuple):
+    """A tabled call, to be run by its clauses."""
+
+    call: Call
+
+
 class Folder:
     """Calls of the `accumulating` predicates are shared even if their values differ; None shares none."""
 
     def __init__(
-        self, scope: Scope, levels: tuple[str, ...], accumulating: Collection[Predicate] | None
+        self,
+        scope: Scope,
+        levels: tuple[str, ...],
+        accumulating: Collection[Predicate] | None,
+        tabled: Collection[Predicate] | None,
     ) -> None:
         self._scope, self._machine, self._accumulating = scope, scope.machine, accumulating
         self.stepping = Stepping(scope, levels)
         self.statements: list[Statement] = []
+        self._revisits = Revisits(scope, tabled)
+        # Those of the tabled calls outlive a caller that fails.
+        self._lasting: list[Statement] = []
+        self._bits = (1 << number for number in count())
         # The value of each constrained variable that has one wherever it is used.
         self.definitions: dict[Var, Term] = {}
         self._misses, self._open = Counter[Predicate](), Counter[Predicate | None]()
@@ -89,6 +107,7 @@ class Folder:
             if not unrolled(self._run(thread, None)):
                 return None
         self._define(self._scope.bound_since(mark))
+        self.statements += self._lasting
         return thread.trace, thread.count
 
     def _define(self, bindings: Bindings) -> None:
@@ -103,13 +122,63 @@ class Folder:
             thread.rest, thread.may_wait = rest, thread.may_wait or type(task) is Call
             if type(task) is _Choice:
                 holds = yield self._advance(thread, task)
-            elif len((steps := self._steps(task)).each) > 1:
+            elif (tabled := self._tabled(task)) is not None and not self._scope.symbols.among(task.goal):
+                holds = yield self._recall(thread, task, tabled)
+            elif len((steps := self._steps(task) if tabled is None else self._revisits.cases(task)).each) > 1:
                 holds = yield self._advance(thread, self._choice(steps, getattr(task, "goal", None)))
             elif holds := bool(steps.each):
                 self._take(thread, steps.each[0])
             if not holds:
                 return False
         return True
+
+    def _tabled(self, task: object) -> Predicate | None:
+        if not isinstance(task, Call) or type(task.goal) is not tuple or task.goal[0] == ":":
+            return None
+        if (predicate := self.stepping.predicate_of(task)) is None or predicate.in_library:
+            return None
+        if predicate in (self._revisits.tabled or ()):
+            return predicate
+        self._revisits.note(task, predicate)
+        return None
+
+    def _recall(self, thread: _Thread, call: Call, predicate: Predicate) -> _Run:
+        """Go on with the outputs of a call that is folded once for all its callers. False if it fails."""
+        tables, key = self._revisits.tables, self._revisits.key(call.goal)
+        is_outermost, table = predicate not in tables, tables.setdefault(predicate, {})
+        if key not in table:
+            table[key] = None
+            table[key] = yield self._alone(call)
+        if (folded := table[key]) is None:
+            raise Unfoldable("calls itself without end")
+        if folded.values is not None:
+            folded.callers.append(thread.branch.flag)
+            extend_reach(thread.branch, folded.branch.within | folded.branch.reached)
+            thread.count *= folded.count
+            thread.trace += (("=", call.goal, folded.goal), [(folded.branch, folded.trace)])
+            thread.rest = ((("", *variables(call.goal)), folded.values), thread.rest)
+        for each in filter(None, tables.pop(predicate).values()) if is_outermost else ():
+            self._scope.unknowns.require(("#=", each.branch.flag, total(each.callers)))
+        return folded.values is not None
+
+    def _alone(self, call: Call) -> _Run:
+        scope, mark, outer = self._scope, len(self._machine.trail), (self._scope.branch, self.statements)
+        goal = scope.renamed(call.goal)
+        outputs = ("", *variables(goal))
+        for own, copied in zip(variables(call.goal), outputs[1:], strict=True):
+            if own in scope.constrained:
+                scope.constrained[copied] = []
+        scope.branch, self.statements = scope.unknowns.branch(scope.root), []
+        scope.branch.within = next(self._bits)
+        thread, values = _Thread(scope.branch, (_Entered(call.of(goal)), None)), None
+        if (yield self._run(thread, None)):
+            if not scope.symbols.is_closed(values := resolve(outputs)):
+                raise Unfoldable("leaves variables to several callers")
+            self._define(scope.bound_since(mark))
+            self._lasting += self.statements
+        self._machine.undo(mark)
+        scope.branch, self.statements = outer
+        return Folded(thread.branch, goal, values, thread.trace, thread.count, [])
 
     def _calls(self, call: Call, target: Predicate) -> bool:
         is_written = type(call.goal) is tuple and not is_compound(call.goal, ":", 2)
@@ -118,6 +187,8 @@ class Folder:
     def _steps(self, task: Call | Step | _Determine | tuple[Term, Term]) -> Steps:
         if isinstance(task, Call):
             return self.stepping.steps(task)
+        if isinstance(task, _Entered):
+            return self.stepping.steps(task.call)
         if isinstance(task, Step):
             return Steps([task])
         if isinstance(task, _Determine):
@@ -173,8 +244,9 @@ class Folder:
             threads.append(_Thread(branch, (step, None), may_wait=not is_again))
         unknowns.require(("#=", total(thread.branch.flag for thread in threads), parent.flag))
         parent.choices.append([thread.branch for thread in threads])
-        ways = steps.ways or (1 if steps.are_exclusive else len(threads))
-        return _Choice(threads, ways, self._target(steps), [])
+        ways = steps.ways or (1 if steps.are_exclusive else self._scope.most_alike(steps.each))
+        target = self._target(steps)
+        return _Choice(threads, ways, None if target in (self._revisits.tabled or ()) else target, [])
 
     def _target(self, steps: Steps) -> Predicate | None:
         """The predicate that several branches call, or else the one whose clauses they are in."""
@@ -217,6 +289,7 @@ class Folder:
                 ]
         self._open[choice.target] -= 1
         if choice.threads:
+            extend_reach(parent, reduce(or_, (thread.branch.reached for thread in choice.threads)))
             counts = [thread.count for thread in choice.threads]
             outer.count *= sum(sorted(counts)[-choice.ways :])
             choice.threads[0].branch.is_sure = len(choice.threads) == 1

@@ -17,6 +17,8 @@ from hclp.engine.terms import (
     Var,
     at_path,
     deref,
+    indicator_of,
+    is_compound,
     is_ground,
     make_list,
     split_list,
@@ -28,12 +30,33 @@ from hclp.folding.scope import Call, Scope, Step, Steps, one
 
 _TOTALS = {"sum": "sum_list", "max": "max_list", "min": "min_list"}
 
+# The arguments that are a key, an assoc, or a list of pairs. These predicates look only at the keys.
+_KEYED = {
+    **dict.fromkeys([("get_assoc", 3), ("put_assoc", 4), ("del_assoc", 4)], (1, 2)),
+    **dict.fromkeys([(f"assoc_to_{what}", 2) for what in ("list", "keys", "values")], (1,)),
+    **dict.fromkeys([("list_to_assoc", 2), ("keysort", 2)], (1,)),
+}
+
 
 class Lists:
     """A rule that gives None leaves its goal to the library's clauses. `paths` is `Stepping.paths`."""
 
     def __init__(self, scope: Scope, paths: Callable[[Call], Iterator[Condition]]) -> None:
         self._scope, self._symbols, self._paths = scope, scope.symbols, paths
+
+    def has_plain_keys(self, goal: Term) -> bool:
+        """Whether it only moves values about, by keys and in a structure that depend on no choice."""
+        unread = [goal[at] for at in _KEYED.get(indicator_of(goal), ())]
+        if not unread or (len(unread) == 2 and not is_ground(unread.pop(0))):
+            return False
+        while unread:
+            if is_compound(node := deref(unread.pop()), CONS, 2):
+                unread += node[1:]
+            elif (is_compound(node, "t", 5) or is_compound(node, "-", 2)) and is_ground(node[1]):
+                unread += node[3:]
+            elif type(node) is tuple or isinstance(node, Var):
+                return False
+        return True
 
     def loop(self, call: Call) -> Steps:
         """every/2 and collect/3."""

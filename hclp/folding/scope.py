@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import count
 from typing import Any, NamedTuple
@@ -9,7 +10,8 @@ from typing import Any, NamedTuple
 from hclp.engine.copying import substitute
 from hclp.engine.machine import Machine
 from hclp.engine.modules import Module, Predicate
-from hclp.engine.terms import Place, Term, Var, deref, new_var
+from hclp.engine.order import sort_key
+from hclp.engine.terms import Place, Term, Var, deref, is_ground, new_var
 from hclp.folding.arithmetic import Arithmetic
 from hclp.folding.conditions import Branch, Condition, TooLarge, Unknowns, all_of
 from hclp.folding.symbols import Symbols
@@ -151,3 +153,17 @@ class Scope:
         """The call has computed this value for its result."""
         step = self.unified(result, value)
         return NOTHING if step is None else Steps([step._replace(replay=call.qualified)])
+
+    def by_cases(self, symbol: Var, call: Call) -> Steps:
+        return Steps(
+            [Step([(symbol, value)], flag, [call]) for value, flag in self.symbols.cases(symbol)], True
+        )
+
+    def most_alike(self, steps: Sequence[Step]) -> int:
+        """How many of the steps one derivation can have, by the constants that they take symbols for."""
+        assumed = [
+            {own: sort_key(value) for own, value in step.bindings if own in self.symbols and is_ground(value)}
+            for step in steps
+        ]
+        shared = [own for own in assumed[0] if all(own in each for each in assumed)]
+        return max(Counter(tuple(each[own] for own in shared) for each in assumed).values())

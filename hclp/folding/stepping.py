@@ -40,6 +40,7 @@ from hclp.folding.stating import Stating
 from hclp.folding.symbols import MOST_CASES, NeedsCases
 from hclp.goals.purity import Purity
 from hclp.stores.expressions import NotLinear, Undefined
+from hclp.syntax.grammar_rules import translate_body
 
 _UNDECIDED = "tests or commits to something that the solvers decide"
 _FEW_FLOATS = 12
@@ -81,8 +82,7 @@ class Stepping:
                 return self._steps(call)
             except NeedsCases as need:
                 self._machine.undo(mark)
-                cases = self._symbols.cases(need.symbol)
-                return Steps([Step([(need.symbol, value)], flag, [call]) for value, flag in cases], True)
+                return self._scope.by_cases(need.symbol, call)
             except (PrologError, Undefined, NotLinear):
                 raise Unfoldable("raises an error in some derivation") from None
         except Unfoldable as refusal:
@@ -113,8 +113,10 @@ class Stepping:
         is_special = predicate.in_library and bool(known) and indicator in _ON_SYMBOLS
         if is_special and (special := _ON_SYMBOLS[indicator](self, call)) is not None:
             return special
-        is_blind = (
-            predicate.in_library and indicator[0] in _TYPE_TESTS and not isinstance(deref(goal[-1]), Var)
+        is_blind = predicate.in_library and (
+            not isinstance(deref(goal[-1]), Var)
+            if indicator[0] in _TYPE_TESTS
+            else self._lists.has_plain_keys(goal)
         )
         if (found := self._natively.steps(call, predicate, is_blind=is_blind)) is not None:
             return found
@@ -289,6 +291,14 @@ class Stepping:
         goal = goal if guard is None else ("->", conjunction(guard), conjunction(rest))
         return one(call.of(goal), replay=("=", call.goal[1], closure))
 
+    def _phrase(self, call: Call) -> Steps:
+        _, written, tokens, *rest = call.goal
+        module, body = self._database.stripped(resolve(written), call.module)
+        if isinstance(body, Var):
+            return self._by_cases(body)
+        goal = (":", module.name, ("call", translate_body(body, tokens, rest[0] if rest else NIL)))
+        return one(call.of(goal), replay=("=", written, resolve(written)))
+
     def _by_cases(self, term: Term) -> Steps:
         if symbols := self._symbols.among(term):
             raise NeedsCases(symbols[0])
@@ -374,6 +384,7 @@ _CONTROL: dict[Indicator | str, _Rule] = {
     ("is", 2): Stepping._evaluation,
     **{(name, 2): Stepping._comparison for name in COMPARISONS},
     "call": Stepping._call,
+    **{("phrase", arity): Stepping._phrase for arity in (2, 3)},
     ">>": Stepping._lambda,
     ("every", 2): _of_lists(Lists.loop),
     ("collect", 3): _of_lists(Lists.loop),

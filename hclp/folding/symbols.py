@@ -151,6 +151,7 @@ class Symbols(dict[Var, Symbol]):
         shared = {pair for pair in shared if all(form.terms.get(pair[0]) == pair[1] for form in forms[2:])}
         least = min(form.constant for form in forms)
         terms = {unknown: k for unknown, k in forms[0].terms.items() if (unknown, k) in shared}
+        terms |= self._of_tabled_calls(cases)
         common = set(terms)
         for branch, (form, *_) in cases:
             rest: dict[Var, Rational] = {}
@@ -168,6 +169,19 @@ class Symbols(dict[Var, Symbol]):
             all(number.is_whole for number in numbers),
             any(number.is_rounded for number in numbers),
         )
+
+    def _of_tabled_calls(self, cases: Sequence[tuple[Branch, Number]]) -> dict[Var, Rational]:
+        """The terms that each case either has alike, or cannot reach, in which case they are 0 there."""
+        owners, found = self.unknowns.owners, {}
+        for branch, number in cases:
+            for unknown, k in number.form.terms.items() if branch.reached else ():
+                bit = owners[unknown].within if unknown in owners and unknown not in found else 0
+                if bit & branch.reached and all(
+                    own.form.terms.get(unknown) == (k if bit & other.reached else None)
+                    for other, own in cases
+                ):
+                    found[unknown] = k
+        return found
 
     def cases(self, variable: Var) -> list[tuple[Term, Condition]]:
         """Each constant that it can be, or else the term of each branch, with the unknown that says so."""

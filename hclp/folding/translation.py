@@ -52,6 +52,7 @@ class Folded(NamedTuple):
     wishes: list[Wish]
     preferences: list[Term]
     rounded: set[str]
+    bad_weights: list[Condition]
 
 
 def flag_of(branch: Branch) -> Condition:
@@ -65,7 +66,7 @@ class Translation:
         self._scope, self._symbols, self._unknowns = scope, scope.symbols, scope.unknowns
         self._stating, self._comparator, self._levels = folder.stepping.stating, comparator, levels
         self._statements = [each for each in folder.statements if not each.is_used]
-        self._folded = Folded([], [], [], [], set())
+        self._folded = Folded([], [], [], [], set(), [])
         self._domains: dict[Var, Domain] = {}
         self._variables: dict[tuple[Var, Condition], Term] = {}
 
@@ -172,7 +173,10 @@ class Translation:
         if is_summed and not all(symbols[own].has_constants for own in symbols.among(weight)):
             with suppress(NoForm):
                 number = self._scope.arithmetic.number(weight, EXACT)
-                if number.low > 0 and not number.is_rounded:
+                if number.high > 0 and not number.is_rounded:
+                    if number.low <= 0:
+                        self._folded.bad_weights.append(all_of([flag, related(number.form, "#=<")]))
+                        flag = self._unknowns.named(all_of([flag, related(number.form, "#>")]))
                     unit = ONE / denominator(number.form)
                     digits = {
                         self._unknowns.integer(0, 1): unit * 2**n
@@ -185,8 +189,9 @@ class Translation:
                     return
         for instance, condition in symbols.instances(weight):
             if (worth := Linearizer().form(instance).constant) <= 0:
-                raise Unfoldable("may have a weight that is not positive")
-            yield worth, self._unknowns.named(all_of([flag, condition]))
+                self._folded.bad_weights.append(all_of([flag, condition]))
+            else:
+                yield worth, self._unknowns.named(all_of([flag, condition]))
 
     def _closed(self, statement: Statement, constraint: Term) -> Condition | None:
         return (

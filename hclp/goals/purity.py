@@ -5,6 +5,7 @@ It can if it has no cut that reaches a choice point which exists already, and no
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
 from itertools import islice, starmap
@@ -21,6 +22,7 @@ from hclp.engine.terms import (
     CONS,
     Indicator,
     Label,
+    String,
     Term,
     Var,
     arguments_of,
@@ -63,6 +65,16 @@ def _has_effect(predicate: Predicate, is_called_by_library: bool) -> bool:
     if predicate.in_library and (name in ("throw", "assertion") or name.endswith("_error")):
         return not is_called_by_library
     return builtin is not None and (builtin.effect or builtin.function.__module__ not in TRUSTED_MODULES)
+
+
+def _formats_to_text(goal: Term) -> bool:
+    """With no directive that calls a goal."""
+    if not is_compound(goal, "format", 3):
+        return False
+    target, template = map(deref, goal[1:3])
+    is_text = any(is_compound(target, name, 1) for name in ("atom", "string", "codes", "chars"))
+    text = template.text if type(template) is String else template
+    return is_text and type(text) is str and not re.search(r"~[\W\d]*[p@W]|~`", text)
 
 
 class Risk(IntEnum):
@@ -164,6 +176,8 @@ class Purity:
                 return Risk.VISIBLE, callees
             predicate, arguments = self._database.resolve_goal(goal, module)
             builtin = predicate.builtin
+            if predicate.in_library and _formats_to_text(goal):
+                continue
             if not predicate.defined or _has_effect(predicate, module is self._database.system):
                 return Risk.VISIBLE, callees
             called: list[Term] = []

@@ -14,16 +14,19 @@ from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine, Proof, Task
 from hclp.engine.modules import Predicate
 from hclp.engine.terms import Term, Var, conjunction, deref
-from hclp.folding.conditions import Unfoldable, all_of
+from hclp.folding.conditions import Unfoldable, all_of, any_of
 from hclp.folding.folder import Accumulates, Folder, Trace
+from hclp.folding.revisits import Revisited
 from hclp.folding.scope import Call, Scope
 from hclp.folding.translation import Translation
 from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.hierarchy.recording import preferences_since
 from hclp.model.comparators import Comparator
 from hclp.model.options import Options
+from hclp.model.problem import Wish
 from hclp.stores.expressions import NotLinear, Undefined
 from hclp.stores.finite.store import FiniteConstraint
+from hclp.stores.rationals import ONE
 from hclp.stores.snapshots import Snapshot, Waiting
 from hclp.stores.trials import trial
 
@@ -57,28 +60,36 @@ class Fold:
         self._calls = [Call(each, machine.database.user) for each in (prelude, goal)]
         self.count, self.is_relaxed, self.is_rounded = 0, False, False
         self.hierarchy: Hierarchy | None = None
+        # It has one wish, which is met by the derivations that have a bad weight. None if none can.
+        self.in_error: Hierarchy | None = None
         self._trace: Trace = []
         accumulating: set[Predicate] | None = set()
+        tabled: set[Predicate] | None = set()
         while True:
             try:
                 with _apart(machine):
                     machine.task.options = options
-                    self._fold(accumulating)
+                    self._fold(accumulating, tabled)
                 return
             except Accumulates as found:
                 accumulating = {*(accumulating or ()), found.predicate}
+            except Revisited as found:
+                tabled = {*(tabled or ()), found.predicate}
             except Unfoldable:
-                if not accumulating:
+                if tabled:
+                    tabled = None
+                elif accumulating:
+                    accumulating = None
+                else:
                     raise
-                accumulating = None
             except (PrologError, NotLinear, Undefined):
                 raise Unfoldable("raises an error in some derivation") from None
             except RecursionError:
                 raise Unfoldable("builds its values from too long a chain of choices") from None
 
-    def _fold(self, accumulating: set[Predicate] | None) -> None:
+    def _fold(self, accumulating: set[Predicate] | None, tabled: set[Predicate] | None) -> None:
         machine, scope = self._machine, Scope(self._machine, self._effort)
-        folder = Folder(scope, self._levels, accumulating)
+        folder = Folder(scope, self._levels, accumulating, tabled)
         with trial(machine):
             if (found := folder.fold(*self._calls)) is None:
                 return
@@ -101,6 +112,10 @@ class Fold:
         self.hierarchy = Hierarchy(
             0, self._levels, flags, required, tuple(folded.wishes), rankings, (), trade_offs
         )
+
+        if (is_bad := any_of(folded.bad_weights)) != 0:
+            wish = Wish("true" if is_bad == 1 else ("#\\/", is_bad, 0), 0, ONE, None)
+            self.in_error = Hierarchy(0, self._levels, flags, required, (wish,), (), (), ())
 
     def replay(self, valuation: Term) -> Replay:
         """The derivation that an answer of the hierarchy stands for."""
@@ -130,11 +145,13 @@ class Fold:
 
 
 def _flags(trace: Trace) -> Iterator[Var]:
-    unread = [trace]
+    unread, seen = [trace], set()
     while unread:
         for branch, inner in (pair for item in unread.pop() if type(item) is list for pair in item):
             yield branch.flag
-            unread.append(inner)
+            if id(inner) not in seen:
+                seen.add(id(inner))
+                unread.append(inner)
 
 
 @contextmanager

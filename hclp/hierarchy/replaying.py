@@ -21,6 +21,7 @@ from hclp.hierarchy.folded import Fold, Replay
 from hclp.hierarchy.restless import Point, Restless
 from hclp.hierarchy.solved import Solved
 from hclp.hierarchy.trace import Trace
+from hclp.model.comparators import BY_NAME
 from hclp.stores.trials import trial
 
 # So few derivations are tried sooner than an outside solver starts.
@@ -29,7 +30,7 @@ FEW = 500
 ORDERED = 10**6
 PATIENCE = 1200
 # The count takes no notice of what fails, so up to this one the ties are put in order if they are few.
-_PERHAPS_ORDERED = 10**12
+_PERHAPS_ORDERED = 10**20
 _MOST_SORTED, _FEW_SORTED = 2000, 100
 _LEAST_EFFORT, _EFFORT_A_UNREST = 20_000, 10
 _MOST_FAILURES = 200
@@ -143,10 +144,20 @@ class Replaying:
             raise solved.doubt
         return solved
 
+    def _check_weights(self) -> None:
+        """A weight that is not positive is an error, which only backtracking would raise."""
+        if (hierarchy := self._fold.in_error) is not None:
+            options = self._search.options.with_option(("comparator", "unsatisfied_weight"))
+            checking = Competition(self._machine, options, BY_NAME[options.comparator_name], Trace())
+            solved = checking.enter(hierarchy, is_last=True) or next(iter(checking.winners), None)
+            if solved is not None and (solved.doubt is not None or not any(solved.score)):
+                raise _GiveUp("some derivation has a weight that is not positive")
+
     def _replays(self) -> Iterator[Replay]:
         """Best derivations, until some replay has had the score that was promised."""
         competition, is_second = self._competition, False
         try:
+            self._check_weights()
             while (solved := self._solved()) is not None:
                 if solved.stopped is not None:
                     yield from self._stopped(solved, solved.stopped)

@@ -2,9 +2,11 @@
 
 import random
 from itertools import product
+from unittest.mock import patch
 
 import pytest
 
+from hclp.folding.folder import Folder
 from tests.folding.forcing import outcome
 from tests.folding.programs import program_of_seed
 from tests.oracles.hierarchies import COMPARATORS, LEVELS, merit
@@ -76,3 +78,44 @@ def test_answers_are_those_of_the_definitions(comparator):
         assert [answer for answer, *_ in found] == expected, text
         folded += is_folded
     assert folded >= 8
+
+
+def paths(chance):
+    """Walks through an acyclic graph, some of which come to one node twice."""
+    edges = [
+        f"edge({a}, {b}, {chance.randint(1, 3)})."
+        for a in range(7)
+        for b in range(a + 1, 8)
+        if b - a <= 3 and chance.random() < 0.75
+    ]
+    step = chance.choice(
+        [
+            "walk(B, P, R), D is R + C",
+            "weak C = 1 weight C, walk(B, P, R), D is max(R, C)",
+            "required D = R + 2 * C, walk(B, P, R)",
+            "walk(B, P, R), (R > 4, weak fail, D = R ; D is R - sign(C - 2))",
+            "(B > 4 -> walk(B, _, S) ; S = 0), walk(B, P, R), D is R + S + C",
+            "X in 0..2, weak X = C, walk(B, P, R), D is R + B, (C > 2 -> weak fail weight C - 2 ; true)",
+        ]
+    )
+    ending = chance.choice(
+        [
+            "lexicographic([D-min])",
+            "weak D = 7",
+            "weak memberchk(3, P), strong D > 5",
+            "walk(4, _, E), weak D = E",
+        ]
+    )
+    rules = f"walk(7, [], 0). walk(A, [A|P], D) :- edge(A, B, C), {step}."
+    return "\n".join([*edges, rules, f"main(P, D) :- member(S, [0, 1]), walk(S, P, D), {ending}."])
+
+
+def test_calls_that_are_folded_once_for_several_callers():
+    with patch.object(Folder, "_alone", autospec=True, side_effect=Folder._alone) as alone:
+        for seed in range(30):
+            chance = random.Random(seed)
+            text, options = paths(chance), {"comparator": chance.choice([*COMPARATORS, "weighted_sum"])}
+            expected, _ = outcome(text, "main(P, D)", is_forced=False, **options)
+            found, _ = outcome(text, "main(P, D)", is_forced=True, is_interpreted=True, **options)
+            assert found == expected, (seed, options, text)
+    assert alone.call_count > 100

@@ -6,6 +6,7 @@ import pytest
 
 import hclp
 from tests.asking import interrupt_during, program_of, run_command
+from tests.folding.forcing import outcome
 
 RULES = """\
 mass(I, W) :- W is 7 + I * 29 mod 43.
@@ -162,3 +163,52 @@ def test_the_statistics_count_what_was_folded(tmp_path):
     (path := tmp_path / "bag.hclp").write_text(RULES)
     run = run_command("run", path, "--stats", "-g", "bag(_)")
     assert f"up to {2**40:,} derivations folded" in run.stdout + run.stderr
+
+
+GRAPH = """
+edge(A, B, C) :- between(1, 3, D), B is A + D, C is 1 + (A * 7 + B * B * 3) mod 17.
+wished(N, N, [N]).
+wished(N, A, [A|P]) :- A < N, edge(A, B, C), weak fail weight C, wished(N, B, P).
+added(N, N, 0).
+added(N, A, D) :- A < N, edge(A, B, C), added(N, B, Rest), D is Rest + C.
+"""
+
+
+@pytest.mark.parametrize("goal", ["wished(150, 0, _)", "added(150, 0, D), weak fail weight D"])
+def test_a_shortest_path(goal):
+    least = [0]
+    for b in range(1, 151):
+        least.append(min(least[a] + 1 + (a * 7 + b * b * 3) % 17 for a in range(max(0, b - 3), b)))
+    answer = next(program_of(GRAPH).query(goal))
+    assert (answer.score["weak"], answer.proven) == (least[150], True)
+
+
+@pytest.mark.parametrize(
+    ("rules", "goal"),
+    [
+        ("g([]) --> []. g([I|Is]) --> {either(I, _, W)}, [W], g(Is).", "phrase(g(_Is), _Ws)"),
+        (
+            "put(I, A, B) :- either(I, _, W), put_assoc(I, A, W, B).",
+            "foldl(put, _Is, t, _A), assoc_to_values(_A, _Ws)",
+        ),
+        (
+            'named(I, N, W) :- either(I, T, W), format(atom(N), "~w-~w", [I, T]).',
+            "maplist(named, _Is, _, _Ws)",
+        ),
+        (
+            "guarded(I, W) :- member(T, [0, 1]), mass(I, M), worth(I, V), W is T * M, Lost is V - 2 * T * V,"
+            " ( Lost > 0 -> weak fail weight Lost ; true ).",
+            "maplist(guarded, _Is, _Ws)",
+        ),
+    ],
+)
+def test_grammars_assocs_names_and_guarded_weights(rules, goal):
+    query = program_of(RULES + rules).query(f"numlist(1, 40, _Is), {goal}, sum_list(_Ws, _L), _L =< 400")
+    answer = next(query)
+    assert (answer.score["weak"], answer.proven) == (least_missed(), True)
+
+
+def test_a_weight_that_is_not_positive_in_some_derivation_is_still_an_error():
+    goal = "numlist(1, 9, _Is), maplist(either, _Is, _Ts, _), sum_list(_Ts, _N), weak fail weight _N"
+    (found, _), _ = outcome(RULES, goal, is_forced=True, comparator="satisfied_weight")
+    assert "positive" in found[-1]
