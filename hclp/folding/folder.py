@@ -7,7 +7,7 @@ call wait for each other, so that the call is folded once for all of them: that 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Generator, Sequence
+from collections.abc import Collection, Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import count
@@ -28,7 +28,7 @@ from hclp.folding.stating import Statement
 from hclp.folding.stepping import Stepping
 
 # How often the branches of a recursion may come to calls that differ in their values, and go on apart.
-MOST_MISSES = 100
+MOST_MISSES = 30
 
 # Goals for a replay, and choices: lists of branches, each with its own trace.
 Trace: TypeAlias = list[Any]
@@ -86,7 +86,7 @@ class Folder:
         scope: Scope,
         levels: tuple[str, ...],
         accumulating: Collection[Predicate] | None,
-        tabled: Collection[Predicate] | None,
+        tabled: Mapping[Predicate, bool],
     ) -> None:
         self._scope, self._machine, self._accumulating = scope, scope.machine, accumulating
         self.stepping = Stepping(scope, levels)
@@ -124,10 +124,12 @@ class Folder:
                 holds = yield self._advance(thread, task)
             elif (tabled := self._tabled(task)) is not None and not self._scope.symbols.among(task.goal):
                 holds = yield self._recall(thread, task, tabled)
-            elif len((steps := self._steps(task) if tabled is None else self._revisits.cases(task)).each) > 1:
-                holds = yield self._advance(thread, self._choice(steps, getattr(task, "goal", None)))
-            elif holds := bool(steps.each):
-                self._take(thread, steps.each[0])
+            else:
+                steps = self._steps(task) if tabled is None else self._revisits.cases(task, thread.trace)
+                if len(steps.each) > 1:
+                    holds = yield self._advance(thread, self._choice(steps, getattr(task, "goal", None)))
+                elif holds := bool(steps.each):
+                    self._take(thread, steps.each[0])
             if not holds:
                 return False
         return True
@@ -137,9 +139,9 @@ class Folder:
             return None
         if (predicate := self.stepping.predicate_of(task)) is None or predicate.in_library:
             return None
-        if predicate in (self._revisits.tabled or ()):
+        if self._revisits.tabled.get(predicate):
             return predicate
-        self._revisits.note(task, predicate)
+        self._revisits.note(task, predicate, accumulates=predicate in (self._accumulating or ()))
         return None
 
     def _recall(self, thread: _Thread, call: Call, predicate: Predicate) -> _Run:
@@ -148,13 +150,15 @@ class Folder:
         is_outermost, table = predicate not in tables, tables.setdefault(predicate, {})
         if key not in table:
             table[key] = None
+            self._revisits.enter()
             table[key] = yield self._alone(call)
+            self._revisits.leave()
         if (folded := table[key]) is None:
             raise Unfoldable("calls itself without end")
         if folded.values is not None:
             folded.callers.append(thread.branch.flag)
             extend_reach(thread.branch, folded.branch.within | folded.branch.reached)
-            thread.count *= folded.count
+            thread.count *= folded.derivations
             thread.trace += (("=", call.goal, folded.goal), [(folded.branch, folded.trace)])
             thread.rest = ((("", *variables(call.goal)), folded.values), thread.rest)
         for each in filter(None, tables.pop(predicate).values()) if is_outermost else ():
@@ -165,7 +169,7 @@ class Folder:
         scope, mark, outer = self._scope, len(self._machine.trail), (self._scope.branch, self.statements)
         goal = scope.renamed(call.goal)
         outputs = ("", *variables(goal))
-        for own, copied in zip(variables(call.goal), outputs[1:], strict=True):
+        for own, copied in zip(variables(call.goal), variables(goal), strict=True):
             if own in scope.constrained:
                 scope.constrained[copied] = []
         scope.branch, self.statements = scope.unknowns.branch(scope.root), []
@@ -246,7 +250,7 @@ class Folder:
         parent.choices.append([thread.branch for thread in threads])
         ways = steps.ways or (1 if steps.are_exclusive else self._scope.most_alike(steps.each))
         target = self._target(steps)
-        return _Choice(threads, ways, None if target in (self._revisits.tabled or ()) else target, [])
+        return _Choice(threads, ways, None if target and self._revisits.tabled.get(target) else target, [])
 
     def _target(self, steps: Steps) -> Predicate | None:
         """The predicate that several branches call, or else the one whose clauses they are in."""

@@ -1,23 +1,30 @@
-"""Calls that a recursion comes to at different depths, as the nodes of a graph: each is folded once.
+"""A recursion through a few states, as the nodes of a graph or levels of a stock: each call is folded once.
 
-That needs every derivation to make such a call at most once, which is checked.
+The result is a flow network, which solvers bound well. Every derivation must make such a call
+at most once, which is checked.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Collection, Hashable
-from itertools import product
+from collections import Counter
+from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
+from hclp.engine.bodies import unqualified
 from hclp.engine.copying import substitute
+from hclp.engine.inline import COMPARISONS
+from hclp.engine.machine import provable
 from hclp.engine.modules import Predicate
 from hclp.engine.order import sort_key
-from hclp.engine.terms import Term, Var, deref, variables
+from hclp.engine.terms import Term, Var, deref, is_compound, is_ground, variables
 from hclp.folding.conditions import Branch, Condition, Unfoldable
-from hclp.folding.scope import Call, Scope, Steps
+from hclp.folding.scope import Call, Scope, Step, Steps
+from hclp.stores.trials import trial
 
-_MOST_VARIANTS = 200
+# So many recursive calls on chosen values are worth trying a table for.
+LEAST_CALLS = 6
+# With more calls than this at one depth, symbols do better.
+_WIDEST = 64
 
 
 class Revisited(Exception):
@@ -32,44 +39,58 @@ class Folded(NamedTuple):
     goal: Term
     values: Term
     trace: list[Any]
-    count: int
+    derivations: int
     callers: list[Condition]
 
 
 class Revisits:
-    """The predicates that are `tabled` have a table while an outermost call runs; None tables none."""
+    """A predicate that is `tabled` has a table while an outermost call runs. False if that has failed."""
 
-    def __init__(self, scope: Scope, tabled: Collection[Predicate] | None) -> None:
+    def __init__(self, scope: Scope, tabled: Mapping[Predicate, bool]) -> None:
         self._scope, self.tabled = scope, tabled
         self.tables: dict[Predicate, dict[Hashable, Folded | None]] = {}
-        self._seen: dict[Predicate, set[Hashable]] = {}
-        # Compounds are told apart by their identities, which last as long as they do.
-        self._kept: list[list[Term]] = []
+        self._calls, self._widths = Counter[Predicate](), Counter[tuple[int, int]]()
+        self._depth = self._outermost = 0
 
-    def note(self, call: Call, predicate: Predicate) -> None:
-        """Raises `Revisited` if the call may have the values that one further up may have had."""
-        if call.owner is not predicate:
-            self._seen.pop(predicate, None)
+    def note(self, call: Call, predicate: Predicate, *, accumulates: bool) -> None:
+        """Raises `Revisited` for a recursion whose state is chosen, unless that is a wide running total."""
+        if call.owner is not predicate or predicate in self.tabled:
             return
         symbols, arguments = self._scope.symbols, list(map(deref, call.goal[1:]))
-        if self.tabled is None or not any(isinstance(own, Var) and own in symbols for own in arguments):
-            return
-        keys = [
-            list(symbols[own].constants or ())
-            if isinstance(own, Var) and own in symbols
-            else [None if isinstance(own, Var) else sort_key(own) if type(own) is not tuple else id(own)]
-            for own in arguments
-        ]
-        if math.prod(map(len, keys)) <= _MOST_VARIANTS:
-            seen, variants = self._seen.setdefault(predicate, set()), set(product(*keys))
-            if not seen.isdisjoint(variants):
+        chosen = {own for own in arguments if isinstance(own, Var) and own in symbols}
+        if chosen and not any(
+            symbols[own].has_shapes or (accumulates and self._is_wide(own)) for own in chosen
+        ):
+            self._calls[predicate] += chosen.issuperset(symbols.among(call.goal))
+            if self._calls[predicate] >= LEAST_CALLS:
                 raise Revisited(predicate)
-            seen |= variants
-            self._kept.append(arguments)
 
-    def cases(self, call: Call) -> Steps:
-        """The same call for each value of its first symbol."""
-        return self._scope.by_cases(self._scope.symbols.among(call.goal)[0], call)
+    def _is_wide(self, variable: Var) -> bool:
+        symbols = self._scope.symbols
+        return symbols[variable].is_numeric and (own := symbols.number(variable)).high - own.low > _WIDEST
+
+    def enter(self) -> None:
+        self._outermost += not self._depth
+        self._depth += 1
+        self._widths[self._outermost, self._depth] += 1
+        if self._widths[self._outermost, self._depth] > _WIDEST:
+            raise Unfoldable("has too many states")
+
+    def leave(self) -> None:
+        self._depth -= 1
+
+    def cases(self, call: Call, trace: list[Any]) -> Steps:
+        """The same call for each value of its first symbol that the comparisons in the trace allow."""
+        scope, goals = self._scope, (unqualified(item) for item in trace if type(item) is tuple)
+        tests = [goal for goal in goals if any(is_compound(goal, name, 2) for name in COMPARISONS)]
+
+        def is_allowed(step: Step) -> bool:
+            with trial(scope.machine):
+                scope.bind(step.bindings)
+                return all(provable(scope.machine, test) for test in tests if is_ground(test))
+
+        steps = scope.by_cases(scope.symbols.among(call.goal)[0], call)
+        return steps._replace(each=list(filter(is_allowed, steps.each)))
 
     def key(self, goal: Term) -> Hashable:
         numbered = {

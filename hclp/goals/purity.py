@@ -138,13 +138,13 @@ class Purity:
                 return self._risk([frame[2]], self._database.user)
             if _are_wishes(frame[2]):
                 return Risk.NONE
-            return Risk.VISIBLE if _has_cut([frame[2]]) else self._risk([frame[2]], frame[3])
+            return Risk.VISIBLE if has_cut([frame[2]]) else self._risk([frame[2]], frame[3])
         site = site_of(frame[0])
         if site is None:
             return Risk.VISIBLE
         if site not in self._risks:
             goals = site.goals()
-            self._risks[site] = Risk.VISIBLE if _has_cut(goals) else self._risk(goals, site.module)
+            self._risks[site] = Risk.VISIBLE if has_cut(goals) else self._risk(goals, site.module)
         return self._risks[site]
 
     def _risk(self, goals: Iterable[Term], module: Module) -> Risk:
@@ -262,7 +262,7 @@ def _are_wishes(goal: Term) -> bool:
     )
 
 
-def _has_cut(goals: Iterable[Term]) -> bool:
+def has_cut(goals: Iterable[Term]) -> bool:
     stack = list(goals)
     while stack:
         goal = deref(stack.pop())

@@ -64,7 +64,7 @@ class Fold:
         self.in_error: Hierarchy | None = None
         self._trace: Trace = []
         accumulating: set[Predicate] | None = set()
-        tabled: set[Predicate] | None = set()
+        tabled: dict[Predicate, bool] = {}
         while True:
             try:
                 with _apart(machine):
@@ -74,10 +74,10 @@ class Fold:
             except Accumulates as found:
                 accumulating = {*(accumulating or ()), found.predicate}
             except Revisited as found:
-                tabled = {*(tabled or ()), found.predicate}
+                tabled[found.predicate] = True
             except Unfoldable:
-                if tabled:
-                    tabled = None
+                if tried := [predicate for predicate, is_tabled in tabled.items() if is_tabled]:
+                    tabled[tried[-1]] = False
                 elif accumulating:
                     accumulating = None
                 else:
@@ -87,7 +87,7 @@ class Fold:
             except RecursionError:
                 raise Unfoldable("builds its values from too long a chain of choices") from None
 
-    def _fold(self, accumulating: set[Predicate] | None, tabled: set[Predicate] | None) -> None:
+    def _fold(self, accumulating: set[Predicate] | None, tabled: dict[Predicate, bool]) -> None:
         machine, scope = self._machine, Scope(self._machine, self._effort)
         folder = Folder(scope, self._levels, accumulating, tabled)
         with trial(machine):

@@ -10,7 +10,7 @@ from typing import Any
 
 from hclp.engine.codegen import Frame
 from hclp.engine.control import call_goal
-from hclp.engine.errors import PrologError
+from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine, Proof, is_proof_start
 from hclp.engine.tables import OpenTables
 from hclp.engine.terms import Term, conjunction
@@ -29,9 +29,11 @@ FEW = 500
 # Up to this many, ties come in the order of their derivations, and branch and bound has until `PATIENCE`.
 ORDERED = 10**6
 PATIENCE = 1200
-# The count takes no notice of what fails, so up to this one the ties are put in order if they are few.
+_MOST_SORTED = 2000
+# The count takes little notice of what fails, so up to this one the ties are put in order if they are few.
 _PERHAPS_ORDERED = 10**20
-_MOST_SORTED, _FEW_SORTED = 2000, 100
+# Few is this many over the number of constraints. Past the largest, listing ties costs more than solving.
+_SORTING_EFFORT, _LARGEST_SORTED = 50_000, 1500
 _LEAST_EFFORT, _EFFORT_A_UNREST = 20_000, 10
 _MOST_FAILURES = 200
 
@@ -185,9 +187,12 @@ class Replaying:
 
     def _ties(self, solved: Solved, tried: list[Replay], *, only_one: bool) -> Any:
         fold, competition, is_reached = self._fold, self._competition, False
-        ties, are_all = (
-            (self._each_tie(solved), False) if only_one else self._in_order(self._each_tie(solved))
-        )
+        ties, are_all = self._each_tie(solved), False
+        try:
+            ties, are_all = (ties, False) if only_one else self._in_order(ties)
+        except Stopped as stop:
+            yield from self._stopped(solved, stop.reason)
+            return True
         # Criteria give their answers in an order of their own.
         is_gathered = (
             fold.is_rounded or self._search.ranks_all or (are_all and solved.initialized.hierarchy.trade_offs)
@@ -247,7 +252,10 @@ class Replaying:
         """And whether they are known to be few."""
         fold = self._fold
         needs_all = fold.count <= ORDERED or fold.is_rounded
-        most = _MOST_SORTED if needs_all else _FEW_SORTED if fold.count <= _PERHAPS_ORDERED else 0
+        assert fold.hierarchy is not None
+        size = 1 + len(fold.hierarchy.required.waiting)
+        is_worth_it = fold.count <= _PERHAPS_ORDERED and size <= _LARGEST_SORTED
+        most = _MOST_SORTED if needs_all else min(_MOST_SORTED, _SORTING_EFFORT // size) if is_worth_it else 0
         first = list(islice(ties, most))
         if len(first) < most:
             return iter(sorted(first, key=lambda replay: replay.order)), True

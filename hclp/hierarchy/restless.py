@@ -61,18 +61,18 @@ class Restless:
         return self._staged(goal, end, _DEEPEST_UNFOLDED) or call_goal(self._machine, goal, end)
 
     def _staged(self, goal: Term, end: Frame, depth: int) -> Frame | None:
-        from hclp.goals.purity import Purity
+        from hclp.goals.purity import Purity, has_cut
 
         machine, purity = self._machine, self._machine.shared(Purity)
         goals = operands(goal, ",")
-        if not all(map(is_callable, goals)):
+        if machine.makes_cells or not all(map(is_callable, goals)):
             return None
-        loud = [at for at, each in enumerate(goals) if each == "!" or purity.may_show(each)]
+        loud = [at for at, each in enumerate(goals) if has_cut([each]) or purity.may_show(each)]
         if not loud:
             return None
         if loud[-1] < len(goals) - 1:
             rest = conjunction(goals[loud[-1] + 1 :])
-            return call_goal(machine, conjunction([*goals[: loud[-1] + 1], ("$foldable", [self, rest])]), end)
+            return call_goal(machine, conjunction([*goals[: loud[-1] + 1], ("$foldable", [self], rest)]), end)
         if depth and (clause := purity.only_clause(goals[-1])) is not None:
             entering = ("$entering", [self, goals[-1], clause, depth - 1])
             return call_goal(machine, conjunction([*goals[:-1], entering]), end)
@@ -144,15 +144,15 @@ def _staging(frame: Frame) -> Frame:
     return following
 
 
-@control("$foldable")
-def _foldable(machine: Machine, task: list[Any], continuation: Frame) -> Frame:
-    restless, goal = task
+@control("$foldable", goals=(1,))
+def _foldable(machine: Machine, task: list[Any], goal: Term, continuation: Frame) -> Frame:
+    [restless] = task
     machine.choices.append((len(machine.trail), (retry, machine)))
     restless.mark(goal, len(machine.choices) - 1)
     return call_goal(machine, goal, continuation)
 
 
-@control("$entering")
+@control("$entering", effect=True)
 def _entering(machine: Machine, task: list[Any], continuation: Frame) -> Frame:
     following: Frame = task[0].enter(*task[1:], continuation)
     return following

@@ -6,7 +6,7 @@ from contextlib import ExitStack, redirect_stdout
 from unittest.mock import patch
 
 import hclp
-from hclp.folding import folder, natively
+from hclp.folding import folder, natively, revisits
 from hclp.hierarchy import replaying, restless
 from tests.asking import in_this_process, program_of
 
@@ -19,6 +19,7 @@ def folding(*, is_forced, is_interpreted=False):
     if is_interpreted:
         stack.enter_context(patch.multiple(natively, MOST_SOLUTIONS=0, MOST_TABULATED=0))
         stack.enter_context(patch.object(folder, "MOST_MISSES", 0))
+        stack.enter_context(patch.object(revisits, "LEAST_CALLS", 1))
     return stack
 
 

@@ -5,6 +5,7 @@ from itertools import islice
 import pytest
 
 import hclp
+from hclp.hierarchy.replaying import Replaying
 from tests.asking import interrupt_during, program_of, run_command
 from tests.folding.forcing import outcome
 
@@ -212,3 +213,28 @@ def test_a_weight_that_is_not_positive_in_some_derivation_is_still_an_error():
     goal = "numlist(1, 9, _Is), maplist(either, _Is, _Ts, _), sum_list(_Ts, _N), weak fail weight _N"
     (found, _), _ = outcome(RULES, goal, is_forced=True, comparator="satisfied_weight")
     assert "positive" in found[-1]
+
+
+@pytest.mark.parametrize(
+    ("goal", "printed"),
+    [
+        ("member(X, [1, 2, 3]), write(X), (X > 1 -> ! ; true), weak X = 3", "12"),
+        ("member(X, [1, 2, 3]), weak X = 1, shown(X)", "123"),
+        ("write(0), member(X, [1, 2, 3]), weak X = 1, G = shown(X), G", "0123"),
+    ],
+)
+def test_the_points_where_folding_may_start_hide_no_cut_or_side_effect(goal, printed, capsys):
+    list(program_of("shown(X) :- write(X), X > 0.").query(goal))
+    assert capsys.readouterr().out == printed
+
+
+def test_a_stop_while_ties_are_listed_keeps_the_optimum(monkeypatch):
+    query, each_tie = program_of(RULES).query("bag(P)"), Replaying._each_tie
+
+    def interrupted(*arguments):
+        for tie in each_tie(*arguments):
+            query.interrupt()
+            yield tie
+
+    monkeypatch.setattr(Replaying, "_each_tie", interrupted)
+    assert next(query).score["weak"] == least_missed()
