@@ -29,7 +29,8 @@ FEW = 500
 # Up to this many, ties come in the order of their derivations, and branch and bound has until `PATIENCE`.
 ORDERED = 10**6
 PATIENCE = 1200
-_MOST_SORTED = 2000
+# Backtracking takes over if there are more ties, each of which costs as much as so many derivations.
+_MOST_SORTED, _DERIVATIONS_A_TIE = 2000, 40
 # The count takes little notice of what fails, so up to this one the ties are put in order if they are few.
 _PERHAPS_ORDERED = 10**20
 # Few is this many over the number of constraints. Past the largest, listing ties costs more than solving.
@@ -255,7 +256,9 @@ class Replaying:
         assert fold.hierarchy is not None
         size = 1 + len(fold.hierarchy.required.waiting)
         is_worth_it = fold.count <= _PERHAPS_ORDERED and size <= _LARGEST_SORTED
-        most = _MOST_SORTED if needs_all else min(_MOST_SORTED, _SORTING_EFFORT // size) if is_worth_it else 0
+        most = min(_MOST_SORTED, _SORTING_EFFORT // size) if is_worth_it else 0
+        if needs_all:
+            most = min(_MOST_SORTED, _DERIVATIONS_A_TIE + fold.count // _DERIVATIONS_A_TIE)
         first = list(islice(ties, most))
         if len(first) < most:
             return iter(sorted(first, key=lambda replay: replay.order)), True
