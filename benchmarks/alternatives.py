@@ -27,7 +27,7 @@ WORKLOADS = (
 def ratios(workloads: Path, folder: Path) -> Iterator[Ratio]:
     for name, predicate, size in WORKLOADS:
         goal = f"{predicate}({size}, X)"
-        ours, output = timed(hclp(workloads / f"{name}.hclp", goal, "--format", "json"))
+        ours, output = timed(hclp(workloads / f"{name}.hclp", goal, "-n", "1", "--format", "json"))
         answer = json.loads(output.splitlines()[0])
         theirs, expected = peer(f"{name}_cp_sat", size, folder, runs=3)
         check(answer["proven"], True)

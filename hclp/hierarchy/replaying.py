@@ -35,6 +35,8 @@ _MOST_SORTED, _DERIVATIONS_A_TIE = 2000, 40
 _PERHAPS_ORDERED = 10**20
 # Few is this many over the number of constraints. Past the largest, listing ties costs more than solving.
 _SORTING_EFFORT, _LARGEST_SORTED = 50_000, 1500
+# So are those of a search with so few open choices that its count is likely to be far too high.
+_SHALLOW, _SORTED_IF_SHALLOW = 20, 100
 _LEAST_EFFORT, _EFFORT_A_UNREST = 20_000, 10
 _MOST_FAILURES = 200
 
@@ -77,7 +79,8 @@ def _fold_of(search: Any, point: Point) -> Fold | None:
         return None
     if fold.hierarchy is not None and (fold.hierarchy.is_plain or fold.count <= FEW):
         return None
-    if fold.count <= ORDERED and point.fold is None and PATIENCE:
+    point.is_shallow = len(machine.choices) - point.height <= _SHALLOW
+    if (fold.count <= ORDERED or point.is_shallow) and point.fold is None and PATIENCE:
         point.fold, point.look_at = fold, unrest + PATIENCE
         return None
     return fold
@@ -259,6 +262,8 @@ class Replaying:
         most = min(_MOST_SORTED, _SORTING_EFFORT // size) if is_worth_it else 0
         if needs_all:
             most = min(_MOST_SORTED, _DERIVATIONS_A_TIE + fold.count // _DERIVATIONS_A_TIE)
+        elif self._point.is_shallow:
+            most = max(most, _SORTED_IF_SHALLOW)
         first = list(islice(ties, most))
         if len(first) < most:
             return iter(sorted(first, key=lambda replay: replay.order)), True

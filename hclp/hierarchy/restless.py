@@ -43,6 +43,7 @@ class Point:
     older: Point | None
     look_at: float
     fold: Any = None
+    is_shallow: bool = False
 
 
 class Restless:
