@@ -18,7 +18,7 @@ from hclp.engine.terms import (
     indicator_of,
 )
 
-# The built-in that receives a labelled goal whole.
+# The built-ins that receive a loop, and any other labelled goal, whole.
 _LOOP = ("$loop", 1)
 LABELLED: Indicator = ("$labelled", 1)
 

@@ -48,11 +48,8 @@ PROLOG, EXACT, WHOLE = Dialect(evaluate, rounds=True), Dialect(_exact), Dialect(
 
 
 class Arithmetic:
-    """It `is_relaxed` once a comparison of rounded numbers has been allowed to go either way."""
-
     def __init__(self, symbols: Symbols) -> None:
         self._symbols, self._unknowns = symbols, symbols.unknowns
-        self.is_relaxed = False
 
     def number(
         self, expression: Term, dialect: Dialect, unknown: Var | None = None, *, is_linear: bool = False
@@ -149,7 +146,7 @@ class Arithmetic:
             return int(outcomes.pop()) if len(outcomes) == 1 else related(gap.form, name)
         if max(map(abs, self._unknowns.span(gap.form))) * denominator(gap.form) > _LARGEST_ROUNDED:
             raise Unfoldable("compares floats of too many digits; state it with required, which is exact")
-        self.is_relaxed, is_close = True, related(gap.form, "#=")
+        is_close = related(gap.form, "#=")
         is_clear = all_of([related(gap.form, name), related(gap.form, "#\\=")])
         return any_of([is_clear, all_of([is_close, self._unknowns.integer(0, 1)])])
 

@@ -22,7 +22,7 @@ from hclp.engine.recursion import unrolled
 from hclp.engine.terms import Term, Var, is_compound, subterms, variables
 from hclp.folding.conditions import Branch, Unfoldable, negated, total
 from hclp.folding.merging import Merging
-from hclp.folding.revisits import Folded, Revisits, extend_reach
+from hclp.folding.revisits import Revisits, Tabled, extend_reach
 from hclp.folding.scope import Bindings, Call, Scope, Step, Steps
 from hclp.folding.stating import Statement
 from hclp.folding.stepping import Stepping
@@ -182,7 +182,7 @@ class Folder:
             self._lasting += self.statements
         self._machine.undo(mark)
         scope.branch, self.statements = outer
-        return Folded(thread.branch, goal, values, thread.trace, thread.count, [])
+        return Tabled(thread.branch, goal, values, thread.trace, thread.count, [])
 
     def _calls(self, call: Call, target: Predicate) -> bool:
         is_written = type(call.goal) is tuple and not is_compound(call.goal, ":", 2)

@@ -11,11 +11,10 @@ from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
 from hclp.engine.bodies import unqualified
-from hclp.engine.copying import substitute
 from hclp.engine.inline import COMPARISONS
 from hclp.engine.machine import provable
 from hclp.engine.modules import Predicate
-from hclp.engine.order import sort_key
+from hclp.engine.order import variant_key
 from hclp.engine.terms import Term, Var, deref, is_compound, is_ground, variables
 from hclp.folding.conditions import Branch, Condition, Unfoldable
 from hclp.folding.scope import Call, Scope, Step, Steps
@@ -32,7 +31,7 @@ class Revisited(Exception):
         self.predicate = predicate
 
 
-class Folded(NamedTuple):
+class Tabled(NamedTuple):
     """The `values` of the variables of its `goal`; None if it fails. `callers` are their branches' flags."""
 
     branch: Branch
@@ -48,7 +47,7 @@ class Revisits:
 
     def __init__(self, scope: Scope, tabled: Mapping[Predicate, bool]) -> None:
         self._scope, self.tabled = scope, tabled
-        self.tables: dict[Predicate, dict[Hashable, Folded | None]] = {}
+        self.tables: dict[Predicate, dict[Hashable, Tabled | None]] = {}
         self._calls, self._widths = Counter[Predicate](), Counter[tuple[int, int]]()
         self._depth = self._outermost = 0
 
@@ -93,10 +92,7 @@ class Revisits:
         return steps._replace(each=list(filter(is_allowed, steps.each)))
 
     def key(self, goal: Term) -> Hashable:
-        numbered = {
-            own: ("$VAR", at, int(own in self._scope.constrained)) for at, own in enumerate(variables(goal))
-        }
-        return sort_key(substitute(goal, numbered, deref))
+        return variant_key(goal), tuple(own in self._scope.constrained for own in variables(goal))
 
 
 def extend_reach(branch: Branch, reached: int) -> None:

@@ -102,7 +102,10 @@ class BestSearch(Guard):
         self._shortcuts: Shortcuts | None = None
         # Both belong to the explanations, and are None unless the query is to be explained.
         self._journal: Any = machine.task.journal
-        self.standings: Any = self._journal and self._journal.standings(options, goal, template)
+        self.standings: Any = self._new_standings()
+
+    def _new_standings(self) -> Any:
+        return self._journal and self._journal.standings(self.options, self._goal, self.template)
 
     def solving(self) -> AbstractContextManager[None]:
         return _UNRECORDED if self._journal is None else self._journal.paused()
@@ -168,10 +171,7 @@ class BestSearch(Guard):
             self._journal.left_out = True
         if number == 1 and not self._has_answered:
             self.derivations = 0
-            self.standings = self._journal and self._journal.standings(
-                self.options, self._goal, self.template
-            )
-            self.competition.standings = self.standings
+            self.standings = self.competition.standings = self._new_standings()
 
     @property
     def hears_improvements(self) -> bool:
@@ -181,15 +181,9 @@ class BestSearch(Guard):
         """A derivation has been replayed while its folding is still being solved."""
         from hclp.hierarchy.best_desirable import Competition
 
-        aside, hear = (
-            Competition(self.machine, self.options, self.competition.comparator, Trace()),
-            self._searches.on_improvement,
-        )
-        unbeatable = aside.enter(
-            self._hierarchy(self._suspensions.undecided(self._outer_uncertain)), is_last=True
-        )
-        aside.best_desirable_solution()
-        for solved in [unbeatable] if unbeatable else aside.winners:
+        aside = Competition(self.machine, self.options, self.competition.comparator, Trace())
+        hear, undecided = self._searches.on_improvement, self._suspensions.undecided(self._outer_uncertain)
+        if (solved := aside.alone(self._hierarchy(undecided))) is not None:
             assert hear is not None
             aside.note_stop("time_limit", floor)
             self._interim.tell(hear, aside, solved)
@@ -285,7 +279,7 @@ class BestSearch(Guard):
         self.derivations, self._competition, self._is_concluding = 0, None, False
         vars(self).pop("bound", None)
         self._shortcuts = None
-        self.standings = self._journal and self._journal.standings(self.options, self._goal, self.template)
+        self.standings = self._new_standings()
         self.push()
         return self.start()
 

@@ -100,6 +100,12 @@ class Competition:
             return self.winners.pop()
         return None
 
+    def alone(self, hierarchy: Hierarchy) -> Solved | None:
+        """Solve the only hierarchy. None if it has no solution."""
+        unbeatable = self.enter(hierarchy, is_last=True)
+        self.best_desirable_solution()
+        return unbeatable or next(iter(self.winners), None)
+
     def is_dominated(self, score: Score, ranks: Mapping[str, Any]) -> bool:
         """By the criteria, for a hierarchy that has this score and the leader's key."""
         key = () if self.leader is None or self.leader.score != score else self.leader.key

@@ -42,7 +42,7 @@ class Replay(NamedTuple):
 class Fold:
     """Making one raises `Unfoldable`. The `prelude` states what held before the goal, and is not replayed.
 
-    `count` bounds the derivations. With none there is no `hierarchy`. One that `is_relaxed` may have
+    `count` bounds the derivations. With none there is no `hierarchy`. One that compares floats may have
     solutions whose replays fail, or do worse; and if it `is_rounded`, its ties may not be ties.
     """
 
@@ -58,7 +58,7 @@ class Fold:
     ) -> None:
         self._machine, self._levels, self._comparator, self._effort = machine, levels, comparator, effort
         self._calls = [Call(each, machine.database.user) for each in (prelude, goal)]
-        self.count, self.is_relaxed, self.is_rounded = 0, False, False
+        self.count, self.is_rounded = 0, False
         self.hierarchy: Hierarchy | None = None
         # It has one wish, which is met by the derivations that have a bad weight. None if none can.
         self.in_error: Hierarchy | None = None
@@ -97,7 +97,7 @@ class Fold:
         with trial(machine):
             scope.bind(list(folder.definitions.items()))
             folded = Translation(scope, folder, self._comparator, self._levels).folded()
-        self.is_relaxed, self.is_rounded = scope.arithmetic.is_relaxed, bool(folded.rounded)
+        self.is_rounded = bool(folded.rounded)
         if not Proof(machine, (":", "system", conjunction(folded.preferences))).advance():
             raise Unfoldable("states a preference that fails")
         rankings, trade_offs = preferences_since(machine, None)

@@ -141,11 +141,9 @@ class Replaying:
             solving.watch(self._tell)
         warn, machine.warn, warned = machine.warn, _refuse_enumeration, set(machine.task.warnings)
         try:
-            unbeatable = solving.enter(hierarchy, is_last=True)
-            solving.best_desirable_solution()
+            solved = solving.alone(hierarchy)
         finally:
             machine.warn, machine.task.warnings = warn, warned
-        solved = unbeatable or next(iter(solving.winners), None)
         if solved is not None and solved.doubt is not None:
             raise solved.doubt
         return solved
@@ -155,7 +153,7 @@ class Replaying:
         if (hierarchy := self._fold.in_error) is not None:
             options = self._search.options.with_option(("comparator", "unsatisfied_weight"))
             checking = Competition(self._machine, options, BY_NAME[options.comparator_name], Trace())
-            solved = checking.enter(hierarchy, is_last=True) or next(iter(checking.winners), None)
+            solved = checking.alone(hierarchy)
             if solved is not None and (solved.doubt is not None or not any(solved.score)):
                 raise _GiveUp("some derivation has a weight that is not positive")
 
