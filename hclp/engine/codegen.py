@@ -14,7 +14,7 @@ from types import TracebackType
 from typing import Any, NamedTuple, TypeAlias
 
 from hclp.engine.modules import Module
-from hclp.engine.terms import Indicator, Place, Term
+from hclp.engine.terms import Indicator, Place, Term, Var
 
 # What the machine runs: `frame[0](frame)` does one step and returns the next frame.
 # A frame's last item is its continuation, itself a frame.
@@ -119,3 +119,13 @@ def place_in(traceback: TracebackType) -> tuple[Place | None, Indicator | None]:
         return None, None
     place, goal = frame.f_globals["PLACES"][frame.f_code.co_name][traceback.tb_lineno - 2]
     return place, goal
+
+
+def variables_in(traceback: TracebackType | None) -> list[Var]:
+    """Those that the generated code of a traceback had in hand, which its frames need not hold."""
+    found: list[Var] = []
+    while traceback is not None:
+        if traceback.tb_frame.f_code.co_filename == _GENERATED:
+            found += (own for own in traceback.tb_frame.f_locals.values() if isinstance(own, Var))
+        traceback = traceback.tb_next
+    return found

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from hclp.engine.codegen import Frame, Step
+from hclp.engine.codegen import Frame, Step, variables_in
 from hclp.engine.database import Database
 from hclp.engine.diagnosis import LIMITS, diagnosed
 from hclp.engine.errors import PrologError, Stopped, existence_error, is_instantiation_error, resource_error
@@ -300,7 +300,7 @@ class Machine(Trail):
     def _diagnosed(self, raised: Exception, frame: Frame) -> PrologError:
         error, awaits_wishes = diagnosed(raised, frame), self.task.awaits_wishes
         if awaits_wishes is not None and self.recorded is not None and is_instantiation_error(error):
-            error.is_early |= awaits_wishes(("", *frame[1:-1]))
+            error.is_early |= awaits_wishes(("", *frame[1:-1], *variables_in(raised.__traceback__)))
         return error
 
     def _unwind(self, raised: Exception, base: int) -> Frame:

@@ -134,6 +134,7 @@ def test_a_value_that_is_used_too_early():
     message = error_of("late(X, Y)", PROGRAM)
     assert message.startswith("text:9: error: is/2: ")
     assert "best/1" in message
+    assert "best/1" in error_of("p(Y)", "p(Y) :- weak X = 3, Y is X + 1.")
     assert "best/1" in error_of("weak X = 1, sum_list([X], S)")
     assert "best/1" not in error_of("weak X = 1, Y is Z + 1")
     assert "best/1" not in error_of("Y is Z + 1")
