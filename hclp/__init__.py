@@ -30,7 +30,7 @@ from hclp.exceptions import (
 if TYPE_CHECKING:
     from hclp.api.answer import Answer, Criterion, WhyNot
     from hclp.api.bound import Bound
-    from hclp.api.given_up import GivenUp
+    from hclp.api.given_up import GivenUp, Objective
     from hclp.api.highlighting import Token, is_complete
     from hclp.api.program import OPTIONS, Program, load, loads
     from hclp.api.query import Progress, Query
@@ -43,7 +43,7 @@ else:
     # The interpreter is imported on first use, so that `hclp.houria` can be had without it.
     _MODULES = {
         "api.answer": ("Answer", "Criterion", "WhyNot"),
-        "api.given_up": ("GivenUp",),
+        "api.given_up": ("GivenUp", "Objective"),
         "api.reasons": ("Explanation", "Failure", "Reason", "RunnerUp", "Sacrifice"),
         "api.bound": ("Bound",),
         "api.highlighting": ("Token", "is_complete"),
@@ -80,6 +80,7 @@ __all__ = [
     "Halted",
     "Hierarchy",
     "LoadError",
+    "Objective",
     "Picture",
     "PictureError",
     "Program",

@@ -129,7 +129,8 @@ def _why(session: Session, text: str) -> None:
         raise Refusal("the last query has no answer to compare with; :why says what rules them all out")
     else:
         with session.working(None):
-            report = asked.answer.why_not(alternative[1], **session.settings.effort).report()
+            why = asked.answer.why_not(alternative[1], **session.settings.effort)
+            report = why.report(digits=session.settings.digits)
         session.show(report)
 
 

@@ -105,7 +105,7 @@ class Session:
                 break
             asked.answer, asked.is_exhausted = answer, query.finished
             asked.front += [answer] if answer.criteria else []
-            self.show(answer.report())
+            self.show(answer.report(digits=self.settings.digits, full=self.settings.full))
             if self.settings.explain and answer.given_up:
                 self.explain(asked)
             if query.finished:
@@ -127,7 +127,9 @@ class Session:
     def explain(self, asked: Asked) -> None:
         with self.working(None):
             if asked.answer is None:
-                report = asked.query.explain_failure(**self.settings.effort).report()
+                report = asked.query.explain_failure(**self.settings.effort).report(
+                    digits=self.settings.digits
+                )
             else:
-                report = asked.answer.explain(**self.settings.effort).report()
+                report = asked.answer.explain(**self.settings.effort).report(digits=self.settings.digits)
         self.show(report)

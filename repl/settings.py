@@ -10,7 +10,13 @@ from hclp import OPTIONS, Program
 
 from .refusal import Refusal
 
-CHOICES: Mapping[str, tuple[str, ...]] = {**OPTIONS, "answers": ("all",), "explain": ("on", "off")}
+CHOICES: Mapping[str, tuple[str, ...]] = {
+    **OPTIONS,
+    "answers": ("all",),
+    "digits": (),
+    "full": ("on", "off"),
+    "explain": ("on", "off"),
+}
 _MEANINGS = {
     "comparator": "how answers are compared",
     "solver": "houria is the planner alone",
@@ -19,6 +25,11 @@ _MEANINGS = {
     "consistency": "how much that search propagates",
     "time_limit": "seconds for each query or load",
     "workers": "how many cores may search",
+    "top": "how many of the best answers to give",
+    "differ": "how those must differ",
+    "point": "whether to give one valuation from each set",
+    "digits": "decimal places to round to",
+    "full": "whether to list every wish given up",
     "answers": "how many to show at a time",
     "explain": "whether to explain every answer",
 }
@@ -29,11 +40,14 @@ class Settings:
 
     def __init__(self, program: Program, options: Mapping[str, Any], answers: int) -> None:
         self._program = program
-        self.options = {name: value for name, value in options.items() if value is not None}
+        self.options = {
+            name: value for name, value in options.items() if value is not None and name in OPTIONS
+        }
         self._check(self.options)
         self._usual_answers = answers
         self.answers: float = answers
-        self.explain = False
+        self.digits: int | None = options.get("digits")
+        self.full, self.explain = bool(options.get("full")), False
 
     @property
     def effort(self) -> dict[str, Any]:
@@ -49,10 +63,14 @@ class Settings:
             if value != "all" and not (value.isdecimal() and len(value) < 10 and int(value)):
                 raise Refusal(f"expected a whole number of at least 1, or all, found {value}")
             self.answers = math.inf if value == "all" else int(value)
-        elif name == "explain":
+        elif name == "digits":
+            if not (value.isdecimal() and len(value) < 5):
+                raise Refusal(f"expected a whole number from 0 to 9999, found {value}")
+            self.digits = int(value)
+        elif name in ("full", "explain"):
             if value not in CHOICES[name]:
                 raise Refusal(f"expected on or off, found {value}")
-            self.explain = value == "on"
+            setattr(self, name, value == "on")
         else:
             chosen = {name: value if OPTIONS[name] else _number(value)}
             self._check(chosen)
@@ -62,15 +80,19 @@ class Settings:
         self.options.pop(name, None)
         if name == "answers":
             self.answers = self._usual_answers
-        elif name == "explain":
-            self.explain = False
+        elif name == "digits":
+            self.digits = None
+        elif name in ("full", "explain"):
+            setattr(self, name, False)
 
     def value(self, name: str) -> str:
         """The value in effect."""
         if name == "answers":
             return "all" if self.answers == math.inf else str(self.answers)
-        if name == "explain":
-            return "on" if self.explain else "off"
+        if name == "digits":
+            return "none" if self.digits is None else str(self.digits)
+        if name in ("full", "explain"):
+            return "on" if getattr(self, name) else "off"
         value = self.options.get(name) or self._program.options.get(name)
         return f"{value:g}" if isinstance(value, float) else str(value or "none")
 

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Protocol
 
 from hclp.api.bound import Bound, bound_of
-from hclp.api.given_up import GivenUp, with_place
+from hclp.api.given_up import GivenUp, Objective, described, wish_lines
 from hclp.api.naming import variable_names
+from hclp.api.rounding import rounded
 from hclp.api.score import Score, score_of
 from hclp.api.serialisation import json_line
 from hclp.engine.cycles import factorized
@@ -20,7 +21,6 @@ from hclp.engine.terms import Number, Term, Var, is_ground, operands
 from hclp.exceptions import ConversionError
 from hclp.library.environment import Environment
 from hclp.stores.snapshots import Snapshot
-from hclp.syntax.spelling import number_text
 from hclp.syntax.tokens import SYMBOL_CHARACTERS
 from hclp.values import Value, merged, value_of
 
@@ -28,9 +28,7 @@ if TYPE_CHECKING:
     from hclp.api.question import Question
     from hclp.api.reasons import Explanation, Failure
     from hclp.api.standings import Standings
-    from hclp.hierarchy.hierarchy import Notes, Unmet
-
-_MOST_REPORTED = 50
+    from hclp.hierarchy.hierarchy import Notes
 
 
 @dataclass(frozen=True)
@@ -141,6 +139,16 @@ class Answer:
         """In the order in which the derivation stated them."""
         return tuple(criterion for note in self._origin.notes for criterion in criteria_in(note))
 
+    @cached_property
+    def objectives(self) -> tuple[Objective, ...]:
+        """Those of minimize/1 and maximize/1 under a soft label, in the order in which they were stated."""
+        if not any(wish.is_objective for note in self._origin.notes for wish in note.hierarchy.soft):
+            return ()
+        from hclp.api.wishes import objectives_in
+
+        environment = self._origin.machine.shared(Environment)
+        return tuple(own for note in self._origin.notes for own in objectives_in(environment, note))
+
     def explain(self, *, time_limit: float | None = 10, catch_ctrl_c: bool = False) -> Explanation:
         """Why each constraint was given up, and which alternative came second.
 
@@ -181,25 +189,29 @@ class Answer:
             "comparator": self.score.comparator,
             "score": self.score,
             "given_up": self.given_up,
+            "objectives": self.objectives,
             "criteria": self.criteria,
             "proven": self.proven,
             "by_planner_alone": self.by_planner_alone,
         } | ({} if self.proven else {"bound": self.bound})
 
-    def report(self) -> str:
-        """The lines that `hclp run` prints: the answer, then comments on it."""
-        times = Counter(map(str, self.given_up))
-        remarks = [f"gave up {text}" + (f", {n} times" if n > 1 else "") for text, n in times.items()]
-        if len(remarks) > _MOST_REPORTED:
-            remarks[_MOST_REPORTED:] = [f"gave up {sum(list(times.values())[_MOST_REPORTED:])} more"]
+    def report(self, *, digits: int | None = None, full: bool = False) -> str:
+        """The lines that `hclp run` prints: the answer, then comments on it.
+
+        Numbers are rounded to `digits` decimal places. Unless it is `full`, a long list is summed up.
+        """
+        notes = self._origin.notes
+        remarks = wish_lines(self.given_up, self.objectives, full=full)
+        is_scored = bool(remarks) or not self.proven or any(note.options.top for note in notes)
         if self.by_planner_alone:
             remarks.append("solved by the planner alone: best by what a solution graph enforces")
         if not self.proven:
             remarks.append("not proven: the best found before the search was stopped")
-            scored = [f"score: {self.score}"] * any(note.hierarchy.soft for note in self._origin.notes)
-            remarks += filter(None, ["; ".join([*scored, *map(str, filter(None, [self.bound]))])])
-            remarks += map(unfolded_text, {note.obstacle for note in self._origin.notes if note.obstacle})
-        return "\n% ".join([self.text, *remarks]) + "\n"
+        scored = [f"score: {self.score}"] if is_scored and any(note.hierarchy.soft for note in notes) else []
+        remarks += filter(None, ["; ".join([*scored, *map(str, filter(None, [self.bound]))])])
+        if not self.proven:
+            remarks += map(unfolded_text, {note.obstacle for note in notes if note.obstacle})
+        return rounded("\n% ".join([self.text, *remarks]) + "\n", digits)
 
 
 def unfolded_text(obstacle: str) -> str:
@@ -227,11 +239,11 @@ class WhyNot:
     failure: Failure | None = None
     remarks: tuple[str, ...] = ()
 
-    def report(self) -> str:
+    def report(self, *, digits: int | None = None) -> str:
         """Lines that start with ``%``."""
         from hclp.api.reasons import as_comments
 
-        return as_comments(_why_not_lines(self))
+        return as_comments(_why_not_lines(self), digits)
 
     def to_json(self) -> str:
         return json_line(vars(self) | {"answer": None if self.answer is None else self.answer._members()})
@@ -255,7 +267,7 @@ def _why_not_lines(why: WhyNot) -> Iterator[str]:
             yield "  it is as good" if why.verdict == "tied" else f"  it is better: {why.answer.score}"
         yield from reasons.cost_lines(why.costs, why.lost_at, why.answer.score)
         # Their instances have the other answer's values.
-        gains = Counter(with_place(soft.text, soft.file, soft.line) for soft in why.gains)
+        gains = Counter(described(replace(soft, origin=None), None) for soft in why.gains)
         counted = [text + (f", {times} times" if times > 1 else "") for text, times in gains.items()]
         yield from reasons.listed("in return it does not give up ", counted)
     elif why.failure is not None and why.verdict == "forbidden":
@@ -303,7 +315,7 @@ def answer_of(origin: Origin, shown: Sequence[str], valuations: Snapshot, proven
         # A full stop straight after a symbol would be read as part of it.
         text + (" ." if text[-1] in SYMBOL_CHARACTERS else "."),
         tuple(residual),
-        tuple(_given_up(environment, soft) for note in origin.notes for soft in note.given_up),
+        _given_up(environment, origin.notes),
         proven,
         any(note.by_planner_alone for note in origin.notes),
         terms,
@@ -312,7 +324,16 @@ def answer_of(origin: Origin, shown: Sequence[str], valuations: Snapshot, proven
     )
 
 
+def _given_up(environment: Environment, notes: Sequence[Notes]) -> tuple[GivenUp, ...]:
+    if not any(note.unmet for note in notes):
+        return ()
+    from hclp.api.wishes import given_up_in
+
+    return tuple(soft for note in notes for soft in given_up_in(environment, note))
+
+
 def criteria_in(note: Notes) -> Iterator[Criterion]:
+    from hclp.api.wishes import determined
     from hclp.model import statements
     from hclp.stores.expressions import is_arithmetic
     from hclp.stores.rationals import number
@@ -329,33 +350,3 @@ def criteria_in(note: Notes) -> Iterator[Criterion]:
                 value = rank * sign if sign else value
             order = "partial" if stated.worse is not None else {1: "min", -1: "max", 0: "listed"}[sign]
             yield Criterion(stated.name, value_of(value, {}), order, rank)
-
-
-def determined(note: Notes, expression: Term) -> Term:
-    """An expression may have a value while its variables have none, as X + Y does under X + Y = 1."""
-    from hclp.stores.expressions import Linearizer, NotLinear, Undefined
-    from hclp.stores.polyhedra import Polyhedron
-    from hclp.stores.rationals import number
-
-    space = Polyhedron((c for region in note.regions for c in region.valuations.linear), lambda: None)
-    try:
-        form = space.reduced(Linearizer().form(expression))
-    except (NotLinear, Undefined):
-        return expression
-    return expression if form.terms else number(form.constant)
-
-
-def _given_up(environment: Environment, soft: Unmet) -> GivenUp:
-    from hclp.stores.rationals import number
-
-    instance = environment.writer(names=variable_names([soft.constraint], {}), spaced=True).text(
-        soft.constraint, 900
-    )
-    if soft.label is None or soft.label == "soft":
-        # The level and the weight were computed, so the source does not show them.
-        weight = "" if soft.weight == 1 else f" weight {number_text(number(soft.weight))}"
-        place = (None, None) if soft.label is None else soft.label.place
-        return GivenUp(soft.level, f"{soft.level} {instance}{weight}", None, *place)
-    return GivenUp(
-        soft.level, soft.label.text, instance if is_ground(soft.constraint) else None, *soft.label.place
-    )

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from hclp.api.score import amount_text, public_amount, scoring, total_of
+from hclp.api.score import amount_text
 from hclp.engine.terms import Number
 
 if TYPE_CHECKING:
@@ -33,29 +33,37 @@ class Bound:
         return f"{subject}{value} cannot be {side} {amount_text(self.limit)}"
 
 
-def bound_between(hierarchy: Hierarchy, found: Floor, floor: Floor) -> Bound | None:
+def bound_between(comparator: str, hierarchy: Hierarchy, found: Floor, floor: Floor) -> Bound | None:
     """`found` has the score and the key of a solution."""
+    from hclp.hierarchy.scores import shown_amount, shown_totals
+
     for level, own, least in zip(hierarchy.levels, found.score, floor.score, strict=True):
         if own != least:
-            return Bound(level, None, public_amount(own), public_amount(least))
+            value, limit = shown_totals(comparator, (own, least))
+            return None if limit == math.inf else Bound(level, None, value, limit)
     for position, (ranking, own) in enumerate(zip(hierarchy.rankings, found.key, strict=False)):
         if position == len(floor.key) or own != floor.key[position]:
             if position == len(floor.key) or not ranking.sign or math.inf == abs(own.real):
                 return None
-            value, limit = (public_amount(rank, ranking.sign) for rank in (own, floor.key[position]))
+            value, limit = (shown_amount(rank, ranking.sign) for rank in (own, floor.key[position]))
             return Bound(None, position + 1, value, limit)
     return None
 
 
 def bound_of(notes: Sequence[Notes]) -> Bound | None:
     """That of an answer. A stopped search whose score is no part of the answer's leaves it without one."""
-    scored = scoring(notes) or list(notes[-1:])
-    stopped = [note for note in notes if note.floor is not None]
-    if not stopped or not all(any(note is own for own in scored) for note in stopped):
+    if all(note.floor is None for note in notes):
         return None
     from hclp.hierarchy.hierarchy import Floor
+    from hclp.hierarchy.scores import scoring, total_of
 
+    scored = scoring(notes) or list(notes[-1:])
+    stopped = [note for note in notes if note.floor is not None]
+    if not all(any(note is own for own in scored) for note in stopped):
+        return None
     least = total_of([note._replace(score=note.floor.score) if note.floor else note for note in scored])
     last, floor = scored[-1], scored[-1].floor
     key = floor.key if floor is not None and len(scored) == 1 else ()
-    return bound_between(last.hierarchy, Floor(total_of(scored), last.key), Floor(least, key))
+    return bound_between(
+        last.comparator.name, last.hierarchy, Floor(total_of(scored), last.key), Floor(least, key)
+    )

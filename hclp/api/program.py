@@ -30,7 +30,7 @@ from hclp.library.constraints.best import LoadOptions
 from hclp.library.environment import Environment
 from hclp.library.loading import loader
 from hclp.messages import warning_text
-from hclp.model.options import CHOICES, Options
+from hclp.model.options import CHOICES, NUMBERS, Options
 from hclp.syntax.operators import REQUIRED
 from hclp.syntax.source import Source
 from hclp.values import merged, term_of, unexpected, value_of
@@ -40,8 +40,8 @@ if TYPE_CHECKING:
     from hclp.api.highlighting import Token
     from hclp.api.unsolved import Hierarchy
 
-# The options of a query and their values, the default first. The last two take numbers.
-OPTIONS: Mapping[str, tuple[str, ...]] = MappingProxyType({**CHOICES, "time_limit": (), "workers": ()})
+# The options of a query and their values, the default first. Those with none take numbers.
+OPTIONS: Mapping[str, tuple[str, ...]] = MappingProxyType({**CHOICES, **dict.fromkeys(NUMBERS, ())})
 
 
 class Program:
@@ -153,6 +153,9 @@ class Program:
         preferred: str | None = None,
         time_limit: float | None = None,
         workers: int | None = None,
+        top: int | None = None,
+        differ: str | None = None,
+        point: bool | str | None = None,
         on_improvement: Callable[[Answer], object] | None = None,
         trace: Callable[[str], object] | None = None,
         catch_ctrl_c: bool = False,
@@ -180,6 +183,9 @@ class Program:
             "preferred": preferred,
             "time_limit": time_limit,
             "workers": workers,
+            "top": top,
+            "differ": differ,
+            "point": point,
         }
         question = self._question(goal, chosen, merged(given, parameters))
         return Query(self._machine, question, trace, catch_ctrl_c, explain, on_improvement)

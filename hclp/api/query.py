@@ -13,7 +13,7 @@ from hclp.api.bound import Bound, bound_between
 from hclp.api.explanation.editions import Edition, Editions
 from hclp.api.question import Question, has_effects
 from hclp.api.running import callers_own, ctrl_c_interrupts, running
-from hclp.api.score import Score, public_score, weight_of
+from hclp.api.score import Score, public_score
 from hclp.engine.cells import with_cells
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine, Proof, Task
@@ -61,6 +61,7 @@ class Progress:
 
 def _with_best(progress: Progress, leading: Solved, name: str) -> Progress:
     from hclp.hierarchy.hierarchy import Floor
+    from hclp.hierarchy.scores import weight_of
     from hclp.model.comparators import BY_NAME
 
     hierarchy, comparator = leading.initialized.hierarchy, BY_NAME[name]
@@ -69,7 +70,7 @@ def _with_best(progress: Progress, leading: Solved, name: str) -> Progress:
             progress,
             best=public_score(name, hierarchy.levels, weight_of(leading.unmet(), len(hierarchy.levels))),
         )
-    bound = bound_between(hierarchy, Floor(leading.score, leading.key), leading.floor(comparator))
+    bound = bound_between(name, hierarchy, Floor(leading.score, leading.key), leading.floor(comparator))
     return replace(progress, best=public_score(name, hierarchy.levels, leading.score), bound=bound)
 
 

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from hclp.api.given_up import GivenUp, is_news, with_place
+from hclp.api.given_up import GivenUp, Objective, described, is_news, with_name, with_place
+from hclp.api.rounding import rounded
 from hclp.api.score import Score, amount_text
 from hclp.api.serialisation import json_line
 from hclp.engine.terms import Number
@@ -36,6 +37,7 @@ class Reason:
     required  a required constraint
     kept      a soft constraint that the answer meets
     near      a soft constraint that is given up too, held to missing by no more than `miss`
+    objective an objective, held to being no worse than its value, which is `miss`
     value     a value that the derivation gave a variable, by unification or labelling
     chosen    a value or a constraint from the answer of an inner call of best/1
     stored    a constraint in the derivation's store whose source is not known
@@ -44,6 +46,7 @@ class Reason:
 
     `text` is as written. `instance` is the bare constraint, with the values that it was given and with
     names for its variables that hold across the explanation.
+    `name` is the one that it was given with ``named``.
     """
 
     kind: str
@@ -52,9 +55,10 @@ class Reason:
     file: str | None = None
     line: int | None = None
     miss: Number | None = None
+    name: str | None = None
 
     def __str__(self) -> str:
-        return _reason_text(self)
+        return with_name(_reason_text(self), self.name)
 
 
 @dataclass(frozen=True)
@@ -110,15 +114,16 @@ class Explanation:
     ties: int
     ranked: bool
     remarks: tuple[str, ...]
+    objectives: tuple[Objective, ...] = ()
 
     @property
     def runner_up(self) -> RunnerUp | None:
         """That of the query or, if it has none, of the last call of best/1 that has."""
         return self.runners_up[-1] if self.runners_up else None
 
-    def report(self) -> str:
+    def report(self, *, digits: int | None = None) -> str:
         """Lines that start with ``%``."""
-        return as_comments(_explanation_lines(self))
+        return as_comments(_explanation_lines(self), digits)
 
     def to_json(self) -> str:
         return json_line(self)
@@ -140,9 +145,9 @@ class Failure:
     minimal: bool
     complete: bool
 
-    def report(self) -> str:
+    def report(self, *, digits: int | None = None) -> str:
         """Lines that start with ``%``."""
-        return as_comments(_failure_lines(self))
+        return as_comments(_failure_lines(self), digits)
 
     def to_json(self) -> str:
         return json_line(self)
@@ -150,12 +155,16 @@ class Failure:
     __str__ = report
 
 
-def as_comments(lines: Iterable[str]) -> str:
-    return "".join(f"% {part}\n" for line in lines for part in line.splitlines())
+def as_comments(lines: Iterable[str], digits: int | None) -> str:
+    return rounded("".join(f"% {part}\n" for line in lines for part in line.splitlines()), digits)
+
+
+def _shortened(instance: str) -> str:
+    return instance if len(instance) <= _LONGEST_INSTANCE else instance[:_LONGEST_INSTANCE] + "..."
 
 
 def _described(text: str, instance: str, file: str | None, line: int | None) -> str:
-    shortened = instance if len(instance) <= _LONGEST_INSTANCE else instance[:_LONGEST_INSTANCE] + "..."
+    shortened = _shortened(instance)
     if text == instance:
         return with_place(shortened, file, line)
     return with_place(text, file, line) + (f" ({shortened})" if is_news(instance, text) else "")
@@ -168,6 +177,8 @@ def _reason_text(reason: Reason) -> str:
     if reason.kind == "required":
         is_labelled = reason.text.startswith((REQUIRED, "soft(", "("))
         return described if is_labelled else f"{REQUIRED} {described}"
+    if reason.kind == "objective":
+        return f"{described}, which would be worse than its {amount_text(reason.miss or 0)}"
     if reason.kind == "near":
         return f"{described}, which may miss by no more than {amount_text(reason.miss or 0)}"
     return described + _ORIGINS[reason.kind]
@@ -193,7 +204,8 @@ def _miss(sacrifice: Sacrifice) -> str:
 
 def _sacrifice_lines(sacrifice: Sacrifice, comparator: str) -> Iterator[str]:
     soft = sacrifice.given_up
-    opening = f"{_described(soft.text, sacrifice.instance, soft.file, soft.line)} {_miss(sacrifice)}"
+    instance = _shortened(sacrifice.instance) if is_news(sacrifice.instance, soft.text) else None
+    opening = f"{described(soft, instance)} {_miss(sacrifice)}"
     if sacrifice.ruled_out is None:
         yield f"{opening}; what rules it out could not be decided"
     elif not sacrifice.ruled_out and sacrifice.miss_varies:
@@ -233,6 +245,7 @@ def _explanation_lines(explanation: Explanation) -> Iterator[str]:
     score, sacrifices = explanation.score, explanation.sacrifices
     if score:
         yield f"score under {score.comparator}: {score}"
+    yield from listed("", explanation.objectives)
     if not sacrifices:
         yield "nothing was given up"
     for sacrifice in sacrifices[:_MOST_SACRIFICES]:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import reduce
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from hclp.engine.terms import Number
@@ -13,15 +12,13 @@ from hclp.syntax.spelling import number_text
 if TYPE_CHECKING:
     from hclp.hierarchy.hierarchy import Notes
     from hclp.model import comparators
-    from hclp.model.distances import Distance
-    from hclp.model.problem import Wish
 
 
 class Score(Mapping[str, Number]):
     """The `comparator`'s total for each soft level, strongest first.
 
     Under the ``satisfied_*`` comparators it is what is satisfied, and more is better. Under the others
-    it is what is violated, and less is better.
+    it is what is violated, and less is better. Objectives count in either, so a total may be negative.
     """
 
     def __init__(self, comparator: str, amounts: Mapping[str, Number]) -> None:
@@ -52,49 +49,17 @@ def amount_text(amount: Number) -> str:
     return "unknown" if amount == math.inf else number_text(amount)
 
 
-def public_amount(entry: Distance, sign: int = 0) -> Number:
-    """Its size, unless it is a rank that has been multiplied by a `sign`."""
-    from hclp.stores.rationals import ONE, number
-
-    return (
-        math.inf if entry.real == math.inf else number(ONE * (sign * entry.real if sign else abs(entry.real)))
-    )
-
-
 def public_score(comparator: str, levels: Sequence[str], score: comparators.Score) -> Score:
-    """What is infinitesimal is left out. A level that a stopped search did not reach is infinite."""
-    return Score(comparator, dict(zip(levels, map(public_amount, score), strict=True)))
+    from hclp.hierarchy.scores import shown_totals
 
-
-def scoring(notes: Sequence[Notes]) -> list[Notes]:
-    """The hierarchies that make an answer's score: its own if that has soft constraints, else inner ones."""
-    scored = [note for note in notes if note.hierarchy.soft]
-    if scored and not scored[-1].is_inner:
-        return scored[-1:]
-    return [note for note in scored if note.comparator is scored[-1].comparator]
-
-
-def weight_of(wishes: Iterable[Wish], levels: int) -> comparators.Score:
-    """A local comparator has no total, so the weight that is given up stands in for it."""
-    from hclp.model.comparators import BY_NAME
-    from hclp.model.distances import NONE, UNIT
-
-    return BY_NAME["unsatisfied_weight"].score((NONE,) * levels, ((wish, UNIT) for wish in wishes))
-
-
-def total_of(notes: Sequence[Notes]) -> comparators.Score:
-    comparator, levels = notes[-1].comparator, notes[-1].hierarchy.levels
-    notes = [note for note in notes if note.hierarchy.levels == levels]
-    if comparator.is_local:
-        return weight_of((note.hierarchy.soft[n] for note in notes for n in note.unmet), len(levels))
-    return tuple(
-        reduce(comparator.total, entries) for entries in zip(*(note.score for note in notes), strict=True)
-    )
+    return Score(comparator, dict(zip(levels, shown_totals(comparator, score), strict=True)))
 
 
 def score_of(notes: Sequence[Notes], comparator: str, levels: Sequence[str]) -> Score:
     """That of the answer with these notes. The rest describe a query with no soft constraints."""
-    scored = scoring(notes)
-    if not scored:
+    if not any(note.hierarchy.soft for note in notes):
         return Score(comparator, dict.fromkeys(levels, 0))
+    from hclp.hierarchy.scores import scoring, total_of
+
+    scored = scoring(notes)
     return public_score(scored[-1].comparator.name, scored[-1].hierarchy.levels, total_of(scored))

@@ -12,6 +12,7 @@ from hclp.hierarchy.solved import Solved
 from hclp.hierarchy.solving import HierarchySolver
 from hclp.hierarchy.trace import Trace
 from hclp.model.comparators import BY_NAME, Score
+from hclp.model.distances import NONE
 from hclp.model.options import Options
 
 # Beaten hierarchies that are kept unsolved, in case one of them turns out to be second.
@@ -101,7 +102,9 @@ class Standings:
 
     @property
     def _plain_lead(self) -> bool:
-        return bool(self._plain) and (self._leader is None or any(map(any, self._leader.score)))
+        return bool(self._plain) and (
+            self._leader is None or self._leader.score > (NONE,) * len(self._leader.score)
+        )
 
     @property
     def _next_best(self) -> Solved | None:

@@ -13,6 +13,7 @@ from hclp.hierarchy.trace import Trace
 from hclp.library.environment import Environment
 from hclp.model.comparators import Comparator, Score
 from hclp.model.distances import NONE, Distance
+from hclp.model.kinds import as_stated
 from hclp.model.problem import Wish
 from hclp.stores.rationals import number
 from hclp.syntax.spelling import number_text, variable_name
@@ -76,8 +77,8 @@ class WrittenTrace(Trace):
 
     @staticmethod
     def _soft(candidate: Initialized, soft: Wish, writer: Writer) -> str:
-        level = candidate.hierarchy.levels[soft.level]
-        return f"({level}, {number_text(number(soft.weight))}) {writer.text(soft.constraint, 900)}"
+        level, constraint = candidate.hierarchy.levels[soft.level], as_stated(soft.kind, soft.constraint)
+        return f"({level}, {number_text(number(soft.weight))}) {writer.text(constraint, 900)}"
 
 
 def hierarchy_writer(environment: Environment, hierarchy: Hierarchy, of_query: Mapping[Var, str]) -> Writer:
@@ -99,6 +100,8 @@ def _listed(texts: Iterable[Term]) -> str:
 
 
 def _amount(entry: Distance) -> str:
+    if entry.real == -math.inf:
+        return "no bound"
     real, slight = (number_text(number(abs(part))) if part != math.inf else "?" for part in entry[:2])
     if entry.slight < 0:
         return f"{slight} of weight {real}"
@@ -114,5 +117,8 @@ def _score(candidate: Initialized, score: Score | None) -> str:
         for level, entry in zip(candidate.hierarchy.levels, score, strict=True)
         if entry != NONE
     ]
+    if any(wish.is_priced for wish in candidate.hierarchy.soft):
+        signed = ((level, "-" * (-math.inf < own.real < 0) + _amount(own)) for level, own in pairs)
+        return "costs " + _listed(f"({level}, {amount})" for level, amount in signed)
     entries = _listed(f"({level}, {_amount(entry)})" for level, entry in pairs)
     return f"violates {entries}" if pairs and pairs[0][1] > NONE else entries

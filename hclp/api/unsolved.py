@@ -18,6 +18,8 @@ from hclp.hierarchy import hierarchy
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.recording import closing_goals, hierarchy_of
 from hclp.library.environment import Environment
+from hclp.model.kinds import as_stated
+from hclp.model.problem import Wish
 from hclp.model.rankings import Ranking
 from hclp.model.statements import Statement
 from hclp.stores.rationals import number
@@ -35,10 +37,12 @@ class Soft:
     constraint: str
     file: str | None
     line: int | None
+    name: str | None = None
 
     def __str__(self) -> str:
         weight = "" if self.weight == 1 else f" weight {number_text(self.weight)}"
-        return with_place(f"{self.level} {self.constraint}{weight}", self.file, self.line)
+        name = "" if self.name is None else f" named {self.name}"
+        return with_place(f"{self.level} {self.constraint}{weight}{name}", self.file, self.line)
 
 
 @dataclass(frozen=True)
@@ -97,12 +101,14 @@ def _written(machine: Machine, own: hierarchy.Hierarchy, names: dict[Var, str]) 
     ]
     for goal in own.required.residual_goals():
         required += map(writer.text, operands(goal[1], ",") if goal[0] == "{}" else [goal])
-    soft = (
-        Soft(
-            own.levels[s.level], number(s.weight), writer.text(s.constraint, 900), *(s.place or (None, None))
+
+    def soft(wish: Wish) -> Soft:
+        text, (file, line) = (
+            writer.text(as_stated(wish.kind, wish.constraint), 900),
+            wish.place or (None, None),
         )
-        for s in sorted(own.soft, key=lambda soft: soft.level)
-    )
+        name = None if wish.name is None else writer.text(wish.name, 699)
+        return Soft(own.levels[wish.level], number(wish.weight), text, file, line, name)
 
     def preference(stated: Ranking | Statement) -> str:
         if stated.place is not None:
@@ -110,4 +116,5 @@ def _written(machine: Machine, own: hierarchy.Hierarchy, names: dict[Var, str]) 
         return f"a preference on {', '.join(map(writer.text, stated.subjects[1:])) or 'the criteria'}"
 
     preferences = dict.fromkeys(map(preference, (*own.rankings, *own.trade_offs)))
-    return Hierarchy(own.number, tuple(required), tuple(soft), tuple(preferences))
+    wishes = sorted(own.soft, key=lambda wish: wish.level)
+    return Hierarchy(own.number, tuple(required), tuple(map(soft, wishes)), tuple(preferences))

@@ -53,7 +53,8 @@ def _dispatch(given: Namespace, working: Working) -> int:
         print("hclp", version("hclp"))
         return 0
     # By name, because the REPL is a package built on this one.
-    status: int = import_module("hclp_repl").repl(given.files, given.options, given.argv, working)
+    options = {**given.options, "digits": given.digits, "full": given.full}
+    status: int = import_module("hclp_repl").repl(given.files, options, given.argv, working)
     return status
 
 

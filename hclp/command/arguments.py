@@ -7,7 +7,9 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from hclp.api.rounding import MOST_DIGITS
 from hclp.command.standard_streams import as_text
+from hclp.model.options import NAMES
 
 _USAGE = """\
 hclp [FILE...]                start the REPL
@@ -21,6 +23,7 @@ _OPTIONS = {
     "preferred": "pareto or extreme, for criteria (pareto)",
     "search": "the search for preferences (auto)",
     "consistency": "arc, forward_checking or none, for that search",
+    "differ": "values or given_up: how the answers of --top must differ (values)",
 }
 
 
@@ -50,7 +53,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
             parser.error(f"{words[0]} is neither a command nor a file; did you mean {meant}?")
     given = parser.parse_intermixed_args(words)
     given.command = command
-    given.options = {name: getattr(given, name, None) for name in (*_OPTIONS, "time_limit", "workers")}
+    given.options = {name: getattr(given, name, None) for name in NAMES}
+    if getattr(given, "most", None) == 0:
+        given.most = given.top or 10
     given.argv = [as_text(word) for word in [*(getattr(given, "files", [])[:1] or ["hclp"]), *passed_on]]
     return given
 
@@ -70,6 +75,12 @@ def _count(text: str) -> int:
     return int(text)
 
 
+def _digits(text: str) -> int:
+    if not text.isdecimal() or len(text) > 9 or int(text) > MOST_DIGITS:
+        raise argparse.ArgumentTypeError(f"expected a whole number from 0 to {MOST_DIGITS}, found {text}")
+    return int(text)
+
+
 def _new_parser(**settings: Any) -> argparse.ArgumentParser:
     # An abbreviation that works today could become ambiguous with the next flag.
     return argparse.ArgumentParser(allow_abbrev=False, **settings)
@@ -81,7 +92,19 @@ def _with_options(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
         options.add_argument(f"--{name}", metavar="NAME", help=meaning)
     options.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
     options.add_argument("--workers", type=_count, metavar="N", help="let the solvers use N cores freely")
+    options.add_argument("--top", type=_count, metavar="N", help="give the N best answers, best first")
+    options.add_argument(
+        "--point", action="store_const", const="true", help="give one valuation from each set"
+    )
     return parser
+
+
+def _with_display(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
+    parser.add_argument(
+        "--digits", type=_digits, metavar="N", help="round what is printed to N decimal places"
+    )
+    parser.add_argument("--full", action="store_true", help="list every wish given up, however many")
+    return _with_options(parser)
 
 
 def _repl() -> argparse.ArgumentParser:
@@ -93,7 +116,7 @@ def _repl() -> argparse.ArgumentParser:
     )
     parser.add_argument("files", nargs="*", metavar="FILE", help="a program to load")
     parser.add_argument("--version", action="store_true", help="show the version and exit")
-    return _with_options(parser)
+    return _with_display(parser)
 
 
 def _run() -> argparse.ArgumentParser:
@@ -114,7 +137,14 @@ def _run() -> argparse.ArgumentParser:
         metavar="GOAL",
         help="a query; by default, the files' %%?- queries",
     )
-    flag("-n", type=_count, default=10, dest="most", metavar="N", help="print at most N answers (10)")
+    flag(
+        "-n",
+        type=_count,
+        default=0,
+        dest="most",
+        metavar="N",
+        help="print at most N answers (10, or all of --top)",
+    )
     flag("--all", action="store_const", const=None, dest="most", help="print every answer")
     flag(
         "--explain", action="store_true", help="say why constraints were given up, or why there is no answer"
@@ -124,7 +154,7 @@ def _run() -> argparse.ArgumentParser:
     flag("--plot", metavar="FILE", help="plot the trade-offs between the criteria")
     flag("--trace", action="store_true", help="show how the hierarchies are compared")
     flag("--stats", action="store_true", help="show which solvers were chosen, and their effort")
-    return _with_options(parser)
+    return _with_display(parser)
 
 
 def _test() -> argparse.ArgumentParser:

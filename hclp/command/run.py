@@ -27,7 +27,7 @@ _SCRIPT = re.compile(r"(?<!%)[:?]-[ \t]*initialization\b|^[:?]-[ \t]*\w+[.,]", r
 
 def run(given: Namespace, working: Working) -> int:
     if given.format == "text":
-        return _Run(given, working, _Text()).status()
+        return _Run(given, working, _Text(given.digits, given.full)).status()
     printer = _Json()
     # Standard output is kept for JSON, so all that would be text goes to standard error.
     with redirect_stdout(sys.stderr):
@@ -35,14 +35,18 @@ def run(given: Namespace, working: Working) -> int:
 
 
 class _Text:
+    def __init__(self, digits: int | None, is_full: bool) -> None:
+        self._digits, self._is_full = digits, is_full
+
     def heading(self, goal: str) -> None:
         print("%?-", " ".join(goal.splitlines()))
 
     def answer(self, answer: Answer, explanation: Explanation | None) -> str:
-        return answer.report() + ("" if explanation is None else explanation.report())
+        explained = "" if explanation is None else explanation.report(digits=self._digits)
+        return answer.report(digits=self._digits, full=self._is_full) + explained
 
     def failure(self, failure: hclp.Failure) -> str:
-        return failure.report()
+        return failure.report(digits=self._digits)
 
     def put(self, text: str) -> None:
         print(text, end="", flush=True)

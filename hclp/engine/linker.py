@@ -19,6 +19,7 @@ from hclp.engine.inline import Dialect
 from hclp.engine.machine import Machine
 from hclp.engine.modules import Predicate
 from hclp.engine.order import identical
+from hclp.engine.origins import with_origin
 from hclp.engine.scopes import scoped, scoped_arguments
 from hclp.engine.terms import NUMBER_TYPES, AttVar, Var, arguments_of
 
@@ -94,7 +95,8 @@ class Linker:
     def _compiler(self, predicate: Predicate, clauses: Sequence[Clause]) -> PredicateCompiler | None:
         machine = self._machine
         for_cells = machine.makes_cells and not predicate.in_library
-        measured = [(c, parts) for c in clauses if (parts := open_parts(c, for_cells)) is not None]
+        running = map(_as_run, clauses)
+        measured = [(c, parts) for c in running if (parts := open_parts(c, for_cells)) is not None]
         if len(measured) < len(clauses):
             return None
         checks_occurs = machine.flags.get("occurs_check", "false") != "false"
@@ -164,14 +166,14 @@ class Linker:
     def _rule(self, predicate: Predicate, clause: Clause) -> Step:
         """A rule of a table is copied and called, until it has run often enough to repay compiling."""
         machine = self._machine
-        runs = 0
+        runs, own = 0, _as_run(clause)
 
         def run(frame: Frame) -> Frame:
             nonlocal runs
             runs += 1
             if runs == _RUNS_BEFORE_COMPILING and (compiler := self._compiler(predicate, [clause])):
                 clause.code = compiler.lone_clause()
-            _, head, body = copy(("", clause.head, clause.body))
+            _, head, body = copy(("", clause.head, own.body))
             if all(map(machine.unify, frame[1:-2], arguments_of(head))):
                 return (run_body, machine, body, predicate.module, *frame[-2:])
             return machine.fail()
@@ -182,3 +184,8 @@ class Linker:
         compiler = None if can_wait else self._compiler(predicate, [clause])
         clause.code = run if compiler is None else compiler.lone_clause()
         return clause.code
+
+
+def _as_run(clause: Clause) -> Clause:
+    body = with_origin(clause.head, clause.body)
+    return clause if body is clause.body else Clause(clause.head, body, clause.ground, clause.place)

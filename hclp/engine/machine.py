@@ -57,6 +57,8 @@ class Task:
     watch: Callable[[Term], None] | None = None
     # Whether a term has variables that wait for the wishes to be solved.
     awaits_wishes: Callable[[Term], bool] | None = None
+    # The head of the clause whose wishes a meta-call is stating, and the generators of its loops.
+    origin: Term = None
 
 
 class _Outcome(Exception):

@@ -13,6 +13,7 @@ CONSTRAINT = "constraint"
 LABELLED_GOAL = "labelled"
 _CONSTRAINT_ARGUMENTS: dict[Indicator, dict[int, Term]] = {
     ("$labelled", 1): {0: LABELLED_GOAL},
+    ("$wish", 2): {1: LABELLED_GOAL},
     ("{}", 1): {0: CONSTRAINT},
     ("soft", 3): {2: CONSTRAINT},
     ("method", 3): {2: ":"},

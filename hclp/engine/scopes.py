@@ -55,10 +55,19 @@ def _scoped_constraint(database: Database, caller: Module, constraint: Term) -> 
             for other in reversed(others):
                 joined = (constraint[0], other, joined)
             return joined
+    if is_compound(constraint, "by_distance", 1) and database.resolve(("by_distance", 1), caller).in_library:
+        return (constraint[0], _scoped_constraint(database, caller, constraint[1]))
     if not is_callable(constraint) or indicator_of(constraint) in database.methods:
         return constraint
-    predicate = database.resolve(indicator_of(constraint), caller)
-    return constraint if predicate.in_library and not predicate.meta else (":", caller.name, constraint)
+    return constraint if _has_no_goal(database, caller, constraint) else (":", caller.name, constraint)
+
+
+def _has_no_goal(database: Database, caller: Module, constraint: Term) -> bool:
+    """Whether it calls only the library, and passes nothing on."""
+    if any(is_compound(constraint, *each) for each in ((",", 2), (";", 2), ("->", 2), ("\\+", 1))):
+        return all(_has_no_goal(database, caller, part) for part in constraint[1:])
+    predicate = database.resolve(indicator_of(constraint), caller) if is_callable(constraint) else None
+    return predicate is not None and predicate.in_library and not predicate.meta
 
 
 def library_arguments(database: Database, goal: Term) -> Term:

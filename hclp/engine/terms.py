@@ -127,6 +127,11 @@ class Label(str):
     written: str
     # Whether it names a goal such as criterion/3, and not a level.
     is_preference = False
+    # Whether it names a level that is soft, or computed.
+    is_wish = False
+    # A labelled constraint's text without its name, and without its weight too. None if it has neither.
+    unnamed: str | None = None
+    unweighted: str | None = None
     # Set if it names a loop, or the parameters of a lambda.
     scope: Scope | None = None
 

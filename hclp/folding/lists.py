@@ -9,6 +9,7 @@ from functools import reduce
 from hclp.engine.copying import substitute
 from hclp.engine.modules import SYSTEM
 from hclp.engine.order import sort_key
+from hclp.engine.origins import in_rounds
 from hclp.engine.terms import (
     CONS,
     NIL,
@@ -16,11 +17,13 @@ from hclp.engine.terms import (
     Term,
     Var,
     at_path,
+    conjunction,
     deref,
     indicator_of,
     is_compound,
     is_ground,
     make_list,
+    new_var,
     split_list,
     variables,
 )
@@ -61,7 +64,13 @@ class Lists:
     def loop(self, call: Call) -> Steps:
         """every/2 and collect/3."""
         scope, goal = self._scope, call.goal
-        template, generator = (call.of(goal[2]).qualified, goal[1]) if goal[0] == "every" else goal[1:3]
+        template, generator = goal[1:3]
+        replayed, before = template, []
+        if goal[0] == "every":
+            # What is too long to show is known only in the replay.
+            loop = call.origin, goal[1], call.of(goal[2]).qualified
+            template, generator, replayed = in_rounds(*loop), goal[1], new_var()
+            before = [("$in_rounds", [loop], replayed)]
         paths = goal[0].scope.local if type(goal[0]) is Label and goal[0].scope else ()
         local = [part for path in paths if isinstance(part := at_path(goal, path), Var)]
         older = [variable for variable in variables(("", template, generator)) if variable not in local]
@@ -71,7 +80,9 @@ class Lists:
             kept |= {own: own for own in variables(template) if scope.is_known(own)}
             rounds.append((substitute(template, kept, scope.variable), condition))
         found = scope.variable()
-        replay = ("$collect", template, call.of(generator).qualified, make_list(local), found)
+        replay = conjunction(
+            [*before, ("$collect", replayed, call.of(generator).qualified, make_list(local), found)]
+        )
         then = ("=", goal[3], found) if goal[0] == "collect" else (":", SYSTEM, ("maplist", "call", found))
         return Steps([Step([(found, self._listed(rounds))], 1, [call.of(then)], replay)])
 

@@ -20,15 +20,19 @@ Bindings = Sequence[tuple[Var, Term]]
 
 
 class Call(NamedTuple):
-    """A goal, with the module, the predicate and the place of the clause that has it."""
+    """A goal, with the module, the predicate and the place of the clause that has it.
+
+    `origin` is that of the wishes which it states.
+    """
 
     goal: Term
     module: Module
     owner: Predicate | None = None
     place: Place | None = None
+    origin: Term = None
 
     def of(self, goal: Term) -> Call:
-        return Call(goal, self.module, self.owner, self.place)
+        return Call(goal, self.module, self.owner, self.place, self.origin)
 
     @property
     def qualified(self) -> Term:

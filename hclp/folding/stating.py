@@ -24,6 +24,7 @@ from hclp.folding.conditions import Branch, Condition, Unfoldable, all_of, any_o
 from hclp.folding.scope import Call, Scope, Step, Steps
 from hclp.folding.symbols import NeedsCases, Number
 from hclp.goals.reach import Reaches
+from hclp.model.kinds import Kind, kind_of
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.equal_numbers import canonical
 from hclp.stores.expressions import is_arithmetic, is_arithmetic_relation, is_relation
@@ -33,7 +34,7 @@ from hclp.stores.linear import Form
 from hclp.stores.measurable import as_one_relation
 from hclp.stores.methods import methods_of, read_only_variables
 from hclp.stores.posting import holds, is_primitive
-from hclp.syntax.marks import PREFERENCES
+from hclp.syntax.marks import PREFERENCES, weight_and_name
 from hclp.syntax.operators import REQUIRED
 
 PREFERENCE = "preference"
@@ -50,6 +51,7 @@ class Statement:
     weight: Term = 1
     branch: Branch | None = None
     is_used: bool = False
+    kind: Kind = Kind.COMPARED
 
     @property
     def may_bind(self) -> bool:
@@ -75,7 +77,7 @@ class Stating:
         if indicator == ("soft", 3) and isinstance(level := deref(goal[1]), Var) and level in self._symbols:
             raise NeedsCases(level)
         if indicator == ("soft", 3) and deref(goal[1]) == REQUIRED:
-            return self._required(call.of(("{}", goal[3])), goal[3])
+            return self._required(call.of((REQUIRED, goal[3], goal[2])), goal[3])
         if indicator == ("soft", 3):
             return self._kept(call, goal[3], deref(goal[1]), goal[2])
         if indicator == ("{}", 1) or (name == REQUIRED and arity in (1, 2)):
@@ -95,15 +97,18 @@ class Stating:
         return self._kept(call, goal, PREFERENCE) if indicator in PREFERENCES else None
 
     def _kept(self, call: Call, constraint: Term, level: str = REQUIRED, weight: Term = 1) -> Steps:
-        constraint = resolve(constraint)
+        kind, constraint, replay = Kind.COMPARED, resolve(constraint), call.qualified
+        if level not in (REQUIRED, PREFERENCE):
+            (kind, constraint), weight = kind_of(self._scope.machine, constraint), weight_and_name(weight)[0]
+            replay = replay if call.origin is None else ("$within", call.origin, replay)
         if read_only_variables(constraint) or methods_of(self._scope.machine, constraint):
             raise Unfoldable("is for the planner")
         for symbol in self._symbols.among(constraint):
             if not self._symbols[symbol].is_closed:
                 raise NeedsCases(symbol)
         place = getattr(call.goal[0], "place", call.place)
-        statement = Statement(call._replace(goal=constraint, place=place), level, resolve(weight))
-        return Steps([Step(replay=call.qualified, states=[statement])])
+        statement = Statement(call._replace(goal=constraint, place=place), level, resolve(weight), kind=kind)
+        return Steps([Step(replay=replay, states=[statement])])
 
     def _required(self, call: Call, written: Term) -> Steps:
         """A replay gives its symbols their values, and states each part under the same label."""
@@ -111,7 +116,7 @@ class Stating:
         link = ("=", written, constraint)
 
         def labelled(part: Term) -> Call:
-            return call.of((call.goal[0], part))
+            return call.of((call.goal[0], part, *call.goal[2:]))
 
         if len(parts := conjuncts(constraint)) > 1 or parts[0] is not constraint:
             return Steps([Step(calls=list(map(labelled, parts)), replay=link)])

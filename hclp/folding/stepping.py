@@ -76,7 +76,7 @@ class Stepping:
         module, goal = self._database.stripped(call.goal, call.module)
         if _is_computed(call.goal):
             module, goal = call.module, ("call", call.goal)
-        call, mark = Call(goal, module, call.owner, call.place), len(self._machine.trail)
+        call, mark = call._replace(goal=goal, module=module), len(self._machine.trail)
         try:
             try:
                 return self._steps(call)
@@ -149,7 +149,8 @@ class Stepping:
             _, head, body = scope.renamed(("", clause.head, clause.body))
             if (matched := scope.unified(goal, head)) is None:
                 continue
-            inside = Call(body, predicate.module, predicate, clause.place or call.place)
+            origin = call.origin if predicate.in_library else head
+            inside = Call(body, predicate.module, predicate, clause.place or call.place, origin)
             guard, rest = _at_cut(operands(body, ","))
             replay, calls = conjunction([*checks, ("=", goal, head)]), [inside.of(each) for each in rest]
             condition = all_of([matched.condition, *map(negated, committed)])
@@ -386,6 +387,10 @@ _CONTROL: dict[Indicator | str, _Rule] = {
     "call": Stepping._call,
     **{("phrase", arity): Stepping._phrase for arity in (2, 3)},
     ">>": Stepping._lambda,
+    **dict.fromkeys(
+        (("$wish", 2), ("$within", 2)),
+        lambda own, call: one(call.of(call.goal[2])._replace(origin=call.goal[1])),
+    ),
     ("every", 2): _of_lists(Lists.loop),
     ("collect", 3): _of_lists(Lists.loop),
 }

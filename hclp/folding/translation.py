@@ -23,12 +23,13 @@ from hclp.folding.conditions import (
 from hclp.folding.folder import Folder
 from hclp.folding.scope import Scope
 from hclp.folding.stating import PREFERENCE, Statement
-from hclp.model.comparators import Combination, Comparator
-from hclp.model.ground import is_measured
+from hclp.model.comparators import Comparator
+from hclp.model.ground import has_distance
 from hclp.model.groups import linear_of
+from hclp.model.kinds import Kind, has_value
 from hclp.model.problem import Wish
 from hclp.stores.combinations import conjuncts
-from hclp.stores.expressions import Linearizer, form_term, is_arithmetic_relation
+from hclp.stores.expressions import Linearizer, form_term, is_arithmetic_relation, is_relation
 from hclp.stores.finite.domains import INTEGERS, Domain, parse_domain
 from hclp.stores.finite.store import FiniteConstraint, FiniteDomain
 from hclp.stores.finite.vocabulary import RELATIONS, is_finite_constraint
@@ -147,6 +148,8 @@ class Translation:
         elif statement.level == REQUIRED:
             for instance, given in self._instances(goal, flag):
                 self._require(statement, instance, given)
+        elif self._comparator.refuses(statement.kind) or isinstance(goal, Var):
+            raise Unfoldable("is not known yet, or needs another comparator")
         else:
             for weight, weighed in self._weights(statement, flag):
                 for instance, given in self._instances(goal, weighed):
@@ -166,17 +169,14 @@ class Translation:
         symbols, weight = self._symbols, resolve(statement.weight)
         if not symbols.is_closed(weight):
             raise Unfoldable("has a weight that the solvers decide")
-        is_summed = self._comparator.is_weighted and self._comparator.combination in (
-            Combination.SUM,
-            Combination.SQUARES,
-        )
+        is_summed = self._comparator.is_weighted and self._comparator.has_total
         if is_summed and not all(symbols[own].has_constants for own in symbols.among(weight)):
             with suppress(NoForm):
                 number = self._scope.arithmetic.number(weight, EXACT)
                 if number.high > 0 and not number.is_rounded:
-                    if number.low <= 0:
-                        self._folded.bad_weights.append(all_of([flag, related(number.form, "#=<")]))
-                        flag = self._unknowns.named(all_of([flag, related(number.form, "#>")]))
+                    if number.low < 0:
+                        self._folded.bad_weights.append(all_of([flag, related(number.form, "#<")]))
+                        flag = self._unknowns.named(all_of([flag, related(number.form, "#>=")]))
                     unit = ONE / denominator(number.form)
                     digits = {
                         self._unknowns.integer(0, 1): unit * 2**n
@@ -188,9 +188,9 @@ class Translation:
                     yield from ((worth, digit) for digit, worth in digits.items())
                     return
         for instance, condition in symbols.instances(weight):
-            if (worth := Linearizer().form(instance).constant) <= 0:
+            if (worth := Linearizer().form(instance).constant) < 0:
                 self._folded.bad_weights.append(all_of([flag, condition]))
-            else:
+            elif worth:
                 yield worth, self._unknowns.named(all_of([flag, condition]))
 
     def _closed(self, statement: Statement, constraint: Term) -> Condition | None:
@@ -225,20 +225,20 @@ class Translation:
         return all(type(key) is not str for domain in domains for key in domain.others)
 
     def _wish(self, statement: Statement, constraint: Term, flag: Condition, weight: Rational) -> None:
-        comparator, symbols = self._comparator, self._symbols
-        if comparator.is_metric and is_measured(constraint):
+        comparator, symbols, kind = self._comparator, self._symbols, statement.kind
+        # A wish by distance earns nothing by being met.
+        counts_violations = comparator.counts_violations or kind is not Kind.COMPARED
+        if (comparator.is_metric or kind is not Kind.COMPARED) and has_distance(kind, constraint):
             if not all(symbols[own].is_numeric for own in symbols.among(constraint)):
                 for instance, condition in symbols.instances(constraint):
                     self._wish(statement, instance, self._unknowns.named(all_of([flag, condition])), weight)
                 return
+            for defined in has_value(constraint) if kind is Kind.OBJECTIVE else ():
+                self._require(statement, defined, flag)
             wished = self._measured(statement, constraint, flag)
         elif (condition := self._closed(statement, constraint)) is not None:
-            met = (
-                any_of([negated(flag), condition])
-                if comparator.counts_violations
-                else all_of([flag, condition])
-            )
-            if met == int(comparator.counts_violations):
+            met = any_of([negated(flag), condition]) if counts_violations else all_of([flag, condition])
+            if met == int(counts_violations):
                 return
             # A formula has no distance, as a bare relation would.
             wished = ("fail", "true")[met] if type(met) is int else ("#\\/", met, 0)
@@ -250,15 +250,17 @@ class Translation:
             if flag != 1:
                 wished = (
                     (";", negated(flag), wished)
-                    if comparator.counts_violations
+                    if counts_violations
                     else (",", ("#\\", negated(flag)), wished)
                 )
         level = self._levels.index(statement.level)
-        self._folded.wishes.append(Wish(wished, level, weight, statement.call.place))
+        self._folded.wishes.append(Wish(wished, level, weight, statement.call.place, kind=kind))
 
     def _measured(self, statement: Statement, constraint: Term, flag: Condition) -> Term:
         """A relation that is as far from holding where the flag is 1, and that holds elsewhere."""
-        name, left, right = over_rationals(measurable(constraint))
+        if not is_relation(relation := over_rationals(measurable(constraint))):
+            raise Unfoldable("measures a count")
+        name, left, right = relation
         if self._symbols.is_closed(constraint):
             try:
                 number = self._scope.arithmetic.number(("-", left, right), EXACT)
@@ -272,6 +274,13 @@ class Translation:
             gap = self._materialised((">=", ("-", left, right), 0), flag, statement.level)[1]
             if all(own in self._domains or own in self._unknowns.bounds for own in variables(gap)):
                 gap = ("*", flag, gap)
+            elif statement.kind is Kind.OBJECTIVE:
+                free, gap = gap, new_var()
+                ways = (
+                    (",", negated(flag), ("=:=", gap, 0)),
+                    (",", ("#\\", negated(flag)), ("=:=", gap, free)),
+                )
+                self._folded.waiting.append(Waiting(Either, (";", *ways), None))
             else:
                 slack, free = new_var(), gap
                 gap = ("+", free, slack)

@@ -22,7 +22,7 @@ def _names(text: str) -> frozenset[str]:
 LOGICAL = frozenset(name for name, _ in CONSTRAINTS) | _names("""
     true otherwise fail false = dif unify_with_occurs_check throw must_be freeze when
     is < > =< >= =:= =\\= succ plus between divmod
-    {} soft $labelled $post label labeling indomain transpose
+    {} soft $labelled $post $condition by_distance label labeling indomain transpose
     functor arg =.. compound_name_arguments compound_name_arity
     append prefix member select nextto nth0 nth1 last reverse permutation same_length length numlist
     sum_list sumlist max_list min_list pairs_keys pairs_values pairs_keys_values

@@ -42,8 +42,8 @@ TRUSTED_MODULES = frozenset(
     f"hclp.{package}{name}"
     for package, names in {
         "api.": "embedding",
-        "engine.": "control",
-        "stores.": "posting deciding finite.labelling",
+        "engine.": "control origins",
+        "stores.": "posting conditions deciding finite.labelling",
         "library.collections.": "avl_trees list_access lists ordered_sets",
         "library.constraints.": "best clpfd clpfd_sets labels stating trade_offs",
         "hierarchy.": "restless",

@@ -9,9 +9,10 @@ from typing import NamedTuple
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_ground
-from hclp.hierarchy.hierarchy import Notes, Unmet
+from hclp.hierarchy.hierarchy import Notes
 from hclp.hierarchy.solved import Solved
 from hclp.model.distances import NONE
+from hclp.model.options import Options
 from hclp.model.problem import Region, Wish
 from hclp.stores.combinations import conjuncts
 from hclp.stores.posting import Unequal, holds, is_primitive
@@ -20,6 +21,7 @@ from hclp.stores.snapshots import Snapshot, instantiator
 # Constraints in a hierarchy.
 _SMALL = 20
 _SECONDS_TO_PROJECT = 0.5
+_PLAINLY = Options()
 
 
 class Solution(NamedTuple):
@@ -50,7 +52,7 @@ class _Regions:
         return self._rest is None and position == len(self.found) - 1
 
 
-def answers_of(machine: Machine, solved: Solved) -> Iterator[Solution]:
+def answers_of(machine: Machine, solved: Solved, options: Options = _PLAINLY) -> Iterator[Solution]:
     """Every combination of the parts' regions. The ties of a part that is not visible are one answer."""
     if solved.doubt is not None:
         raise solved.doubt
@@ -59,7 +61,12 @@ def answers_of(machine: Machine, solved: Solved) -> Iterator[Solution]:
     more = all(own.has(0) for own in regions)
     while more:
         chosen = [own.found[position] for own, position in zip(regions, positions, strict=True)]
-        yield _answer(machine, solved, chosen, all(map(_Regions.ends_at, regions, positions)))
+        yield _answer(
+            machine,
+            solved,
+            _as_asked(machine, chosen, options),
+            all(map(_Regions.ends_at, regions, positions)),
+        )
         machine.check_limits()
         more = False
         for part in reversed(range(len(regions))):
@@ -69,7 +76,15 @@ def answers_of(machine: Machine, solved: Solved) -> Iterator[Solution]:
                 break
 
 
-def hurried_answer(machine: Machine, solved: Solved) -> Solution | None:
+def _as_asked(machine: Machine, regions: list[Region], options: Options) -> list[Region]:
+    if options.point != "true":
+        return regions
+    from hclp.hierarchy.points import point_of
+
+    return [point_of(machine, region) for region in regions]
+
+
+def hurried_answer(machine: Machine, solved: Solved, options: Options = _PLAINLY) -> Solution | None:
     """One answer, with no search and whatever the time. None if a part has nothing to show."""
     regions = [next(iter(part.optimum.sample or part.optimum.regions), None) for part in solved.parts]
     if None in regions:
@@ -80,7 +95,9 @@ def hurried_answer(machine: Machine, solved: Solved) -> Solution | None:
         for variable, _ in tried:
             variable.ref = None
         with machine.task.limits.suspended():
-            whole = _unprojected(machine, solved, list(filter(None, regions)), True)
+            whole = _unprojected(
+                machine, solved, _as_asked(machine, list(filter(None, regions)), options), True
+            )
     finally:
         for variable, value in tried:
             variable.ref = value
@@ -129,11 +146,10 @@ def _unprojected(machine: Machine, solved: Solved, regions: list[Region], is_las
     violated = {id(soft) for soft, _ in solved.initialized.check}
     given_up = {}
     for position, soft in enumerate(hierarchy.soft):
-        if id(soft) not in met:
+        if id(soft) not in met and not soft.is_objective:
             constraint = instance(soft.constraint)
             if id(soft) in violated or not _holds_anyway(machine, soft._replace(constraint=constraint)):
-                level = hierarchy.levels[soft.level]
-                given_up[position] = Unmet(constraint, level, soft.weight, soft.label)
+                given_up[position] = constraint
     valuations = Snapshot(
         instance(hierarchy.required.term),
         tuple(linear for region in regions for linear in region.valuations.linear),

@@ -18,6 +18,7 @@ from hclp.engine.control import Guard, call_goal
 from hclp.engine.errors import PrologError, Stopped, resource_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, Term, conjunction, subterms
+from hclp.goals.modes import is_open
 from hclp.hierarchy.trace import Trace
 from hclp.model.options import COUNTING_WHAT_IS_MET, LOCAL, MOST_REMEMBERED, Options
 from hclp.stores.snapshots import Snapshot, snapshot
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from hclp.hierarchy.restless import Restless
     from hclp.hierarchy.shortcuts import Shortcuts
     from hclp.hierarchy.solved import Solved
+    from hclp.syntax.operators import Operators
 
 _LARGEST_REMEMBERED = 200
 # The derivations whose wishes are checked for values that their domains lack.
@@ -70,16 +72,19 @@ class BestSearch(Guard):
         goal: Term,
         template: Term,
         options: Options,
-        levels: tuple[str, ...],
+        operators: Operators,
         continuation: Frame,
-        *,
-        has_labels: bool,
     ) -> None:
         super().__init__(machine)
-        self._has_labels = has_labels
-        self._goal, self.template, self.levels, self._continuation = goal, template, levels, continuation
+        self._has_labels, self.levels = operators.has_labels, operators.levels
+        self._goal, self.template, self._continuation = goal, template, continuation
         self.options = options
-        self._streams = options.comparator_name not in COUNTING_WHAT_IS_MET
+        self._horizon = None
+        if operators.has_objectives:
+            from hclp.goals.objectives import Objectives
+
+            self._horizon = machine.shared(Objectives).strongest_level(goal, self.levels)
+        self._counts_violations = options.comparator_name not in COUNTING_WHAT_IS_MET
         self._searches = machine.local(Searches)
         self._suspensions = machine.local(Suspensions)
         self._limits = limits = machine.task.limits
@@ -191,12 +196,10 @@ class BestSearch(Guard):
     @property
     def competition(self) -> Competition:
         if self._competition is None:
-            from hclp.hierarchy.best_desirable import Competition
-            from hclp.model.comparators import BY_NAME
+            from hclp.hierarchy.podium import competition_for
 
-            comparator = BY_NAME[self.options.comparator_name]
-            self._competition = Competition(
-                self.machine, self.options, comparator, self._searches.trace, self.standings
+            self._competition = competition_for(
+                self.machine, self.options, self._searches.trace, self.standings, self._horizon
             )
             if self is self._searches.query and (hear := self._searches.on_improvement) is not None:
                 self._competition.watch(partial(self._interim.tell, hear, self._competition))
@@ -216,7 +219,7 @@ class BestSearch(Guard):
     def bound(self) -> Bound | None:
         from hclp.hierarchy.branch_and_bound import Bound
 
-        if not self._streams or self.competition.comparator.is_local:
+        if not self._counts_violations or self.competition.comparator.is_local:
             return None
         return Bound(
             self.machine,
@@ -284,6 +287,12 @@ class BestSearch(Guard):
         return self.start()
 
     @property
+    def _streams(self) -> bool:
+        """Whether nothing can beat a derivation that has nothing to solve."""
+        horizon = self._horizon if self._competition is None else self._competition.horizon
+        return self._counts_violations and horizon is None and not self.options.top
+
+    @property
     def _is_looking_on(self) -> bool:
         return self._competition is not None and self._interim.is_looking_on
 
@@ -320,7 +329,8 @@ class BestSearch(Guard):
         if self._has_answered:
             machine.check_limits()
         undecided = self._suspensions.undecided(self._outer_uncertain)
-        if self._streams and machine.recorded is self._outer_recorded and not undecided:
+        is_plain = machine.recorded is self._outer_recorded and not undecided
+        if is_plain and self._streams and not (self.options.point == "true" and is_open(self.template)):
             return self._give_plain()
         from hclp.hierarchy.recording import live_wishes
 
@@ -337,6 +347,8 @@ class BestSearch(Guard):
             if self.standings is not None and self.ranks_all:
                 self.standings.solve_waiting(machine)
         if unbeatable is None:
+            if self.competition.is_settled:
+                del machine.choices[self.height + 1 :]
             if self._limits.reached() and not self._interim.may_look_on(self.competition):
                 self._limits.stop_now()
             return machine.fail()
@@ -412,7 +424,7 @@ class BestSearch(Guard):
     def _answers(self, winners: Iterable[Solved]) -> Iterator[Solution]:
         from hclp.hierarchy.answers import answers_of
 
-        winners = sorted(winners, key=lambda winner: winner.initialized.hierarchy.number)
+        winners = self.competition.in_order(winners)
         is_compared = any(winner.initialized.hierarchy.trade_offs for winner in winners)
         last = winners[-1] if winners and not is_compared else None
         for winner in self.competition.chosen(winners, is_hurried=False):
@@ -420,9 +432,11 @@ class BestSearch(Guard):
                 self.standings.chosen.add(winner.initialized.hierarchy.number)
             is_plain = winner.initialized.hierarchy.is_plain
             own_keys: set[Hashable] = set()
-            for answer in answers_of(self.machine, winner):
+            for answer in answers_of(self.machine, winner, self.options):
                 key = answer.valuations.key()
-                if key not in own_keys and self._distinct.admits(answer.valuations, is_plain):
+                if key not in own_keys and (
+                    self.options.top or self._distinct.admits(answer.valuations, is_plain)
+                ):
                     own_keys.add(key)
                     self._has_given_soft |= not is_plain
                     yield self._signed(answer)._replace(is_last=answer.is_last and winner is last)
@@ -519,7 +533,7 @@ class BestSearch(Guard):
             raise Stopped(competition.stopped)
         if self.standings is not None:
             self.standings.is_concluded = True
-        for winner in competition.winners:
+        for winner in competition.winners[: 1 if self.options.top else None]:
             if winner.doubt is not None:
                 raise winner.doubt
         for resume in reversed(self.later) if competition.winners else ():

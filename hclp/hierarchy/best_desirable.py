@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +16,7 @@ from hclp.hierarchy.solved import Solved
 from hclp.hierarchy.solving import HierarchySolver
 from hclp.hierarchy.trace import Trace
 from hclp.model.comparators import Comparator, Score
-from hclp.model.distances import NONE
+from hclp.model.distances import FALLING, NONE
 from hclp.model.options import Options
 from hclp.model.rankings import LAST
 
@@ -37,7 +37,8 @@ class Competition:
     and otherwise gives a bound to cut later derivations with: the paper's branch and bound.
 
     `best` is the best score that is sure; `winners` reach it, or may do so if they have a doubt.
-    `standings` is told what becomes of each hierarchy, and changes nothing.
+    `standings` is told what becomes of each hierarchy, and changes nothing. `horizon` is the strongest
+    level at which a derivation may have an objective, if any may: from there on, going on can lower its cost.
     """
 
     def __init__(
@@ -47,16 +48,20 @@ class Competition:
         comparator: Comparator,
         trace: Trace,
         standings: Any = None,
+        horizon: int | None = None,
     ) -> None:
         self.comparator = comparator
         self.standings = standings
+        self.horizon = horizon
+        # Whether an answer has been given early or a derivation cut off, as the horizon allowed.
+        self.has_relied = False
         self.best: Score | None = None
         self.winners: list[Solved] = []
         self.stopped: str | None = None
         # Whether every hierarchy has entered.
         self.is_complete = False
         self._machine = machine
-        self._options = options
+        self.options = options
         self._trace = trace
         self._agreement = Agreement()
         self._sieve: Sieve | None = None
@@ -75,8 +80,7 @@ class Competition:
 
     def enter(self, hierarchy: Hierarchy, *, is_last: bool = False) -> Solved | None:
         """Take in a hierarchy. It comes back solved if nothing can beat it."""
-        self._agreement.check(hierarchy.trade_offs)
-        candidate = initialization(self._machine, hierarchy, self.comparator)
+        candidate = self._initialized(hierarchy)
         self._trace.initialized(candidate, self.comparator)
         self._unsolved.append(candidate)
         self.is_complete = is_last
@@ -93,12 +97,28 @@ class Competition:
             return self.winners.pop()
         if (
             self.winners
+            and self.horizon is None
             and not self.winners[-1].key
             and not self.winners[-1].initialized.hierarchy.trade_offs
             and self.comparator.is_unbeatable(self.winners[-1].score)
         ):
+            self.has_relied = True
             return self.winners.pop()
         return None
+
+    def _initialized(self, hierarchy: Hierarchy) -> Initialized:
+        self._agreement.check(hierarchy.trade_offs)
+        for wish in hierarchy.soft:
+            if wish.is_objective and (self.horizon is None or wish.level < self.horizon):
+                if self.has_relied:
+                    raise PrologError(error("unforeseen_objective").term, wish.place)
+                self.horizon = 0
+        return initialization(self._machine, hierarchy, self.comparator)
+
+    def least_after(self, score: Score) -> Score:
+        """The best that a derivation can end with, if it has this score now."""
+        known = score[: self.horizon]
+        return (*known, *[FALLING] * (len(score) - len(known)))
 
     def alone(self, hierarchy: Hierarchy) -> Solved | None:
         """Solve the only hierarchy. None if it has no solution."""
@@ -121,9 +141,7 @@ class Competition:
     def solve_postponed(self) -> None:
         self._postponed.sort(key=lambda each: each[:2], reverse=True)
         while self._postponed and (self.best is None or self._postponed[-1][0] <= self.best):
-            hierarchy = self._postponed[-1][2]()
-            self._agreement.check(hierarchy.trade_offs)
-            self._unsolved.append(initialization(self._machine, hierarchy, self.comparator))
+            self._unsolved.append(self._initialized(self._postponed[-1][2]()))
             self._postponed.pop()
             self.best_desirable_solution()
             if self.stopped is not None:
@@ -149,6 +167,14 @@ class Competition:
         self._floors += filter(None, [floor])
         self.best, self.leader = min((each.score for each in self.winners), default=None), None
 
+    def in_order(self, winners: Iterable[Solved]) -> list[Solved]:
+        return sorted(winners, key=lambda winner: winner.initialized.hierarchy.number)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether no further derivation can change the answers."""
+        return False
+
     @property
     def is_holding(self) -> bool:
         return bool(self.winners or self.is_waiting)
@@ -168,7 +194,7 @@ class Competition:
         if self.comparator.is_local or not (self.is_complete or self.comparator.counts_violations):
             return None
         if not self.is_complete:
-            return Floor((NONE,) * len(winner.score))
+            return Floor(self.least_after((NONE,) * len(winner.score)))
         unsolved = (
             Floor(candidate.potential_label_weight)
             for candidate in self._unsolved
@@ -195,6 +221,7 @@ class Competition:
 
     def concede_perfection(self, levels: int) -> None:
         self._agreement.check(())
+        self.has_relied = True
         self.concede((NONE,) * levels)
 
     def chosen(self, winners: list[Solved], is_hurried: bool) -> Iterator[Solved]:
@@ -210,9 +237,7 @@ class Competition:
         elif compared and (criteria := self._agreement.criteria) is not None:
             from hclp.hierarchy.trade_offs import TradeOffs
 
-            self._trade_offs = TradeOffs(
-                self._machine, self._options, self.comparator, self._solver, criteria
-            )
+            self._trade_offs = TradeOffs(self._machine, self.options, self.comparator, self._solver, criteria)
             yield from self._trade_offs.chosen(compared, is_hurried)
 
     def best_desirable_solution(self) -> None:

@@ -14,7 +14,8 @@ from hclp.hierarchy.recording import Recorded, weight_of
 from hclp.hierarchy.trace import Trace
 from hclp.model.comparators import Score
 from hclp.model.distances import NONE, Distance
-from hclp.model.scalars import known_distance, known_number
+from hclp.model.kinds import Kind
+from hclp.model.scalars import known_number
 from hclp.stores.expressions import is_relation
 from hclp.stores.rationals import Rational
 from hclp.stores.suspensions import Suspension, Suspensions
@@ -47,8 +48,13 @@ class Bound:
         self._chances_to_skip = 0
 
     def watch(self, entry: Recorded) -> None:
-        gap = known_distance(entry.constraint, self._competition.comparator.is_metric)
-        if gap is NONE or entry.level not in self._levels:
+        competition = self._competition
+        gap = competition.comparator.known_distance(entry.constraint, entry.kind)
+        if (
+            gap is NONE
+            or entry.level not in self._levels[: competition.horizon]
+            or entry.kind is Kind.OBJECTIVE
+        ):
             return
         if gap is not None and type(entry.constraint) is tuple and (weight := known_number(entry.weight)):
             self._count(entry, weight, gap)
@@ -57,19 +63,21 @@ class Bound:
 
     def judge(self, entry: Recorded) -> None:
         """Count in a relation that has become ground."""
-        if (gap := self._competition.comparator.distance(self._machine, entry.constraint)) != NONE:
+        if (
+            gap := self._competition.comparator.distance(self._machine, entry.constraint, entry.kind)
+        ) != NONE:
             self._count(entry, weight_of(entry.weight), gap)
 
     def _count(self, entry: Recorded, weight: Rational, gap: Distance) -> None:
         competition, machine = self._competition, self._machine
         violated = competition.comparator.with_cost(
-            self.violated, self._levels.index(entry.level), weight, gap
+            self.violated, self._levels.index(entry.level), entry.kind, weight, gap
         )
         machine.assign(self, "violated", violated)
         best, standings = competition.best, competition.standings
         if standings is not None and self._keeps_second:
             best = standings.cutoff
-        if best is not None and violated > best:
+        if best is not None and violated[: competition.horizon] > best[: competition.horizon]:
             machine.interpose(self._abandon)
 
     def _abandon(self, frame: Frame) -> Frame:
@@ -83,8 +91,9 @@ class Bound:
         safe, depth = self._machine.shared(Purity).can_skip(continuation, self._end, self._goal)
         if safe:
             self._trace.abandoned()
+            self._competition.has_relied = True
             if self._competition.standings is not None:
-                self._competition.standings.pass_over(self.violated)
+                self._competition.standings.pass_over(self._competition.least_after(self.violated))
         else:
             self._chances_to_skip = depth // 16
         return safe

@@ -33,6 +33,7 @@ _ASK_FOR_VALUES = frozenset(
     """
     var nonvar ground number integer float rational atomic term_variables copy_term frozen term_attvars attvar
     dump best catch catch_with_backtrace fd_var fd_inf fd_sup fd_size fd_dom fd_set labeling table
+    possible_values
     """.split()  # noqa: SIM905
 )
 # An equation among the alternatives binds a variable, which these would show.

@@ -6,24 +6,14 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from hclp.engine.copying import substitute
-from hclp.engine.terms import Label, Term, Var
+from hclp.engine.terms import Term, Var
 from hclp.model.comparators import BY_NAME, Comparator
 from hclp.model.distances import Distance
 from hclp.model.options import Options
 from hclp.model.problem import Region, Wish
 from hclp.model.rankings import Ranking
 from hclp.model.statements import Statement
-from hclp.stores.rationals import Rational
 from hclp.stores.snapshots import Snapshot
-
-
-class Unmet(NamedTuple):
-    """A soft constraint that an answer does not meet, with the answer's values in it."""
-
-    constraint: Term
-    level: str
-    weight: Rational
-    label: Label | None
 
 
 class Floor(NamedTuple):
@@ -36,8 +26,9 @@ class Floor(NamedTuple):
 class Notes(NamedTuple):
     """What an answer has to tell of one hierarchy, beyond its values.
 
-    `values` are those of the hierarchy's variables, in the `regions` chosen for its parts. `unmet` has the
-    position among its soft constraints of each that is `given_up`. An inner one is that of a call of best/1.
+    `values` are those of the hierarchy's variables, in the `regions` chosen for its parts. `given_up` has
+    those values in it, and `unmet` has the position of each among the soft constraints.
+    An inner one is that of a call of best/1.
     """
 
     hierarchy: Hierarchy
@@ -46,7 +37,7 @@ class Notes(NamedTuple):
     values: dict[Var, Term]
     regions: Sequence[Region]
     unmet: tuple[int, ...]
-    given_up: tuple[Unmet, ...]
+    given_up: tuple[Term, ...]
     by_planner_alone: bool
     options: Options = Options()
     is_inner: bool = False
@@ -80,6 +71,10 @@ class Hierarchy(NamedTuple):
     notes: tuple[Notes, ...] = ()
     trade_offs: tuple[Statement, ...] = ()
     evidence: Any = None
+    # Compounds of a name and the required constraint that has it.
+    named: Sequence[Term] = ()
+    # Variables that tell its answers apart, as the goal's do.
+    telling: Sequence[Var] = ()
 
     @property
     def is_plain(self) -> bool:

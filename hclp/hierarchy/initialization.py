@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from hclp.engine.errors import PrologError
+from hclp.engine.errors import PrologError, error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, Var, variables
+from hclp.engine.terms import Term, Var, make_list, variables
 from hclp.hierarchy.hierarchy import Hierarchy
-from hclp.model.comparators import Comparator, Score
-from hclp.model.distances import NONE, UNIT, Distance
+from hclp.model.comparators import BY_NAME, Comparator, Score
+from hclp.model.distances import FALLING, NONE, UNIT, Distance
+from hclp.model.kinds import as_stated
 from hclp.model.problem import Wish
 from hclp.stores.combinations import conjuncts
-from hclp.stores.expressions import check_operands
+from hclp.stores.connectives import check_leaves
 from hclp.stores.finite.vocabulary import RELATIONS, is_finite_constraint
 from hclp.stores.methods import without_read_only
 
@@ -39,21 +40,26 @@ def initialization(machine: Machine, hierarchy: Hierarchy, comparator: Comparato
     for soft in hierarchy.soft:
         own = variables(soft.constraint)
         try:
+            if comparator.refuses(soft.kind):
+                takers = [name for name, other in BY_NAME.items() if not other.refuses(soft.kind)]
+                raise error(
+                    ("no_total", comparator.name, as_stated(soft.kind, soft.constraint)[0], make_list(takers))
+                )
             if own:
                 for part in conjuncts(soft.constraint):
-                    check_operands(part)
+                    check_leaves(part)
                     if is_finite_constraint(part) and not machine.database.is_overridden(part):
                         _check_integers(part)
                 free.update(dict.fromkeys(own))
                 eligible.append(soft)
             else:
-                check.append((soft, comparator.distance(machine, soft.constraint)))
-        except PrologError as error:
-            raise PrologError(error.term, error.place or soft.place) from None
+                check.append((soft, comparator.distance(machine, soft.constraint, soft.kind)))
+        except PrologError as fault:
+            raise PrologError(fault.term, fault.place or soft.place) from None
     checked = comparator.score((NONE,) * len(hierarchy.levels), check)
-    is_unlimited = comparator.is_metric and eligible
+    is_unlimited = any(map(comparator.measures, eligible))
     initial = None if is_unlimited else comparator.score(checked, ((soft, UNIT) for soft in eligible))
-    potential = comparator.score(checked, ((soft, NONE) for soft in eligible))
+    potential = comparator.score(checked, ((own, FALLING if own.is_objective else NONE) for own in eligible))
     return Initialized(hierarchy, list(free), eligible, check, checked, initial, potential)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import islice
 
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.limits import GRACE
@@ -33,7 +34,7 @@ class Interim:
             self._kept = solved
 
     def _answer(self, competition: Competition, solved: Solved) -> Solution | None:
-        if (answer := hurried_answer(self._machine, solved)) is None:
+        if (answer := hurried_answer(self._machine, solved, competition.options)) is None:
             return None
         *inner, own = answer.notes
         return self._sign(answer._replace(notes=(*inner, own._replace(floor=competition.floor(solved)))))
@@ -69,24 +70,24 @@ class Interim:
             self._limits.grace_ends, self._grace_ends = self._grace_ends, None
 
     def best_so_far(self, competition: Competition, deadline: float, is_own_limit: bool) -> list[Solution]:
-        """One answer, or none."""
+        """One answer, or as many as top asks for, or none."""
         machine, mark = self._machine, len(self._machine.trail)
         try:
             machine.assign(self._limits, "deadline", deadline)
-            if competition.best is None and self._kept is None:
+            if competition.best is None and self._kept is None and not competition.winners:
                 with suppress(Stopped):
                     competition.best_desirable_solution()
             machine.undo(mark)
             # What is left takes no search, and is not given up unless the user insists.
             self._limits.interrupted &= not is_own_limit
-            sure = [winner for winner in competition.winners if winner.doubt is None]
-            sure.sort(key=lambda winner: winner.initialized.hierarchy.number)
+            sure = competition.in_order(winner for winner in competition.winners if winner.doubt is None)
             if self._kept is not None and all(_is_better(self._kept, winner) for winner in sure):
                 sure = [self._kept]
             answers = (
                 self._answer(competition, winner) for winner in competition.chosen(sure, is_hurried=True)
             )
-            return [answer] if (answer := next(filter(None, answers), None)) else []
+            found = list(islice(filter(None, answers), competition.options.top or 1))
+            return [answer._replace(is_last=answer is found[-1]) for answer in found]
         except (Stopped, PrologError):
             machine.undo(mark)
             return []

@@ -22,6 +22,7 @@ from hclp.engine.terms import (
     operands,
     split_list,
 )
+from hclp.model.kinds import Kind, kind_of
 from hclp.stores.equal_numbers import Key, constant_of, key_of
 from hclp.stores.expressions import READ_ONLY, is_arithmetic
 from hclp.stores.suspensions import has_been_stored
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from hclp.stores.finite.domains import Domain
 
 _EQUALITIES = ("=", "#=", "\\=", "#\\=")
-_CONNECTIVES = (",", ";", "#\\/", "#/\\", "#==>", "#<==", "#<==>")
+_CONNECTIVES = (",", ";", "->", "#\\/", "#/\\", "#==>", "#<==", "#<==>")
 # They write pairs and dates too, so they are taken for arithmetic only opposite a number.
 _PAIRING = ("-", "/", "^")
 _MOST_READ = 200
@@ -90,6 +91,14 @@ def _unevaluated(left: Term, right: Term) -> Term:
             side = right if isinstance(left, Var) else left
             pairs += ((part, new_var()) for part in (side[1:] if type(side) is tuple else ()))
     return None
+
+
+def check_wish(machine: Machine, constraint: Term, place: Place | None) -> None:
+    """In ``weak (X > 0, minimize(X))``, minimize/1 is the goal of library(clpq)."""
+    if type(constraint) is tuple and constraint[0] in (",", ";"):
+        for part in map(deref, (own for side in operands(constraint, ";") for own in operands(side, ","))):
+            if kind_of(machine, part)[0] is not Kind.COMPARED:
+                machine.warn_once(("inner_objective", str(part[0])), place)
 
 
 class Values:

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from hclp.engine.copying import substitute
 from hclp.engine.errors import PrologError, domain_error, instantiation_error, resource_error, type_error
 from hclp.engine.machine import Machine
+from hclp.engine.origins import brief
 from hclp.engine.terms import (
     Label,
     Place,
@@ -19,20 +21,23 @@ from hclp.engine.terms import (
     is_compound,
     is_ground,
     make_list,
+    new_var,
     variables,
 )
 from hclp.hierarchy.hierarchy import Hierarchy, Notes
+from hclp.model.kinds import Kind, as_stated, has_value, kind_of
 from hclp.model.problem import Wish
 from hclp.model.rankings import Ranking
 from hclp.model.scalars import known_number
 from hclp.model.statements import Incompatibility, Statement
 from hclp.preferences.activity import activity_constraints
 from hclp.stores.dif import Different, DifferentValues
-from hclp.stores.expressions import Linearizer, NotLinear, Undefined
+from hclp.stores.expressions import Linearizer, NotLinear, Undefined, is_relation
 from hclp.stores.rationals import ONE, Rational
 from hclp.stores.sizes import check_size
 from hclp.stores.snapshots import snapshot
-from hclp.stores.suspensions import Suspension, has_been_stored
+from hclp.stores.suspensions import Suspension, has_been_stored, newest_first
+from hclp.syntax.marks import NAMED
 from hclp.syntax.operators import REQUIRED
 
 # The least memory that copying and judging a soft constraint takes. No limit is looked at until that is done.
@@ -40,12 +45,18 @@ _BYTES_TO_SOLVE = 2000
 
 
 class Recorded(NamedTuple):
-    """An entry of `Machine.recorded`, a linked list with the newest first. The terms are the live ones."""
+    """An entry of `Machine.recorded`, a linked list with the newest first. The terms are the live ones.
+
+    Its `kind` is not known yet if the constraint was unbound. The rest are as in a `Wish`.
+    """
 
     constraint: Term
     level: str
     weight: Term
     label: Label | None
+    kind: Kind
+    name: Term
+    origin: Term
     older: Any
 
     def on_undoing(self, machine: Machine, construct: str) -> None:
@@ -87,8 +98,19 @@ class RecordedTradeOff(NamedTuple):
         return String(self.predicate + ("" if place is None else f" at {place}"))
 
 
+class Names:
+    """`newest`, which is trailed, is a linked list of the required constraints that have names."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+        self.newest: Any = None
+
+    def note(self, name: Term, constraint: Term) -> None:
+        self._machine.assign(self, "newest", (("", name, constraint), self.newest))
+
+
 def weight_of(term: Term) -> Rational:
-    if (known := known_number(term)) is not None and known > 0:
+    if (known := known_number(term)) is not None and known >= 0:
         return ONE * known
     try:
         form = Linearizer().form(term)
@@ -96,7 +118,7 @@ def weight_of(term: Term) -> Rational:
         if isinstance(fault, PrologError) and not is_compound(fault.term[1], "type_error", 2):
             raise
         raise domain_error("weight", term) from None
-    if form.terms or form.constant <= 0:
+    if form.terms or form.constant < 0:
         raise domain_error("weight", term)
     return form.constant
 
@@ -109,19 +131,45 @@ def level_number(level: Term, levels: tuple[str, ...]) -> int:
     return levels.index(level)
 
 
-def record(machine: Machine, level: str, weight: Term, constraint: Term, label: Label | None) -> Recorded:
-    """A weight, like the constraint, may still have variables that the derivation binds later."""
-    if not (type(weight) is int and weight > 0) and is_ground(weight):
-        weight_of(weight)
+def record(
+    machine: Machine,
+    level: str,
+    weight: Term,
+    constraint: Term,
+    label: Label | None,
+    name: Term,
+    origin: Term,
+) -> Recorded | None:
+    """None if it is switched off. A weight, like the constraint, may be bound later in the derivation."""
     if (
         type(constraint) is not tuple
         and not isinstance(deref(constraint), Var)
         and not is_callable(deref(constraint))
     ):
         raise type_error("callable", constraint)
-    entry = Recorded(constraint, level, weight, label, machine.recorded)
+    if not (type(weight) is int and weight > 0) and is_ground(weight) and not weight_of(weight):
+        return None
+    kind, constraint = (
+        (Kind.COMPARED, constraint) if is_relation(constraint) else kind_of(machine, constraint)
+    )
+    entry = Recorded(constraint, level, weight, label, kind, name, origin, machine.recorded)
     machine.assign(machine, "recorded", entry)
     return entry
+
+
+def _as_bound(machine: Machine, entry: Recorded) -> Recorded:
+    """With the kind that it has now."""
+    if entry.kind is not Kind.COMPARED or type(entry.constraint) is tuple:
+        return entry
+    kind, constraint = kind_of(machine, entry.constraint)
+    return entry._replace(kind=kind, constraint=constraint)
+
+
+def _is_on(entry: Recorded) -> bool:
+    try:
+        return type(entry.weight) is int or bool(weight_of(entry.weight))
+    except PrologError as error:
+        raise PrologError(error.term, None if entry.label is None else entry.label.place) from None
 
 
 def _recorded_since(machine: Machine, start: Any) -> Iterator[Any]:
@@ -144,7 +192,11 @@ def awaits_wishes(machine: Machine, term: Term) -> bool:
 
 
 def live_wishes(machine: Machine, start: Any) -> list[tuple[Term, Place | None]]:
-    entries = [entry for entry in _recorded_since(machine, start) if isinstance(entry, Recorded)]
+    entries = [
+        own
+        for own in _recorded_since(machine, start)
+        if isinstance(own, Recorded) and own.kind is Kind.COMPARED
+    ]
     return [(entry.constraint, entry.label.place if entry.label else None) for entry in reversed(entries)]
 
 
@@ -160,12 +212,18 @@ def restated(machine: Machine, start: Any) -> Term:
     entries = list(_recorded_since(machine, start))[::-1]
     if not all(isinstance(entry, Recorded) for entry in entries):
         return None
-    return conjunction(
-        (own.label, own.constraint, own.weight)
-        if own.label == own.level
-        else ("soft", own.level, own.weight, own.constraint)
-        for own in entries
+    return conjunction(map(_goal_of, entries))
+
+
+def _goal_of(entry: Recorded) -> Term:
+    constraint, label = as_stated(entry.kind, entry.constraint), entry.label
+    weight = entry.weight if entry.name is None else (NAMED, entry.weight, entry.name)
+    goal = (
+        (label, constraint, weight)
+        if label == entry.level
+        else (label or "soft", entry.level, weight, constraint)
     )
+    return goal if entry.origin is None else ("$within", brief(entry.origin), goal)
 
 
 def preferences_since(machine: Machine, start: Any) -> tuple[tuple[Ranking, ...], tuple[Statement, ...]]:
@@ -180,8 +238,13 @@ def _preferences(recorded: list[Any]) -> tuple[tuple[Ranking, ...], tuple[Statem
 
 def closing_goals(machine: Machine, start: Any) -> list[Term]:
     """The required constraints that are known only when a derivation has ended."""
-    _, statements = _preferences(list(_recorded_since(machine, start))[::-1])
-    return [(":", "system", goal) for goal in activity_constraints(statements)] if statements else []
+    recorded = list(_recorded_since(machine, start))[::-1]
+    _, statements = _preferences(recorded)
+    goals = list(activity_constraints(statements)) if statements else []
+    for entry in (_as_bound(machine, entry) for entry in recorded if isinstance(entry, Recorded)):
+        if entry.kind is Kind.OBJECTIVE and _is_on(entry):
+            goals += (("{}", each) for each in has_value(entry.constraint))
+    return [(":", "system", goal) for goal in goals]
 
 
 def hierarchy_of(
@@ -197,7 +260,7 @@ def hierarchy_of(
     recorded = list(_recorded_since(machine, start))[::-1]
     if len(recorded) * _BYTES_TO_SOLVE > machine.flags["stack_limit"]:
         raise resource_error("stack")
-    entries = [entry for entry in recorded if isinstance(entry, Recorded)]
+    entries = [_as_bound(machine, own) for own in recorded if isinstance(own, Recorded) and _is_on(own)]
     live, statements = _preferences(recorded)
     terms = (
         "",
@@ -205,7 +268,13 @@ def hierarchy_of(
         ("", *(ranking.subjects for ranking in live), *(s.subjects for s in statements)),
         *(entry.constraint for entry in entries),
     )
-    copied = snapshot(terms, undecided)
+    copies: dict[Var, Term] = {}
+    copied = snapshot(terms, undecided, renaming=copies)
+
+    def own_copy(term: Term) -> Term:
+        """It brings no constraint with it."""
+        return term if term is None else substitute(term, copies, lambda _: new_var(), True)
+
     if entries and any(own.kind is Different for own in copied.waiting):
         by_value = (
             own._replace(kind=DifferentValues) if own.kind is Different else own for own in copied.waiting
@@ -221,17 +290,17 @@ def hierarchy_of(
             check_size(constraint)
             if not is_callable(constraint):
                 raise instantiation_error() if variables(constraint) else type_error("callable", constraint)
+            level, weight = level_number(entry.level, levels), weight_of(entry.weight)
+            origin = own_copy(brief(entry.origin)) if entry.name is None else None
             soft.append(
-                Wish(
-                    constraint, level_number(entry.level, levels), weight_of(entry.weight), place, entry.label
-                )
+                Wish(constraint, level, weight, place, entry.label, entry.kind, own_copy(entry.name), origin)
             )
         except PrologError as error:
             raise PrologError(error.term, place) from None
     evidence = None
     if machine.task.journal is not None:
-        copies = dict(zip(variables(terms), variables(copied.term), strict=False))
-        evidence = machine.task.journal.evidence(terms[3:], copies)
+        evidence = machine.task.journal.evidence(terms[3:], {own: copies[own] for own in variables(terms)})
+    named = [own_copy(pair) for pair in newest_first(machine.local(Names).newest)]
     return Hierarchy(
         number,
         levels,
@@ -242,4 +311,5 @@ def hierarchy_of(
         notes,
         trade_offs,
         evidence,
+        named[::-1],
     )

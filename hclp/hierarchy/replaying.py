@@ -13,11 +13,14 @@ from hclp.engine.control import call_goal
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine, Proof, is_proof_start
 from hclp.engine.tables import OpenTables
-from hclp.engine.terms import Term, conjunction
+from hclp.engine.terms import Term, Var, conjunction
 from hclp.folding.conditions import TooLarge, Unfoldable
 from hclp.hierarchy.answers import answers_of, hurried_answer
 from hclp.hierarchy.best_desirable import Competition
 from hclp.hierarchy.folded import Fold, Replay
+from hclp.hierarchy.hierarchy import Hierarchy
+from hclp.hierarchy.podium import Podium
+from hclp.hierarchy.ranked import ranked
 from hclp.hierarchy.restless import Point, Restless
 from hclp.hierarchy.solved import Solved
 from hclp.hierarchy.trace import Trace
@@ -132,8 +135,8 @@ class Replaying:
             machine.choices.append((len(machine.trail), (self._next, frame[1])))
         return call_goal(machine, (",", self._link, replay.goal), search.end)
 
-    def _solved(self) -> Solved | None:
-        machine, search, hierarchy = self._machine, self._search, self._fold.hierarchy
+    def _solved(self, hierarchy: Hierarchy | None) -> Solved | None:
+        machine, search = self._machine, self._search
         if hierarchy is None:
             return None
         self.solving = solving = Competition(machine, search.options, self._competition.comparator, Trace())
@@ -149,20 +152,23 @@ class Replaying:
         return solved
 
     def _check_weights(self) -> None:
-        """A weight that is not positive is an error, which only backtracking would raise."""
+        """A negative weight is an error, which only backtracking would raise."""
         if (hierarchy := self._fold.in_error) is not None:
             options = self._search.options.with_option(("comparator", "unsatisfied_weight"))
             checking = Competition(self._machine, options, BY_NAME[options.comparator_name], Trace())
             solved = checking.alone(hierarchy)
             if solved is not None and (solved.doubt is not None or not any(solved.score)):
-                raise _GiveUp("some derivation has a weight that is not positive")
+                raise _GiveUp("some derivation has a negative weight")
 
     def _replays(self) -> Iterator[Replay]:
         """Best derivations, until some replay has had the score that was promised."""
         competition, is_second = self._competition, False
         try:
             self._check_weights()
-            while (solved := self._solved()) is not None:
+            if isinstance(competition, Podium):
+                yield from self._from_best_to_worst(competition)
+                return
+            while (solved := self._solved(self._fold.hierarchy)) is not None:
                 if solved.stopped is not None:
                     yield from self._stopped(solved, solved.stopped)
                     return
@@ -186,6 +192,30 @@ class Replaying:
                 self._fold.exclude(tried)
         except PrologError:
             raise _GiveUp("the solvers cannot take its choices as one problem") from None
+
+    def _from_best_to_worst(self, podium: Podium) -> Iterator[Replay]:
+        """Derivations, for as long as the next may get a place."""
+        fold, given = self._fold, set[tuple[Var, ...]]()
+        if fold.hierarchy is None:
+            return
+        for solved, answer in ranked(
+            self._machine, podium.options, podium.comparator, fold.hierarchy, self._solved
+        ):
+            if answer is None:
+                yield from self._stopped(solved, solved.stopped or "time_limit")
+                return
+            if self._is_too_late(podium, solved):
+                return
+            if (flags := tuple((replay := fold.replay(answer.valuations.term)).flags)) not in given:
+                given.add(flags)
+                yield replay
+            if self._is_too_late(podium, solved):
+                return
+
+    def _is_too_late(self, podium: Podium, solved: Solved) -> bool:
+        if podium.leader is None or podium.has_room_for(solved):
+            return False
+        return not (self._fold.is_rounded and self._is_as_promised(podium.leader, solved))
 
     def _ties(self, solved: Solved, tried: list[Replay], *, only_one: bool) -> Any:
         fold, competition, is_reached = self._fold, self._competition, False

@@ -13,6 +13,7 @@ from hclp.engine.codegen import Frame, Site, with_site
 from hclp.engine.control import call_goal
 from hclp.engine.copying import copy
 from hclp.engine.machine import Machine, retry
+from hclp.engine.origins import with_origin
 from hclp.engine.terms import Term, conjunction, is_callable, operands
 from hclp.stores.snapshots import Snapshot
 
@@ -82,7 +83,7 @@ class Restless:
     def enter(self, goal: Term, clause: Any, depth: int, end: Frame) -> Frame:
         """The body of the goal's one clause is staged as the goal was, if that gives a point."""
         machine = self._machine
-        _, head, body = copy(("", clause.head, clause.body))
+        _, head, body = copy(("", clause.head, with_origin(clause.head, clause.body)))
         mark = len(machine.trail)
         # An error in it finds its place here.
         site = Site(clause.place, list, machine.database.user)

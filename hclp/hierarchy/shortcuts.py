@@ -33,6 +33,7 @@ class Shortcuts:
         self._machine, self._options, self._competition = machine, options, competition
         self._levels, self._template = levels, template
         self._may_share = options.comparator_name not in COUNTING_WHAT_IS_MET and options.solver != "houria"
+        self._may_share &= competition.horizon is None
         self.sifting: Sifting | None = None
         self._siblings: Siblings | None = None
 
@@ -45,13 +46,20 @@ class Shortcuts:
             self.sifting = Sifting(competition, self._levels)
         if siblings is not None and (network := siblings.network(start, len(self._levels))) is not None:
             touched = network.touched(("", self._template, subjects_since(self._machine, network.top)))
-            least, whole = siblings.bounded(network, copy((*self._template, *touched), network.top), touched)
+            least, whole = siblings.bounded(
+                network, copy((*self._template, *network.naming, *touched), network.top), touched
+            )
             if not any(map(any, least)):
                 return whole()
             competition.postpone(least, number, whole)
             return None
         hierarchy = copy()
-        if has_more and self._may_share and len(hierarchy.soft) >= LEAST_SHARED:
+        if (
+            has_more
+            and self._may_share
+            and len(hierarchy.soft) >= LEAST_SHARED
+            and not any(own.is_priced for own in hierarchy.soft)
+        ):
             from hclp.hierarchy.siblings import Siblings
 
             self._siblings = siblings or Siblings(

@@ -13,6 +13,7 @@ from typing import Any
 from hclp.engine.copying import substitute
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
+from hclp.engine.origins import brief
 from hclp.engine.terms import AttVar, Term, Var, is_number, new_var, variables
 from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.hierarchy.initialization import initialization
@@ -56,9 +57,13 @@ class Network:
             variable.ref = None
         copies: dict[Var, Term] = {}
         terms = substitute(("", *(entry.constraint for entry in entries)), copies, lambda _: new_var())
+        self._copies, self._all_copies = copies, dict(copies)
+        whose = (("", own.name, None if own.name is not None else brief(own.origin)) for own in entries)
+        self._whose = substitute(("", *whose), self._all_copies, lambda _: new_var())
+        # Those that only the wishes' names and origins have.
+        self.naming = [variable for variable in self._all_copies if variable not in copies]
         for variable, value in values:
             variable.ref = value
-        self._copies = copies
         # A variable with the attributes that it has now, or none, is in no constraint.
         self._idle = {own: _attributes(own) for own in copies if own.ref is None and _is_only_watched(own)}
         self._wishes = [wish._replace(constraint=term) for wish, term in zip(wishes, terms[1:], strict=True)]
@@ -95,11 +100,17 @@ class Network:
         )
 
     def whole(self, sibling: Hierarchy, touched: Sequence[Var]) -> Hierarchy:
-        """`sibling` has only its own wishes, and the `touched` variables after its own."""
-        term, size = sibling.required.term, len(sibling.variables) - len(touched)
-        values = dict(zip(map(self._copies.__getitem__, touched), term[size + 1 :], strict=True))
+        """`sibling` has only its own wishes, and after its own variables the `naming` and `touched` ones."""
+        term, size = sibling.required.term, len(sibling.variables) - len(self.naming) - len(touched)
+        values = dict(
+            zip(map(self._all_copies.__getitem__, (*self.naming, *touched)), term[size + 1 :], strict=True)
+        )
         terms = substitute(("", *(wish.constraint for wish in self._wishes)), values, lambda _: new_var())
-        wishes = (wish._replace(constraint=own) for wish, own in zip(self._wishes, terms[1:], strict=True))
+        whose = substitute(self._whose, values, lambda _: new_var(), True)
+        wishes = (
+            wish._replace(constraint=own, name=name, origin=brief(origin))
+            for wish, own, (_, name, origin) in zip(self._wishes, terms[1:], whose[1:], strict=True)
+        )
         return sibling._replace(
             variables=sibling.variables[:size],
             required=sibling.required._replace(term=term[: size + 1]),
@@ -235,9 +246,11 @@ def _entries(entry: Any, start: Any) -> list[Any]:
 
 
 def _bound_variables(entries: Sequence[Recorded]) -> set[Var]:
-    found, stack = set[Var](), [part for entry in entries for part in (entry.constraint, entry.weight)]
+    stack = [part for entry in entries for part in (entry.constraint, entry.weight, entry.name, entry.origin)]
+    found, seen = set[Var](), set[int]()
     while stack:
-        if type(part := stack.pop()) is tuple:
+        if type(part := stack.pop()) is tuple and id(part) not in seen:
+            seen.add(id(part))
             stack += part[1:]
         elif type(part) is Var and part.ref is not None and part not in found:
             found.add(part)

@@ -8,8 +8,9 @@ from hclp.engine.terms import Term, deref
 from hclp.hierarchy.best_desirable import Competition
 from hclp.hierarchy.recording import Recorded, RecordedRanking, RecordedTradeOff
 from hclp.model.distances import NONE
+from hclp.model.kinds import Kind
 from hclp.model.rankings import LAST, Ranking
-from hclp.model.scalars import known_distance, known_number
+from hclp.model.scalars import known_number
 from hclp.model.statements import Balance, Importance, StatedCriterion
 
 
@@ -31,18 +32,19 @@ class Sifting:
         while entry is not start:
             if type(entry) is Recorded:
                 gap, weight = (
-                    known_distance(entry.constraint, comparator.is_metric),
+                    comparator.known_distance(entry.constraint, entry.kind),
                     known_number(entry.weight),
                 )
                 if (
                     gap is None
                     or weight is None
                     or weight <= 0
+                    or (entry.kind is not Kind.COMPARED and not comparator.has_total)
                     or (at := self._levels.get(entry.level)) is None
                 ):
                     return False
                 if gap is not NONE or not comparator.counts_violations:
-                    score = comparator.with_cost(score, at, weight, gap)
+                    score = comparator.with_cost(score, at, entry.kind, weight, gap)
             elif type(entry) is RecordedRanking:
                 rankings.append(entry.ranking)
             elif type(entry) is not RecordedTradeOff:

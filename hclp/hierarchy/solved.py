@@ -12,7 +12,7 @@ from hclp.hierarchy.initialization import Initialized
 from hclp.model.comparators import Combination, Comparator, Score
 from hclp.model.distances import NONE, UNIT, Distance
 from hclp.model.parts import Part
-from hclp.model.problem import Optimum, Wish
+from hclp.model.problem import Optimum, Wish, at_least
 from hclp.model.rankings import UNBOUNDED, Ranking
 
 
@@ -26,9 +26,14 @@ class SolvedPart(NamedTuple):
     def met(self, positions: frozenset[int]) -> list[Wish]:
         return [soft for position, soft in enumerate(self.counted) if position in positions]
 
+    def all_met(self, score: Score, comparator: Comparator) -> Score:
+        """Costs are counted from here."""
+        met = () if comparator.counts_violations else self.counted
+        return comparator.score(score, ((wish, NONE) for wish in met))
+
     def added_to(self, score: Score, comparator: Comparator) -> Score:
         if self.optimum.costs is not None:
-            return _plus(score, self.optimum.costs, comparator)
+            return _plus(self.all_met(score, comparator), self.optimum.costs, comparator)
         gaps = (NONE if position in self.optimum.met else UNIT for position in range(len(self.counted)))
         return comparator.score(score, zip(self.counted, gaps, strict=True))
 
@@ -72,17 +77,18 @@ def _plus(score: Score, costs: Mapping[int, Distance], comparator: Comparator) -
 
 
 def least_score(initialized: Initialized, parts: Sequence[SolvedPart], comparator: Comparator) -> Score:
-    """From what is known of some of the parts. Lexicographic bounds add up, as the scores do."""
-    score = initialized.potential_label_weight
-    if comparator.combination in (Combination.HEAVIEST_MET, Combination.LOCAL):
-        return score
-    for _, counted, optimum in parts:
-        costs = optimum.least.costs if optimum.stopped else optimum.costs
+    """From what is known of the parts. Lexicographic bounds add up, as the scores do."""
+    if not (comparator.has_total or comparator.combination is Combination.LARGEST):
+        return initialized.potential_label_weight
+    score = initialized.checked
+    for part in parts:
+        _, counted, optimum = part
+        costs = at_least(optimum.least.costs, counted) if optimum.stopped else optimum.costs
         if costs is None:
             costs = {}
             for wish in (wish for position, wish in enumerate(counted) if position not in optimum.met):
                 costs[wish.level] = costs.get(wish.level, NONE).plus(Distance(comparator.weight(wish)))
-        score = _plus(score, costs, comparator)
+        score = _plus(part.all_met(score, comparator), costs, comparator)
     return score
 
 

@@ -44,11 +44,11 @@ class HierarchySolver:
     def so_far(self) -> Solved | None:
         """The hierarchy that is being solved, with nothing met where a part has no solution yet.
 
-        Under a comparator of distances that would be no bound on its score. Another thread may ask.
+        Where distances count that would be no bound on its score. Another thread may ask.
         """
         if (under_way := self._under_way) is None or not any((parts := dict(under_way[1])).values()):
             return None
-        if self._comparator.is_metric and None in parts.values():
+        if under_way[0].initial_label_weight is None and None in parts.values():
             return None
         unmet = Optimum(frozenset(), (), stopped=UNDER_WAY)
         every = [own or SolvedPart(part, part.soft, unmet) for part, own in parts.items()]
@@ -65,7 +65,8 @@ class HierarchySolver:
         """None if the required constraints turn out not to be satisfiable."""
         hierarchy, combination = initialized.hierarchy, self._comparator.combination
         traded = variables(("", *(statement.subjects for statement in hierarchy.trade_offs)))
-        parts = independent_parts(hierarchy.required, initialized.eligible, hierarchy.rankings, traded)
+        required = hierarchy.required._replace(term=("", hierarchy.required.term, *hierarchy.telling))
+        parts = independent_parts(required, initialized.eligible, hierarchy.rankings, traded)
         best: dict[Part, SolvedPart | None] = dict.fromkeys(parts)
         self._under_way = (initialized, best)
         try:
@@ -166,7 +167,9 @@ class HierarchySolver:
             if part.private and not is_primitive(constraint) and not methods_of(self._machine, constraint):
                 private = [variable for variable in variables(constraint) if variable in part.private]
                 wish = wish._replace(constraint=with_private(self._machine, constraint, private))
-            wishes.append(wish if self._comparator.is_weighted else wish._replace(weight=ONE))
+            wishes.append(
+                wish if self._comparator.is_weighted or wish.is_priced else wish._replace(weight=ONE)
+            )
         problem = Problem(part.required(), wishes, part.rankings, part.telling, part.has_trade_offs)
         if (
             part.linear

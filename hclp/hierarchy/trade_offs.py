@@ -184,7 +184,7 @@ class TradeOffs:
         def modelled() -> CriteriaModel | None:
             from hclp.preferences.by_model import criteria_model
 
-            model = criteria_model(space, self._comparator, options.workers, criteria, own, spelt, complete)
+            model = criteria_model(space, case.comparator, options.workers, criteria, own, spelt, complete)
             if model is not None:
                 if set(shown) <= model.optimiser.model.domains.keys():
                     model.optimiser.telling = shown

@@ -33,6 +33,7 @@ CONSTRAINT_PREDICATES = (
     ("sup", 2),
     ("minimize", 1),
     ("maximize", 1),
+    ("by_distance", 1),
     ("bb_inf", 3),
     ("bb_inf", 4),
     ("dump", 3),
@@ -43,6 +44,7 @@ FINITE_DOMAIN_PREDICATES = (
     ("label", 1),
     ("labeling", 2),
     ("indomain", 1),
+    ("possible_values", 2),
     ("fd_var", 1),
     ("fd_inf", 2),
     ("fd_sup", 2),
@@ -64,6 +66,8 @@ TRADE_OFF_PREDICATES = (
 # The module that declares each of them.
 _PYTHON_LIBRARY = {
     ("$labelled", 1): "hclp.library.constraints.labels",
+    ("$wish", 2): "hclp.library.constraints.labels",
+    ("$condition", 2): "hclp.stores.conditions",
     ("$require", 2): "hclp.library.constraints.required_goals",
     **dict.fromkeys(CONSTRAINT_PREDICATES, "hclp.library.constraints.stating"),
     **dict.fromkeys(FINITE_DOMAIN_PREDICATES, "hclp.library.constraints.clpfd"),

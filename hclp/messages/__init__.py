@@ -4,7 +4,18 @@ from __future__ import annotations
 
 from hclp.engine.errors import PrologError, is_instantiation_error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import NIL, Place, String, Term, Var, is_compound, operands, split_list, variables
+from hclp.engine.terms import (
+    NIL,
+    Place,
+    String,
+    Term,
+    Var,
+    is_compound,
+    is_ground,
+    operands,
+    split_list,
+    variables,
+)
 from hclp.library.environment import Environment
 from hclp.messages import catalogues, embedding, input_output, libraries, limits, prolog, traps
 from hclp.syntax.spelling import variable_name
@@ -21,8 +32,9 @@ _EXPECTED = {
     "atomic": "an atom, a number or a string",
     "predicate_indicator": "Name/Arity",
     "pair": "a Key-Value pair",
-    "weight": "a weight, which is a positive number",
+    "weight": "a weight, which is a number of at least 0",
     "time_limit": "a time limit, which is a positive number of seconds",
+    "top": "how many answers top is to give, which is a whole number of at least 1",
     "levels": "distinct level names, with required first if it is there, and none called weight",
     "method_outputs": "the method's outputs: a list of arguments of its head",
     "relation": "an equation or an inequality",
@@ -61,6 +73,12 @@ _RESOURCES = {
     "nesting": "calls of best/1, soft goals or constraints are nested too deeply",
     "number_size": "the number would be too large to hold",
     "solver": "the solver could not prove an answer",
+}
+_UNRANKED = {
+    "local": "a local comparator has no score; use one that has, such as unsatisfied_weight",
+    "trade_offs": "criteria and utilities leave them incomparable; use lexicographic/1 or minimize/1",
+    "planner": "the planner alone gives only the best, and methods and read_only/1 are for it",
+    "best_case": "satisfied_best_case ranks only finite domains; use satisfied_weight",
 }
 _UNDECIDABLE = {
     "nonlinear": "{} is still nonlinear at the end of the derivation, so the best answer cannot be decided; "
@@ -197,6 +215,11 @@ class _Wording:
                 return f"{text(culprit)} is not an arithmetic function (type error: not evaluable)"
             case ("domain_error", ("one_of", str(kind), choices), found):
                 return f"unknown {kind} {text(found)}; expected one of {self._listed(choices)}"
+            case ("domain_error", "weight", found) if is_ground(found) and type(found) not in (str, String):
+                return (
+                    f"expected {_EXPECTED['weight']}, found {text(found)}; "
+                    "to wish that a constraint does not hold, put \\+ before it (domain error)"
+                )
             case ("domain_error", ("list_of_length", length), found):
                 return f"expected a list of length {length}, to match the others, found {text(found)}"
             case ("type_error" | "domain_error" as kind, expected, found):
@@ -262,6 +285,19 @@ class _Wording:
                 return f"{where} has a cycle through {self._listed(members)}"
             case "not_an_attribute":
                 return "the first argument of activate/2 is not an attribute; declare it with attribute/2"
+            case ("no_total", str(comparator), str(name), takers):
+                return (
+                    f"{name}/1 adds to a total, and {comparator} has none; use one of {self._listed(takers)}"
+                )
+            case ("unranked", str(why)) if why in _UNRANKED:
+                return f"top cannot put the answers in order: {_UNRANKED[why]}"
+            case "planned_objective":
+                return "the planner alone solves this part, and has no objectives; use lexicographic/1"
+            case "unforeseen_objective":
+                return (
+                    "this objective was built as the query ran, after answers had been chosen without it; "
+                    "write it under a label, as in weak minimize(X)"
+                )
             case "no_best":
                 return (
                     "there is no best answer: the valuations get better without end, or come ever nearer "

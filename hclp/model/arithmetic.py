@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from hclp.engine.terms import Term, Var, is_number, new_var, variables
-from hclp.model.evaluation import Applied, Model
+from hclp.model.evaluation import Applied, Model, Tallied
 from hclp.model.formulas import Formula, Relation
 from hclp.model.problem import Untranslatable
 from hclp.stores.equal_numbers import constant_of
@@ -92,6 +92,11 @@ class Arithmetic(Linearizer):
     def noted(self, form: Any) -> Form:
         self._model.mentions.update(form.terms.keys())
         return plain(form)
+
+    def tally(self, formulas: Sequence[Formula]) -> Var:
+        self._model.functions[result := new_var()] = Tallied(formulas)
+        self._whole.add(result)
+        return result
 
     def _integers(self, form: normal_forms.LinearForm) -> Form:
         for variable in form.terms:

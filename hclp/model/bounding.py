@@ -10,7 +10,8 @@ from typing import Any
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var
 from hclp.model.distances import NONE, Distance
-from hclp.model.evaluation import Applied, Gap, Model, Range
+from hclp.model.evaluation import Applied, Gap, Model, Priced, Range
+from hclp.model.flat import weighted
 from hclp.model.formulas import AllOf, Formula, Relation, Values, amount
 from hclp.model.problem import Problem, Untranslatable, Wish
 from hclp.model.reading import Reader
@@ -64,6 +65,10 @@ def no_worse_than(
     """Forms that are at least 0 in every solution as good as one with these costs and values."""
     sides: list[Form] = []
     for level, cost in costs.items():
+        pairs = zip(wishes, model.wishes, strict=True)
+        if objectives := [(w.weight, m) for w, m in pairs if w.level == level and w.is_objective]:
+            paid = ((-weight, own.real) for weight, own in objectives if isinstance(own, Priced))
+            return [*sides, weighted(paid, cost.real)]
         for wish, measure in zip(wishes, model.wishes, strict=True):
             if wish.level == level and isinstance(measure, Gap) and measure.is_defined is None:
                 # A distance of more than 1 is less than its square.

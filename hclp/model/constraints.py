@@ -23,6 +23,7 @@ from hclp.engine.terms import (
 )
 from hclp.model import formulas
 from hclp.model.arithmetic import INTEGER_RELATIONS, Arithmetic, plain
+from hclp.model.encoding import FEW_VALUES
 from hclp.model.evaluation import Applied, Listed, Model
 from hclp.model.formulas import (
     ALWAYS,
@@ -43,11 +44,11 @@ from hclp.model.problem import Untranslatable
 from hclp.model.space import MOST_TABULATED, Space
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.equal_numbers import Key, canonical_constant, key_of, keyed_rows
-from hclp.stores.expressions import Undefined, is_arithmetic, is_arithmetic_relation
-from hclp.stores.finite import normal_forms
+from hclp.stores.expressions import RELATIONS, Undefined, is_arithmetic, is_arithmetic_relation
+from hclp.stores.finite import normal_forms, tallies
 from hclp.stores.finite.domains import TRUTH_VALUES, Domain, parse_domain
 from hclp.stores.linear import AT_LEAST, EQUAL, Form, Linear
-from hclp.stores.measurable import as_one_relation
+from hclp.stores.measurable import as_one_relation, is_tally
 from hclp.stores.rationals import Rational
 
 # What goes wrong in translating a term is met again, and worded, when it is tried on values.
@@ -65,6 +66,7 @@ class Translator:
         self._space, self._database = space, space.machine.database
         self.model = Model({**space.domains, **space.unbounded})
         self._arithmetic = Arithmetic(self.model, lambda term: space.scope(term) is not None)
+        self._tallies: dict[tuple[object, ...], Var] = {}
         self._tables: dict[int, tuple[object, list[tuple[Key, ...]]]] = {}
 
     def _function(self, scope: Sequence[Var], amounts: dict[Any, Rational]) -> Form:
@@ -167,7 +169,28 @@ class Translator:
 
     def _linear(self, relation: Term) -> tuple[Linear, list[Formula]]:
         self._arithmetic.conditions = conditions = list[Formula]()
-        return self._arithmetic.linear(relation), conditions
+        return self._arithmetic.linear(
+            self._counted(relation) if is_tally(relation) else relation
+        ), conditions
+
+    def _counted(self, constraint: Term) -> Term:
+        """count/4 or nvalue/2 as a relation, with a function for what it counts."""
+        value, items, relation, total = tallies.tally(constraint)
+        self._scalars(items if value is None else [value, *items])
+        key = tuple(own if own is None or isinstance(own, Var) else key_of(own) for own in (value, *items))
+        if key not in self._tallies:
+            counted = self._distinct(items) if value is None else [equal(item, value) for item in items]
+            self._tallies[key] = self._arithmetic.tally(counted)
+        return (relation, self._tallies[key], total)
+
+    def _distinct(self, items: Sequence[Term]) -> list[Formula]:
+        """As many of these hold as the items have values."""
+        every = Domain.union(
+            self.model.domains[own] if isinstance(own, Var) else Domain.of([own]) for own in items
+        )
+        if every.size <= max(FEW_VALUES, 4 * len(items)):
+            return [AnyOf([equal(item, value) for item in items]) for value in every.values()]
+        return [AllOf([Not(equal(item, other)) for other in items[:at]]) for at, item in enumerate(items)]
 
     def _relation(self, relation: Term) -> Formula:
         try:
@@ -319,6 +342,7 @@ _LEAVES: dict[Indicator, Callable[..., Formula]] = {
     **{(name, 2): Translator._comparison for name in INTEGER_RELATIONS},
     ("in", 2): Translator._member,
     ("tuples_in", 2): Translator._tuples_in,
+    **dict.fromkeys([("{}", 1), *((name, 2) for name in RELATIONS)], lambda r, *leaf: r._formula(leaf)),
 }
 _GLOBALS: dict[Indicator, Callable[..., Formula]] = {
     ("ins", 2): lambda r, items, own: AllOf([r._member("in", x, own) for x in normal_forms.scalars(items)]),
@@ -327,6 +351,7 @@ _GLOBALS: dict[Indicator, Callable[..., Formula]] = {
     ("automaton", 3): Translator._automaton,
     ("chain", 2): lambda r, *rest: AllOf(list(map(r._relation, normal_forms.chain_relations(*rest)))),
     ("circuit", 1): lambda r, items: formulas.Circuit(r._integers(normal_forms.integers(items))),
+    ("count", 4): lambda r, *rest: r._relation(("count", *rest)),
     ("cumulative", 1): Translator._cumulative,
     ("cumulative", 2): Translator._cumulative,
     ("disjoint2", 1): lambda r, boxes: r._disjoint(normal_forms.rectangles(boxes)),
@@ -334,8 +359,12 @@ _GLOBALS: dict[Indicator, Callable[..., Formula]] = {
     ("global_cardinality", 2): Translator._cardinality,
     ("global_cardinality", 3): Translator._cardinality,
     ("lex_chain", 1): Translator._lex_chain,
+    ("maximum", 2): lambda r, *rest: r._sum("maximum", *rest),
+    ("minimum", 2): lambda r, *rest: r._sum("minimum", *rest),
+    ("nvalue", 2): lambda r, *rest: r._relation(("nvalue", *rest)),
     ("scalar_product", 4): lambda r, *rest: r._sum("scalar_product", *rest),
     ("serialized", 2): lambda r, *rest: r._disjoint(normal_forms.serial_tasks(*rest)),
+    ("sliding_sum", 4): lambda r, *rest: AllOf(list(map(r._relation, tallies.window_relations(*rest)))),
     ("sum", 3): lambda r, *rest: r._sum("sum", *rest),
     ("zcompare", 3): Translator._zcompare,
 }

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from hclp.model.kinds import Kind
 from hclp.stores.linear import ABOVE, EQUAL, UNEQUAL, Linear, compares
 from hclp.stores.rationals import ONE, ZERO, Rational
 
@@ -34,6 +35,8 @@ NONE = Distance()
 UNIT = Distance(ONE)
 # The cost at a level that was not reached before a stop.
 UNKNOWN = Distance(math.inf)
+# That of an objective which has no bound, as far as is known.
+FALLING = Distance(-math.inf)
 
 
 def unreached(bound: Rational) -> Distance:
@@ -54,6 +57,7 @@ class Target(NamedTuple):
     position: int
     weight: Rational
     linear: Linear
+    kind: Kind = Kind.COMPARED
 
     @property
     def is_two_sided(self) -> bool:

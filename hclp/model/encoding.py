@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from hclp.engine.terms import Term, Var, is_number
 from hclp.faults import first_of
-from hclp.model.evaluation import Applied, Listed, Model
+from hclp.model.evaluation import Applied, Listed, Model, Tallied
 from hclp.model.flat import (
     FALSE,
     TRUE,
@@ -27,7 +27,7 @@ from hclp.model.flat import (
     value_of,
     weighted,
 )
-from hclp.model.formulas import Values
+from hclp.model.formulas import Formula, Values
 from hclp.model.products import divided, product, quotient
 from hclp.stores.equal_numbers import Key, constant_of, key_of
 from hclp.stores.finite.domains import Domain
@@ -131,7 +131,9 @@ class Encoding:
         """A function of one variable. Keys that are not listed give 0."""
         return weighted((own, counted(self.equals(variable, key))) for key, own in amounts.items() if own)
 
-    def _result(self, function: Applied | Listed) -> Form:
+    def _result(self, function: Applied | Listed | Tallied) -> Form:
+        if isinstance(function, Tallied):
+            return total(map(counted, map(self.truth, function.formulas)))
         if isinstance(function, Listed):
             return self._listed(function)
         operands = list(map(self.translated, function.operands))
@@ -143,6 +145,9 @@ class Encoding:
             return quotient(self.flat, *operands)
         whole, remainder = divided(self.flat, *operands, truncates=function.name in ("//", "rem"))
         return whole if function.name in ("//", "div") else remainder
+
+    def truth(self, formula: Formula) -> Literal:
+        raise NotImplementedError
 
     def _listed(self, function: Listed) -> Form:
         scope, amounts = function

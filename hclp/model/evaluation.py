@@ -47,6 +47,15 @@ class Listed(NamedTuple):
         return self.amounts[keys_in(self.scope, values)]
 
 
+class Tallied(NamedTuple):
+    """The number of some formulas that hold."""
+
+    formulas: Sequence[Formula]
+
+    def value(self, values: Values) -> Rational:
+        return sum(formula.holds(values) for formula in self.formulas)
+
+
 class Gap(NamedTuple):
     """A wish that is as far from holding as a relation is. Unless `is_defined` holds, it is a unit away."""
 
@@ -55,7 +64,7 @@ class Gap(NamedTuple):
 
 
 class Priced(NamedTuple):
-    """A wish with the real and the infinitesimal part of its distance given."""
+    """A wish with the real and the infinitesimal part of its distance given. An objective is one."""
 
     real: Form
     slight: Form
@@ -86,7 +95,7 @@ class Model:
 
     domains: dict[Var, Domain]
     reals: dict[Var, Range] = field(default_factory=dict)
-    functions: dict[Var, Applied | Listed] = field(default_factory=dict)
+    functions: dict[Var, Applied | Listed | Tallied] = field(default_factory=dict)
     required: list[Formula] = field(default_factory=list)
     wishes: list[Measure] = field(default_factory=list)
     ranks: list[Form] = field(default_factory=list)

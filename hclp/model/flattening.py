@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import product
+from itertools import combinations, permutations, product
 
 from hclp.engine.terms import Var
 from hclp.model import formulas, tables
 from hclp.model import globals as global_constraints
 from hclp.model.encoding import FEW_VALUES, Encoding
-from hclp.model.evaluation import Applied, Model
+from hclp.model.evaluation import Applied, Model, Tallied
 from hclp.model.flat import FALSE, TRUE, Flat, Given, Literal, counted
 from hclp.model.formulas import AllOf, AnyOf, Equivalent, Formula, Member, Not, Relation, Same, Table, amount
+from hclp.model.problem import Untranslatable
 from hclp.stores.equal_numbers import constant_of
 from hclp.stores.finite.domains import INTEGERS, Domain
 from hclp.stores.linear import EQUAL, UNEQUAL, Form, Linear, compares
@@ -46,6 +47,10 @@ class Flattener(Encoding):
     def _is_count(self, linear: Linear) -> bool:
         """State an equation that makes one variable the number of some others that are 1."""
         domains, terms = self.model.domains, linear.terms
+        for tally, count in permutations(terms) if len(terms) == 2 and linear.is_copy else ():
+            if isinstance(function := self.model.functions.get(tally), Tallied) and count in domains:
+                self.define(count, list(map(self.truth, function.formulas)))
+                return True
         if (
             linear.constant
             or len(terms) < 3
@@ -116,8 +121,12 @@ class Flattener(Encoding):
                 flat.clause([~literal, other if is_met else ~other], given)
         elif isinstance(formula, Table):
             tables.require_table(self, formula, given, is_met)
-        else:
+        elif is_met:
             global_constraints.RULES[type(formula)](self, formula, given, self.require)
+        elif isinstance(formula, formulas.AllDifferent):
+            self.require(AnyOf([formulas.equal(*pair) for pair in combinations(formula.items, 2)]), given)
+        else:
+            raise Untranslatable("a global constraint has to be false")
 
     def _require_junction(self, formula: AllOf | AnyOf, given: Given, is_met: bool) -> None:
         if isinstance(formula, AllOf) == is_met:
@@ -209,7 +218,7 @@ class Flattener(Encoding):
         return None
 
     def truth(self, formula: Formula) -> Literal:
-        """The literal that is true exactly when a formula is. That is no global constraint but a table."""
+        """The literal that is true exactly when a formula is."""
         if (literal := self._at_hand(formula)) is not None:
             return literal
         formula = self._simplified(formula)

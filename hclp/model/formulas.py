@@ -72,8 +72,6 @@ class Same(Formula):
 
 @dataclass(eq=False)
 class Not(Formula):
-    """Its operand is never a global constraint other than a table."""
-
     operand: Formula
 
     def holds(self, values: Values) -> bool:

@@ -26,6 +26,7 @@ class Cost(NamedTuple):
     weight: Rational
     real: Form
     slight: Form
+    is_priced: bool
 
 
 class Costs:
@@ -38,7 +39,7 @@ class Costs:
         for wish, measure in zip(wishes, flattener.model.wishes, strict=True):
             flattener.poll()
             weight = int(wish.weight) if wish.weight.denominator == 1 else wish.weight
-            self.each.append(Cost(weight, *self._distance(measure)))
+            self.each.append(Cost(weight, *self._distance(measure), wish.is_priced))
             self.levels[wish.level].append(self.each[-1])
 
     def _distance(self, measure: Measure) -> tuple[Form, Form]:
@@ -72,16 +73,25 @@ class Costs:
 
     def sums(self, level: int) -> list[Form]:
         """A level's total, and then its infinitesimal part."""
-        return [weighted((cost.weight, cost[part]) for cost in self.levels[level]) for part in (1, 2)]
+        costs = self.levels[level]
+        return [
+            weighted((own.weight, own.real) for own in costs),
+            weighted((own.weight, own.slight) for own in costs),
+        ]
 
     def squares(self, level: int) -> list[Form]:
         """As `sums`, for the squares of the distances."""
-        costs, flat = self.levels[level], self._flat
+        costs, flat = [cost for cost in self.levels[level] if not cost.is_priced], self._flat
+        priced = [cost for cost in self.levels[level] if cost.is_priced]
         if not flat.has_natives and any(cost.slight.terms and cost.real.terms for cost in costs):
             raise Untranslatable("a strict relation over the reals is measured by squares")
         squared = weighted((cost.weight, self._square(cost.real)) for cost in costs)
         mixed = weighted((cost.weight, product(flat, cost.real, cost.slight)) for cost in costs)
-        return [squared, mixed, self.sums(level)[1]]
+        return [
+            weighted([(1, squared), *((cost.weight, cost.real) for cost in priced)]),
+            weighted([(1, mixed), *((ONE * cost.weight / 2, cost.slight) for cost in priced)]),
+            weighted((cost.weight, cost.slight) for cost in costs),
+        ]
 
     def _square(self, form: Form) -> Form:
         flat = self._flat
@@ -107,7 +117,7 @@ class Costs:
 
     def cap(self, flat: Flat, level: int, most: Distance) -> None:
         """Keep each weighted distance of a level within `most`, in a fork of the flat model."""
-        for weight, real, slight in self.levels.get(level, ()) if most.real != math.inf else ():
+        for weight, real, slight, _ in self.levels.get(level, ()) if most.real != math.inf else ():
             room = difference(constant(most.real), scaled(real, weight * ONE))
             flat.relate(room, AT_LEAST)
             if slight != _ZERO and weight > most.slight:

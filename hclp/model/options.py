@@ -44,8 +44,13 @@ CHOICES = {
     ),
     "preferred": ("pareto", "extreme"),
     "consistency": ("arc", "forward_checking", "none"),
+    "differ": ("values", "given_up"),
+    "point": ("false", "true"),
 }
-NAMES = (*CHOICES, "time_limit", "workers")
+NUMBERS = ("time_limit", "workers", "top")
+NAMES = (*CHOICES, *NUMBERS)
+# These say which answers one search gives, and the searches inside it do not take them over.
+_NOT_INHERITED = ("time_limit", "top", "differ", "point")
 MOST_WORKERS = 256
 
 
@@ -60,6 +65,9 @@ class Options:
     time_limit: float | None = None
     preferred: str | None = None
     workers: int | None = None
+    top: int | None = None
+    differ: str | None = None
+    point: str | None = None
 
     @property
     def comparator_name(self) -> str:
@@ -70,7 +78,7 @@ class Options:
         if not is_ground(option):
             raise instantiation_error()
         if type(option) is not tuple or len(option) != 2 or option[0] not in NAMES:
-            raise domain_error(("one_of", "option", make_list(NAMES)), option)
+            raise domain_error(("one_of", "option", make_list([*NAMES, "score"])), option)
         name, value = option[0], deref(option[1])
         if name == "time_limit":
             if not is_number(value) or not value > 0:
@@ -80,12 +88,15 @@ class Options:
             if type(value) is not int or not 1 <= value <= MOST_WORKERS:
                 raise domain_error(("workers", MOST_WORKERS), value)
             return replace(self, workers=value)
+        if name == "top":
+            if type(value) is not int or value < 1:
+                raise domain_error("top", value)
+            return replace(self, top=value)
         if type(value) is not str or value not in CHOICES[name]:
             raise domain_error(("one_of", name, make_list(CHOICES[name])), value)
         return replace(self, **{name: value})  # type: ignore[arg-type]
 
     def over(self, other: Options) -> Options:
-        """These options, with `other`'s choices where they make none. A time limit is not inherited."""
-        return replace(
-            self, **{name: getattr(self, name) or getattr(other, name) for name in (*CHOICES, "workers")}
-        )
+        """These options, with `other`'s choices where they make none."""
+        names = (name for name in NAMES if name not in _NOT_INHERITED)
+        return replace(self, **{name: getattr(self, name) or getattr(other, name) for name in names})

@@ -11,20 +11,41 @@ from typing import NamedTuple, TypeAlias
 from hclp.engine.errors import PrologError, error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Label, Place, Term
-from hclp.model.distances import Distance
+from hclp.model.distances import FALLING, Distance
+from hclp.model.kinds import Kind
 from hclp.model.rankings import Ranking
 from hclp.stores.rationals import Rational
 from hclp.stores.snapshots import Snapshot
 
 
 class Wish(NamedTuple):
-    """A soft constraint. `level` counts from 0, the strongest soft level."""
+    """A soft constraint. `level` counts from 0, the strongest soft level.
+
+    One that has no `name` may have an `origin`: the head of its clause, and the generators of its loops.
+    """
 
     constraint: Term
     level: int
     weight: Rational
     place: Place | None = None
     label: Label | None = None
+    kind: Kind = Kind.COMPARED
+    name: Term = None
+    origin: Term = None
+
+    @property
+    def is_objective(self) -> bool:
+        return self.kind is Kind.OBJECTIVE
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether it costs its weight times its distance, whatever the comparator."""
+        return self.kind is Kind.OBJECTIVE or self.kind is Kind.BY_DISTANCE
+
+
+def at_least(costs: Mapping[int, Distance], wishes: Iterable[Wish]) -> dict[int, Distance]:
+    """Bounds on some levels' costs, and what is known of the others: with an objective, nothing."""
+    return {**{wish.level: FALLING for wish in wishes if wish.is_objective}, **costs}
 
 
 class Problem(NamedTuple):

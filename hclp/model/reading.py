@@ -13,6 +13,7 @@ from hclp.engine.terms import (
     variables,
 )
 from hclp.faults import first_of
+from hclp.model.arithmetic import plain
 from hclp.model.constraints import ERROR, FAULTS, Translator
 from hclp.model.distances import Distance
 from hclp.model.evaluation import Applied, Gap, Measure, Priced
@@ -20,12 +21,13 @@ from hclp.model.formulas import (
     Relation,
     all_of,
 )
-from hclp.model.ground import ground_distance, is_measured
+from hclp.model.ground import ground_distance, has_distance, objective_cost
+from hclp.model.kinds import Kind
 from hclp.model.problem import Untranslatable
 from hclp.model.space import Space
 from hclp.stores.expressions import is_arithmetic
 from hclp.stores.linear import EQUAL, Form, Linear
-from hclp.stores.measurable import measurable
+from hclp.stores.measurable import is_tally, measurable
 from hclp.stores.posting import holds
 from hclp.stores.projection import project
 from hclp.stores.rationals import ONE
@@ -38,7 +40,9 @@ _OVER_CONSTANTS = (
     "all_different",
     "all_distinct",
     "automaton",
+    "count",
     "element",
+    "nvalue",
     "global_cardinality",
     "tuples_in",
     "#\\=",
@@ -62,7 +66,10 @@ class Reader(Translator):
         self._read_linear([*measured, *(ranking.subjects for ranking in problem.rankings)])
         for constraint, place in space.others:
             model.required.append(self._blaming(self._formula, constraint, place))
-        model.wishes = [self._blaming(self._measure, own.constraint, own.place) for own in problem.wishes]
+        model.wishes = [
+            self._blaming(partial(self._measure, own.kind), own.constraint, own.place)
+            for own in problem.wishes
+        ]
         model.ranks = [
             self.rank(own.subjects, own.sign, own.rank, own.place, _places) for own in problem.rankings
         ]
@@ -110,11 +117,14 @@ class Reader(Translator):
             self._arithmetic.declare(variable)
         return self._arithmetic.noted(form)
 
-    def _measure(self, constraint: Term) -> Measure:
-        if not self._is_metric or not is_measured(constraint):
+    def _measure(self, kind: Kind, constraint: Term) -> Measure:
+        if kind is Kind.OBJECTIVE:
+            return Priced(self._objective(constraint), Form({}, 0))
+        if not self._is_metric or not has_distance(kind, constraint):
             return self._formula(constraint)
         relation = measurable(constraint)
-        if any(type(side) is not tuple and not self._may_be_number(side) for side in relation[1:]):
+        sides = () if is_tally(relation) else relation[1:]
+        if any(type(side) is not tuple and not self._may_be_number(side) for side in sides):
             return self._formula(constraint)
         try:
             linear, conditions = self._linear(relation)
@@ -122,6 +132,13 @@ class Reader(Translator):
         except FAULTS as fault:
             scope, gaps = self._listed(constraint, self._ground_distance, fault)
         return Priced(*(self._function(scope, {row: gap[n] for row, gap in gaps.items()}) for n in (0, 1)))
+
+    def _objective(self, objective: Term) -> Form:
+        """Required constraints see to it that it has a value."""
+        try:
+            return plain(self._linear(objective)[0].form.times(-1))
+        except FAULTS as fault:
+            return self._function(*self._listed(objective, lambda each: objective_cost(each).real, fault))
 
     def _may_be_number(self, scalar: Term) -> bool:
         domain = self.model.domains.get(scalar) if isinstance(scalar, Var) else None

@@ -35,7 +35,11 @@ def with_stationary_reals(space: Space) -> Problem:
     equations = []
     for real, own in wishes.items():
         level = min(wish.level for wish in own)
-        gaps = [(wish.weight, _gap(wish.constraint)) for wish in own if wish.level == level]
+        gaps = [
+            (wish.weight, None if wish.is_priced else _gap(wish.constraint))
+            for wish in own
+            if wish.level == level
+        ]
         known = [(weight * gap.terms.get(real, 0), gap) for weight, gap in gaps if gap is not None]
         is_numeric = all(
             v not in space.domains or space.domains[v].is_integer for _, gap in known for v in gap.terms

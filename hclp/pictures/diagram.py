@@ -21,10 +21,11 @@ class State(Enum):
     HOLDS = "holds without a method"
     UNENFORCED = "not enforced"
     GIVEN_UP = "given up"
+    OBJECTIVE = "objective"
 
     @property
     def colour(self) -> str:
-        return {State.ENFORCED: INK, State.HOLDS: FAINT}.get(self, RED)
+        return {State.ENFORCED: INK, State.HOLDS: FAINT, State.OBJECTIVE: FAINT}.get(self, RED)
 
     @property
     def is_dashed(self) -> bool:
@@ -60,13 +61,15 @@ class ConstraintNode(NamedTuple):
     variables: Sequence[int]
     outputs: Sequence[int] = ()
     place: str = ""
+    name: str = ""
 
     @property
     def fill(self) -> str:
         return "#ffffff" if self.state.is_dashed else _LEVEL_FILLS[min(self.level, len(_LEVEL_FILLS) - 1)]
 
     def lines(self) -> list[Line]:
-        lines = [Line(line, is_bold=True) for line in wrapped(self.strength, _WIDTH, 2)]
+        headings = filter(None, (self.name, self.strength))
+        lines = [Line(line, is_bold=True) for heading in headings for line in wrapped(heading, _WIDTH, 2)]
         lines += map(Line, wrapped(self.text, _WIDTH, _MOST_LINES))
         if self.place:
             lines += (Line(line, FAINT) for line in wrapped(self.place, _WIDTH, 2))

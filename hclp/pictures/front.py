@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from hclp.api.answer import Answer, determined
+from hclp.api.answer import Answer
 from hclp.api.running import running
+from hclp.api.wishes import determined
 from hclp.engine.machine import Task
 from hclp.engine.terms import Term, is_ground
 from hclp.exceptions import PictureError

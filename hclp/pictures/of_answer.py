@@ -14,19 +14,22 @@ from typing import NamedTuple
 from hclp.api.answer import Answer
 from hclp.api.naming import Naming
 from hclp.api.running import running
+from hclp.api.wishes import determined, text_of
 from hclp.engine.copying import copy, substitute
 from hclp.engine.machine import Machine, Task
 from hclp.engine.order import sort_key
-from hclp.engine.terms import Place, Quotation, Term, Var, is_ground, variables
+from hclp.engine.terms import Place, Quotation, Term, Var, is_ground, is_number, variables
 from hclp.exceptions import PictureError
 from hclp.goals.soft_goals import as_written
 from hclp.hierarchy.hierarchy import Notes
 from hclp.houria.planning import Criterion, Method, Rule, plan
 from hclp.library.environment import Environment
 from hclp.model.groups import linear_of
+from hclp.model.kinds import Kind, as_stated
 from hclp.pictures.diagram import ConstraintNode, Diagram, State, VariableNode
 from hclp.pictures.names import Written, as_in_source, in_query
 from hclp.solvers.planner.graphs import outputs_of
+from hclp.stores.combinations import conjuncts
 from hclp.stores.division import without_division
 from hclp.stores.expressions import is_arithmetic_relation, linear_term
 from hclp.stores.finite.store import FiniteDomain
@@ -48,6 +51,8 @@ class _Stated(NamedTuple):
     strength: str
     place: Place | None
     is_met: bool = True
+    name: Term = None
+    is_objective: bool = False
 
 
 def diagram_of_answer(answer: Answer) -> Diagram:
@@ -90,14 +95,16 @@ class _Drawing:
                 remarks.append("left open" if value is None else "found by the solver")
             self._position(variable, VariableNode(self._naming.names[variable], value, remarks))
         for position, each in enumerate(stated):
-            self._add_constraint(each, sources[position], outputs.get(position, ()))
+            self._add_constraint(note, each, sources[position], outputs.get(position, ()))
 
     def _source(self, stated: _Stated) -> Written | None:
         if not isinstance(stated.place, Quotation):
             return None
         return as_in_source(self._machine, stated.place.text, stated.constraint)
 
-    def _add_constraint(self, stated: _Stated, source: Written | None, outputs: Sequence[Var]) -> None:
+    def _add_constraint(
+        self, note: Notes, stated: _Stated, source: Written | None, outputs: Sequence[Var]
+    ) -> None:
         text = self._text(stated.constraint, self._naming.names)
         linked = [self._positions[variable] for variable in variables(stated.constraint)]
         if not linked and source is not None and source.stands_for.keys() <= source.names.keys():
@@ -109,8 +116,16 @@ class _Drawing:
         state = State.GIVEN_UP if not stated.is_met else State.ENFORCED if outputs else State.HOLDS
         place = "" if stated.place is None else f"{os.path.basename(stated.place.file)}:{stated.place.line}"
         written = [self._positions[variable] for variable in outputs]
+        name = (
+            ""
+            if stated.name is None
+            else text_of(self._machine.shared(Environment), note.instance(stated.name))
+        )
+        if stated.is_objective:
+            value, state = determined(note, note.instance(stated.constraint[1])), State.OBJECTIVE
+            text += f" is {number_text(value)}" if is_number(value) else ""
         self.constraints.append(
-            ConstraintNode(text, stated.strength, stated.level, state, linked, written, place)
+            ConstraintNode(text, stated.strength, stated.level, state, linked, written, place, name)
         )
 
     def _position(self, key: Hashable, node: VariableNode) -> int:
@@ -125,15 +140,24 @@ class _Drawing:
 
 def _stated(note: Notes) -> Iterator[_Stated]:
     hierarchy, unmet = note.hierarchy, set(note.unmet)
-    for linear in hierarchy.required.linear:
-        yield _Stated(linear_term(linear), 0, REQUIRED, None)
+    names = {_key(part): name for _, name, whole in hierarchy.named for part in conjuncts(whole)}
+    for constraint in map(linear_term, hierarchy.required.linear):
+        yield _Stated(constraint, 0, REQUIRED, None, name=names.get(_key(constraint)))
     for kind, goal, place in hierarchy.required.waiting:
         if kind is not FiniteDomain:
-            yield _Stated(kind.written(goal), 0, REQUIRED, place)
+            yield _Stated(kind.written(goal), 0, REQUIRED, place, name=names.get(_key(goal)))
     for position, soft in enumerate(hierarchy.soft):
         weight = "" if soft.weight == 1 else f", weight {number_text(number(soft.weight))}"
         strength = hierarchy.levels[soft.level] + weight
-        yield _Stated(soft.constraint, soft.level + 1, strength, soft.place, position not in unmet)
+        constraint = as_stated(soft.kind, soft.constraint) if soft.is_objective else soft.constraint
+        strength += ", by distance" * (soft.kind is Kind.BY_DISTANCE)
+        is_met = position not in unmet
+        yield _Stated(constraint, soft.level + 1, strength, soft.place, is_met, soft.name, soft.is_objective)
+
+
+def _key(constraint: Term) -> Hashable:
+    """The store may have rewritten a relation."""
+    return sort_key(linear_term(linear) if (linear := linear_of(constraint)) else constraint)
 
 
 def _values(machine: Machine, note: Notes) -> dict[Var, Term]:
@@ -164,7 +188,7 @@ def _outputs(note: Notes, stated: Sequence[_Stated], values: dict[Var, Term]) ->
         planned.update(variables(step.constraint) if note.by_planner_alone else step.outputs)
     outputs: dict[int, Sequence[Var]] = {}
     rules: dict[Rule, int] = {}
-    for position, (constraint, level, _, _, is_met) in enumerate(stated):
+    for position, (constraint, level, _, _, is_met, *_) in enumerate(stated):
         own = variables(constraint)
         if is_met and steps.get(sort_key(constraint)):
             outputs[position] = steps[sort_key(constraint)].pop(0)

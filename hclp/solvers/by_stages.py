@@ -111,6 +111,7 @@ class ByStages:
             if (first := next(family, None)) is not None
         )
         best: list[tuple[_State, Iterator[_State]]] = []
+        may_gain = any(wish.is_objective for wish in self._problem.wishes)
         try:
             for first, family in families:
                 if not best or not best[0][0].is_before(first):
@@ -119,7 +120,7 @@ class ByStages:
                         if not best or first.is_before(best[0][0])
                         else [*best, (first, family)]
                     )
-                if self._stopped or not first._replace(costs=first.costs[1:]).standing():
+                if self._stopped or not (may_gain or first._replace(costs=first.costs[1:]).standing()):
                     break
         except Stopped as stop:
             if not best:
@@ -257,7 +258,7 @@ class ByStages:
             return optimum.costs
         for position, wish in enumerate(problem.wishes):
             if position not in optimum.met:
-                costs[wish.level] = comparator.combined(costs.get(wish.level, NONE), UNIT, wish.weight)
+                costs[wish.level] = comparator.combined(costs.get(wish.level, NONE), UNIT, wish)
         return costs
 
     def _steps(self, stages: Sequence[Stage], values: Mapping[Var, Term]) -> Iterator[Step]:

@@ -12,15 +12,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from hclp.engine.errors import resource_error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import variables
+from hclp.engine.terms import Term, variables
 from hclp.faults import first_of
-from hclp.model.comparators import BY_NAME, Combination, Comparator
+from hclp.model.comparators import BY_NAME, Combination, Comparator, for_distances
 from hclp.model.ground import has_cases
 from hclp.model.options import Options
 from hclp.model.problem import Incumbent, NoBest, Optimum, Problem, Region
 from hclp.solvers.planner.graphs import needs_planner, optimum_by_planner
 from hclp.solvers.planner.propagation import Propagation
 from hclp.solvers.store_search.by_values import optimum_by_values
+from hclp.stores.combinations import conjuncts
+from hclp.stores.finite.vocabulary import is_condition, leaves
 from hclp.stores.measurable import measurable
 from hclp.stores.posting import Larger
 
@@ -50,8 +52,9 @@ class Case:
         problem: Problem,
         planned: Callable[[Propagation], None] = lambda plan: None,
     ) -> None:
-        self.machine, self.options, self.comparator = machine, options, comparator
-        self.problem, self.planned = problem, planned
+        self.comparator, wishes = for_distances(comparator, problem.wishes)
+        self.machine, self.options = machine, options
+        self.problem, self.planned = problem._replace(wishes=wishes), planned
         self.is_planned = options.solver == "houria" or needs_planner(machine, problem)
         self.is_finite = not self.is_planned and any(
             own.kind.needs_search for own in problem.required.waiting
@@ -82,12 +85,22 @@ class Case:
         waiting = self.problem.required.waiting
         if any(own.kind.is_choice for own in waiting):
             return True
-        if not self.comparator.is_metric or len(waiting) + len(self.problem.wishes) <= MOST_SPLIT:
+        wishes = self.problem.wishes
+        conditions = [own.goal for own in waiting if own.kind.has_cases]
+        wished = [part for own in wishes for part in conjuncts(own.constraint) if is_condition(part)]
+        is_measured = self.comparator.is_metric and len(waiting) + len(wishes) > MOST_SPLIT
+        if not (conditions or wished or is_measured):
             return False
         domains = self.space.domains if self.is_finite else {}
-        wished = (wish.constraint for wish in self.problem.wishes)
-        splits = [own for own in wished if not set(variables(own)) <= domains.keys() and has_cases(own)]
-        return len(splits) + sum(own.kind is Larger for own in waiting) > MOST_SPLIT
+
+        def is_real(term: Term) -> bool:
+            return not set(variables(term)) <= domains.keys()
+
+        splits = sum(max(sum(map(is_real, leaves(own))) - 1, 0) for own in conditions)
+        if is_measured:
+            splits += sum(is_real(own.constraint) and has_cases(own.kind, own.constraint) for own in wishes)
+            return splits + sum(own.kind is Larger for own in waiting) > MOST_SPLIT
+        return splits + sum(map(is_real, wished)) > MOST_SPLIT
 
     @cached_property
     def is_large(self) -> bool:

@@ -103,6 +103,17 @@ class ArithmeticStore:
         row.terms.update(free)
         return row
 
+    def truth(self, linear: Linear) -> bool | None:
+        """Whether a constraint holds for all the values that are allowed, or for none. It binds nothing."""
+        columns = [attribute(variable, self) for variable in linear.terms]
+        if not columns or None in columns:
+            return None
+        own = linear._replace(
+            terms={c.unknown: k for c, k in zip(columns, linear.terms.values(), strict=True)}
+        )
+        may_hold, may_fail = self._simplex.allows(own), self._simplex.allows(own.negated())
+        return None if may_hold and may_fail else may_hold
+
     def allows(self, linear: Linear) -> bool:
         mark = len(self._machine.trail)
         satisfiable = self.post(linear)

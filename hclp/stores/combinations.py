@@ -10,6 +10,7 @@ from hclp.engine.terms import (
     is_compound,
     operands,
 )
+from hclp.stores.connectives import OR, as_formula
 from hclp.stores.expressions import (
     NotLinear,
     Undefined,
@@ -17,12 +18,12 @@ from hclp.stores.expressions import (
     is_relation,
     piecewise,
 )
-from hclp.stores.finite.vocabulary import is_reifiable
+from hclp.stores.finite.vocabulary import is_connective, is_reifiable
 from hclp.stores.sizes import check_size
 
 OPPOSITES = {"=": "\\=", "=:=": "=\\=", "<": ">=", ">": "=<"}
 OPPOSITES |= {opposite: relation for relation, opposite in OPPOSITES.items()}
-_COMBINERS = (",", ";", "{}", "\\+")
+_COMBINERS = (",", ";", "{}", "\\+", "->")
 
 
 def conjuncts(constraint: Term) -> list[Term]:
@@ -39,8 +40,16 @@ def conjuncts(constraint: Term) -> list[Term]:
         elif is_compound(part, "\\+", 1) and (opposite := _opposite(part[1])) is not None:
             found += operands(opposite, ",")
         else:
-            found.append(part)
+            found.append(_as_constraint(part))
     return found
+
+
+def _as_constraint(part: Term) -> Term:
+    """An if-then-else that has only relations is a formula."""
+    if not is_compound(part, "->", 2) and not (is_compound(part, ";", 2) and not is_disjunction(part)):
+        return part
+    formula = as_formula(part, may_be_global=True)
+    return part if formula is None else formula if is_connective(formula) else (OR, formula, 0)
 
 
 def _opposite(constraint: Term) -> Term:
@@ -67,7 +76,7 @@ def _opposite(constraint: Term) -> Term:
 
 
 def is_disjunction(constraint: Term) -> bool:
-    """Whether this is a choice between constraints; an if-then-else is an ordinary goal."""
+    """Whether this is a choice between constraints; an if-then-else is not."""
     if not is_compound(constraint, ";", 2):
         return False
     return not any(

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 from hclp.engine.errors import PrologError
 from hclp.engine.terms import Term, deref, is_compound, is_ground
 from hclp.stores.expressions import is_arithmetic_relation
 
+_SUMS = {("sum", 3), ("scalar_product", 4), ("minimum", 2), ("maximum", 2), ("sliding_sum", 4)}
 _INTEGER_RELATIONS = {"#=": ("=:=", 0), "#>=": (">=", 0), "#>": (">=", 1), "#=<": ("=<", 0), "#<": ("=<", -1)}
 
 
@@ -17,20 +21,44 @@ def measurable(constraint: Term) -> Term:
     while is_compound(constraint, "{}", 1):
         constraint = deref(constraint[1])
     constraint = as_one_relation(constraint)
+    if is_tally(constraint):
+        return _measurable_tally(constraint)
     if type(constraint) is tuple and constraint[0] in _INTEGER_RELATIONS and len(constraint) == 3:
         return _measurable_integers(*constraint) if is_ground(constraint) else constraint
     return constraint if is_arithmetic_relation(constraint) else None
 
 
-def as_one_relation(constraint: Term) -> Term:
-    """sum/3 and scalar_product/4 as the relation that they state."""
-    if not (is_compound(constraint, "sum", 3) or is_compound(constraint, "scalar_product", 4)):
-        return constraint
-    from hclp.stores.finite import normal_forms
+def is_tally(constraint: Term) -> bool:
+    return is_compound(constraint, "count", 4) or is_compound(constraint, "nvalue", 2)
 
-    read = normal_forms.sum_relation if len(constraint) == 4 else normal_forms.scalar_product_relation
+
+def _measurable_tally(constraint: Term) -> Term:
+    from hclp.stores.finite.tallies import tally
+
     try:
-        return read(*constraint[1:])
+        read = tally(constraint)
+    except PrologError:
+        return None
+    if read.relation not in _INTEGER_RELATIONS:
+        return None
+    return measurable(read.as_known()) if is_ground(constraint) else constraint
+
+
+def as_one_relation(constraint: Term) -> Term:
+    """sum/3 and its like as the relation that they state."""
+    if type(constraint) is not tuple or (constraint[0], len(constraint) - 1) not in _SUMS:
+        return constraint
+    from hclp.stores.finite import normal_forms, tallies
+
+    readers: dict[str, Callable[..., Term]] = {
+        "sum": normal_forms.sum_relation,
+        "scalar_product": normal_forms.scalar_product_relation,
+        "minimum": partial(tallies.extreme_relation, "min"),
+        "maximum": partial(tallies.extreme_relation, "max"),
+        "sliding_sum": tallies.windows_relation,
+    }
+    try:
+        return readers[constraint[0]](*constraint[1:])
     except PrologError:
         return constraint
 

@@ -22,6 +22,7 @@ from hclp.engine.terms import (
 )
 from hclp.stores.arithmetic_store import ArithmeticStore
 from hclp.stores.combinations import conjuncts, is_disjunction
+from hclp.stores.connectives import as_formula, check_leaves, if_then_else
 from hclp.stores.division import without_division
 from hclp.stores.equal_numbers import canonical
 from hclp.stores.expressions import (
@@ -57,7 +58,7 @@ def post(machine: Machine, constraint: Term, place: Place | None = None, trial: 
             holds = machine.local(Suspensions).post(Planned(part, place))
         else:
             rest = [posting_goal(conjunction(parts[position + 1 :]), trial)] if parts[position + 1 :] else []
-            if is_disjunction(part):
+            if is_disjunction(part := _as_cases(machine, part)):
                 goal = by_cases(part, trial)
                 if not trial and machine.local(Suspensions).probe is None:
                     goal = ("$either", part, [place])
@@ -69,6 +70,16 @@ def post(machine: Machine, constraint: Term, place: Place | None = None, trial: 
         if not holds:
             return False
     return True
+
+
+def _as_cases(machine: Machine, goal: Term) -> Term:
+    """An if-then-else with goals for branches waits for values. A real may never get one, so it is split."""
+    if (branches := if_then_else(goal)) is None or as_formula(test := branches[0]) is None:
+        return goal
+    is_numeric = machine.local(ArithmeticStore).is_numeric
+    if not any(is_numeric(own) and not _are_finite(own) for own in variables(test)):
+        return goal
+    return (";", (",", test, branches[1]), (",", ("\\+", test), branches[2]))
 
 
 def by_cases(disjunction: Term, trial: bool) -> Term:
@@ -89,6 +100,8 @@ def _post_finite(machine: Machine, constraint: Term, place: Place | None, trial:
 
     if not trial and read_only_variables(constraint):
         return machine.local(Suspensions).post(Planned(constraint, place))
+    if not trial:
+        check_leaves(constraint)
     try:
         return post_finite(machine, without_read_only(constraint), place)
     except PrologError as error:

@@ -144,9 +144,18 @@ def _already_waits(suspensions: Suspensions, waiting: Waiting) -> bool:
     )
 
 
-def snapshot(term: Term, also: Iterable[Suspension] = (), shared: Collection[Var] = ()) -> Snapshot:
-    """`term`, the suspensions `also`, and every constraint connected to them. `shared` variables are kept."""
-    renaming: dict[Var, Term] = {variable: variable for variable in shared}
+def snapshot(
+    term: Term,
+    also: Iterable[Suspension] = (),
+    shared: Collection[Var] = (),
+    renaming: dict[Var, Term] | None = None,
+) -> Snapshot:
+    """`term`, the suspensions `also`, and every constraint connected to them. `shared` variables are kept.
+
+    `renaming` gains the copy of each variable.
+    """
+    renaming = {} if renaming is None else renaming
+    renaming.update(zip(shared, shared, strict=True))
     copied = copy(term, renaming)
     if not also and AttVar not in map(type, renaming):
         return Snapshot(copied)

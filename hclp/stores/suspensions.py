@@ -25,6 +25,8 @@ class Suspension:
     runs_goals = False
     # Whether it stands for alternatives that a derivation has left to the solvers.
     is_choice = False
+    # Whether it is decided by cases, which must come before any arithmetic optimisation.
+    has_cases = False
     # Whether it says that the two arguments of `goal` differ.
     is_disequation = False
 

@@ -87,6 +87,8 @@ class Operators:
         self.levels: tuple[str, ...] = DEFAULT_LEVELS
         # Whether a label or a preference has been read.
         self.has_labels = False
+        # Whether a wish has been read that is an objective, or may turn out to be.
+        self.has_objectives = False
         # The table of char_conversion/2, in the form that `str.translate` takes.
         self.conversions: dict[int, str] = {}
         self.dormant = frozenset({"in", "ins"})

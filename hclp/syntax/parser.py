@@ -16,8 +16,16 @@ from typing import Any, TypeAlias
 from hclp.engine.recursion import unrolled
 from hclp.engine.terms import CONS, NIL, Label, Scope, String, Term, Var, is_compound, make_list, new_var
 from hclp.syntax.hints import clash_hint, hint, not_a_level, typeset_hint
-from hclp.syntax.marks import FINITE_CONSTRAINTS, FINITE_OPERATORS, LOOPS, MARKED_ANYWHERE, PREFERENCES
-from hclp.syntax.operators import LABEL_PRIORITY, Operators
+from hclp.syntax.marks import (
+    FINITE_CONSTRAINTS,
+    FINITE_OPERATORS,
+    LOOPS,
+    MARKED_ANYWHERE,
+    NAMED,
+    PREFERENCES,
+    may_be_objective,
+)
+from hclp.syntax.operators import LABEL_PRIORITY, REQUIRED, Operators
 from hclp.syntax.scoping import mark_scopes
 from hclp.syntax.source import Source, SyntaxFault
 from hclp.syntax.spelling import atom_text
@@ -151,11 +159,15 @@ class Parser:
                 return (name,), 0
             arguments = yield from self._arguments(",")
             self._expect(")", "an operator, a comma or )")
-            is_weighted = self._is_weight(self._at) and not self._is_operator(self._tokens[self._at])
-            if is_level and len(arguments) == 1 and is_weighted:
-                return (yield from self._weighted(name, arguments[0], start, closers)), 0
+            following = self._tokens[self._at]
+            goes_on = following.value in ("weight", NAMED) and not self._is_operator(following)
+            if is_level and len(arguments) == 1 and goes_on and following.kind == "name":
+                return (yield from self._labelled(name, arguments[0], None, start, closers)), 0
+            if (name, len(arguments)) == ("soft", 3) and self._is_name(self._at):
+                return (yield from self._computed(*arguments, start=start, closers=closers)), 0
             if (is_level and len(arguments) < 3) or (name, len(arguments)) == ("soft", 3):
                 name = self._label(name, start, prefix=False)
+                self._note_wish(name, arguments[2 * (len(arguments) == 3)])
             elif (name, len(arguments)) in PREFERENCES:
                 name = marked = self._label(name, start, prefix=False)
                 marked.is_preference = True
@@ -186,7 +198,7 @@ class Parser:
             ):
                 raise self._not_a_level(start - 2)
             constraint = yield self._term(LABEL_PRIORITY, closers)
-            return (yield from self._weighted(name, constraint, start, closers)), 0
+            return (yield from self._labelled(name, constraint, None, start, closers)), 0
         if self._iso and name in self._operators and name not in self._operators.dormant:
             opener = self._tokens[start - 1]
             is_alone = not start or (
@@ -208,12 +220,32 @@ class Parser:
             if not self._take(","):
                 return arguments
 
-    def _weighted(self, level: str, constraint: Term, start: int, closers: str) -> _Rule:
-        weight = []
-        if self._is_weight(self._at):
-            self._at += 1
-            weight.append((yield self._term(_RELATION_PRIORITY - 1, closers)))
-        return (self._label(level, start, prefix=True), constraint, *weight)
+    def _labelled(self, level: str, constraint: Term, weight: Term, start: int, closers: str) -> _Rule:
+        """Reads the weight, unless there is one, and the name. That goes with the weight, as named/2."""
+        ends, name = [self._at], None
+        while (name is None and self._is_name(self._at)) or (weight is None and self._is_weight(self._at)):
+            is_weight, self._at = self._is_weight(self._at), self._at + 1
+            term = yield self._term(_RELATION_PRIORITY - 1, closers)
+            weight, name = (term, name) if is_weight else (weight, term)
+            ends += [self._at] * (name is None)
+        label = self._label(level, start, prefix=True)
+        if name is not None:
+            label.unnamed, weight = (
+                self._quoted(start, ends[-1]),
+                (NAMED, 1 if weight is None else weight, name),
+            )
+        if len(ends) > 1 or name is not None:
+            label.unweighted = self._quoted(start, ends[0])
+        self._note_wish(label, constraint)
+        return (label, constraint) if weight is None else (label, constraint, weight)
+
+    def _computed(self, level: Term, weight: Term, constraint: Term, *, start: int, closers: str) -> _Rule:
+        label, _, weight = yield from self._labelled("soft", constraint, weight, start, closers)
+        return (label, level, weight, constraint)
+
+    def _note_wish(self, label: Label, constraint: Term) -> None:
+        label.is_wish = label != REQUIRED
+        self._operators.has_objectives |= label.is_wish and may_be_objective(constraint)
 
     def _paper_label(self, pair: Term, start: int, closers: str) -> _Rule:
         _, level, weight = pair
@@ -221,23 +253,28 @@ class Parser:
             raise self._not_a_level(start + 1)
         constraint = yield self._term(LABEL_PRIORITY, closers)
         if isinstance(level, Var):
-            return (self._label("soft", start, prefix=True), level, weight, constraint)
-        return (self._label(level, start, prefix=True), constraint, weight)
+            return (yield from self._computed(level, weight, constraint, start=start, closers=closers))
+        return (yield from self._labelled(level, constraint, weight, start, closers))
 
     def _label(self, name: str, start: int, prefix: bool) -> Label:
         first, last = self._tokens[start], self._tokens[self._at - 1]
         place = self._source.place(first.start)
         self._operators.has_labels |= prefix or name in MARKED_ANYWHERE or name in self._operators.levels
-        if last.end - first.start > _LONGEST_QUOTATION:
-            opening = " ".join(self._source.text[first.start : first.start + 200].split())
-            return Label(name, place, f"{opening} ...", prefix)
-        written = self._source.text[first.start : last.end]
-        if "\n" not in written:
-            return Label(name, place, written, prefix)
-        tokens = self._tokens[start : self._at]
-        label = Label(name, place, "".join(" " * t.spaced + self._text(t) for t in tokens).strip(), prefix)
-        vars(label)["written"] = written
+        label = Label(name, place, self._quoted(start, self._at), prefix)
+        if last.end - first.start <= _LONGEST_QUOTATION and "\n" in (
+            written := self._source.text[first.start : last.end]
+        ):
+            vars(label)["written"] = written
         return label
+
+    def _quoted(self, start: int, end: int) -> str:
+        """Some tokens as they were written, but on one line."""
+        first, last = self._tokens[start], self._tokens[end - 1]
+        if last.end - first.start > _LONGEST_QUOTATION:
+            return " ".join([*self._source.text[first.start : first.start + 200].split(), "..."])
+        if "\n" not in (written := self._source.text[first.start : last.end]):
+            return written
+        return "".join(" " * t.spaced + self._text(t) for t in self._tokens[start:end]).strip()
 
     def _scope(self, name: str, start: int) -> Label:
         mark = Label(name, self._source.place(self._tokens[start].start), "", prefix=False)
@@ -296,6 +333,10 @@ class Parser:
 
     def _is_weight(self, at: int) -> bool:
         return self._tokens[at].kind == "name" and self._tokens[at].value == "weight"
+
+    def _is_name(self, at: int) -> bool:
+        token = self._tokens[at]
+        return token.kind == "name" and token.value == NAMED and not self._is_operator(token)
 
     def _is_operator(self, token: Token) -> bool:
         return token.value in self._operators.infix or token.value in self._operators.postfix

@@ -22,6 +22,7 @@ from hclp.engine.terms import (
     make_list,
     split_list,
 )
+from hclp.syntax.marks import weight_and_name
 from hclp.syntax.operators import LABEL_PRIORITY, Operator, Operators
 from hclp.syntax.spelling import (
     atom_text,
@@ -190,7 +191,10 @@ class Writer:
     def _labelled(self, term: Term, depth: int) -> tuple[list[Any], int] | None:
         if type(term[0]) is not Label or not term[0].prefix or len(term) > 3:
             return None
-        weight = [" weight ", (term[2], 699, depth)] if len(term) == 3 else []
+        amount, name = weight_and_name(term[2]) if len(term) == 3 else (None, None)
+        is_weighted = amount is not None and (name is None or deref(amount) != 1)
+        weight = [" weight ", (amount, 699, depth)] * is_weighted
+        weight += [" named ", (name, 699, depth)] * (name is not None)
         return [self.atom(term[0]), " ", (term[1], LABEL_PRIORITY, depth), *weight], LABEL_PRIORITY
 
     def _operation(self, term: Term, depth: int) -> tuple[list[Any], int] | None:

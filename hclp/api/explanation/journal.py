@@ -16,6 +16,7 @@ from operator import is_
 from typing import Any, NamedTuple
 
 from hclp.api.standings import Standings
+from hclp.engine.copying import copy
 from hclp.engine.cycles import is_cyclic
 from hclp.engine.machine import Machine
 from hclp.engine.terms import CONS, Label, Term, Var, deref, is_compound, new_var, variables
@@ -39,6 +40,7 @@ class Entry:
     parts: Sequence[Term]
     label: Label | None
     older: Entry | None
+    name: Term = None
     has_newer: bool = False
 
 
@@ -85,11 +87,18 @@ class Journal:
         finally:
             task.journal = self
 
-    def required(self, constraint: Term, label: Label | None, kind: str = "required") -> None:
+    def required(
+        self, constraint: Term, label: Label | None, kind: str = "required", name: Term = None
+    ) -> None:
         """Call this before the constraint is posted."""
         self.watch(constraint)
         if not is_cyclic(constraint):
-            self._write(kind, list(map(self._constraint, conjuncts(constraint))), label)
+            self._write(
+                kind,
+                list(map(self._constraint, conjuncts(constraint))),
+                label,
+                name if name is None else copy(name),
+            )
 
     def watch(self, term: Term) -> None:
         """Give its variables shadows."""
@@ -138,10 +147,10 @@ class Journal:
             self._shadows[variable] = shadow
             self._machine.trail.append((self._shadows.pop, variable))
 
-    def _write(self, kind: str, parts: Sequence[Term], label: Label | None) -> None:
+    def _write(self, kind: str, parts: Sequence[Term], label: Label | None, name: Term = None) -> None:
         if self._newest is not None:
             self._newest.has_newer = True
-        self._newest = Entry(kind, parts, label, self._newest)
+        self._newest = Entry(kind, parts, label, self._newest, name)
         self._machine.trail.append((_retract, self))
 
     def retract(self) -> None:

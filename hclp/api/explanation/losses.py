@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from hclp.api.answer import Answer, criteria_in, determined
+from hclp.api.answer import Answer, criteria_in
 from hclp.api.naming import variable_names
 from hclp.api.question import read_quoted
+from hclp.api.wishes import determined
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Place, Quotation, Term, Var, is_compound, split_list
 from hclp.hierarchy.hierarchy import Notes

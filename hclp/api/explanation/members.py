@@ -35,6 +35,7 @@ class Member:
     prefix: str = ""
     demand: Term = None
     miss: Any = None
+    name: Term = None
     variables: list[Var] = field(init=False)
     private: Collection[Var] = ()
 
@@ -71,7 +72,7 @@ class Transcript:
         while newest is not None:
             if newest not in self._members:
                 self._members[newest] = [
-                    Member(newest.kind, term, newest.label, part, len(newest.parts))
+                    Member(newest.kind, term, newest.label, part, len(newest.parts), name=newest.name)
                     for part, term in enumerate(newest.parts)
                     if not (is_compound(term, "when", 2) and is_compound(unqualified(term[2]), WAITING, 1))
                 ]

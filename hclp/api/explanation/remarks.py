@@ -21,3 +21,4 @@ ONLY_BEFOREHAND = (
     "the query as it stands cannot give this, because a cut, a test or a call of best/1 has chosen by then; "
     "it is the answer with the goal required beforehand"
 )
+IN_ORDER = "top gives the answers in order, so the one that comes next is the next answer"

@@ -75,9 +75,8 @@ def _first_answer(machine: Machine, standings: Standings, solved: Solved) -> ans
     options = standings.options
     competition = Competition(machine, options, BY_NAME[options.comparator_name], Trace())
     with suppress(PrologError, Stopped):
-        unbeatable = competition.enter(solved.initialized.hierarchy)
-        competition.best_desirable_solution()
-        for winner in competition.chosen(competition.winners if unbeatable is None else [unbeatable], False):
+        again = competition.alone(solved.initialized.hierarchy)
+        for winner in competition.chosen([] if again is None else [again], False):
             for found in answers.answers_of(machine, winner):
                 return found
     return None

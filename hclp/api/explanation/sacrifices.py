@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 from hclp.api.explanation.checking import goals_in, is_coroutine, is_planned
@@ -17,18 +18,20 @@ from hclp.api.explanation.wording import Wording
 from hclp.api.given_up import GivenUp
 from hclp.api.question import has_effects
 from hclp.api.reasons import Sacrifice
+from hclp.api.wishes import determined, space_of
 from hclp.engine.copying import substitute
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Var
+from hclp.engine.terms import Var, is_number
 from hclp.hierarchy.hierarchy import Notes
+from hclp.model.kinds import as_stated
 from hclp.stores.combinations import conjuncts
 from hclp.stores.methods import methods_of
 from hclp.stores.posting import is_primitive
-from hclp.stores.rationals import number
+from hclp.stores.rationals import number, rational
 
 # Reasons are listed in this order.
-_KINDS = ("asked", "required", "kept", "near", "stored", "chosen", "chosen value", "value")
+_KINDS = ("asked", "required", "kept", "near", "objective", "stored", "chosen", "chosen value", "value")
 
 
 def in_order(members: Sequence[Member]) -> list[Member]:
@@ -59,7 +62,8 @@ class Sacrifices:
         for soft, term in zip(hierarchy.soft, self._evidence.soft, strict=True):
             is_built = soft.label is None or soft.label == "soft"
             prefix = hierarchy.levels[soft.level] + " " if is_built else ""
-            self.soft.append(Member("kept", term, soft.label, level=soft.level, prefix=prefix))
+            name = None if soft.name is None else note.instance(soft.name)
+            self.soft.append(Member("kept", term, soft.label, level=soft.level, prefix=prefix, name=name))
         self._linear = LinearCores(machine)
         self._misses: dict[int, Miss | None] = {}
         self._searches: dict[int, CoreSearch] = {}
@@ -69,7 +73,7 @@ class Sacrifices:
         measurer = Measurer(self._machine, self._note)
         for position, given_up in zip(self._note.unmet, self._note.given_up, strict=True):
             with suppress(Stopped):
-                self._misses[position] = measurer.miss_of(given_up.constraint)
+                self._misses[position] = measurer.miss_of(given_up)
 
     @cached_property
     def _written(self) -> list[Member]:
@@ -84,17 +88,21 @@ class Sacrifices:
 
     @cached_property
     def _held(self) -> list[Member]:
-        """The soft constraints that are met and, if distances count, the others as near as they are."""
-        unmet = set(self._note.unmet)
-        held = [member for position, member in enumerate(self.soft) if position not in unmet]
-        if self._note.comparator.is_metric:
-            for position, miss in self._misses.items():
-                own = self.soft[position]
-                if miss and miss.held is not None and (demand := within(own.term, miss.held)) is not None:
-                    held.append(
-                        Member("near", own.term, own.label, 0, 1, own.level, own.prefix, demand, miss.held)
-                    )
-        return sorted(held, key=lambda member: (member.kind == "near", member.level))
+        """The wishes that are met; and as good as they are, objectives and those whose distances count."""
+        note, unmet, held = self._note, set(self._note.unmet), []
+        space = space_of(note)
+        for position, (own, wish) in enumerate(zip(self.soft, note.hierarchy.soft, strict=True)):
+            miss = self._misses.get(position) if note.comparator.measures(wish) else None
+            if wish.is_objective and is_number(
+                value := determined(note, note.instance(wish.constraint[1]), space)
+            ):
+                term, demand = as_stated(wish.kind, own.term), (*own.term[:2], value)
+                held.append(replace(own, kind="objective", term=term, demand=demand, miss=rational(value)))
+            elif position not in unmet and not wish.is_objective:
+                held.append(own)
+            elif miss and miss.held is not None and (demand := within(own.term, miss.held)) is not None:
+                held.append(replace(own, kind="near", demand=demand, miss=miss.held))
+        return sorted(held, key=lambda member: (member.kind != "kept", member.level))
 
     def _as_strong_as(self, level: int) -> Web:
         """What is required and what is held at this level or above: the reasons that say the most."""

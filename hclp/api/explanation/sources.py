@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hclp.api.explanation.members import Member
 from hclp.api.question import read_quoted
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Label, Term, Var, deref
+from hclp.engine.terms import Label, Term, Var, deref, is_compound
 from hclp.stores.combinations import conjuncts
 from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.syntax.tokens import Token, tokenize
@@ -53,13 +53,13 @@ class Sources:
         return self._read[key][member.part]
 
     def _parts(self, label: Label, count: int) -> list[Written]:
-        whole = Written(label.text, label.place.line)
+        whole = Written(label.unnamed or label.text, label.place.line)
         goal, names = read_quoted(self._machine, label.text)
         if type(goal) is not tuple or label.is_preference or goal[0] in _OF_ACTIVITY:
             return [whole] * count
         is_bare = is_finite_constraint(goal) and not label.prefix
         constraint = goal if is_bare else goal[3] if len(goal) == 4 else goal[1]
-        parts = conjuncts(constraint)
+        parts = conjuncts(constraint[1] if is_compound(constraint, "by_distance", 1) else constraint)
         if count == 1:
             return [whole._replace(term=parts[0] if len(parts) == 1 else constraint, names=names)]
         if len(parts) != count:

@@ -12,6 +12,7 @@ from hclp.api.explanation.next_values import next_values
 from hclp.api.explanation.remarks import (
     BY_PLANNER,
     GOALS_AS_THEY_ARE,
+    IN_ORDER,
     INCOMPARABLE,
     NO_JOURNAL,
     NOT_PROVEN,
@@ -38,6 +39,10 @@ def explanation_of(session: Session, answer: Answer) -> Explanation:
     is_recorded = answer._origin.standings is not None
     recorded = answer if is_recorded else session.recorded(answer) or answer
     sacrifices, calls_goals = _sacrifices(session, recorded)
+    if session.inquiry.question.options.top:
+        remarks = {NO_JOURNAL: recorded._origin.standings is None, NOT_PROVEN: not answer.proven}
+        remarked = (*(remark for remark, applies in remarks.items() if applies and sacrifices), IN_ORDER)
+        return Explanation(answer.score, sacrifices, (), 0, False, remarked, answer.objectives)
     ranked, runners_up = recorded, _runners_up(session, recorded)
     may_repeat = answer.proven and not session.has_effects and not session.has_changed
     if not _is_ranked(ranked) and may_repeat:
@@ -61,7 +66,7 @@ def explanation_of(session: Session, answer: Answer) -> Explanation:
     }
     ties = max(own.winners - 1, 0)
     remarked = tuple(remark for remark, applies in remarks.items() if applies)
-    return Explanation(answer.score, sacrifices, runners_up, ties, is_ranked, remarked)
+    return Explanation(answer.score, sacrifices, runners_up, ties, is_ranked, remarked, answer.objectives)
 
 
 def _own_standings(answer: Answer) -> Standings:

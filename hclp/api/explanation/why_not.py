@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from operator import attrgetter
 from typing import NamedTuple
 
 from hclp.api.answer import Answer, WhyNot
@@ -19,9 +20,9 @@ from hclp.api.explanation.session import Rerun, Session
 from hclp.api.given_up import GivenUp
 from hclp.api.question import question_of
 from hclp.api.reasons import Failure, Reason
-from hclp.api.score import scoring, total_of
 from hclp.engine.terms import Term, variables
 from hclp.exceptions import Error, ExplanationError
+from hclp.hierarchy.scores import scoring, total_of
 from hclp.model.comparators import BY_NAME
 from hclp.model.distances import NONE
 from hclp.stores.combinations import conjuncts
@@ -184,12 +185,13 @@ def _difference(found: Answer, answer: Answer, is_inner: bool) -> tuple[str, boo
 
 def _only_in(answer: Answer, other: Answer) -> tuple[GivenUp, ...]:
     """What one answer gives up and the other does not, whatever values the constraints have in each."""
-    theirs, own = Counter((soft.text, soft.file, soft.line) for soft in other.given_up), []
+    key = attrgetter("text", "file", "line", "name")
+    theirs, own = Counter(map(key, other.given_up)), []
     shared = set(other.given_up)
     # Of several instances of one constraint, those that read alike are paired first.
     for soft in sorted(answer.given_up, key=lambda soft: soft not in shared):
-        theirs[soft.text, soft.file, soft.line] -= 1
-        own += [soft] * (theirs[soft.text, soft.file, soft.line] < 0)
+        theirs[key(soft)] -= 1
+        own += [soft] * (theirs[key(soft)] < 0)
     return tuple(own)
 
 

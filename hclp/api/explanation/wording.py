@@ -10,6 +10,7 @@ from hclp.api.explanation.members import Member
 from hclp.api.explanation.sources import Sources
 from hclp.api.naming import Naming, named_items
 from hclp.api.reasons import Reason
+from hclp.api.wishes import text_of
 from hclp.engine.copying import substitute
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_compound, is_ground, new_var, variables
@@ -63,12 +64,13 @@ class Wording:
         instance, written, label = self.instance(member), self._sources.of(member), member.label
         kind = "chosen" if member.kind == "chosen value" else member.kind
         miss = None if member.miss is None else number(member.miss)
+        name = None if member.name is None else text_of(self._environment, member.name)
         if written is None or label is None:
-            return Reason(kind, member.prefix + instance, instance, miss=miss)
+            return Reason(kind, member.prefix + instance, instance, miss=miss, name=name)
         if kind == "asked":
             return Reason(kind, written.text[1:-1] if member.parts == 1 else written.text, instance)
         text = member.prefix + instance if member.prefix else written.text
-        return Reason(kind, text, instance, label.place.file, written.line, miss)
+        return Reason(kind, text, instance, label.place.file, written.line, miss, name)
 
     def generalised(self, member: Member) -> tuple[Member, list[Member]] | None:
         """The constraint as its source has it, and the values that make it this instance, if any do."""

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from hclp.engine.builtins import control, deterministic
 from hclp.engine.codegen import Frame
-from hclp.engine.control import call_goal
+from hclp.engine.control import call_goal, call_later
 from hclp.engine.errors import domain_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
-from hclp.engine.terms import NIL, Place, Term, make_list, variables
+from hclp.engine.terms import NIL, Place, Term, is_compound, make_list, variables
 from hclp.hierarchy.best import BestSearch, Searches
 from hclp.library.arguments import atom
 from hclp.library.environment import Environment
 from hclp.model.options import Options
+from hclp.stores.suspensions import newest_first
 from hclp.syntax.operators import REQUIRED
 
 _SOUND_HARD = ("requir", "hard", "must", "mandator", "compulsor", "obligator", "essential", "necessar")
@@ -31,8 +34,7 @@ def _search(
     environment = machine.shared(Environment)
     for weaker in (machine.local(Searches), machine.shared(LoadOptions), environment):
         options = options.over(weaker.options)
-    levels, has_labels = environment.operators.levels, environment.operators.has_labels
-    return BestSearch(machine, goal, template, options, levels, continuation, has_labels=has_labels)
+    return BestSearch(machine, goal, template, options, environment.operators, continuation)
 
 
 @control("best", goals=(0,))
@@ -44,8 +46,27 @@ def best(machine: Machine, goal: Term, continuation: Frame) -> Frame:
 def best_with_options(machine: Machine, goal: Term, chosen: Term, continuation: Frame) -> Frame:
     options = Options()
     for option in reversed(proper_list(chosen)):
-        options = options.with_option(option)
+        if is_compound(option, "score", 1):
+            scoring = ("$score", [machine.local(Searches).notes], option[1])
+            continuation = (call_later, machine, scoring, continuation)
+        else:
+            options = options.with_option(option)
     return _search(machine, goal, ("values", *variables(goal)), options, continuation).start()
+
+
+@deterministic("$score")
+def _score(machine: Machine, before: list[Term], score: Term) -> bool:
+    """That of the answer which has added to the notes."""
+    from hclp.hierarchy.scores import scoring, shown_totals, total_of
+
+    levels = machine.shared(Environment).operators.levels
+    totals: Sequence[Term] = [0] * len(levels)
+    if scored := scoring(list(newest_first(machine.local(Searches).notes, before[0]))[::-1]):
+        levels, totals = (
+            scored[-1].hierarchy.levels,
+            shown_totals(scored[-1].comparator.name, total_of(scored)),
+        )
+    return machine.unify(score, make_list(("-", *pair) for pair in zip(levels, totals, strict=True)))
 
 
 @control("$query", goals=(0,))

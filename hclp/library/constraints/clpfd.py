@@ -5,6 +5,8 @@ This module is loaded on first use; `autoload` lists its predicates.
 
 from __future__ import annotations
 
+from contextlib import nullcontext
+
 from hclp.engine.builtins import control, deterministic
 from hclp.engine.codegen import Frame
 from hclp.engine.errors import type_error
@@ -14,16 +16,22 @@ from hclp.hierarchy.best import Searches
 from hclp.library.constraints.best import LoadOptions
 from hclp.stores.equal_numbers import constant_of
 from hclp.stores.finite.domains import INTEGERS, Domain
-from hclp.stores.finite.labelling import Strategy, label, strategy_of
-from hclp.stores.finite.normal_forms import scalar
+from hclp.stores.finite.labelling import Strategy, cells_of, label, strategy_of
+from hclp.stores.finite.normal_forms import scalar, scalars
 from hclp.stores.finite.store import domain_of, post_finite
-from hclp.stores.finite.vocabulary import CONSTRAINTS
+from hclp.stores.finite.vocabulary import CONNECTIVES, CONSTRAINTS, is_condition
+from hclp.stores.snapshots import snapshot
+from hclp.stores.suspensions import Suspensions
 
 
 def _declare_constraint(name: str, arity: int) -> None:
     def constraint(machine: Machine, *arguments: Term) -> bool:
         if (journal := machine.task.journal) is not None:
             journal.required((name, *arguments), None)
+        if name in CONNECTIVES and is_condition((name, *arguments)):
+            from hclp.stores.connectives import check_leaves
+
+            check_leaves((name, *arguments))
         return post_finite(machine, (name, *arguments))
 
     deterministic(name, arity)(constraint)
@@ -53,6 +61,23 @@ def label_in_order(machine: Machine, variables: Term, continuation: Frame) -> Fr
 @control("indomain")
 def indomain(machine: Machine, variable: Term, continuation: Frame) -> Frame:
     return label(machine, Strategy(), make_list([variable]), continuation)
+
+
+@deterministic("possible_values")
+def possible_values(machine: Machine, items: Term, lists: Term) -> bool:
+    from hclp.solvers import possible
+
+    cells_of(machine, items)
+    copied = snapshot(("", *scalars(items)), machine.local(Suspensions).undecided(None))
+    search = machine.local(Searches).current
+    with machine.task.journal.paused() if machine.task.journal else nullcontext():
+        found = possible.possible_values(
+            machine, copied, (search or machine.shared(LoadOptions)).options.workers
+        )
+    if found is None:
+        return False
+    menus = (found[item] if isinstance(item, Var) else [item] for item in copied.term[1:])
+    return machine.unify(lists, make_list(map(make_list, menus)))
 
 
 def _domain(machine: Machine, term: Term) -> Domain:

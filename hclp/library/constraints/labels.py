@@ -16,14 +16,19 @@ from hclp.stores.finite.vocabulary import is_finite_constraint
 
 
 @cache
-def _stating() -> Callable[[Machine, Term], bool]:
+def _stating() -> Callable[[Machine, Term, Term], bool]:
     from hclp.library.constraints.stating import state
 
     return state
 
 
-@deterministic("$labelled")
-def labelled(machine: Machine, goal: Term) -> bool:
+@deterministic("$wish", goals=(1,))
+def _wish(machine: Machine, head: Term, goal: Term) -> bool:
+    return labelled(machine, goal, head)
+
+
+@deterministic("$labelled", 1)
+def labelled(machine: Machine, goal: Term, head: Term = None) -> bool:
     if machine.task.on_statement is not None:
         machine.task.on_statement()
     if machine.task.watch is not None:
@@ -34,7 +39,7 @@ def labelled(machine: Machine, goal: Term) -> bool:
         or not is_finite_constraint(goal)
         or "read_only(" in goal[0].text
     ):
-        return _stating()(machine, goal)
+        return _stating()(machine, goal, head)
     # It goes through its built-in, which errors then name.
     builtin = machine.database.resolve(indicator_of(goal), machine.database.system).builtin
     assert builtin is not None

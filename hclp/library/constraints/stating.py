@@ -34,8 +34,8 @@ from hclp.engine.terms import (
     variables,
 )
 from hclp.hierarchy.best import Searches
-from hclp.hierarchy.mistakes import check_terms
-from hclp.hierarchy.recording import RecordedRanking, awaits_wishes, level_number, record, weight_of
+from hclp.hierarchy.mistakes import check_terms, check_wish
+from hclp.hierarchy.recording import Names, RecordedRanking, awaits_wishes, level_number, record, weight_of
 from hclp.hierarchy.suspicions import Suspicions
 from hclp.library.arguments import is_unbound
 from hclp.library.environment import Environment
@@ -49,10 +49,11 @@ from hclp.stores.methods import Declared
 from hclp.stores.posting import post
 from hclp.stores.rationals import number
 from hclp.stores.snapshots import snapshot
+from hclp.syntax.marks import weight_and_name
 from hclp.syntax.operators import REQUIRED
 
 
-def state(machine: Machine, goal: Term) -> bool:
+def state(machine: Machine, goal: Term, head: Term) -> bool:
     """A labelled constraint, one in braces, or a preference."""
     label: Label = goal[0]
     try:
@@ -63,8 +64,8 @@ def state(machine: Machine, goal: Term) -> bool:
         if not label.prefix and is_finite_constraint(goal):
             return _require(machine, goal, label)
         if label == "soft" and len(goal) == 4:
-            return _constrain(machine, deref(goal[1]), goal[2], goal[3], label)
-        return _constrain(machine, str(label), goal[2] if len(goal) == 3 else 1, goal[1], label)
+            return _constrain(machine, deref(goal[1]), goal[2], goal[3], label, head)
+        return _constrain(machine, str(label), goal[2] if len(goal) == 3 else 1, goal[1], label, head)
     except PrologError as fault:
         raise PrologError(fault.term, label.place) from None
 
@@ -95,27 +96,41 @@ def required(machine: Machine, constraint: Term) -> bool:
     return _require(machine, constraint, None)
 
 
-def _require(machine: Machine, constraint: Term, label: Label | None) -> bool:
+def _require(machine: Machine, constraint: Term, label: Label | None, name: Term = None) -> bool:
     if machine.task.journal is not None:
-        machine.task.journal.required(constraint, label)
+        machine.task.journal.required(constraint, label, name=name)
+    if name is not None:
+        machine.local(Names).note(name, constraint)
     return post(machine, constraint, None if label is None else label.place)
+
+
+@deterministic("by_distance", goals=COMPUTED_GOALS)
+def by_distance(machine: Machine, constraint: Term) -> bool:
+    """Anywhere but just after a soft label, there is no distance to pay for."""
+    return required(machine, constraint)
 
 
 @deterministic("soft", goals=COMPUTED_GOALS)
 def soft(machine: Machine, level: Term, weight: Term, constraint: Term) -> bool:
-    return _constrain(machine, deref(level), weight, constraint, None)
+    return _constrain(machine, deref(level), weight, constraint, None, None)
 
 
-def _constrain(machine: Machine, level: Term, weight: Term, constraint: Term, label: Label | None) -> bool:
+def _constrain(
+    machine: Machine, level: Term, weight: Term, constraint: Term, label: Label | None, head: Term
+) -> bool:
     check_terms(machine, constraint, None if label is None else label.place)
+    weight, name = (weight, None) if type(weight) is int else weight_and_name(weight)
     if level == REQUIRED:
         machine.local(Suspicions).note_label(is_wish=False)
         if weight != 1:
             weight_of(weight)
-        return _require(machine, constraint, label)
+        return _require(machine, constraint, label, name)
     level_number(level, machine.shared(Environment).operators.levels)
     _note_wish(machine)
-    entry = record(machine, level, weight, constraint, label)
+    check_wish(machine, constraint, None if label is None else label.place)
+    origin = machine.task.origin if head is None else head
+    if (entry := record(machine, level, weight, constraint, label, name, origin)) is None:
+        return True
     if machine.task.journal is not None:
         machine.task.journal.watch(constraint)
     search = machine.local(Searches).current

@@ -11,6 +11,7 @@ from hclp.engine.control import call_goal, refuted
 from hclp.engine.copying import copy, substitute
 from hclp.engine.errors import error
 from hclp.engine.machine import Machine
+from hclp.engine.origins import in_rounds
 from hclp.engine.terms import (
     AttVar,
     Label,
@@ -88,6 +89,7 @@ def every(machine: Machine, generator: Term, goal: Term, continuation: Frame, lo
     def finish(goals: list[Term]) -> Frame:
         return call_goal(machine, conjunction(("call", each) for each in goals), continuation)
 
+    goal = in_rounds(machine.task.origin, generator, goal)
     return _Rounds(machine, goal, generator, local, "every/2").start(finish)
 
 
@@ -101,6 +103,11 @@ def collect(
         return continuation if machine.unify(results, make_list(found)) else machine.fail()
 
     return _Rounds(machine, template, generator, local, "collect/3").start(finish)
+
+
+@deterministic("$in_rounds")
+def _in_rounds(machine: Machine, loop: list[tuple[Term, Term, Term]], goal: Term) -> bool:
+    return machine.unify(goal, in_rounds(*loop[0]))
 
 
 @control("$collect", goals=(1,))

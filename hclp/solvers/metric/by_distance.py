@@ -14,10 +14,10 @@ from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Place, Term, Var, is_ground, variables
 from hclp.goals.soft_goals import NeedsValues, SoftGoal
-from hclp.model.distances import NONE, UNKNOWN, Distance, Target
-from hclp.model.ground import is_measured
+from hclp.model.distances import FALLING, NONE, UNKNOWN, Distance, Target
+from hclp.model.ground import has_distance
 from hclp.model.groups import price_within
-from hclp.model.problem import Incumbent, Optimum, Problem, Region, Step, Wish, no_best
+from hclp.model.problem import Incumbent, Optimum, Problem, Region, Step, Wish, at_least, no_best
 from hclp.solvers.metric.cases import (
     Case,
     case_of,
@@ -100,11 +100,20 @@ class DistanceSearch:
     ) -> None:
         """Decide the open wishes that have no distance of their own, which may leave others without one."""
         terms = wish_terms(state)
-        measured = {position: None for position in open_wishes if is_measured(terms[position])}
+        measured = {
+            position: None
+            for position in open_wishes
+            if has_distance(self._wishes[position].kind, terms[position])
+        }
         plain = [position for position in open_wishes if position not in measured]
-        if not plain and not any(waiting.kind.needs_search for waiting in state.waiting):
+        is_finite = any(waiting.kind.needs_search for waiting in state.waiting)
+        if not plain and not is_finite and not any(waiting.kind.has_cases for waiting in state.waiting):
             self.solve_case(case_of(state, self._wishes, measured), lost, met)
             return
+        later: Collection[int] = measured
+        if is_finite and any(wish.is_priced for wish in self._wishes):
+            # The sets of wishes may be many more than the values, and nothing may bound their costs.
+            plain, later = [], open_wishes
         wishes = [self._wishes[position]._replace(constraint=terms[position]) for position in plain]
         search = Search(self._machine, Problem(state, wishes), provisional=True)
         least = self._least_costs(state, measured, variables(("", *(d.constraint for d in wishes))), lost)
@@ -112,8 +121,10 @@ class DistanceSearch:
         def ceiling() -> int:
             if not self.outcomes:
                 return search.total
+            best = self.outcomes[0].costs
             room = {
-                rank: self.outcomes[0].costs.get(rank, NONE).plus(least[rank].times(-1)) for rank in least
+                rank: UNKNOWN if own == FALLING else best.get(rank, NONE).plus(own.times(-1))
+                for rank, own in least.items()
             }
             return price_within(wishes, room)
 
@@ -123,7 +134,7 @@ class DistanceSearch:
                 if number not in leaf.met:
                     costs[wish.level] = costs.get(wish.level, NONE).plus(Distance(wish.weight))
             self.explore(
-                region_of(leaf).valuations, measured, costs, met | {plain[number] for number in leaf.met}
+                region_of(leaf).valuations, later, costs, met | {plain[number] for number in leaf.met}
             )
             search.ceiling = ceiling()
             if self.outcomes:
@@ -145,8 +156,10 @@ class DistanceSearch:
             if unsure.isdisjoint(variables(terms[position])) and is_relation(measurable(terms[position]))
         ]
         case = case_of(state._replace(waiting=()), self._wishes, sure)
+        unknown = {*measured} - {*sure} | {position for late in case.late.values() for position in late}
         case.late.clear()
-        return self.lower_bound(case, case.required, lost)[0]
+        falling = at_least({}, (self._wishes[position] for position in unknown))
+        return self.lower_bound(case, case.required, lost | falling)[0]
 
     def lower_bound(
         self, case: Case, required: list[Linear], lost: Costs | None = None
@@ -154,10 +167,10 @@ class DistanceSearch:
         """Costs that nothing within the constraints can beat, and where the relaxed case reaches them."""
         costs, face, *_ = self._relaxed(case, required, lost or {}, is_real=False)
         # An infinitesimal, or a cost that is never reached, tells nothing about the weaker levels.
-        least = dict.fromkeys(self._ranks, NONE)
+        least = dict.fromkeys(self._ranks, NONE) | at_least({}, self._wishes)
         for rank in self._ranks:
             least[rank] = Distance(costs.get(rank, NONE).real)
-            if costs.get(rank, NONE) != least[rank]:
+            if costs.get(rank, NONE) != least[rank] or least[rank] == FALLING:
                 break
         return least, face
 
@@ -190,25 +203,35 @@ class DistanceSearch:
         """
         costs, met, pending = dict(lost), list[int](), list(case.pending)
         face = None
+
+        def in_doubt(rank: int, doubt: PrologError) -> _Relaxation:
+            weaker = at_least({}, (wish for wish in self._wishes if wish.level > rank))
+            return _Relaxation(costs | weaker, None, met, pending, doubt)
+
         for rank in sorted({*case.targets, *case.late}):
             if is_real and not (case.others or pending or self.outcomes):
                 self._keep_fallback(case, face, costs, rank)
             targets = list(case.targets.get(rank, ()))
             for position in case.late.get(rank, ()):
-                relation = measurable(wish_term(case.state, position))
+                wish, relation = self._wishes[position], measurable(wish_term(case.state, position))
                 found = None if face is None else linearised(relation, face, keep_distance=True)
+                if found is None and wish.is_objective:
+                    costs[rank] = FALLING
+                    return in_doubt(rank, undecidable("nonlinear", relation, wish.place))
                 if found is None:
-                    pending.append(Waiting(Nonlinear, relation, self._wishes[position].place))
+                    pending.append(Waiting(Nonlinear, relation, wish.place))
                     met.append(position)
                 else:
-                    targets.append(Target(position, self._wishes[position].weight, found[0]))
+                    targets.append(Target(position, wish.weight, found[0], wish.kind))
             level = self._solve_level(required, targets, self._limits)
             costs[rank], face = costs.get(rank, NONE).plus(level.cost), level.face
+            if level.cost == FALLING and pending:
+                return in_doubt(rank, undecidable("nonlinear", pending[0].goal, pending[0].place))
             if face.is_empty:
-                return _Relaxation(costs, None, met, pending, no_best())
+                return in_doubt(rank, no_best())
             met += level.met
             if (doubt := _absorb(face, pending)) is not None:
-                return _Relaxation(costs, None, met, pending, doubt)
+                return in_doubt(rank, doubt)
             required = face.constraints
         return _Relaxation(costs, face or Polyhedron(required, self._limits.poll), met, pending)
 

@@ -94,10 +94,12 @@ def case_of(
         if is_finite_constraint(relation):
             raise undecidable("no_domain", wish.constraint, wish.place)
         try:
-            target = Target(position, wish.weight, linear_of(relation))
+            target = Target(position, wish.weight, linear_of(relation), wish.kind)
             case.targets.setdefault(wish.level, []).append(target)
         except NotLinear:
             case.late.setdefault(wish.level, []).append(position)
+        except Undefined:
+            case.required.append(Linear({}, ONE, EQUAL))
     numeric = case.unknowns()
     for waiting in state.waiting:
         relation = waiting.goal

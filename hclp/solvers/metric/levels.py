@@ -7,9 +7,11 @@ from typing import NamedTuple, TypeAlias
 
 from hclp.engine.limits import Limits
 from hclp.engine.terms import new_var
-from hclp.model.distances import NONE, Distance, Target, distance, unreached
+from hclp.model.distances import FALLING, NONE, Distance, Target, distance, unreached
+from hclp.model.flat import weighted
+from hclp.model.kinds import Kind
 from hclp.solvers.linear.least_squares import LeastSquares
-from hclp.solvers.linear.programs import Row, minimum
+from hclp.solvers.linear.programs import Row, minimum, minimum_if_any
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron, closure, value_at
 from hclp.stores.rationals import ONE, ZERO, Rational
@@ -51,10 +53,33 @@ def _with_strict(
     return met, missed
 
 
+def _falling(limits: Limits) -> Level:
+    return Level(FALLING, Polyhedron([Linear({}, ONE, EQUAL)], limits.poll), [])
+
+
+def _as_linear(targets: Sequence[Target]) -> tuple[Form, list[Linear]]:
+    """The sum of their weighted distances, at best, over new variables that meet the constraints."""
+    parts, bounds = [], list[Linear]()
+    for target in _measured(targets):
+        form, slack = target.linear.form, Form({new_var(): ONE})
+        if target.kind is Kind.OBJECTIVE:
+            parts.append((-target.weight, form))
+            continue
+        parts.append((target.weight, slack))
+        sides = [slack.plus(form), slack.minus(form) if target.is_two_sided else slack]
+        bounds += (side.related(AT_LEAST) for side in sides)
+    return weighted(parts, ZERO), bounds
+
+
 def least_sum(required: Sequence[Linear], targets: Sequence[Target], limits: Limits) -> Level:
     measured = _measured(targets)
-    rows = [Row(w.linear.form, -w.weight, w.weight if w.is_two_sided else ZERO) for w in measured]
-    value, face, signs = minimum(required, rows, limits)
+    rows = [
+        Row(w.linear.form, -w.weight, -w.weight if w.kind is Kind.OBJECTIVE else w.weight * w.is_two_sided)
+        for w in measured
+    ]
+    if (solution := minimum_if_any(required, rows, limits)) is None:
+        return _falling(limits)
+    value, face, signs = solution
     if face.is_empty:
         return Level(unreached(value), face, [])
     near = {
@@ -67,7 +92,10 @@ def least_sum(required: Sequence[Linear], targets: Sequence[Target], limits: Lim
 
 
 def least_squares(required: Sequence[Linear], targets: Sequence[Target], limits: Limits) -> Level:
-    measured = _measured(targets)
+    """Objectives and wishes by distance are not squared."""
+    priced = [target for target in targets if target.kind in (Kind.OBJECTIVE, Kind.BY_DISTANCE)]
+    targets = [target for target in targets if target.kind not in (Kind.OBJECTIVE, Kind.BY_DISTANCE)]
+    measured, (linear, bounds) = _measured(targets), _as_linear(priced)
     # An inequality's distance is a slack variable that is added to it.
     slacks = {target.position: new_var() for target in measured if not target.is_two_sided}
     squares = [
@@ -78,10 +106,12 @@ def least_squares(required: Sequence[Linear], targets: Sequence[Target], limits:
         for w in measured
         if not w.is_two_sided
     ]
-    constraints = closure(required) + eased
-    point = LeastSquares(squares, constraints, limits.poll).minimum(
+    constraints = closure(required) + eased + bounds
+    point = LeastSquares(squares, linear, constraints, limits.poll).minimum(
         lambda: Polyhedron(constraints, limits.poll).point()
     )
+    if point is None:
+        return _falling(limits)
     # The distances are the same at every best point, although the point may not be the only one.
     gaps = {
         w.position: value_at(w.linear, point) if w.is_two_sided else min(value_at(w.linear, point), ZERO)
@@ -97,13 +127,17 @@ def least_squares(required: Sequence[Linear], targets: Sequence[Target], limits:
     ]
     cost = Distance(sum((target.weight * gaps[target.position] ** 2 for target in measured), ZERO))
     face = Polyhedron([*required, *fixed], limits.poll)
+    rest = (
+        least_sum(face.constraints, priced, limits) if priced and not face.is_empty else Level(NONE, face, [])
+    )
+    cost, face = Distance(cost.real + value_at(linear, point), rest.cost.slight), rest.face
     if face.is_empty:
         return Level(unreached(cost.real), face, [])
     met, missed = _with_strict(face, targets, {position for position, gap in gaps.items() if not gap})
     for target in missed:
         own = distance(gaps.get(target.position, ZERO), target.linear.relation).squared().times(target.weight)
         cost = cost.plus(own._replace(real=ZERO))
-    return Level(cost, face, met)
+    return Level(cost, face, met + rest.met)
 
 
 def cap(linear: Linear, weight: Rational, most: Distance) -> list[Linear]:

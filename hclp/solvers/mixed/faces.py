@@ -74,12 +74,20 @@ def _least(
         return (None, None) if solution is None else (solution.value, solution.face)
     if Polyhedron(required, limits.poll).is_empty:
         return None, None
-    squares = [(k, on_reals(flat, flat.squares[unknown], point)) for unknown, k in objective.terms.items()]
-    closed = closure(required)
-    best = LeastSquares(squares, closed, limits.poll).minimum(lambda: Polyhedron(closed, limits.poll).point())
-    # The forms are the same at every best point.
-    fixed = [
-        Linear(form.terms, form.constant - value_at(form, best), EQUAL) for _, form in squares if form.terms
+    squares = [
+        (k, on_reals(flat, flat.squares[own], point))
+        for own, k in objective.terms.items()
+        if own in flat.squares
     ]
-    value = objective.constant + sum(k * value_at(form, best) ** 2 for k, form in squares)
+    linear = Form(
+        {own: k for own, k in objective.terms.items() if own not in flat.squares}, objective.constant
+    )
+    closed = closure(required)
+    search = LeastSquares(squares, linear, closed, limits.poll)
+    if (best := search.minimum(lambda: Polyhedron(closed, limits.poll).point())) is None:
+        return None, None
+    # The forms are the same at every best point.
+    forms = [linear, *(form for _, form in squares)]
+    fixed = [Linear(form.terms, form.constant - value_at(form, best), EQUAL) for form in forms if form.terms]
+    value = value_at(linear, best) + sum(k * value_at(form, best) ** 2 for k, form in squares)
     return value, Polyhedron([*required, *fixed], limits.poll)

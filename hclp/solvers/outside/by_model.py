@@ -115,6 +115,8 @@ class ByModel:
     def _unreached(self) -> Optimum:
         """It is an error only if no other derivation does better than the costs that are approached."""
         optimiser = self._optimiser
+        if not self._infimum and any(wish.is_objective for wish in optimiser.space.problem.wishes):
+            return Optimum(frozenset(), (), no_best(), costs=optimiser.least_costs(self._floor))
         if not self._infimum or not optimiser.comparator.is_metric or optimiser.space.problem.rankings:
             raise NoBest
         costs = optimiser.least_costs(self._infimum)

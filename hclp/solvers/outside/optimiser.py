@@ -19,7 +19,7 @@ from hclp.model.flat import Flat, Point, scaled, weighted
 from hclp.model.flattening import Flattener
 from hclp.model.formulas import Values
 from hclp.model.objectives import Costs
-from hclp.model.problem import NoBest, Region, Untranslatable
+from hclp.model.problem import NoBest, Region, Untranslatable, at_least
 from hclp.model.space import Space
 from hclp.solvers import worker
 from hclp.solvers.back_end import ENDLESS, BackEnd, Floor, Found, Request, Result, Verdict
@@ -173,7 +173,7 @@ class Optimiser:
         gaps = self.model.distances(values)
         for wish, gap in zip(self.space.problem.wishes, gaps, strict=True):
             if gap != NONE:
-                costs[wish.level] = comparator.combined(costs[wish.level], gap, wish.weight)
+                costs[wish.level] = comparator.combined(costs[wish.level], gap, wish)
         return frozenset(position for position, gap in enumerate(gaps) if gap == NONE), costs
 
     def least_costs(self, floor: Sequence[Rational]) -> dict[int, Distance]:
@@ -182,8 +182,11 @@ class Optimiser:
         for level, forms in self.levels.items():
             own, rest = rest[: len(forms)], rest[len(forms) :]
             # The square of a distance has twice the product of its parts.
-            costs[level] = Distance(*(2 * k if (n, len(forms)) == (1, 3) else k for n, k in enumerate(own)))
-        return costs
+            if own:
+                costs[level] = Distance(
+                    *(2 * k if (n, len(forms)) == (1, 3) else k for n, k in enumerate(own))
+                )
+        return at_least(costs, self.space.problem.wishes)
 
     def checked(self, point: Point) -> Values:
         values = self.encoding.values(point)

@@ -36,7 +36,7 @@ def _region(optimiser: Optimiser, flat: Flat, objectives: Sequence[Form], point:
     names.update((unknown, real) for real in model.reals for unknown in optimiser.encoding.form(real).terms)
     linear = [c._replace(terms={names[u]: k for u, k in c.terms.items()}) for c in points.constraints]
     gaps = (
-        [points.reduced(on_reals(flat, form, point)) for form in cost[1:]] for cost in optimiser.costs.each
+        [points.reduced(on_reals(flat, form, point)) for form in cost[1:3]] for cost in optimiser.costs.each
     )
     met = frozenset(position for position, own in enumerate(gaps) if not any(map(any, own)))
     return Region(optimiser.within({variable: values[variable] for variable in model.domains}, linear), met)

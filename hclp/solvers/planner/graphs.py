@@ -13,7 +13,7 @@ from itertools import chain, compress, product
 from typing import NamedTuple, NoReturn
 
 from hclp.engine.copying import copy
-from hclp.engine.errors import PrologError, Stopped
+from hclp.engine.errors import PrologError, Stopped, error
 from hclp.engine.machine import Machine, provable
 from hclp.engine.terms import Place, Term, Var, conjunction, is_ground, new_var, subterms, variables
 from hclp.faults import first_of
@@ -65,6 +65,8 @@ def needs_planner(machine: Machine, problem: Problem) -> bool:
 
 def optimum_by_planner(machine: Machine, problem: Problem) -> Optimum | None:
     """None if a required method fails in every graph."""
+    for objective in (wish for wish in problem.wishes if wish.is_objective):
+        raise PrologError(error("planned_objective").term, objective.place)
     return _Planning(machine, problem).optimum()
 
 

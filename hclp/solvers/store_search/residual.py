@@ -36,7 +36,7 @@ def residual_optimum(machine: Machine, problem: Problem) -> Optimum | None:
         if largest is not SUP:
             return optimum if provable(machine, labelling_goal("nothing", since)) else None
         doubt = still_infinite(machine, since)
-        return optimum if _has_witness(machine, since) else Optimum(frozenset(), (), doubt)
+        return optimum if has_witness(machine, since) else Optimum(frozenset(), (), doubt)
 
 
 def _relaxation(machine: Machine, since: Term) -> Term:
@@ -46,8 +46,8 @@ def _relaxation(machine: Machine, since: Term) -> Term:
     return conjunction((AS_REAL[goal[0]], *goal[1:]) for goal in linear if goal[0] != "#\\=")
 
 
-def _has_witness(machine: Machine, since: Term) -> bool:
-    """Search ever wider windows of the domains."""
+def has_witness(machine: Machine, since: Term, most: float = MOST_TRIES) -> bool:
+    """Search ever wider windows of the domains. The values that are found stay."""
     tried = machine.local(FiniteStore).tries()
     for width in (4**power for power in range(1, 8)):
         stack: list[Iterator[bool]] = [iter([True])]
@@ -57,7 +57,7 @@ def _has_witness(machine: Machine, since: Term) -> bool:
             if fits is None:
                 stack.pop()
             elif not fits:
-                if tried() > MOST_TRIES:
+                if tried() > most:
                     return False
             elif domains := unlabelled(machine, since):
                 variable = min(domains, key=lambda variable: domains[variable].size)

@@ -1,4 +1,4 @@
-"""Constraints on how often values are taken: all_different, all_distinct, global_cardinality, circuit."""
+"""Constraints on how often values are taken: all_different, all_distinct, counts, circuit."""
 
 from __future__ import annotations
 
@@ -138,6 +138,33 @@ class Occurrences(Propagator):
             for cell in possible:
                 cell.fix(key)
         return not possible
+
+
+class DistinctValues(Propagator):
+    """`count` is how many different values `items` have."""
+
+    def __init__(self, items: Sequence[Cell], count: Cell) -> None:
+        super().__init__([*items, count])
+        self._items, self._count = list(dict.fromkeys(items)), count
+
+    def propagate(self) -> bool:
+        count, keys = self._count, dict.fromkeys(cell.value for cell in self._items if cell.value is not None)
+        taken, unfixed = Domain.of_keys(keys), [cell for cell in self._items if cell.value is None]
+        # Cells that have no value in common each need one of their own.
+        least, needed = len(keys), taken
+        for cell in sorted(unfixed, key=lambda cell: cell.domain.size):
+            if not (cell.domain & needed).size:
+                least, needed = least + 1, Domain.union([needed, cell.domain])
+        fresh = [cell for cell in unfixed if not cell.domain <= taken]
+        every = Domain.union([taken, *(cell.domain for cell in fresh)])
+        count.confine(least, min(len(keys) + len(fresh), every.size))
+        if count.high == least:
+            for cell in fresh:
+                cell.keep(needed)
+        elif count.low == len(keys) + len(fresh):
+            for cell in fresh:
+                cell.keep(~taken)
+        return not fresh
 
 
 class OneCircuit(Propagator):

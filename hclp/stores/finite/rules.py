@@ -8,15 +8,16 @@ from itertools import combinations, pairwise
 from hclp.engine.errors import domain_error
 from hclp.engine.terms import NIL, Indicator, Term, Var
 from hclp.stores.equal_numbers import constant_of, key_of
-from hclp.stores.finite import normal_forms
+from hclp.stores.finite import normal_forms, tallies
 from hclp.stores.finite.cells import Cell, Condition
-from hclp.stores.finite.counting import AllDifferent, HallSets, Occurrences, OneCircuit
-from hclp.stores.finite.domains import Domain, parse_domain
+from hclp.stores.finite.counting import AllDifferent, DistinctValues, HallSets, Occurrences, OneCircuit
+from hclp.stores.finite.domains import TRUTH_VALUES, Domain, parse_domain
+from hclp.stores.finite.equality import Different, Same
 from hclp.stores.finite.infinity import SUP
 from hclp.stores.finite.linear import comparison
 from hclp.stores.finite.network import Builder
 from hclp.stores.finite.ordering import Activity, AnyOf, Cumulative, LexicallyAtMost, Selected
-from hclp.stores.finite.reification import TRUTH_TABLES, post_formula
+from hclp.stores.finite.reification import TRUTH_TABLES, Reified, post_formula
 from hclp.stores.finite.relations import post_relation
 from hclp.stores.finite.supports import Supports
 from hclp.stores.finite.tables import Accepted, Element, InTable
@@ -99,6 +100,29 @@ def _global_cardinality(network: Builder, items: Term, pairs: Term, options: Ter
         network.add(comparison([(-1, network.integer(read.cost)), *((1, cost) for cost in costs)], "#="))
 
 
+def _tally(network: Builder, constraint: Term) -> None:
+    value, items, relation, total = tallies.tally(constraint)
+    cells, count = network.cells(items), network.auxiliary(Domain.between(0, len(items)))
+    if value is None:
+        network.add(DistinctValues(cells, count))
+    elif isinstance(value, Var):
+        wanted, truths = network.cell(value), [network.auxiliary(TRUTH_VALUES) for _ in cells]
+        for cell, truth in zip(cells, truths, strict=True):
+            network.add(Reified(Same([cell, wanted]), Different([cell, wanted]), truth))
+        network.add(Occurrences(truths, 1, count))
+    else:
+        network.add(Occurrences(cells, key_of(value), count))
+    terms, constant = network.sum_of(("-", total))
+    network.add(comparison([(1, count), *terms], relation, constant))
+
+
+def _sliding_sum(network: Builder, low: Term, high: Term, length: Term, items: Term) -> None:
+    relations = tallies.window_relations(low, high, length, items)
+    network.integers(normal_forms.integers(items))
+    for relation in relations:
+        post_relation(network, *relation)
+
+
 def _circuit(network: Builder, items: Term) -> None:
     cells = network.integers(normal_forms.integers(items))
     for cell in cells:
@@ -163,6 +187,7 @@ _RULES: dict[Indicator, Callable[..., None]] = {
     ("automaton", 3): _automaton,
     ("chain", 2): _chain,
     ("circuit", 1): _circuit,
+    ("count", 4): lambda network, *rest: _tally(network, ("count", *rest)),
     ("cumulative", 1): _cumulative,
     ("cumulative", 2): _cumulative,
     ("disjoint2", 1): _disjoint2,
@@ -170,8 +195,12 @@ _RULES: dict[Indicator, Callable[..., None]] = {
     ("global_cardinality", 2): _global_cardinality,
     ("global_cardinality", 3): _global_cardinality,
     ("lex_chain", 1): _lex_chain,
+    ("maximum", 2): lambda network, *rest: build(network, tallies.extreme_relation("max", *rest)),
+    ("minimum", 2): lambda network, *rest: build(network, tallies.extreme_relation("min", *rest)),
+    ("nvalue", 2): lambda network, *rest: _tally(network, ("nvalue", *rest)),
     ("scalar_product", 4): lambda network, *rest: build(network, normal_forms.scalar_product_relation(*rest)),
     ("serialized", 2): _serialized,
+    ("sliding_sum", 4): _sliding_sum,
     ("sum", 3): lambda network, *rest: build(network, normal_forms.sum_relation(*rest)),
     ("tuples_in", 2): _tuples_in,
     ("zcompare", 3): _zcompare,

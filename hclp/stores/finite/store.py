@@ -19,6 +19,7 @@ from hclp.stores.finite.normal_forms import Rows
 from hclp.stores.finite.relations import as_arithmetic
 from hclp.stores.finite.rules import build
 from hclp.stores.finite.supports import KnownTables
+from hclp.stores.finite.vocabulary import CONNECTIVES, is_condition
 from hclp.stores.suspensions import Suspension, Suspensions, newest_first
 
 
@@ -180,6 +181,8 @@ def post_finite(machine: Machine, goal: Term, place: Place | None = None) -> boo
     """Make a constraint required. As after any unification, calls may be left pending."""
     goal = deref(goal)
     machine.local(Suspensions).note_posting(goal)
+    if goal[0] in CONNECTIVES and is_condition(goal):
+        return machine.schedule((":", "system", ("$condition", goal, [place])))
     try:
         plain = as_arithmetic(goal)
         if plain is None:
