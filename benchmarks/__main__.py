@@ -23,6 +23,7 @@ NAMES = (
     "comparators",
     "clpfd",
     "finite",
+    "ranked",
     "knapsacks",
     "houria_editing",
     "houria_networks",

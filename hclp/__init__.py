@@ -7,7 +7,8 @@
 12
 >>> print(answer.report(), end="")
 X = 12.
-% gave up strong X = 4 at text:1 (12 = 4)
+% gave up strong X = 4 at text:1 (12 = 4) in size(12)
+% score: strong 1, medium 0, weak 0, very_weak 0
 
 The names here are the public API; `hclp.houria` is public too. Every other module is private.
 """

@@ -30,9 +30,9 @@ class GivenUp:
     instance: str | None
     file: str | None
     line: int | None
-    weight: Number = 1
+    weight: Number = field(default=1, compare=False)
     name: str | None = None
-    origin: str | None = None
+    origin: str | None = field(default=None, compare=False)
     # As `text`, without the name and the weight.
     _rule: str | None = field(default=None, repr=False, compare=False)
 

@@ -37,6 +37,8 @@ MOST_ENUMERATED = 500
 # The same for the constraints over the reals that have cases, under a comparator of distances.
 MOST_SPLIT = 6
 _ROWS_A_TRY = 4
+# With an objective, no combination is passed over.
+_TRIES_A_PRICE = 4
 # With more rows, some linear program is likely to need GLOP, which can load while it is made.
 _ROWS_FOR_GLOP = 200
 
@@ -109,6 +111,7 @@ class Case:
             return False
         # Each combination may cost a linear program.
         price = max(len(self.problem.required.linear) // _ROWS_A_TRY, 1) if self.space.size > 4 else 1
+        price *= _TRIES_A_PRICE if any(wish.is_priced for wish in self.problem.wishes) else 1
         return self.space.size * price > MOST_ENUMERATED or self.space.has_unbounded
 
     @cached_property

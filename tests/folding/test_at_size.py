@@ -131,7 +131,7 @@ def test_explanations_speak_of_the_clauses():
     answer = next(program_of(RULES).query("bag(P)"))
     left_out = min(set(ITEMS) - set(answer["P"]))
     explanation = str(answer.explain())
-    assert "weak fail weight V at text:3" in explanation and "second: P = [" in explanation
+    assert f" at text:3 in miss({left_out})" in explanation and "second: P = [" in explanation
     others = [item for item in ITEMS if item != left_out]
     with_it = least_missed(400 - mass(left_out), others) - worth(left_out)
     for goal in (f"memberchk({left_out}, P)", f"member(X, P), X =:= {left_out}"):
@@ -209,10 +209,10 @@ def test_grammars_assocs_names_and_guarded_weights(rules, goal):
     assert (answer.score["weak"], answer.proven) == (least_missed(), True)
 
 
-def test_a_weight_that_is_not_positive_in_some_derivation_is_still_an_error():
-    goal = "numlist(1, 9, _Is), maplist(either, _Is, _Ts, _), sum_list(_Ts, _N), weak fail weight _N"
+def test_a_weight_that_is_negative_in_some_derivation_is_still_an_error():
+    goal = "numlist(1, 9, _Is), maplist(either, _Is, _Ts, _), sum_list(_Ts, _N), weak fail weight _N - 1"
     (found, _), _ = outcome(RULES, goal, is_forced=True, comparator="satisfied_weight")
-    assert "positive" in found[-1]
+    assert "at least 0" in found[-1]
 
 
 @pytest.mark.parametrize(

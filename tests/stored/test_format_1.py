@@ -17,12 +17,19 @@ def test_a_program_with_its_answers():
     assert run_command("test", SAMPLES / "program.hclp").stdout == "5 passed, 0 failed\n"
 
 
+def within(new, old):
+    """Without the fields that have been added since."""
+    if isinstance(old, dict):
+        return {name: within(new[name], own) for name, own in old.items()}
+    return list(map(within, new, old)) + new[len(old) :] if isinstance(old, list) else new
+
+
 def test_json_answers_keep_every_field():
     printed = run_command("run", "program.hclp", "--format", "json", cwd=SAMPLES).stdout
     stored = (SAMPLES / "answers.jsonl").read_text("utf-8")
     olds, news = (map(json.loads, sorted(text.splitlines())) for text in (stored, printed))
     for old, new in zip(olds, news, strict=True):
-        assert {name: new[name] for name in old} == old
+        assert within(new, old) == old
 
 
 def test_pickled_values():

@@ -54,7 +54,9 @@ def check_best(seed, comparator, way):
     least = min(scored, default=[None])[0]
     found = _asked(program, way, comparator=comparator)
     assert all(_checked(program, answer, comparator) == least for answer in found)
-    assert sorted(tuple(dict(each).values()) for each in found) == sorted(v for own, v in scored if own == least)
+    assert sorted(tuple(dict(each).values()) for each in found) == sorted(
+        v for own, v in scored if own == least
+    )
 
 
 def check_top(seed, comparator, way):
@@ -81,10 +83,12 @@ def check_real(seed, comparator, way):
     scores = [oracle.score(wishes, values, comparator) for values, wishes in program.valuations()]
     try:
         with _by(way):
-            found = next(program_of(program.text).query(program.goal, comparator=comparator, point=True), None)
+            found = next(
+                program_of(program.text).query(program.goal, comparator=comparator, point=True), None
+            )
     except hclp.QueryError as error:
         is_strict = any(mark in program.text for mark in ("->", "#==>", "#<==>", "#\\/"))
-        assert is_strict and "no best" in str(error), error  # noqa: PT017
+        assert is_strict and "no best" in str(error), error
         return
     assert found is not None or not scores
     if found is not None:

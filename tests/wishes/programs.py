@@ -109,8 +109,18 @@ class Program:
             return sum(max(k - own, own - k - 1, 0) for own in (v[x] + v[y], v[y] + v[z]))
 
         forms = [
-            (f"count({atom}, [S, T, off], {relation}, {x})", relation, lambda v: [v["S"], v["T"], "off"].count(atom), x),
-            (f"count({x}, [{y}, {z}, 1], {relation}, {k})", relation, lambda v: [v[y], v[z], 1].count(v[x]), k),
+            (
+                f"count({atom}, [S, T, off], {relation}, {x})",
+                relation,
+                lambda v: [v["S"], v["T"], "off"].count(atom),
+                x,
+            ),
+            (
+                f"count({x}, [{y}, {z}, 1], {relation}, {k})",
+                relation,
+                lambda v: [v[y], v[z], 1].count(v[x]),
+                k,
+            ),
             (f"nvalue({x}, [S, T, day])", "#=", lambda v: len({v["S"], v["T"], "day"}), x),
             (f"nvalue({k}, [A, B, C])", "#=", lambda v: len({v["A"], v["B"], v["C"]}), k),
             (f"minimum({x}, [{y}, {z}, 2])", "#=", lambda v: min(v[y], v[z], 2), x),

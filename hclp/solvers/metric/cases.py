@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from hclp.engine.errors import PrologError
 from hclp.engine.terms import Term, Var, variables
 from hclp.model.distances import Target
 from hclp.model.problem import Problem, Wish
@@ -100,6 +101,8 @@ def case_of(
             case.late.setdefault(wish.level, []).append(position)
         except Undefined:
             case.required.append(Linear({}, ONE, EQUAL))
+        except PrologError as error:
+            raise PrologError(error.term, error.place or wish.place) from None
     numeric = case.unknowns()
     for waiting in state.waiting:
         relation = waiting.goal
