@@ -71,7 +71,7 @@ class Linker:
                 predicate.is_linked = True
             return (predicate.entry, *frame[1:])
 
-        return stub
+        return with_site(stub, fresh_call(predicate))
 
     def _call_by_name(self, predicate: Predicate, frame: Frame) -> Frame:
         database = self._machine.database

@@ -81,7 +81,7 @@ def test_an_answer_lists_what_it_gave_up():
         "% gave up weak Y = 1 at text:5 (2 = 1)",
         "% gave up weak X > 4 weight 2 at text:3 (1 > 4) in p(1)",
         "% gave up weak 1 = 5",
-        "% score: strong 0, medium 0, weak 4, very_weak 0",
+        "% score: strong 0, medium 0, weak 3, very_weak 0",
     ]
 
 

@@ -74,8 +74,8 @@ def test_a_later_objective_can_make_up_for_a_violation():
 
 
 def test_stronger_levels_still_cut_derivations_off():
-    text = "p(1) :- weak minimize(1). p(2) :- strong 1 = 2, endless. endless :- endless, weak maximize(1)."
-    assert answers("p(X)", text, time_limit=20) == ["X = 1."]
+    text = "p(1) :- weak minimize(1). p(2) :- strong 1 = 2, between(1, inf, N), N < 0, weak maximize(N)."
+    assert [(each["X"], each.proven) for each in program_of(text).query("p(X)", time_limit=5)] == [(1, True)]
 
 
 def test_an_objective_inside_best_leaves_a_generator_endless():
