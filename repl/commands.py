@@ -181,7 +181,7 @@ def _set(session: Session, text: str) -> None:
     if len(parts) == 2:
         settings.set(names[0], parts[1])
     session.show("".join(map(settings.line, names)))
-    if len(parts) == 1 and names[0] not in ("answers", "time_limit", "workers"):
+    if len(parts) == 1 and CHOICES[names[0]]:
         session.remark("one of " + ", ".join(CHOICES[names[0]]))
 
 

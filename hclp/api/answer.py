@@ -266,6 +266,9 @@ def _why_not_lines(why: WhyNot) -> Iterator[str]:
         else:
             yield "  it is as good" if why.verdict == "tied" else f"  it is better: {why.answer.score}"
         yield from reasons.cost_lines(why.costs, why.lost_at, why.answer.score)
+        yield from reasons.listed(
+            "there ", [str(own) for own in why.answer.objectives if own.level == why.lost_at]
+        )
         # Their instances have the other answer's values.
         gains = Counter(described(replace(soft, origin=None), None) for soft in why.gains)
         counted = [text + (f", {times} times" if times > 1 else "") for text, times in gains.items()]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from hclp.exceptions import ConversionError
 from hclp.values import unexpected
 
 MOST_DIGITS = 9999
@@ -15,8 +16,10 @@ def rounded(text: str, digits: int | None) -> str:
     """With each number that has more decimal places rounded, half to even, and marked as in ``~0.33``."""
     if digits is None:
         return text
-    if type(digits) is not int or not 0 <= digits <= MOST_DIGITS:
-        raise unexpected(f"a number of digits from 0 to {MOST_DIGITS}", digits)
+    if type(digits) is not int:
+        raise unexpected("a number of digits", digits)
+    if not 0 <= digits <= MOST_DIGITS:
+        raise ConversionError(f"expected a number of digits from 0 to {MOST_DIGITS}, found {digits}")
     import gmpy2
 
     def shortened(match: re.Match[str]) -> str:
@@ -27,6 +30,6 @@ def rounded(text: str, digits: int | None) -> str:
             return match[0]
         figures = str(abs(round(value))).zfill(digits + 1)
         whole = len(figures) - digits
-        return f"~{'-' * (value < 0)}{figures[:whole]}{'.' * bool(digits)}{figures[whole:]}"
+        return f"~{'-' * (round(value) < 0)}{figures[:whole]}{'.' * bool(digits)}{figures[whole:]}"
 
     return re.sub(f"{_QUOTED}|{_FRACTION}", shortened, text)

@@ -10,7 +10,8 @@ from hclp.engine.terms import Term, Var, make_list, variables
 from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.model.comparators import BY_NAME, Comparator, Score
 from hclp.model.distances import FALLING, NONE, UNIT, Distance
-from hclp.model.kinds import as_stated
+from hclp.model.ground import has_distance
+from hclp.model.kinds import Kind, as_stated
 from hclp.model.problem import Wish
 from hclp.stores.combinations import conjuncts
 from hclp.stores.connectives import check_leaves
@@ -50,6 +51,8 @@ def initialization(machine: Machine, hierarchy: Hierarchy, comparator: Comparato
                     check_leaves(part)
                     if is_finite_constraint(part) and not machine.database.is_overridden(part):
                         _check_integers(part)
+                if soft.kind is Kind.BY_DISTANCE and not has_distance(soft.kind, soft.constraint):
+                    machine.warn_once(("no_distance", soft.constraint), soft.place)
                 free.update(dict.fromkeys(own))
                 eligible.append(soft)
             else:

@@ -47,7 +47,7 @@ def ranked(
         first = first or solved.initialized
         solved = solved._replace(initialized=first)
         if solved.stopped or solved.doubt is not None:
-            yield solved, None
+            yield _as_next(solved) if excluded else solved, None
             return
         known = len(excluded)
         for answer in islice(answers_of(machine, solved), None if lists_ties else 1):
@@ -66,6 +66,15 @@ def _check(machine: Machine, options: Options, comparator: Comparator, hierarchy
         raise PrologError(error(("unranked", "trade_offs")).term, hierarchy.trade_offs[0].place)
     if options.solver == "houria" or needs_planner(machine, Problem(hierarchy.required, hierarchy.soft)):
         raise error(("unranked", "planner"))
+
+
+def _as_next(solved: Solved) -> Solved:
+    """That there is no best would be a puzzle, after the best has been given."""
+    parts = list(solved.parts)
+    for at, own in enumerate(parts):
+        if own.optimum.doubt is not None and own.optimum.doubt.term[1] == "no_best":
+            parts[at] = own._replace(optimum=replace(own.optimum, doubt=error(("unranked", "no_next"))))
+    return solved._replace(parts=parts)
 
 
 def _narrowed(solved: Solved, note: Notes) -> Solved:

@@ -78,6 +78,7 @@ _UNRANKED = {
     "local": "a local comparator has no score; use one that has, such as unsatisfied_weight",
     "trade_offs": "criteria and utilities leave them incomparable; use lexicographic/1 or minimize/1",
     "planner": "the planner alone gives only the best, and methods and read_only/1 are for it",
+    "no_next": "the next place has no best, as a real comes ever nearer to a bound that it must not reach",
     "best_case": "satisfied_best_case ranks only finite domains; use satisfied_weight",
 }
 _UNDECIDABLE = {

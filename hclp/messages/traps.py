@@ -12,6 +12,10 @@ _SENTENCES = {
     "use every/2 to keep them, or best/1 to solve them there",
     ("binds_constrained", 2): "the generator of {} has bound a constrained variable, in {}; "
     "let it only choose the variable, and state the constraint in the goal",
+    ("generator_constraint", 2): "the generator of {} only tests whether {} can hold, and then undoes it; "
+    "state it in the goal of every/2, or as the condition of #==> there",
+    ("no_distance", 1): "{} has no distance, so by_distance/1 only counts whether it is met; "
+    "give each bound a wish of its own, as in by_distance(X >= 8)",
     ("lambda_copies", 2): "this lambda works on a copy of {0}, so what it says of {0} is lost; "
     "write {1}/ before its parameters, as in {1}/[X]>>Goal, or use every/2",
     (

@@ -46,3 +46,19 @@ def test_a_program_may_have_its_own():
 def test_goals_are_those_of_the_calling_module():
     program = program_of(":- module(m, [p/1]). p(L) :- every(own(X), set(X, L)). own(1). set(X, [X]).")
     assert [str(answer) for answer in program.query("p(L)")] == ["L = [1]."]
+
+
+@pytest.mark.parametrize(
+    ("loop", "warns"),
+    [
+        ("every((member(X, L), X #> 1), X #= 3)", True),
+        ("collect(X, (member(X, L), required X > 1), _)", True),
+        ("collect(C, (member(X, L), C #= X + 1, C #> 2), _)", False),
+        ("every((between(1, 2, N), N #> 1), member(N, L))", False),
+        ("every(member(X, L), X #> 1)", False),
+    ],
+)
+def test_a_constraint_that_a_generator_undoes_is_warned_of(loop, warns):
+    warnings = []
+    next(program_of("", warnings).query(f"L = [_, _], L ins 1..3, {loop}"))
+    assert ["only tests whether" in each for each in warnings] == [True] * warns

@@ -2,6 +2,7 @@
 
 import pytest
 
+import hclp
 from tests.asking import answers, error_of, program_of, run_command
 
 FLATS = "flat(n, 900). flat(s, 700). flat(e, 800). flat(w, 1200). flat(s, 950)."
@@ -100,3 +101,10 @@ def test_a_point(goal, expected):
 def test_a_point_gives_up_only_what_it_misses():
     [answer] = program_of().query("weak X = 0, weak X = 10", comparator="weighted_sum", point=True)
     assert (answer["X"], [each.text for each in answer.given_up]) == (0, ["weak X = 10"])
+
+
+def test_a_later_place_with_no_best_is_not_reported_as_the_first():
+    query = program_of().query("{X >= 0, X =< 10}, weak minimize(X), strong X =< 3", top=2)
+    assert next(query)["X"] == 0
+    with pytest.raises(hclp.QueryError, match="the next place has no best"):
+        next(query)

@@ -115,3 +115,21 @@ def test_the_flags_and_the_settings():
     assert printed.count("gave up") == 21
     assert '"1/3"' in run_command("run", "-g", goal, "--digits", "2", "--format", "json").stdout
     assert run_command(input=f":set digits 2\n:set full on\n{goal}.\n").stdout.endswith(printed)
+
+
+@pytest.mark.parametrize(("wish", "warns"), [("X in 8..9", True), ("X #>= 8", False)])
+def test_by_distance_warns_where_there_is_none(wish, warns):
+    warnings = []
+    next(program_of("", warnings).query(f"X in 1..5, weak by_distance({wish})"))
+    assert ["has no distance" in each for each in warnings] == [True] * warns
+
+
+def test_why_not_shows_the_objectives_of_the_level_that_loses():
+    program = program_of("buy(M) :- member(M-P, [a-1, b-3]), weak minimize(P) named price.")
+    assert "there price: weak minimize(P) at text:1 is 3" in str(
+        next(program.query("buy(M)")).why_not("M = b")
+    )
+
+
+def test_what_rounds_to_zero_has_no_sign():
+    assert next(program_of().query("X is -1 rdiv 1000")).report(digits=2) == "X = ~0.00.\n"

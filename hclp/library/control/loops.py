@@ -53,7 +53,18 @@ class _Rounds:
             return then([own.term for own in self._found]) if holds else machine.fail()
 
         machine.choices.append((len(machine.trail), (finish,)))
+        machine.assign(machine.task, "watch", self._watch)
         return call_goal(machine, self._generator, (self._keep,))
+
+    def _watch(self, goal: Term) -> None:
+        """A constraint of the generator lasts only if it has a variable that is new in its round."""
+        machine, label = self._machine, goal[0]
+        if label.is_wish or not (own := variables(goal)) or machine.local(Suspensions).probe is not None:
+            return
+        if machine.local(Suspicions).takes((self._name, label.place)) and set(own).issubset(
+            variables(("", *self._older))
+        ):
+            machine.warn_once(("generator_constraint", String(self._name), String(label.text)), label.place)
 
     def _keep(self, _: Frame) -> Frame:
         machine, older = self._machine, self._older
