@@ -25,6 +25,7 @@ NAMES = (
     "finite",
     "ranked",
     "knapsacks",
+    "live",
     "houria_editing",
     "houria_networks",
     "growth",

@@ -19,6 +19,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from hclp.exceptions import (
+    ConflictError,
     ConversionError,
     Error,
     ExplanationError,
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from hclp.api.bound import Bound
     from hclp.api.given_up import GivenUp, Objective
     from hclp.api.highlighting import Token, is_complete
+    from hclp.api.live.live import Live
     from hclp.api.program import OPTIONS, Program, load, loads
     from hclp.api.query import Progress, Query
     from hclp.api.reasons import Explanation, Failure, Reason, RunnerUp, Sacrifice
@@ -50,6 +52,7 @@ else:
         "api.highlighting": ("Token", "is_complete"),
         "api.unsolved": ("Hierarchy", "Soft"),
         "pictures": ("Picture", "draw_front", "draw_graph"),
+        "api.live.live": ("Live",),
         "api.program": ("OPTIONS", "Program", "load", "loads"),
         "api.query": ("Progress", "Query"),
         "api.score": ("Score",),
@@ -71,6 +74,7 @@ __all__ = [
     "Answer",
     "Bound",
     "Compound",
+    "ConflictError",
     "ConversionError",
     "Criterion",
     "Error",
@@ -80,6 +84,7 @@ __all__ = [
     "GivenUp",
     "Halted",
     "Hierarchy",
+    "Live",
     "LoadError",
     "Objective",
     "Picture",

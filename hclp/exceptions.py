@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 
@@ -36,6 +37,28 @@ class LoadError(Error):
 
 class QueryError(Error):
     """A query could not be read, or raised an exception that it did not catch."""
+
+
+class ConflictError(QueryError):
+    """The required constraints of a live hierarchy would not hold, so nothing has changed.
+
+    Their conflict is sought when `failure` or the message is first read, so a drag may meet many of these.
+    """
+
+    def __init__(self, explain: Callable[[], Any]) -> None:
+        super().__init__("error: nothing has changed, because the required constraints would not hold")
+        self._explain = explain
+
+    @cached_property
+    def failure(self) -> Any:
+        """A `Failure`, or None if none was found in time."""
+        return self._explain()
+
+    def __str__(self) -> str:
+        return f"{self.args[0]}\n{self.failure or ''}".rstrip()
+
+    def __reduce__(self) -> tuple[type[QueryError], tuple[str]]:
+        return QueryError, (str(self),)
 
 
 class ConversionError(Error):

@@ -30,10 +30,8 @@ subjects of the predicate reference. Tab completes, Up and Ctrl-R recall, and
 Ctrl-C stops a query.
 """
 _LIVE = """
-The incremental planner keeps the live hierarchy. A constraint is written as in
-a program, or as weak stay(X), which prefers that X keep its value. The planner
-enforces equations and method constraints, at most one for each variable and
-with no cycle. Any other constraint is only checked against the values.
+The live hierarchy keeps a best solution while its constraints change. One is
+written as in a program, or as weak stay(X), which prefers that X keep its value.
 """
 
 
@@ -108,7 +106,7 @@ def _asked(session: Session) -> Asked:
         raise Refusal("this is about the last query, and there is none that ran without an error")
     if isinstance(session.subject, Asked):
         return session.subject
-    session.remark("the planner keeps no reasons, so this is about the exact answer:")
+    session.remark("this is about the first answer of the same constraints as a query:")
     live = session.subject
     try:
         return session.answer(live.goal(), "off", only_first=True)
@@ -202,14 +200,12 @@ def _load(session: Session, text: str) -> None:
 
 
 def _graph(session: Session, text: str) -> None:
-    drawn = _live(session).planner if _is_about_live(session) else _asked(session).answer
+    drawn = _live(session).answer if _is_about_live(session) else _asked(session).answer
     if drawn is None:
         raise Refusal("the last query has no answer to draw")
     with session.working(None):
         hclp.draw_graph(drawn).save(_path(text))
     session.remark(f"wrote {text}")
-    if _is_about_live(session) and (numbers := _live(session).unplanned):
-        session.remark(f"it lacks what the planner does not hold: constraint {', '.join(map(str, numbers))}")
 
 
 def _plot(session: Session, text: str) -> None:
@@ -245,6 +241,14 @@ def _change(session: Session, live: LiveHierarchy, change: Callable[[], str]) ->
         report = change()
     session.subject = None if live.is_empty else live
     session.show(report)
+
+
+def _start(session: Session, goal: str) -> None:
+    from .live import LiveHierarchy
+
+    with session.working(None):
+        session.live = live = LiveHierarchy(session.program, session.settings, goal)
+    _change(session, live, live.report)
 
 
 def _add(session: Session, text: str) -> None:
@@ -322,6 +326,7 @@ COMMANDS = {
         {":help": "list the commands", ":help NAME": "describe a predicate, label, option or command"},
     ),
     "quit": Command(_quit, Argument.NONE, {":quit": "leave, as halt. and Ctrl-D do"}),
+    "live": Command(_start, Argument.GOAL, {":live GOAL": "start a live hierarchy from a goal"}, True),
     "add": Command(_add, Argument.GOAL, {":add CONSTRAINT, ...": "add to the live hierarchy"}, True),
     "remove": Command(
         _remove, Argument.GOAL, {":remove N ...": "remove the constraints with these numbers"}, True
@@ -335,7 +340,7 @@ COMMANDS = {
         },
         True,
     ),
-    "plan": Command(_plan, Argument.NONE, {":plan": "show the live plan and values"}, True),
-    "solve": Command(_solve, Argument.NONE, {":solve": "give the live hierarchy's exact best answers"}, True),
+    "plan": Command(_plan, Argument.NONE, {":plan": "show the live constraints and values"}, True),
+    "solve": Command(_solve, Argument.NONE, {":solve": "give all the live hierarchy's best answers"}, True),
     "clear": Command(_clear, Argument.NONE, {":clear": "empty the live hierarchy"}, True),
 }

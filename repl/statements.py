@@ -2,16 +2,32 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from hclp import Program, Variable
+from hclp import Compound, Program, QueryError, Variable
 
 from .entries import words
 from .refusal import Refusal
-from .relations import is_call, names_in, value_of
+
+
+def is_call(term: Any, arity: int, *names: str) -> bool:
+    return isinstance(term, Compound) and term.name in names and len(term.args) == arity
+
+
+def names_in(term: Any) -> list[str]:
+    found, unread = dict[str, None](), [term]
+    while unread:
+        part = unread.pop()
+        if isinstance(part, Variable):
+            found[part.name] = None
+        unread += reversed(
+            part.args if isinstance(part, Compound) else part if isinstance(part, list) else ()
+        )
+    return list(found)
 
 
 @dataclass(eq=False)
@@ -20,14 +36,10 @@ class Statement:
 
     text: str
     level: str
-    weight: int | Fraction
+    weight: int | float | Fraction
     constraint: Any
     number: int = 0
     is_drag: bool = False
-
-    @property
-    def is_required(self) -> bool:
-        return self.level == "required"
 
     @property
     def is_stay(self) -> bool:
@@ -81,8 +93,10 @@ def _required(program: Program, text: str) -> Statement:
     return Statement(f"required ({text})" if is_loose else f"required {text}", "required", 1, term)
 
 
-def _weight(program: Program, term: Any) -> int | Fraction:
-    weight = None if names_in(term) else value_of(program, term, "=:=")
-    if not isinstance(weight, int | Fraction) or weight <= 0:
-        raise Refusal(f"expected a weight, which is a positive number, found {program.write(term)}")
-    return weight
+def _weight(program: Program, term: Any) -> int | float | Fraction:
+    term = term.args[0] if is_call(term, 2, "named") else term
+    with suppress(QueryError):
+        for answer in program.query("required Weight =:= Term, number(Weight), Weight >= 0", Term=term):
+            weight: int | float | Fraction = answer["Weight"]
+            return weight
+    raise Refusal(f"expected a weight, which is a number that is not negative, found {program.write(term)}")

@@ -19,18 +19,16 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from hclp.api.naming import variable_names
 from hclp.api.query import Query
-from hclp.api.question import Question, question_of, read_term
-from hclp.api.running import callers_own, prepare, running
+from hclp.api.question import Question, options_of, question_of, read_term
+from hclp.api.running import callers_own, prepared_machine, running
 from hclp.engine.errors import Stopped, error
 from hclp.engine.machine import Task
 from hclp.engine.terms import Var, make_list
 from hclp.exceptions import Error, LoadError, QueryError
-from hclp.library import new_machine
 from hclp.library.constraints.best import LoadOptions
 from hclp.library.environment import Environment
 from hclp.library.loading import loader
-from hclp.messages import warning_text
-from hclp.model.options import CHOICES, NUMBERS, Options
+from hclp.model.options import CHOICES, NUMBERS
 from hclp.syntax.operators import REQUIRED
 from hclp.syntax.source import Source
 from hclp.values import merged, term_of, unexpected, value_of
@@ -38,6 +36,7 @@ from hclp.values import merged, term_of, unexpected, value_of
 if TYPE_CHECKING:
     from hclp.api.answer import Answer
     from hclp.api.highlighting import Token
+    from hclp.api.live.live import Live
     from hclp.api.unsolved import Hierarchy
 
 # The options of a query and their values, the default first. Those with none take numbers.
@@ -54,17 +53,9 @@ class Program:
     def __init__(
         self, *, on_warning: Callable[[str], object] = warnings.warn, argv: Sequence[str] = ()
     ) -> None:
-        self._machine = machine = new_machine()
+        self._machine = machine = prepared_machine(on_warning)
         self._environment = machine.shared(Environment)
         self._texts = count(1)
-        prepare(machine)
-
-        def warn(warning: object) -> None:
-            text = warning_text(machine, warning)
-            with callers_own(machine):
-                on_warning(text)
-
-        machine.warn = warn
         machine.flags["argv"] = make_list(map(str, argv))
 
     def _working(self, failure: type[Error]) -> AbstractContextManager[None]:
@@ -92,7 +83,7 @@ class Program:
         machine = self._machine
         with self._working(LoadError):
             given, limits = machine.shared(LoadOptions), machine.task.limits
-            outer, given.options = given.options, _options(chosen)
+            outer, given.options = given.options, options_of(chosen)
             limits.deadline = limits.clock() + (given.options.time_limit or math.inf)
             try:
                 yield
@@ -190,6 +181,23 @@ class Program:
         question = self._question(goal, chosen, merged(given, parameters))
         return Query(self._machine, question, trace, catch_ctrl_c, explain, on_improvement)
 
+    def live(
+        self,
+        goal: str = "true",
+        given: Mapping[str, object] | None = None,
+        /,
+        *,
+        comparator: str | None = None,
+        time_limit: float | None = None,
+        workers: int | None = None,
+        **parameters: object,
+    ) -> Live:
+        """A best answer of `goal` that is kept up to date. The `time_limit` is for each change."""
+        from hclp.api.live.live import Live
+
+        chosen = {"comparator": comparator, "time_limit": time_limit, "workers": workers}
+        return Live._of(self._machine, goal, chosen, merged(given, parameters))
+
     def hierarchies(
         self,
         goal: str,
@@ -209,7 +217,7 @@ class Program:
         self, goal: str, chosen: Mapping[str, object], parameters: Mapping[str, object]
     ) -> Question:
         with self._working(QueryError):
-            return question_of(self._machine, goal, parameters, _options(chosen))
+            return question_of(self._machine, goal, parameters, options_of(chosen))
 
     def read(self, text: str) -> Any:
         """The `Value` of the term in a text, under the program's operators and levels."""
@@ -265,13 +273,6 @@ class Program:
         sink = self._environment.standard_output
         if sink.column:
             sink.write("\n")
-
-
-def _options(chosen: Mapping[str, object]) -> Options:
-    options = Options()
-    for name, value in chosen.items():
-        options = options if value is None else options.with_option((name, term_of(value, {})))
-    return options
 
 
 def _atom(name: object) -> str:

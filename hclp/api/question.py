@@ -102,3 +102,10 @@ def question_of(
     }
     goal = read.term[1] if is_compound(read.term, "?-", 1) else read.term
     return Question(copy(goal, renaming), named, given, options)
+
+
+def options_of(chosen: Mapping[str, object]) -> Options:
+    options = Options()
+    for name, value in chosen.items():
+        options = options if value is None else options.with_option((name, term_of(value, {})))
+    return options

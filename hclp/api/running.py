@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from hclp.api.naming import variable_names
@@ -15,7 +15,8 @@ from hclp.engine.machine import Machine, Task
 from hclp.engine.terms import Place, is_compound, split_list
 from hclp.exceptions import ConversionError, Error, Halted, LoadError
 from hclp.faults import fault_text
-from hclp.messages import error_text
+from hclp.library import new_machine
+from hclp.messages import error_text, warning_text
 from hclp.values import value_of
 
 
@@ -50,9 +51,18 @@ def callers_own(machine: Machine) -> Iterator[None]:
         raise cause.exception from raised
 
 
-def prepare(machine: Machine) -> None:
-    """Make a new machine ready, before a second thread can know of it."""
+def prepared_machine(on_warning: Callable[[str], object]) -> Machine:
+    """It has its lock before a second thread can know of it."""
+    machine = new_machine()
     machine.shared(_Turn)
+
+    def warn(warning: object) -> None:
+        text = warning_text(machine, warning)
+        with callers_own(machine):
+            on_warning(text)
+
+    machine.warn = warn
+    return machine
 
 
 @contextmanager

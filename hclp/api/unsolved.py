@@ -12,19 +12,17 @@ from hclp.api.running import running
 from hclp.api.tracing import hierarchy_writer
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine, Proof, Task
-from hclp.engine.terms import Number, Var, conjunction, operands
+from hclp.engine.terms import Number, Var, operands
 from hclp.exceptions import QueryError
 from hclp.hierarchy import hierarchy
 from hclp.hierarchy.best import Searches
-from hclp.hierarchy.recording import closing_goals, hierarchy_of
+from hclp.hierarchy.recording import closed_hierarchy
 from hclp.library.environment import Environment
 from hclp.model.kinds import as_stated
 from hclp.model.problem import Wish
 from hclp.model.rankings import Ranking
 from hclp.model.statements import Statement
 from hclp.stores.rationals import number
-from hclp.stores.suspensions import Suspensions
-from hclp.stores.trials import settled, trial
 from hclp.syntax.spelling import number_text
 
 
@@ -70,7 +68,9 @@ def hierarchies(machine: Machine, question: Question) -> Iterator[Hierarchy]:
             try:
                 if not proof.advance():
                     return
-                found = _closed(machine, question, count + 1)
+                levels = machine.shared(Environment).operators.levels
+                closed = closed_hierarchy(machine, count + 1, levels, question.template)
+                found = closed and _written(machine, closed, question.names)
                 task.limits.stop_now()
             except Stopped:
                 raise QueryError("error: the time limit ran out; there may be other hierarchies") from None
@@ -78,18 +78,6 @@ def hierarchies(machine: Machine, question: Question) -> Iterator[Hierarchy]:
             count, idle_since = count + 1, time.monotonic()
             yield found
             task.limits.idle += time.monotonic() - idle_since
-
-
-def _closed(machine: Machine, question: Question, count: int) -> Hierarchy | None:
-    """The hierarchy of the derivation that has just succeeded, unless its last constraints fail."""
-    with trial(machine):
-        closing = conjunction(closing_goals(machine, None))
-        if not next(settled(machine, lambda: machine.schedule(closing)), False):
-            return None
-        levels = machine.shared(Environment).operators.levels
-        undecided = machine.local(Suspensions).undecided(None)
-        own = hierarchy_of(machine, count, levels, question.template, None, undecided, ())
-    return _written(machine, own, question.names)
 
 
 def _written(machine: Machine, own: hierarchy.Hierarchy, names: dict[Var, str]) -> Hierarchy:

@@ -66,6 +66,16 @@ class Limits:
         finally:
             self.grace_ends = before
 
+    @contextmanager
+    def at_most(self, seconds: float) -> Iterator[None]:
+        """For an attempt that has another way after it, so it takes no more than half of the time left."""
+        before, now = (self.deadline, self.grace_ends, self.unproven), self.clock()
+        self.deadline = now + min(seconds, (self.deadline - now) / 2)
+        try:
+            yield
+        finally:
+            self.deadline, self.grace_ends, self.unproven = before
+
     def clock(self) -> float:
         return time.monotonic() - self.idle
 

@@ -36,7 +36,8 @@ from hclp.stores.expressions import Linearizer, NotLinear, Undefined, is_relatio
 from hclp.stores.rationals import ONE, Rational
 from hclp.stores.sizes import check_size
 from hclp.stores.snapshots import snapshot
-from hclp.stores.suspensions import Suspension, has_been_stored, newest_first
+from hclp.stores.suspensions import Suspension, Suspensions, has_been_stored, newest_first
+from hclp.stores.trials import settled, trial
 from hclp.syntax.marks import NAMED
 from hclp.syntax.operators import REQUIRED
 
@@ -313,3 +314,16 @@ def hierarchy_of(
         evidence,
         named[::-1],
     )
+
+
+def closed_hierarchy(
+    machine: Machine, number: int, levels: tuple[str, ...], template: Term
+) -> Hierarchy | None:
+    """That of a derivation which has just succeeded outside any search, unless its last constraints fail."""
+    with trial(machine):
+        closing = conjunction(closing_goals(machine, None))
+        if not next(settled(machine, lambda: machine.schedule(closing)), False):
+            return None
+        return hierarchy_of(
+            machine, number, levels, template, None, machine.local(Suspensions).undecided(None), ()
+        )

@@ -11,7 +11,7 @@ from math import isfinite
 from typing import Any, Never
 
 from . import rules
-from .expressions import Equation, Expression, describe
+from .expressions import Equation, Expression, Inequality, describe
 from .isolation import Solutions, solutions
 from .recipes import Recipe, calling
 
@@ -164,6 +164,10 @@ def methods_of(
     relation: Equation | Method | Iterable[Method], read_only: Collection[Variable]
 ) -> list[Method]:
     methods: list[Method]
+    if isinstance(relation, Inequality):
+        raise TypeError(
+            f"a Planner holds no inequality, such as {relation}; hclp.Live() does, and takes the same calls"
+        )
     if isinstance(relation, Equation):
         shape, variables, constants = relation.flatten()
         solved = solutions(shape)

@@ -13,7 +13,7 @@ from typing import Any
 Node = tuple[str, int, int]
 Shape = tuple[Node, ...]
 
-_PRECEDENCE = {"==": 0, "+": 1, "-": 1, "*": 2, "/": 2, "**": 3}
+_PRECEDENCE = {"==": 0, "<=": 0, ">=": 0, "+": 1, "-": 1, "*": 2, "/": 2, "**": 3}
 _LONGEST_TEXT = 200
 _OPERANDS_DONE = object()
 
@@ -60,6 +60,12 @@ class Expression:
     def __eq__(self, other: object) -> Equation:  # type: ignore[override]
         return Equation(self, other)
 
+    def __le__(self, other: Any) -> Inequality:
+        return Inequality("<=", self, other)
+
+    def __ge__(self, other: Any) -> Inequality:
+        return Inequality(">=", self, other)
+
 
 def _is_zero(factor: Any) -> bool:
     """What is multiplied by zero cannot be solved for, so it is left out of the equation."""
@@ -104,6 +110,24 @@ class Equation:
 
     def __repr__(self) -> str:
         return describe(*flatten(_Operation("==", self._left, self._right)))
+
+
+class Inequality:
+    """`left <= right` or `left >= right`, to be given to `hclp.Live.add`."""
+
+    __slots__ = ("_root",)
+
+    def __init__(self, operator: str, left: Expression, right: Any) -> None:
+        self._root = _Operation(operator, left, right)
+
+    def __bool__(self) -> bool:
+        raise TypeError(f"{self} has no truth value; add each side of a chain alone, or compare the .value")
+
+    def flatten(self) -> tuple[Shape, tuple[Any, ...], tuple[Any, ...]]:
+        return flatten(self._root)
+
+    def __repr__(self) -> str:
+        return repr(self._root)
 
 
 def flatten(root: _Operation) -> tuple[Shape, tuple[Any, ...], tuple[Any, ...]]:

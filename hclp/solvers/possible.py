@@ -7,12 +7,13 @@ make them, preferring values that have not been seen, and an outside solver take
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 
+from hclp.engine.errors import instantiation_error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import NIL, Term, Var, deref
+from hclp.engine.terms import NIL, Term, Var, deref, variables
 from hclp.model.comparators import BY_NAME
 from hclp.model.flat import TRUE, counted, weighted
 from hclp.model.flattening import Flattener
@@ -33,20 +34,89 @@ from hclp.stores.trials import OutOfEffort, settled, trial
 MOST_FAILURES = 300
 
 
-def possible_values(
-    machine: Machine, required: Snapshot, workers: int | None
-) -> dict[Var, list[Term]] | None:
-    """For the variables of the snapshot's term, which have finite domains. None if it has no solution."""
+def listed_values(machine: Machine, required: Snapshot, workers: int | None) -> list[list[Term]] | None:
+    """For each argument of the snapshot's term, a constant or a variable. None if it has no solution."""
     found = {}
     for part in independent_parts(required, (), ()):
         menus = _Menus(Space(machine, Problem(part.required(), ())), workers)
+        if not menus.space.domains.keys() >= menus.seen.keys():
+            raise instantiation_error()
         if not menus.fill():
             return None
         for variable, keys in menus.seen.items():
             found[variable] = [
                 value for value in menus.space.domains[variable].values() if key_of(value) in keys
             ]
-    return found
+    if not found.keys() >= set(variables(required.term)):
+        raise instantiation_error()
+    return [found[own] if isinstance(own, Var) else [own] for own in required.term[1:]]
+
+
+class Witnesses:
+    """Solutions of what is posted, and the values that the `wanted` variables are `seen` to have in them.
+
+    A search tries the `first` value of a variable first, and raises `OutOfEffort` when out of `patience`.
+    """
+
+    def __init__(
+        self, machine: Machine, cells: Mapping[Var, Cell], wanted: Iterable[Var], patience: float
+    ) -> None:
+        self._machine, self._cells, self._patience = machine, cells, patience
+        self.seen: dict[Var, set[Key]] = {variable: set() for variable in wanted}
+        self.first: Mapping[Var, Key] = {}
+        self.latest: dict[Var, Term] = {}
+        self.is_complete: Callable[[], bool] = lambda: True
+
+    def values_of(self, variable: Var) -> list[Term]:
+        if (cell := self._cells.get(variable)) is None:
+            return [deref(variable)]
+        return [value for value in cell.domain.values() if key_of(value) in self.seen[variable]]
+
+    def find_all(self) -> bool:
+        """Whether there is any solution."""
+        if not self.find_one():
+            return False
+        for variable, seen in self.seen.items():
+            for key in self._cells[variable].domain.members() if variable in self._cells else ():
+                if key not in seen:
+                    with trial(self._machine):
+                        any(self.find_one() for _ in self._given(variable, key))
+        return True
+
+    def _given(self, variable: Var, key: Key) -> Iterator[bool]:
+        return settled(self._machine, partial(self._machine.unify, variable, constant_of(key)))
+
+    def find_one(self) -> bool:
+        machine, cells, patience = self._machine, self._cells, self._patience
+        stack = [(iter([True]), list(cells))]
+        with trial(machine):
+            while stack:
+                machine.check_limits()
+                if (fits := next(stack[-1][0], None)) is None:
+                    stack.pop()
+                elif not fits:
+                    if (patience := patience - 1) < 0:
+                        raise OutOfEffort
+                elif unvalued := [own for own in stack[-1][1] if cells[own].value is None]:
+                    variable = min(unvalued, key=lambda own: cells[own].domain.size)
+                    stack.append((self._values(variable, cells[variable]), unvalued))
+                elif self.is_complete():
+                    self.latest = {variable: deref(variable) for variable in self.seen}
+                    for variable, keys in self.seen.items():
+                        keys.add(key_of(self.latest[variable]))
+                    return True
+        return False
+
+    def _values(self, variable: Var, cell: Cell) -> Iterator[bool]:
+        """True while a value is in place, and False once after each."""
+        domain, seen, first = cell.domain, self.seen.get(variable, ()), self.first.get(variable)
+        if first is not None and constant_of(first) in domain:
+            yield from self._given(variable, first)
+            yield False
+        for is_seen in (False, True):
+            for key in (own for own in domain.members() if (own in seen) == is_seen and own != first):
+                yield from self._given(variable, key)
+                yield False
 
 
 class _Menus:
@@ -59,6 +129,7 @@ class _Menus:
         """Whether there is a solution."""
         with suppress(OutOfEffort):
             return self._by_stores(MOST_FAILURES)
+        self._is_solved |= any(self.seen.values())
         return self._by_outside_solver()
 
     def _by_stores(self, patience: float) -> bool:
@@ -69,45 +140,10 @@ class _Menus:
                 cells = {
                     own: cell for own in self.space.domains if (cell := cell_of(machine, own)) is not None
                 }
-                if not self._search(cells, since, patience):
-                    continue
-                for variable in (own for own in self.seen if own in cells):
-                    for key in (
-                        own for own in cells[variable].domain.members() if own not in self.seen[variable]
-                    ):
-                        with trial(machine):
-                            any(self._search(cells, since, patience) for _ in self._given(variable, key))
+                witnesses = Witnesses(machine, cells, (), patience)
+                witnesses.seen, witnesses.is_complete = self.seen, partial(self._is_complete, since)
+                self._is_solved |= witnesses.find_all()
         return self._is_solved
-
-    def _given(self, variable: Var, key: Key) -> Iterator[bool]:
-        return settled(self._machine, partial(self._machine.unify, variable, constant_of(key)))
-
-    def _search(self, cells: dict[Var, Cell], since: object, patience: float) -> bool:
-        """For one solution, whose values are noted. Raises `OutOfEffort`."""
-        machine, stack = self._machine, [(iter([True]), list(cells))]
-        with trial(machine):
-            while stack:
-                machine.check_limits()
-                if (fits := next(stack[-1][0], None)) is None:
-                    stack.pop()
-                elif not fits:
-                    if (patience := patience - 1) < 0:
-                        raise OutOfEffort
-                elif unvalued := [own for own in stack[-1][1] if cells[own].value is None]:
-                    variable = min(unvalued, key=lambda own: cells[own].domain.size)
-                    stack.append((self._values(variable, cells[variable]), unvalued))
-                elif self._is_complete(since):
-                    self._note({variable: deref(variable) for variable in self.seen})
-                    return True
-        return False
-
-    def _values(self, variable: Var, cell: Cell) -> Iterator[bool]:
-        """True while a value is in place, and False once after each."""
-        domain, seen = cell.domain, self.seen.get(variable, ())
-        for is_seen in (False, True):
-            for key in (own for own in domain.members() if (own in seen) == is_seen):
-                yield from self._given(variable, key)
-                yield False
 
     def _is_complete(self, since: object) -> bool:
         """Whether the constraints that are not over finite domains can hold too."""

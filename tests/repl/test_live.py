@@ -4,8 +4,6 @@ from fractions import Fraction
 
 import pytest
 
-from hclp.houria import Planner
-
 BOX = ":add Right = Left + Width\n:edit Left = 10, Width = 30\n:add medium stay(Width), weak stay(Left)\n"
 
 
@@ -18,10 +16,10 @@ def last_table(printed):
     return {int(n): state for n, state in re.findall(r"^% [ *] ?(\d+)  .*?  +(\S.*)$", printed, re.MULTILINE)}
 
 
-def test_a_drag_changes_the_plan_and_the_values(typed):
+def test_a_drag_changes_the_table_and_the_values(typed):
     printed = typed(BOX + ":edit Right = 70\n")
     assert values(printed)[-1] == "Right = 70, Left = 40, Width = 30."
-    assert last_table(printed)[1] == "computes Left from Right, Width"
+    assert last_table(printed) == {1: "holds", 2: "holds", 4: "holds", 5: "moved"}
     assert "% Right was 40, Left was 10\n" in printed
 
 
@@ -35,39 +33,42 @@ def test_a_drag_outweighs_its_level_but_not_a_required_constraint(typed):
     assert values(printed)[-1] == "X = 7, Y = 2."
 
 
-def test_one_change_does_not_plan_the_hierarchy_again(typed, monkeypatch):
-    replanned = []
-    monkeypatch.setattr(Planner, "_replan", lambda planner, seeds: replanned.extend(seeds))
+def test_a_long_hierarchy_shows_only_its_changes(typed):
     chain = "".join(f":add X{n + 1} = X{n} + 1\n" for n in range(20))
     printed = typed(chain + ":add strong X0 = 5\n:plan\n")
     assert values(printed)[-1].endswith("X20 = 25.")
     assert "only the changes are shown" in printed
-    assert replanned == []
 
 
-def test_what_the_planner_cannot_hold_is_checked_and_solved_exactly(typed):
-    printed = typed(":add X + Y = 10, X - Y = 2, weak X > 7\n:solve\n:remove 1\n")
-    assert "fits no graph: does not hold" in printed
-    assert "only checked: holds" in printed
-    assert "these values are not a solution: see required constraint 2" in printed
-    assert values(printed)[1] == "X = 6, Y = 4."
-    assert last_table(printed)[2].startswith("computes")
+def test_cycles_inequalities_and_objectives_are_solved(typed):
+    printed = typed(
+        ":add X + Y = 10, X - Y = 2, weak X > 7 named big, weak Y = 1 weight 0\n:solve\n"
+        ":edit 1 X + Y >= 20\n:add strong minimize(X)\n:edit X = -5\n"
+    )
+    assert values(printed)[:2] == ["X = 6, Y = 4."] * 2
+    assert values(printed)[-1] == "X = 11, Y = 9."
+
+
+def test_it_starts_from_a_goal(typed):
+    printed = typed(
+        ":live member(N, [1, 2]), required W * N = T, required W >= 5, weak N = 2\n:edit T = 20\n:edit T = 8\n"
+    )
+    assert values(printed)[1:] == ["N = 2, W = 10, T = 20.", "N = 1, W = 8, T = 8."]
+    assert "% gave up weak N = 2" in printed
 
 
 @pytest.mark.parametrize(
     ("entry", "message"),
     [
-        (":add Left = 0, Width = 5, Right = 9", "cannot all hold:\n    1  required Right = Left + Width\n"),
-        (":add Left > 3, Left < 2", "cannot all hold:\n  new  required Left > 3\n  new  required Left < 2\n"),
-        (":add Q = 1 / (Left - 10)", "divide by zero"),
-        (":edit Left = red", "no number"),
+        (":add Left = 0, Width = 5, Right = 9", "cannot all hold:\n%   required Right = Left + Width"),
+        (":add Left > 3, Left < 2", "cannot all hold:\n%   required Left > 3"),
         (":edit Top = 1", "has no variable Top"),
         (":edit Left > 1", "expected :edit VARIABLE = VALUE"),
         (":edit 9 weak Left = 1", "there is no constraint 9"),
         (":remove 1 9", "there is no constraint 9"),
         (":remove Left", "expected the numbers"),
         (":add wek Left = 1", "wek is not a level"),
-        (":add weak Left = 1 weight 0", "expected a weight"),
+        (":add weak Left = 1 weight -1", "expected a weight"),
         (":add weak nosuch(Left)", "unknown procedure nosuch/1"),
         (":add weak Left = _", "needs a name"),
         (":add weak X", "expected a constraint"),
@@ -99,18 +100,18 @@ def test_functions_terms_and_methods(typed, tmp_path):
     assert "% rounded: R\n" in printed
 
 
-def test_the_plan_follows_the_comparator_and_the_levels(typed):
+def test_it_follows_the_comparator_and_the_levels(typed):
     printed = typed(
         ":add S = A + B, S = 10, weak A = 1 weight 5, weak B = 2, weak C = 3, C = A\n"
         ":set comparator least_squares\n:plan\nlevels([law]).\n:plan\n:remove 3 4 5\n:add law A = 4\n"
     )
-    assert "does not follow least_squares" in printed
+    assert values(printed)[1] == "S = 10, A = 16r7, B = 54r7, C = 16r7."
     assert ":remove 3 4 5\n" in printed
     assert values(printed)[-1] == "S = 10, A = 4, B = 6, C = 4."
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_every_enforced_equation_holds_at_the_values_shown(typed, seed):
+def test_every_equation_said_to_hold_holds_at_the_values_shown(typed, seed):
     chance, entries = random.Random(seed), []
     for step in range(1, 13):
         a, b, c = chance.sample("ABCDE", 3)
@@ -121,7 +122,7 @@ def test_every_enforced_equation_holds_at_the_values_shown(typed, seed):
         )
     enforced, checked = [], 0
     for line in typed("\n".join(entries)).splitlines():
-        enforced += re.findall(r"\d  \w+ (\w = .*?)(?: weight \d+)?(?: \(drag\))?  +(?:computes|sets)", line)
+        enforced += re.findall(r"\d  \w+ (\w = .*?)(?: weight \d+)?(?: \(drag\))?  +holds", line)
         if values(line):
             shown = {n: Fraction(v.replace("r", "/")) for n, v in re.findall(r"(\w) = ([^,]+)", line[:-1])}
             assert all(eval(equation.replace("=", "=="), {}, shown) for equation in enforced)
@@ -129,7 +130,7 @@ def test_every_enforced_equation_holds_at_the_values_shown(typed, seed):
     assert checked > 20
 
 
-def test_the_plan_stays_the_subject_after_why(typed, tmp_path):
+def test_it_stays_the_subject_after_why(typed, tmp_path):
     steps = [":add Y = X * Z, weak stay(X)", ":graph a.dot", ":why", ":why not nothing(X)", ":graph b.dot"]
     assert "error" in typed("\n".join(steps))
     assert (tmp_path / "a.dot").read_text() == (tmp_path / "b.dot").read_text()

@@ -114,7 +114,7 @@ def test_make_loads_what_has_changed(typed, tmp_path):
         ("lunch(D).\n:why not D = steak.", "strong"),
         ("{X > 3, Y = 1, X < 2}.\n:why", "X < 2"),
         (":set explain on\nlunch(D).", "strong Price =< 10"),
-        (":add strong X = 1, weak X = 2\n:why", "the exact answer"),
+        (":add strong X = 1, weak X = 2\n:why", "the same constraints as a query"),
         ("lunch(D).\n:hierarchies", "% hierarchy 2:\n%   required D = salad\n"),
         (":hierarchies between(1, inf, X), weak X = 1", "% stopped after 10 hierarchies; there are more\n"),
         (":hierarchies fail.", "no hierarchy"),
@@ -167,7 +167,7 @@ def test_pictures(asked, tmp_path):
     printed = asked(
         ":add Y = X + 1, weak X > 2, weak Y = 7\n:graph live plan.dot\nlunch(D).\n:graph 'g.svg'."
     )
-    assert "does not hold: constraint 2\n" in printed
+    assert "wrote live plan.dot" in printed
     assert "Y = 7" in (tmp_path / "live plan.dot").read_text()
     assert "<svg" in (tmp_path / "g.svg").read_text()
 

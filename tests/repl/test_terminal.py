@@ -103,7 +103,7 @@ def test_clauses_can_be_typed_and_pasted(start):
         (
             "\x1b[200~double(4, A).\n:add weak B = 3\ndouble(5, C).\x1b[201~\r",
             "A = 8.",
-            "sets B",
+            "holds",
             "C = 10.",
             "?-",
         ),

@@ -71,13 +71,12 @@ def possible_values(machine: Machine, items: Term, lists: Term) -> bool:
     copied = snapshot(("", *scalars(items)), machine.local(Suspensions).undecided(None))
     search = machine.local(Searches).current
     with machine.task.journal.paused() if machine.task.journal else nullcontext():
-        found = possible.possible_values(
+        found = possible.listed_values(
             machine, copied, (search or machine.shared(LoadOptions)).options.workers
         )
     if found is None:
         return False
-    menus = (found[item] if isinstance(item, Var) else [item] for item in copied.term[1:])
-    return machine.unify(lists, make_list(map(make_list, menus)))
+    return machine.unify(lists, make_list(map(make_list, found)))
 
 
 def _domain(machine: Machine, term: Term) -> Domain:

@@ -44,6 +44,7 @@ class _Rounds:
         self._older = {variable: self._older[variable] for variable in older}
         self._recorded, self._height = machine.recorded, len(machine.choices)
         self._found: list[Snapshot] = []
+        self._outer_watch = machine.task.watch
 
     def start(self, then: Callable[[list[Term]], Frame]) -> Frame:
         machine = self._machine
@@ -59,6 +60,8 @@ class _Rounds:
     def _watch(self, goal: Term) -> None:
         """A constraint of the generator lasts only if it has a variable that is new in its round."""
         machine, label = self._machine, goal[0]
+        if self._outer_watch is not None:
+            self._outer_watch(goal)
         if label.is_wish or not (own := variables(goal)) or machine.local(Suspensions).probe is not None:
             return
         if machine.local(Suspicions).takes((self._name, label.place)) and set(own).issubset(

@@ -1,0 +1,212 @@
+"""A region of finite domains, whose goal's constraints stay posted from one change to the next.
+
+So do the conflicts that have been found among the other statements. The cheapest wishes to give up that
+break every known conflict are a lower bound, and the optimum as soon as the rest can hold together.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+
+from hclp.engine.machine import Task
+from hclp.engine.terms import Term, Var, deref, new_var
+from hclp.live.hitting import cheapest_hitting_set, members
+from hclp.live.statements import Result, Setting, Statement, instance
+from hclp.model.distances import NONE, UNIT
+from hclp.solvers.possible import MOST_FAILURES, Witnesses
+from hclp.stores.equal_numbers import key_of
+from hclp.stores.expressions import is_relation
+from hclp.stores.finite.store import cell_of
+from hclp.stores.finite.vocabulary import is_finite_constraint
+from hclp.stores.methods import read_only_variables
+from hclp.stores.posting import holds, post
+from hclp.stores.rationals import ZERO, Rational
+from hclp.stores.snapshots import Snapshot, Waiting
+from hclp.stores.trials import OutOfEffort, settled, trial
+
+MOST_STATEMENTS = 200
+_MOST_CORES = 5000
+
+# A statement with the values of its parameters.
+Fact = tuple[Statement, tuple[Term, ...]]
+
+
+def base_of(statements: Iterable[Statement]) -> tuple[Statement, ...]:
+    return tuple(
+        own
+        for own in statements
+        if own.is_base
+        and not own.parameters
+        and isinstance(own.stated, Waiting)
+        and own.stated.kind.needs_search
+    )
+
+
+class FiniteRegion:
+    """`last` is the committed solution, whichever solver found it. Its methods may raise `OutOfEffort`."""
+
+    def __init__(self, setting: Setting, base: Sequence[Statement]) -> None:
+        self._setting, self._machine, self._task = setting, setting.machine, Task()
+        self._base = set(base)
+        self._copies = {variable: new_var() for own in base for variable in own.unknowns}
+        self._cores: list[frozenset[Fact]] = []
+        self._terms: dict[Fact, Term] = {}
+        self.last: Mapping[Var, Term] | None = None
+        # How many changes in a row have had to go to the other solvers.
+        self.overruns = 0
+        waiting = (own.stated for own in base if isinstance(own.stated, Waiting))
+        required = Snapshot(
+            "", (), tuple(own._replace(goal=instance(own.goal, self._copies)) for own in waiting)
+        )
+        with self._inside():
+            is_posted = next(settled(self._machine, partial(required.impose, self._machine)), False)
+            cells = {own: cell_of(self._machine, own) for own in self._copies.values()}
+        self._cells = {own: cell for own, cell in cells.items() if cell is not None}
+        self._is_finite = is_posted and all(
+            not isinstance(deref(own), Var) if cell is None else cell.domain.size < math.inf
+            for own, cell in cells.items()
+        )
+
+    @contextmanager
+    def _inside(self) -> Iterator[None]:
+        self._task.limits = self._machine.task.limits
+        outer = self._machine.switch(self._task)
+        try:
+            yield
+        finally:
+            self._machine.switch(outer)
+
+    def takes(self, statements: Iterable[Statement]) -> bool:
+        others = [own for own in statements if own not in self._base]
+        return self._is_finite and len(others) <= MOST_STATEMENTS and all(map(self._takes, others))
+
+    def _takes(self, statement: Statement) -> bool:
+        wish, constraint = statement.wish, statement.constraint
+        return (
+            (is_relation(constraint) or is_finite_constraint(constraint))
+            and not (wish is not None and self._setting.comparator.measures(wish))
+            and not read_only_variables(constraint)
+            and all(own in self._copies for own in statement.unknowns)
+        )
+
+    def _facts(self, statements: Iterable[Statement], parameters: Mapping[Var, Term]) -> list[Fact]:
+        others = (own for own in statements if own not in self._base)
+        facts = [(own, tuple(parameters[each] for each in own.parameters)) for own in others]
+        given = {**self._copies, **parameters}
+        self._terms = {fact: instance(fact[0].constraint, given) for fact in facts}
+        return facts
+
+    def _add(self, facts: Iterable[Fact]) -> bool:
+        """They stay posted, until an enclosing trial ends. After a failure nothing has changed."""
+        machine = self._machine
+        machine.check_limits()
+        terms = map(self._terms.__getitem__, facts)
+        return next(settled(machine, lambda: all(post(machine, own, None, True) for own in terms)), False)
+
+    def _solution(self, near: Mapping[Var, Term]) -> dict[Var, Term] | None:
+        witnesses = Witnesses(self._machine, self._cells, self._copies.values(), MOST_FAILURES)
+        witnesses.first = {own: key_of(near[each]) for each, own in self._copies.items() if each in near}
+        if not witnesses.find_one():
+            return None
+        return {each: witnesses.latest[own] for each, own in self._copies.items()}
+
+    def possible(
+        self, statements: Iterable[Statement], parameters: Mapping[Var, Term]
+    ) -> dict[Var, list[Term]] | None:
+        required = self._facts((own for own in statements if own.wish is None), parameters)
+        with self._inside(), trial(self._machine):
+            witnesses = Witnesses(self._machine, self._cells, self._copies.values(), MOST_FAILURES)
+            if not (self._add(required) and witnesses.find_all()):
+                return None
+            return {each: witnesses.values_of(own) for each, own in self._copies.items()}
+
+    def solve(
+        self, statements: Iterable[Statement], parameters: Mapping[Var, Term], near: Mapping[Var, Term]
+    ) -> Result | None:
+        facts = self._facts(statements, parameters)
+        self._cores = [core for core in self._cores[-_MOST_CORES:] if core <= self._terms.keys()]
+        costs = self._costs(facts)
+        required, soft = (
+            [own for own in facts if own not in costs],
+            sorted(costs, key=lambda own: -costs[own]),
+        )
+        bits = {own: 1 << position for position, own in enumerate(soft)}
+        best: tuple[Rational, Mapping[Var, Term] | None, list[Fact]] = (math.inf, None, [])
+        found = self.last
+        with self._inside():
+            while True:
+                if found is not None:
+                    given = {**found, **parameters}
+                    unmet = [
+                        own for own in facts if not holds(self._machine, instance(own[0].constraint, given))
+                    ]
+                    if (cost := sum(costs.get(own, math.inf) for own in unmet)) < best[0]:
+                        best = cost, found, unmet
+                masks = [sum(bits.get(own, 0) for own in core) for core in self._cores]
+                skipped = cheapest_hitting_set(
+                    masks, [costs[own] for own in soft], best[0], self._machine.poll
+                )
+                if skipped is None:
+                    break
+                kept = [soft[position] for position in members((1 << len(soft)) - 1 & ~skipped)]
+                found = self._attempt(required, kept, near)
+        if best[1] is None:
+            return None
+        judged = (
+            (wish, UNIT if own in best[2] else NONE) for own in soft if (wish := own[0].wish) is not None
+        )
+        score = self._setting.comparator.score((NONE,) * len(self._setting.levels), judged)
+        return Result(best[1], frozenset(own[0] for own in best[2]), score)
+
+    def _costs(self, facts: Sequence[Fact]) -> dict[Fact, Rational]:
+        """Whole numbers, of which each outweighs all those of the weaker levels."""
+        wishes = {own: wish for own in facts if (wish := own[0].wish) is not None}
+        weights = {own: self._setting.comparator.weight(wish) for own, wish in wishes.items()}
+        scale, costs = math.lcm(*(int(own.denominator) for own in weights.values())), dict[Fact, Rational]()
+        for level in reversed(range(len(self._setting.levels))):
+            unit = scale * (sum(costs.values(), ZERO) + 1)
+            costs |= {own: int(weights[own] * unit) for own, wish in wishes.items() if wish.level == level}
+        return costs
+
+    def _attempt(
+        self, required: list[Fact], soft: list[Fact], near: Mapping[Var, Term]
+    ) -> dict[Var, Term] | None:
+        """A solution with as many of them as come easily. Each that does not shows a new conflict."""
+        accepted, refused = list[Fact](), list[tuple[Fact, int]]()
+        with trial(self._machine):
+            for fact in (*required, *soft):
+                if self._add([fact]):
+                    accepted.append(fact)
+                else:
+                    refused.append((fact, len(accepted)))
+            found = self._solution(near)
+        for fact, count in refused:
+            with trial(self._machine):
+                others = self._conflict(accepted[:count], lambda: True) if self._add([fact]) else []
+            self._cores.append(frozenset([fact, *others]))
+        if found is None:
+            self._cores.append(frozenset(self._conflict(accepted, lambda: self._solution(near) is not None)))
+        return found
+
+    def _conflict(self, facts: list[Fact], is_solvable: Callable[[], bool]) -> list[Fact]:
+        """Junker's QuickXplain: a minimal part of some facts that cannot hold with what is posted."""
+
+        def needed(posted: list[Fact], others: list[Fact]) -> list[Fact]:
+            with trial(self._machine):
+                if not (self._add(posted) and is_solvable()):
+                    return []
+                if len(others) <= 1:
+                    return others
+                first, second = others[: len(others) // 2], others[len(others) // 2 :]
+                later = needed(first, second)
+                return needed(later, first) + later
+
+        core = needed([], facts)
+        # The order of posting can matter to propagation, though hardly ever.
+        with trial(self._machine):
+            if self._add(core) and self._solution({}) is not None:
+                raise OutOfEffort
+        return core

@@ -1,0 +1,131 @@
+"""A region that nothing incremental takes: it is solved as a query's hierarchy is, whenever it changes."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from hclp.engine.copying import substitute
+from hclp.engine.errors import PrologError, Stopped
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Term, Var, is_ground, is_number
+from hclp.hierarchy.answers import answers_of, hurried_answer
+from hclp.hierarchy.best_desirable import Competition
+from hclp.hierarchy.hierarchy import Hierarchy
+from hclp.hierarchy.trace import Trace
+from hclp.live.statements import Result, Setting, Statement
+from hclp.model.kinds import Kind
+from hclp.model.problem import Problem, Wish
+from hclp.solvers.planner.graphs import needs_planner
+from hclp.stores.linear import Linear
+from hclp.stores.rationals import ONE
+from hclp.stores.snapshots import Snapshot, Waiting, snapshot
+from hclp.stores.suspensions import Suspensions
+from hclp.stores.trials import settled, trial
+
+# Being near the last values is a further level, which may be far harder than the others.
+_SECONDS_TO_BE_NEAR = 1.0
+
+
+def impose(machine: Machine, statements: Iterable[Statement], parameters: Mapping[Var, Term]) -> bool:
+    """Post the required ones on their own variables, and bind the parameters of all."""
+    statements = list(statements)
+    pairs = [(own, parameters[own]) for statement in statements for own in statement.parameters]
+    pairs += (own.constraint[1:] for own in statements if own.stated is None)
+    linear = tuple(own.stated for own in statements if isinstance(own.stated, Linear))
+    waiting = tuple(own.stated for own in statements if isinstance(own.stated, Waiting))
+    return all(machine.unify(*pair) for pair in pairs) and Snapshot("", linear, waiting).impose(machine)
+
+
+def posted(
+    machine: Machine, statements: Iterable[Statement], parameters: Mapping[Var, Term], term: Term
+) -> Snapshot | None:
+    """A copy of the term under the required statements. None if posting them fails."""
+    suspensions = machine.local(Suspensions)
+    with trial(machine):
+        since = suspensions.uncertain
+        if next(settled(machine, partial(impose, machine, statements, parameters)), False):
+            return snapshot(term, suspensions.undecided(since))
+    return None
+
+
+def solved_anew(
+    setting: Setting,
+    statements: Sequence[Statement],
+    parameters: Mapping[Var, Term],
+    shown: Collection[Var],
+    last: Mapping[Var, Term],
+) -> Result | None:
+    """The variables that are `shown` are given values, and near their `last` ones."""
+    machine, depth = setting.machine, len(setting.levels)
+    every = list(dict.fromkeys(own for statement in statements for own in statement.unknowns))
+    wanted = [own for own in every if own in shown]
+    wishes = [own for own in statements if own.wish is not None]
+    term = ("", ("values", *wanted), ("", *every), *(own.constraint for own in wishes))
+    if (copied := posted(machine, statements, parameters, term)) is None:
+        return None
+    required = copied._replace(term=copied.term[1])
+    soft = tuple(
+        own.wish._replace(constraint=constraint)
+        for own, constraint in zip(wishes, copied.term[3:], strict=True)
+        if own.wish is not None
+    )
+    is_planned = needs_planner(machine, Problem(required, soft))
+    near = tuple(
+        Wish(
+            ("=", own, value),
+            depth,
+            ONE,
+            kind=Kind.BY_DISTANCE if is_number(value) and not is_planned else Kind.COMPARED,
+        )
+        for variable, own in zip(wanted, required.term[1:], strict=True)
+        if not is_ground(own) and (value := last.get(variable)) is not None and is_ground(value)
+    )
+
+    def best(more: tuple[Wish, ...]) -> Result | None:
+        hierarchy = Hierarchy(1, (*setting.levels, "near"), tuple(wanted), required, soft + more, ())
+        return _best(setting, hierarchy, dict(zip(every, copied.term[2][1:], strict=True)), wishes)
+
+    nearest = None
+    if near:
+        with suppress(PrologError, Stopped), machine.task.limits.at_most(_SECONDS_TO_BE_NEAR):
+            if (nearest := best(near)) is None or nearest.is_proven:
+                return nearest
+    plain = best(())
+    return (
+        nearest._replace(is_proven=plain.is_proven)
+        if nearest and plain and nearest.score <= plain.score
+        else plain
+    )
+
+
+def _best(
+    setting: Setting, hierarchy: Hierarchy, copies: Mapping[Var, Term], wishes: Sequence[Statement]
+) -> Result | None:
+    machine, options = setting.machine, replace(setting.options, point="true")
+    competition = Competition(machine, options, setting.comparator, Trace())
+    with trial(machine):
+        solved = competition.alone(hierarchy)
+        if solved is None and competition.stopped is None:
+            return None
+        stopped = competition.stopped or (solved and solved.stopped)
+        answer = solved and (
+            hurried_answer(machine, solved, options)
+            if stopped
+            else next(answers_of(machine, solved, options), None)
+        )
+    if solved is None or not answer:
+        raise Stopped(stopped or "time_limit")
+    note = answer.notes[-1]
+    terms = note.instance(("", *copies.values()))
+    if not answer.valuations.waiting and not answer.valuations.linear:
+        terms = substitute(terms, {}, lambda _: 0)
+    return Result(
+        dict(zip(copies, terms[1:], strict=True)),
+        frozenset(wishes[position] for position in note.unmet if position < len(wishes)),
+        solved.score[:-1],
+        not stopped,
+        note.by_planner_alone,
+    )

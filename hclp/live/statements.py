@@ -1,0 +1,110 @@
+"""A hierarchy taken apart into statements, which can be added and removed one by one."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hclp.engine.copying import substitute
+from hclp.engine.errors import PrologError
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Term, Var, is_number, variables
+from hclp.hierarchy.hierarchy import Hierarchy
+from hclp.model.comparators import Comparator, Score
+from hclp.model.options import Options
+from hclp.model.problem import Wish
+from hclp.stores.expressions import NotLinear, Undefined, is_arithmetic_relation, linear_term, piecewise
+from hclp.stores.linear import AT_LEAST, EQUAL, Linear
+from hclp.stores.methods import read_only_variables
+from hclp.stores.snapshots import Waiting
+
+
+class Setting(NamedTuple):
+    """What all the parts of one live hierarchy share."""
+
+    machine: Machine
+    options: Options
+    comparator: Comparator
+    levels: tuple[str, ...]
+
+
+@dataclass(eq=False)
+class Statement:
+    """`stated` is a wish, a required constraint, or None if the two sides of `constraint` are to be unified.
+
+    It has a `linear` form if the simplex can hold it. One that `is_base` is the goal's own.
+    """
+
+    constraint: Term
+    stated: Wish | Linear | Waiting | None
+    linear: Linear | None
+    unknowns: list[Var]
+    parameters: list[Var]
+    is_base: bool
+
+    @property
+    def wish(self) -> Wish | None:
+        return self.stated if isinstance(self.stated, Wish) else None
+
+
+class Result(NamedTuple):
+    """The best valuation of a region."""
+
+    values: Mapping[Var, Term]
+    unmet: frozenset[Statement]
+    score: Score
+    is_proven: bool = True
+    by_planner_alone: bool = False
+
+
+def instance(term: Term, values: Mapping[Var, Term]) -> Term:
+    return substitute(term, {}, lambda own: values.get(own, own))
+
+
+def statements_of(
+    comparator: Comparator, hierarchy: Hierarchy, parameters: Container[Var], *, is_base: bool
+) -> Iterator[Statement]:
+    stated: Linear | Waiting | Wish
+    for stated in hierarchy.required.linear:
+        yield _statement(linear_term(stated), stated, stated, parameters, is_base)
+    for stated in hierarchy.required.waiting:
+        yield _statement(stated.goal, stated, None, parameters, is_base)
+    for stated in hierarchy.soft:
+        linear = _linear(stated.constraint) if comparator.measures(stated) else None
+        yield _statement(stated.constraint, stated, linear, parameters, is_base)
+
+
+def unifying(left: Term, right: Term, parameters: Container[Var]) -> Statement:
+    is_numeric = all(isinstance(side, Var) or is_number(side) for side in (left, right))
+    return _statement(
+        ("=", left, right), None, _linear(("=", left, right)) if is_numeric else None, parameters, False
+    )
+
+
+def _statement(
+    constraint: Term,
+    stated: Wish | Linear | Waiting | None,
+    linear: Linear | None,
+    parameters: Container[Var],
+    is_base: bool,
+) -> Statement:
+    every = variables(constraint)
+    return Statement(
+        constraint,
+        stated,
+        linear if linear is not None and linear.relation in (EQUAL, AT_LEAST) else None,
+        [own for own in every if own not in parameters],
+        [own for own in every if own in parameters],
+        is_base,
+    )
+
+
+def _linear(constraint: Term) -> Linear | None:
+    if not is_arithmetic_relation(constraint) or read_only_variables(constraint):
+        return None
+    try:
+        read = piecewise(constraint)
+    except (NotLinear, Undefined, PrologError):
+        return None
+    return None if read.maxima else read.linear

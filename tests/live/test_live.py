@@ -1,0 +1,202 @@
+"""What the property test does not reach: the two faces, what is kept, and what is refused."""
+
+import gc
+import pickle
+import random
+from fractions import Fraction
+
+import pytest
+
+import hclp
+from hclp import Compound
+from hclp.houria import Method, Planner, Strength
+from tests.asking import program_of
+
+ROW = """
+:- comparator(weighted_sum).
+row(N, T, Ws) :- numlist(1, N, Is), foldl(widget, Is, Ws, 0, End), required End =< T, medium End = T.
+widget(I, W, Left, Right) :- required W >= 0, strong W >= 20, weak W = 50 weight I, required Right = Left + W.
+"""
+SHOP = """
+car([colour-C, doors-D]) :- C in [red, blue, green], D in 2..5, C #= red #==> D #= 2, C #= green #==> D #> 3.
+"""
+
+
+def test_the_rules_run_once_unless_they_compute_with_a_parameter():
+    program, calls = program_of(ROW), []
+    program.add_predicate("note", 0, lambda: calls.append(1) or True, pure=True)
+    live = program.live("note, row(N, T, Ws)", N=2, T=100)
+    calls.clear()
+    live.set(T=60)
+    assert (live["Ws"], calls) == ([20, 40], [])
+    live.set(N=3, T=160)
+    assert (live["Ws"], dict(live)) == ([60, 50, 50], {"Ws": [60, 50, 50]})
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "p(T, X) :- T > 5 -> X = big ; X = small.",
+        "p(T, X) :- ( required T > 5 -> X = big ; X = small ).",
+        "p(T, big) :- required T > 5, !. p(_, small).",
+        "w(T) :- {T > 5}. p(T, big) :- w(T), !. p(_, small).",
+        "w(T) :- {T > 5}. p(T, X) :- \\+ w(T) -> X = small ; X = big.",
+        "w(T) :- {T > 5}. p(T, X) :- findall(big, w(T), L), append(L, [small], [X|_]).",
+        "p(T, X) :- {Y >= 0, Y =< T}, ( Y = 6 -> X = big ; X = small ).",
+        "p(T, X) :- {Y = T - 9}, ( Y = 0 -> X = big ; X = small ).",
+        "p(9, big) :- !. p(_, small).",
+        "p(T, X) :- T == 9 -> X = big ; X = small.",
+        "p(T, X) :- catch((T > 5, X = big), _, fail) -> true ; X = small.",
+        "p(T, X) :- msort([5-small, T-big], [_, _-X]).",
+        "p(T, X) :- maplist([Y]>>({Y =< T, Y >= 6}), [_]), X = big. p(_, small) :- weak fail.",
+        "p(T, X) :- {T >= 5, U = T - 5}, p(U, _), X = big. p(T, small) :- {T < 5}.",
+    ],
+)
+def test_a_rule_that_looks_at_a_parameter_sees_its_value(rules):
+    live = program_of(rules).live("p(T, X)", T=9)
+    for total, expected in [(9, "big"), (2, "small"), (9, "big")]:
+        live.set(T=total)
+        assert live["X"] == expected
+
+
+def test_among_equally_good_values_it_stays_near_the_last():
+    live = program_of().live("required A + B = T, required A >= 0, required B >= 0", T=10)
+    with live.edit("A") as edit:
+        edit.set(7)
+    assert (live["A"], live["B"]) == (7, 3)
+    live.set(T=11)
+    assert abs(live["A"] - 7) + abs(live["B"] - 3) == 1
+
+
+def test_a_rejected_change_names_its_conflict_and_changes_nothing():
+    live = program_of(ROW).live("row(2, T, [A, B])", T=100)
+    live.add("A >= 30")
+    with pytest.raises(hclp.ConflictError, match="required A >= 30 at live:1") as raised, live.batch():
+        live.add("strong B = 1")
+        live.set(T=10)
+    assert "End =< T" in str(pickle.loads(pickle.dumps(raised.value)))
+    assert (live["T"], live["A"], live["B"], live.given_up) == (100, 50, 50, ())
+    live.set(T=90)
+    assert (live["A"], live["B"]) == (40, 50)
+
+
+def test_adding_and_removing_restores_the_score_and_explains():
+    live = program_of(ROW).live("row(2, T, Ws)", T=90)
+    score, handle = live.score, live.add("nth1(1, Ws, W), strong W >= 60")
+    assert live["Ws"] == [60, 30]
+    assert "strong W >= 60 at live:1" in str(live.explain())
+    live.remove(handle)
+    assert live.score == score
+
+
+def test_a_configurator_lists_what_is_left_and_follows_wishes():
+    live = program_of(SHOP).live("car(Car), Car = [_-Colour, _-Doors], weak Doors = 2")
+    click = live.add("Doors #> 2")
+    assert live.possible("Car") == [
+        Compound("-", ("colour", ["blue", "green"])),
+        Compound("-", ("doors", [3, 4, 5])),
+    ]
+    live.add("strong Colour = C", C="red")
+    assert [own.level for own in live.given_up] == ["weak", "strong"]
+    live.remove(click)
+    assert (live["Colour"], live["Doors"], live.possible("Doors")) == ("red", 2, [2, 3, 4, 5])
+
+
+@pytest.mark.parametrize("count", [3, 40])
+def test_what_is_possible_is_so_in_some_derivation(count):
+    live = program_of().live(f"between(1, {count}, N), required N =< T, weak N = 2", T=2)
+    assert (live["N"], live.possible("N")) == (2, [1, 2])
+
+
+def test_python_relations_methods_and_stays():
+    live = hclp.Live()
+    width, height, area, text = (live.variable(name, 30) for name in ("width", "height", "area", "text"))
+    live.add(width >= 20)
+    live.add(height == width / 3, Strength.MEDIUM, name="shape")
+    live.add(area == width * height)
+    live.add(Method(width, text, lambda own: f"{own} px"))
+    with live.edit(width) as edit:
+        edit.set(-1659)
+    assert [own.value for own in (width, height, area, text)] == [
+        20,
+        Fraction(20, 3),
+        Fraction(400, 3),
+        "20 px",
+    ]
+    live.stay(height, Strength.STRONG)
+    live.add(width >= 50)
+    assert (height.value, [own.name for own in live.given_up]) == (Fraction(20, 3), ["shape"])
+
+
+def test_a_planner_points_to_live():
+    planner = Planner()
+    with pytest.raises(TypeError, match=r"hclp\.Live"):
+        planner.add(planner.variable("width") >= 20)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda live: live.add("strong Lefft >= 1"), "has no variable Lefft"),
+        (lambda live: live.add("weak nosuch(A)"), "unknown procedure nosuch/1"),
+        (lambda live: live.add("weak maximize(A)"), "no best answer"),
+        (lambda live: live.set(A=1), "not a parameter"),
+        (lambda live: live.set(T=float("nan")), "finite"),
+        (lambda live: live.possible("A"), "no finite domain"),
+    ],
+)
+def test_bad_input_is_an_error_and_loses_nothing(change, message):
+    live = program_of().live("required A >= T", T=3)
+    with pytest.raises(hclp.Error, match=message):
+        change(live)
+    live.set(T=5)
+    assert live["A"] == 5
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_simplex_agrees_with_a_query_on_degenerate_systems(seed):
+    chance, program, handles = random.Random(seed), program_of(ROW), {}
+    goal = "L = [A, B, C, D, E], every(member(X, L), (required X >= -9, required X =< 9)), medium A + B = T"
+    live, total = program.live(goal, T=0), 0
+    for _ in range(25):
+        side = " + ".join(
+            f"{chance.choice([-2, -1, 1, 3])} * {own}" for own in chance.sample("ABCDE", chance.randint(1, 3))
+        )
+        level = chance.choice(["required", "strong", "weak", "weak"])
+        text = f"{level} {side} {chance.choice(['=', '>=', '=<'])} {chance.choice([0, 0, 1, 'T'])}"
+        gone, wanted = (
+            chance.sample(list(handles), min(len(handles), chance.randint(0, 1))),
+            chance.randint(-3, 3),
+        )
+        rest = [own for handle, own in handles.items() if handle not in gone]
+        try:
+            with live.batch():
+                live.remove(*gone)
+                live.set(T=wanted)
+                handle = live.add(text)
+        except hclp.ConflictError:
+            assert not list(program.query(", ".join([goal, *rest, text]), T=wanted))
+        else:
+            handles, total = (
+                {own: handles[own] for own in handles if own not in gone} | {handle: text},
+                wanted,
+            )
+        whole = ", ".join([goal, *handles.values()])
+        pinned = next(program.query(whole, T=total, L=live["L"]))
+        assert live.score == next(program.query(whole, T=total)).score == pinned.score
+
+
+def test_frames_and_changes_leave_nothing_behind():
+    live = program_of(ROW).live("row(5, T, Ws), Ws = [A|_]", T=100)
+    live.stay("A")
+
+    def objects_after(frames):
+        for frame in range(frames):
+            live.set(T=100 + frame % 300)
+            if not frame % 20:
+                live.remove(live.add(f"strong A + T >= {frame}"))
+                live.edit("A").close()
+        gc.collect()
+        return len(gc.get_objects())
+
+    assert objects_after(300) + 50 > objects_after(3000)
