@@ -182,6 +182,6 @@ class LiveHierarchy:
             f"and {len(others) - _MOST_SHOWN_WHOLE} more" * (len(others) > _MOST_SHOWN_WHOLE),
             "only the changes are shown; :plan shows everything" * (not is_whole),
             "solved by the planner alone: best by what a solution graph enforces" * answer.by_planner_alone,
-            "not proven: the best found in the time allowed" * (not answer.proven),
+            "not proven: there may be better values" * (not answer.proven),
         ]
         return "".join(line + "\n" for line in [*lines, *(f"% {remark}" for remark in remarks if remark)])

@@ -72,26 +72,23 @@ def solved_anew(
         for own, constraint in zip(wishes, copied.term[3:], strict=True)
         if own.wish is not None
     )
-    is_planned = needs_planner(machine, Problem(required, soft))
-    near = tuple(
-        Wish(
-            ("=", own, value),
-            depth,
-            ONE,
-            kind=Kind.BY_DISTANCE if is_number(value) and not is_planned else Kind.COMPARED,
-        )
-        for variable, own in zip(wanted, required.term[1:], strict=True)
-        if not is_ground(own) and (value := last.get(variable)) is not None and is_ground(value)
-    )
+    pairs = zip(required.term[1:], map(last.get, wanted), strict=True)
+    stays = [
+        Wish(("=", own, value), depth, ONE)
+        for own, value in pairs
+        if value is not None and not is_ground(own) and is_ground(value)
+    ]
+    near = [own._replace(kind=Kind.BY_DISTANCE) if is_number(own.constraint[2]) else own for own in stays]
 
-    def best(more: tuple[Wish, ...]) -> Result | None:
-        hierarchy = Hierarchy(1, (*setting.levels, "near"), tuple(wanted), required, soft + more, ())
+    def best(more: Sequence[Wish]) -> Result | None:
+        hierarchy = Hierarchy(1, (*setting.levels, "near"), tuple(wanted), required, (*soft, *more), ())
         return _best(setting, hierarchy, dict(zip(every, copied.term[2][1:], strict=True)), wishes)
 
     nearest = None
-    if near:
+    if stays:
         with suppress(PrologError, Stopped), machine.task.limits.at_most(_SECONDS_TO_BE_NEAR):
-            if (nearest := best(near)) is None or nearest.is_proven:
+            nearest = best(stays if needs_planner(machine, Problem(required, soft)) else near)
+            if nearest is None or nearest.is_proven:
                 return nearest
     plain = best(())
     return (

@@ -37,11 +37,12 @@ def is_logical(machine: Machine, goal: Term) -> bool:
     own: dict[str, list[Any]] = {}
     for module in database.modules.values():
         for (name, _), predicate in module.predicates.items():
-            if not predicate.in_library and predicate.builtin is None:
+            if predicate.defined and not predicate.in_library and predicate.builtin is None:
                 own.setdefault(name, []).append(predicate)
     longest = {
         name: arity for name, arity in sorted(database.exports()) if name not in _LOGICAL and name != CONS
     }
+    defined = {each.indicator for group in own.values() for each in group if each.module is database.user}
     unread = [goal]
     while unread:
         machine.poll()
@@ -72,11 +73,9 @@ def is_logical(machine: Machine, goal: Term) -> bool:
                     for part in arguments
                     if not is_relation(deref(part)) and not is_finite_constraint(term)
                 )
-        elif (
-            longest.get(name, -1) >= len(arguments) and (name, len(arguments)) not in database.user.predicates
-        ):
+        elif longest.get(name, -1) >= len(arguments) and (name, len(arguments)) not in defined:
             return False
-        else:
+        elif name != "$pure_python":
             unread += arguments
     return True
 

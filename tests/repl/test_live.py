@@ -19,7 +19,7 @@ def last_table(printed):
 def test_a_drag_changes_the_table_and_the_values(typed):
     printed = typed(BOX + ":edit Right = 70\n")
     assert values(printed)[-1] == "Right = 70, Left = 40, Width = 30."
-    assert last_table(printed) == {1: "holds", 2: "holds", 4: "holds", 5: "moved"}
+    assert last_table(printed) == {1: "holds", 2: "holds", 3: "holds", 4: "holds", 5: "moved"}
     assert "% Right was 40, Left was 10\n" in printed
 
 
@@ -97,7 +97,7 @@ def test_functions_terms_and_methods(typed, tmp_path):
         "F = alan, L = turing, Found = 'alan turing'.",
         "Y = 2, X = 1, Z = 2, T = at(2).",
     ]
-    assert "% rounded: R\n" in printed
+    assert "is still nonlinear" in printed
 
 
 def test_it_follows_the_comparator_and_the_levels(typed):
