@@ -46,7 +46,7 @@ class ConflictError(QueryError):
     """
 
     def __init__(self, explain: Callable[[], Any]) -> None:
-        super().__init__("error: nothing has changed, because the required constraints would not hold")
+        super().__init__("error: the live hierarchy would have no solution, so nothing has changed")
         self._explain = explain
 
     @cached_property

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
-from hclp import Answer, Live, Program, Variable
+from hclp import Answer, ConflictError, Live, Program, Variable
 
 from .refusal import Refusal
 from .settings import Settings
@@ -131,14 +132,23 @@ class LiveHierarchy:
             )
         if self._choices() != self._chosen:
             live, added, removed = self._started(), [*handles, *added], []
-        with live.batch():
-            live.remove(*(self._handles[each] for each in removed))
-            for each in added:
-                for name in (name for name in each.names if name not in live):
-                    live.variable(name, 0 if name not in self._values else self._live[name])
-                handles[each] = (
-                    live.stay(each.names[0], each.level, each.weight) if each.is_stay else live.add(each.text)
-                )
+        try:
+            with live.batch():
+                live.remove(*(self._handles[each] for each in removed))
+                for each in added:
+                    for name in (name for name in each.names if name not in live):
+                        live.variable(name, 0 if name not in self._values else self._live[name])
+                    handles[each] = (
+                        live.stay(each.names[0], each.level, each.weight)
+                        if each.is_stay
+                        else live.add(each.text)
+                    )
+        except ConflictError as conflict:
+            numbers = {str(own.number): each.number or "new" for each, own in handles.items()}
+            text = re.sub(
+                r" at live:(\d+)", lambda found: f" [{numbers.get(found[1], 'new')}]", str(conflict)
+            )
+            raise Refusal(text.removeprefix("error: ")) from None
         self._live, self._handles, self._chosen = live, handles, self._choices()
 
     def _report(self, is_whole: bool) -> str:

@@ -51,7 +51,7 @@ class Alternative:
         self._parameters: dict[Var, Term] = dict.fromkeys(self._slots.values(), 0)
         self._linear = LinearRegion(setting, self.values, self._parameters)
         self._groups: dict[Addition | None, list[Statement]] = {}
-        self._additions: Sequence[Addition] = ()
+        self.additions: Sequence[Addition] = ()
         self._uses: dict[Var, dict[Statement, None]] = {}
         # Those that the simplex cannot hold, those that it does not, and those that have come or gone.
         self._hard: dict[Statement, None] = {}
@@ -65,19 +65,20 @@ class Alternative:
         self._computed: dict[Var, Term] = {}
         self._moved_parameters: dict[Var, Term] = {}
         self._shown: tuple[list[list[Statement]], dict[Hashable, Result | None]] = ([], {})
+        self._committed: Sequence[Addition] | None = None
         self._is_direct: dict[str, bool] = {}
         self._enter(None, list(statements_of(setting.comparator, hierarchy, self._parameters, is_base=True)))
 
     def follow(self, additions: Sequence[Addition], values: Mapping[str, Term]) -> None:
         """Take up these additions and no others, and these values of the parameters."""
-        if additions is not self._additions:
-            self._additions, self._is_arranged = (), False
+        if additions is not self.additions:
+            self.additions, self._is_arranged = (), False
             for addition in self._groups.keys() - {None, *additions}:
                 self._leave(addition)
             for addition in additions:
                 if addition not in self._groups:
                     self._enter(addition, self._statements_of(addition))
-            self._additions = additions
+            self.additions = additions
         for name, variable in self._slots.items():
             value, old = values[name], self._parameters[variable]
             if value is not old:
@@ -244,7 +245,7 @@ class Alternative:
     def is_proven(self) -> bool:
         return all(own is None or own.is_proven for own in self._results.values())
 
-    def commit(self, is_rearranged: bool) -> None:
+    def commit(self) -> None:
         self._linear.commit()
         values = self.values
         values.update(self._moved_parameters)
@@ -258,8 +259,9 @@ class Alternative:
                     )
         values.update(self._computed)
         groups = self._shown[0]
-        if is_rearranged or len(groups) != len(self._groups):
-            groups = [self._groups[own] for own in (None, *self._additions)]
+        if self.additions is not self._committed:
+            self._committed = self.additions
+            groups = [self._groups[own] for own in (None, *self.additions)]
             if len(values) > 2 * (len(self._uses) + len(self.terms)) + 100:
                 for variable in (
                     values.keys() - self._uses.keys() - set(variables(("", *self.terms.values())))

@@ -7,6 +7,7 @@ break every known conflict are a lower bound, and the optimum as soon as the res
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -28,7 +29,7 @@ from hclp.stores.snapshots import Snapshot, Waiting
 from hclp.stores.trials import OutOfEffort, settled, trial
 
 MOST_STATEMENTS = 200
-_MOST_CORES = 5000
+_MOST_CORES, _MOST_SOLUTIONS = 5000, 2000
 
 # A statement with the values of its parameters.
 Fact = tuple[Statement, tuple[Term, ...]]
@@ -53,6 +54,8 @@ class FiniteRegion:
         self._base = set(base)
         self._copies = {variable: new_var() for own in base for variable in own.unknowns}
         self._cores: list[frozenset[Fact]] = []
+        # Any of these that meets the required additions vouches for its values.
+        self._solutions = deque[dict[Var, Term]](maxlen=_MOST_SOLUTIONS)
         self._terms: dict[Fact, Term] = {}
         self.last: Mapping[Var, Term] | None = None
         # How many changes in a row have had to go to the other solvers.
@@ -111,16 +114,21 @@ class FiniteRegion:
         witnesses.first = {own: key_of(near[each]) for each, own in self._copies.items() if each in near}
         if not witnesses.find_one():
             return None
-        return {each: witnesses.latest[own] for each, own in self._copies.items()}
+        return {each: witnesses.found[0][own] for each, own in self._copies.items()}
 
     def possible(
         self, statements: Iterable[Statement], parameters: Mapping[Var, Term]
     ) -> dict[Var, list[Term]] | None:
         required = self._facts((own for own in statements if own.wish is None), parameters)
+        terms = [self._terms[own] for own in required]
         with self._inside(), trial(self._machine):
             witnesses = Witnesses(self._machine, self._cells, self._copies.values(), MOST_FAILURES)
+            for known in self._solutions:
+                if all(holds(self._machine, instance(own, known)) for own in terms):
+                    witnesses.note(known)
             if not (self._add(required) and witnesses.find_all()):
                 return None
+            self._solutions += witnesses.found
             return {each: witnesses.values_of(own) for each, own in self._copies.items()}
 
     def solve(

@@ -35,7 +35,7 @@ class Step(NamedTuple):
                 linear = piecewise(constraint).linear
             except (NotLinear, Undefined, PrologError):
                 return None
-            return [number(-linear.constant / linear.terms[outputs[1]])]
+            return [number(-linear.constant / linear.terms[outputs[1]])] if len(linear.terms) == 1 else None
         with trial(machine):
             for _ in settled(machine, partial(_runs, method, machine, constraint)):
                 return list(copy(outputs)[1:]) if is_ground(outputs) else None

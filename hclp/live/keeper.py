@@ -127,7 +127,12 @@ class Keeper:
 
     def change(self, state: State) -> bool:
         """False if the required constraints cannot hold then."""
-        run, solved = self._solved(state)
+        try:
+            run, solved = self._solved(state)
+        except BaseException:
+            # It may have come at any point, so the next change starts from the rules.
+            self._run = None
+            raise
         best: Alternative | Asked | None
         if run.alternatives is None:
             best = self._asked(state)
@@ -138,7 +143,7 @@ class Keeper:
         if best is None:
             return False
         for alternative in solved:
-            alternative.commit(state.additions is not self.state.additions)
+            alternative.commit()
         self.is_proven = best.is_proven and all(own.is_proven for own in solved)
         self._run, self.state, self.best = run, state, best
         return True
@@ -162,11 +167,11 @@ class Keeper:
     def _follow(
         self, alternative: Alternative, apart: Sequence[Addition], values: Mapping[str, Term]
     ) -> None:
-        known = len(alternative.terms)
+        known = None if apart is alternative.additions else set(alternative.terms)
         try:
             alternative.follow(apart, values)
         finally:
-            for name in list(alternative.terms)[known:] if len(alternative.terms) > known else ():
+            for name in () if known is None else alternative.terms.keys() - known:
                 self._recall(alternative, name)
 
     def _recall(self, alternative: Alternative, name: str) -> None:

@@ -49,7 +49,7 @@ class Column:
         self.costs: dict[Hashable, Cost] = {}
         self.bounds: list[Cost] = []
         self.points: list[Rational] = []
-        self.rates: Rates = (ZERO,) * depth
+        self.rates: Rates = (0,) * depth
         self.slopes = [self.rates]
         self.moves = (_Move(self, 1, self.rates), _Move(self, -1, self.rates))
 
@@ -74,12 +74,17 @@ class Column:
             if cost.above != cost.below:
                 jumps.setdefault(cost.point, []).append(cost)
         self.bounds = [own for own in self.costs.values() if not own.level]
-        self.points, self.slopes = sorted(jumps), [tuple(rates)]
+        self.points, self.slopes = sorted(jumps), [_plain(rates)]
         for point in self.points:
             for cost in jumps[point]:
                 rates[cost.level] += cost.above - cost.below
-            self.slopes.append(tuple(rates))
+            self.slopes.append(_plain(rates))
         self.refresh()
+
+
+def _plain(rates: list[Rational]) -> Rates:
+    """Pricing compares many of these, and Python's integers compare fastest."""
+    return tuple([int(own) if own.denominator == 1 else own for own in rates])
 
 
 class _Move:
@@ -213,7 +218,7 @@ class LiveSimplex:
                 rates = self._rates(moves, level)
                 if is_careful:
                     gaining += (own for own, rate in zip(moves, rates, strict=True) if rate < 0)
-                least = ZERO if is_careful else min(rates) if gaining else min(ZERO, *rates)
+                least = min(rates) if gaining and not is_careful else 0 if is_careful else min(0, *rates)
                 moves = [own for own, rate in zip(moves, rates, strict=True) if rate == least]
                 if not is_careful and (gaining or least < 0):
                     gaining = moves
@@ -224,17 +229,16 @@ class LiveSimplex:
 
     def _rates(self, moves: list[_Move], level: int) -> list[Rational]:
         """What each move does to the total of a level."""
-        rates = [own.rates[level] for own in moves]
         sloped = [(own.rates[level], own.row) for own in self._basic if own.rates[level] and own.row]
         if not sloped:
-            return rates
+            return [own.rates[level] for own in moves]
         factor, prices = sloped[0] if len(sloped) == 1 else (ONE, {})
         for rate, row in sloped if len(sloped) > 1 else ():
             add_multiple(prices, rate, row)
         signed, price = (None, factor, -factor), prices.get
         return [
-            rate if (k := price(own.column)) is None else rate + k * signed[own.sign]
-            for own, rate in zip(moves, rates, strict=True)
+            own.rates[level] + k * signed[own.sign] if (k := price(own.column)) else own.rates[level]
+            for own in moves
         ]
 
     def _follow(self, move: _Move, is_careful: bool) -> Rational:

@@ -64,8 +64,12 @@ class Witnesses:
         self._machine, self._cells, self._patience = machine, cells, patience
         self.seen: dict[Var, set[Key]] = {variable: set() for variable in wanted}
         self.first: Mapping[Var, Key] = {}
-        self.latest: dict[Var, Term] = {}
+        self.found: list[dict[Var, Term]] = []
         self.is_complete: Callable[[], bool] = lambda: True
+
+    def note(self, solution: Mapping[Var, Term]) -> None:
+        for variable, keys in self.seen.items():
+            keys.add(key_of(solution[variable]))
 
     def values_of(self, variable: Var) -> list[Term]:
         if (cell := self._cells.get(variable)) is None:
@@ -101,9 +105,8 @@ class Witnesses:
                     variable = min(unvalued, key=lambda own: cells[own].domain.size)
                     stack.append((self._values(variable, cells[variable]), unvalued))
                 elif self.is_complete():
-                    self.latest = {variable: deref(variable) for variable in self.seen}
-                    for variable, keys in self.seen.items():
-                        keys.add(key_of(self.latest[variable]))
+                    self.found.append({variable: deref(variable) for variable in self.seen})
+                    self.note(self.found[-1])
                     return True
         return False
 

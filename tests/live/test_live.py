@@ -140,6 +140,12 @@ def test_a_planner_points_to_live():
         (lambda live: live.add("strong Lefft >= 1"), "has no variable Lefft"),
         (lambda live: live.add("weak nosuch(A)"), "unknown procedure nosuch/1"),
         (lambda live: live.add("weak maximize(A)"), "no best answer"),
+        (lambda live: live.add("strong B >= 1, B =< 4"), "has no variable B"),
+        (lambda live: live.add("A = T", T=9), "has its own T"),
+        (lambda live: live.add("A == 3"), "written with ="),
+        (lambda live: live.add("weak stay(A)"), "live.stay"),
+        (lambda live: live.edit("T"), "only set"),
+        (lambda live: live.edit("A").set("300"), "expected a number"),
         (lambda live: live.set(A=1), "not a parameter"),
         (lambda live: live.set(T=float("nan")), "finite"),
         (lambda live: live.possible("A"), "no finite domain"),
@@ -200,3 +206,14 @@ def test_frames_and_changes_leave_nothing_behind():
         return len(gc.get_objects())
 
     assert objects_after(300) + 50 > objects_after(3000)
+
+
+def test_an_alternative_that_comes_back_has_the_wishes_of_now():
+    live = program_of().live("( required T >= 5, X = 1 ; X = 2, strong fail )", T=9)
+    old = live.add("weak X = 7")
+    live.set(T=0)
+    with live.batch():
+        live.remove(old)
+        live.add("medium X = 8")
+    live.set(T=9)
+    assert (live["X"], [own.text for own in live.given_up]) == (1, ["medium X = 8"])

@@ -60,8 +60,8 @@ def test_it_starts_from_a_goal(typed):
 @pytest.mark.parametrize(
     ("entry", "message"),
     [
-        (":add Left = 0, Width = 5, Right = 9", "cannot all hold:\n%   required Right = Left + Width"),
-        (":add Left > 3, Left < 2", "cannot all hold:\n%   required Left > 3"),
+        (":add Left = 0, Width = 5, Right = 9", "cannot all hold:\n%   required Right = Left + Width [1]"),
+        (":add Left > 3, Left < 2", "cannot all hold:\n%   required Left > 3 [new]"),
         (":edit Top = 1", "has no variable Top"),
         (":edit Left > 1", "expected :edit VARIABLE = VALUE"),
         (":edit 9 weak Left = 1", "there is no constraint 9"),

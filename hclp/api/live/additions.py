@@ -10,7 +10,18 @@ from hclp.api import embedding
 from hclp.api.question import read_term
 from hclp.engine.copying import copy, rewrite
 from hclp.engine.machine import Machine
-from hclp.engine.terms import NIL, Label, Place, Term, Var, conjunction, new_var, operands, subterms
+from hclp.engine.terms import (
+    NIL,
+    Label,
+    Place,
+    Term,
+    Var,
+    conjunction,
+    is_compound,
+    new_var,
+    operands,
+    subterms,
+)
 from hclp.exceptions import QueryError
 from hclp.houria import constraints
 from hclp.houria.expressions import Equation, Inequality, describe
@@ -25,6 +36,7 @@ from hclp.syntax.operators import REQUIRED
 from hclp.syntax.spelling import number_text
 from hclp.values import term_of
 
+_MISTAKES = {("==", 2): "an equation is written with =", ("stay", 1): "a stay is added by live.stay()"}
 _OPERATORS = {"==": "=", "<=": "=<"}
 
 
@@ -90,9 +102,17 @@ class Additions:
         read = read_term(machine, text, "live")
         for name in given.keys() - read.variables.keys():
             raise QueryError(f"error: {name} is not a variable of {text}")
+        for name in given.keys() & known.keys():
+            raise QueryError(f"error: the live hierarchy has its own {name}, so give this value another name")
+        for own in operands(read.term, ","):
+            stated = own[1] if type(own) is tuple and type(own[0]) is Label and own[0].prefix else own
+            for (name, arity), advice in _MISTAKES.items():
+                if is_compound(stated, name, arity) and not machine.database.is_overridden(stated):
+                    raise QueryError(f"error: {text} is no constraint; {advice}")
+        is_idle = known.keys().isdisjoint(read.variables)
         uses = [own for own in subterms(read.term) if isinstance(own, Var)]
         for name, variable in read.variables.items():
-            if name not in given and not name.startswith("_") and uses.count(variable) == 1:
+            if name not in given and not name.startswith("_") and (is_idle or uses.count(variable) == 1):
                 self.key_of(name)
         writer = machine.shared(Environment).writer(
             names={v: k for k, v in read.variables.items()}, spaced=True
@@ -191,6 +211,8 @@ class Additions:
         return Addition(goal, {key: whole, **own}, tuple(own), key)
 
     def edit(self, key: str, strength: object, weight: object) -> Addition:
+        if key in self._keeper.parameters:
+            raise QueryError(f"error: {key} is a parameter, which only set() changes")
         self.count += 1
         goal, own = self._following("edit", key, [self._keeper.names[key]], strength, weight)
         return Addition(goal, {key: self._keeper.names[key], **own}, tuple(own))

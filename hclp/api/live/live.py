@@ -12,6 +12,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -28,7 +29,7 @@ from hclp.api.running import prepared_machine, running
 from hclp.api.score import Score
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine, Task
-from hclp.engine.terms import Term, is_ground, new_var
+from hclp.engine.terms import Term, is_ground, is_number, new_var
 from hclp.exceptions import ConflictError, ConversionError, QueryError
 from hclp.houria.constraints import Strength
 from hclp.houria.expressions import Expression
@@ -65,6 +66,10 @@ class Edit:
             raise TypeError(f"expected {len(self.constraints)} value(s), found {len(values)}")
         if not all(own._addition in self._live._additions for own in self.constraints):
             raise ValueError("the edit is closed")
+        for handle, value in zip(self.constraints, values, strict=True):
+            was = self._live._keeper.state.values.get(handle._addition.own[0])
+            if isinstance(value, str) and is_number(was) and re.fullmatch(r"\s*[-+]?[\d.]+\s*", value):
+                raise ConversionError(f"{handle._text}: expected a number, found the text {value!r}")
         pairs = zip(self.constraints, values, strict=True)
         self._live._change({own._addition.own[0]: _term(own._text, value) for own, value in pairs})
 
@@ -192,19 +197,19 @@ class Live:
         *,
         read_only: Any = (),
         name: str | None = None,
-        **parameters: object,
+        **constants: object,
     ) -> Handle:
-        """Add a goal in Prolog text, whose `parameters` are given values; or a relation, or some methods."""
+        """Add a goal in Prolog text, with values for its `constants`; or a relation, or some methods."""
         if not isinstance(constraint, str):
-            for unknown in parameters:
-                raise TypeError(f"{unknown} is no argument of add(), and only Prolog text has parameters")
+            for unknown in constants:
+                raise TypeError(f"{unknown} is no argument of add(), and only Prolog text has constants")
             fixed = [read_only] if isinstance(read_only, Expression | str) else list(read_only)
             addition = self._maker.of_relation(constraint, strength or 0, weight, fixed, name)
         elif (strength, weight, read_only, name) != (None, 1, (), None):
             raise TypeError('Prolog text has its own labels, as in add("weak X = 1 weight 2")')
         else:
             with self._working():
-                addition = self._maker.of_text(constraint, parameters)
+                addition = self._maker.of_text(constraint, constants)
         self._change({}, [addition])
         return Handle(addition, name or str(constraint), self._maker.count)
 
