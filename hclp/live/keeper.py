@@ -12,7 +12,7 @@ from typing import NamedTuple
 from hclp.engine.copying import copy, substitute
 from hclp.engine.errors import PrologError, Stopped, instantiation_error
 from hclp.engine.machine import Proof
-from hclp.engine.terms import NIL, Term, Var, is_ground, is_number, subterms
+from hclp.engine.terms import NIL, Term, Var, is_ground, is_number, subterms, variables
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.hierarchy import Hierarchy, Notes
 from hclp.live.alternative import Alternative
@@ -20,7 +20,7 @@ from hclp.live.deriving import Addition, Joins, Unkept, hierarchies, joined, kep
 from hclp.live.openness import Dependent, is_logical
 from hclp.live.statements import Setting
 from hclp.model.comparators import Combination
-from hclp.stores.snapshots import snapshot
+from hclp.stores.snapshots import Snapshot, snapshot
 from hclp.stores.suspensions import newest_first
 from hclp.stores.trials import trial
 
@@ -32,14 +32,18 @@ _PATIENCE, _LEAST_SECONDS = 10, 1.0
 class Asked:
     """The answer of a query, which is read as an `Alternative` is."""
 
-    def __init__(self, terms: dict[str, Term], notes: tuple[Notes, ...], is_proven: bool) -> None:
+    def __init__(
+        self, terms: dict[str, Term], answer: Snapshot, notes: tuple[Notes, ...], is_proven: bool
+    ) -> None:
         self.terms, self._notes, self.is_proven = terms, notes, is_proven
+        # A variable that still has a constraint, such as dif/2, cannot be taken for 0.
+        self._values = {own: own for own in variables(("", *answer.residual_goals()))}
 
     def values_for(self, name: str) -> Mapping[Var, Term]:
-        return {}
+        return self._values
 
     def term(self, name: str) -> Term:
-        return substitute(self.terms[name], {}, lambda _: 0)
+        return substitute(self.terms[name], {}, lambda own: self._values.get(own, 0))
 
     def notes(self) -> tuple[Notes, ...]:
         return self._notes
@@ -61,6 +65,13 @@ class _Run(NamedTuple):
     joined: Sequence[Addition]
 
 
+class _Parted(NamedTuple):
+    additions: Sequence[Addition] = ()
+    joined: Sequence[Addition] = ()
+    apart: Sequence[Addition] = ()
+    stays: Sequence[Addition] = ()
+
+
 def leaves(term: Term) -> list[Term]:
     return [own for own in subterms(term) if type(own) is not tuple and own != NIL]
 
@@ -78,12 +89,7 @@ class Keeper:
         self.is_proven = True
         self.initial: dict[str, Term] = {}
         self._run: _Run | None = None
-        self._apart: tuple[Sequence[Addition], Sequence[Addition], Sequence[Addition], list[Addition]] = (
-            (),
-            (),
-            (),
-            [],
-        )
+        self._apart = _Parted()
         # The parameters that the rules have been found to compute with.
         self._computed: set[str] = set()
 
@@ -102,14 +108,11 @@ class Keeper:
             name: copy(own, renaming) for name, own in self.names.items() if name not in self.parameters
         }
 
-    def _parted(
-        self, additions: Sequence[Addition]
-    ) -> tuple[Sequence[Addition], Sequence[Addition], Sequence[Addition], list[Addition]]:
-        """They, those that are joined to the goal, the others, and the stays."""
-        if additions is not self._apart[0]:
+    def _parted(self, additions: Sequence[Addition]) -> _Parted:
+        if additions is not self._apart.additions:
             together = [own for own in additions if own.is_joined]
             apart = [own for own in additions if not own.is_joined]
-            self._apart = additions, together, apart, [own for own in apart if own.holds is not None]
+            self._apart = _Parted(additions, together, apart, [own for own in apart if own.holds is not None])
         return self._apart
 
     def wanted(self, values: Mapping[str, Term], additions: Sequence[Addition]) -> State:
@@ -119,7 +122,7 @@ class Keeper:
             for gone in set(self.state.additions).difference(additions):
                 for name in gone.own:
                     del every[name]
-        for stay in self._parted(additions)[3]:
+        for stay in self._parted(additions).stays:
             assert stay.holds is not None
             if len(present := leaves(self.term(stay.holds))) == len(stay.own):
                 every.update(zip(stay.own, present, strict=True))
@@ -160,7 +163,7 @@ class Keeper:
                 for alternative in run.alternatives or ():
                     self._follow(alternative, apart, state.values)
             except Joins:
-                self._apart = ((), (), (), [])
+                self._apart = _Parted()
                 continue
             return run, [own for own in run.alternatives or () if own.solve()]
 
@@ -260,13 +263,16 @@ class Keeper:
                 if machine.task.limits.unproven is not None:
                     raise Stopped(machine.task.limits.unproven)
                 return None
-            terms = dict(zip(names, (searches.answer or snapshot(template)).term[1:], strict=True))
+            answer = searches.answer or snapshot(template)
+            terms = dict(zip(names, answer.term[1:], strict=True))
             notes = tuple(newest_first(searches.notes))[::-1]
         terms = {
-            name: own for name, own in terms.items() if not (isinstance(own, Var) and name in self.initial)
+            name: own
+            for name, own in terms.items()
+            if not (isinstance(own, Var) and name in self.initial and not answer.waiting)
         }
         terms |= {name: state.values[name] for name in self.parameters}
-        return Asked(terms, notes, machine.task.limits.unproven is None)
+        return Asked(terms, answer, notes, machine.task.limits.unproven is None)
 
     def possible(self, name: str) -> Iterator[tuple[Term, Mapping[Var, list[Term]]]]:
         """For each alternative that can hold, the name's term and the values that its variables can have."""

@@ -217,3 +217,10 @@ def test_an_alternative_that_comes_back_has_the_wishes_of_now():
         live.add("medium X = 8")
     live.set(T=9)
     assert (live["X"], [own.text for own in live.given_up]) == (1, ["medium X = 8"])
+
+
+@pytest.mark.parametrize("comparator", ["weighted_sum", "least_squares"])
+def test_a_variable_is_0_only_if_it_may_be(comparator):
+    live = program_of().live("dif(X, 0), weak Y = 1, Z = Z", comparator=comparator)
+    assert (type(live["X"]), live["Y"]) == (hclp.Variable, 1)
+    assert live["Z"] == 0
