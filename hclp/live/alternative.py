@@ -63,7 +63,7 @@ class Alternative:
         self._is_arranged, self._seconds = False, 0.0
         self._results: dict[Hashable, Result | None] = {}
         self._computed: dict[Var, Term] = {}
-        self._moved_parameters: dict[Var, Term] = {}
+        self._moved_parameters = dict(self._parameters)
         self._shown: tuple[list[list[Statement]], dict[Hashable, Result | None]] = ([], {})
         self._committed: Sequence[Addition] | None = None
         self._is_direct: dict[str, bool] = {}
@@ -94,7 +94,7 @@ class Alternative:
                 self.terms[name] = new_var()
         for name in addition.own:
             self._slots[name] = self.terms[name]
-            self._parameters[self.terms[name]] = 0
+            self._parameters[self.terms[name]] = self._moved_parameters[self.terms[name]] = 0
         return addition_to(self._setting, addition, self.terms, self._parameters)
 
     def _statements(self) -> Iterable[Statement]:

@@ -224,3 +224,9 @@ def test_a_variable_is_0_only_if_it_may_be(comparator):
     live = program_of().live("dif(X, 0), weak Y = 1, Z = Z", comparator=comparator)
     assert (type(live["X"]), live["Y"]) == (hclp.Variable, 1)
     assert live["Z"] == 0
+
+
+def test_a_variable_that_is_a_parameter_does_not_keep_its_last_value_when_the_rules_run_again():
+    live = program_of().live("_ is N, A = T", N=1, T=2)
+    live.set(N=2, T=0)
+    assert live["A"] == 0
