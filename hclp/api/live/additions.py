@@ -126,7 +126,7 @@ class Additions:
         for part in subterms(read.term):
             if type(part) is tuple and type(label := part[0]) is Label and label.place.file == "live":
                 label.place = Label(label, Place("live", self.count), label.text, label.prefix).place
-        names = {name: known[name] for name in read.variables if name in known and name not in given}
+        names = {name: known[name] for name in read.variables if name in known}
         terms = names | {name: term_of(value, {}) for name, value in given.items()}
         return Addition(
             copy(conjunction(goals), {read.variables[name]: own for name, own in terms.items()}), names
@@ -189,20 +189,13 @@ class Additions:
 
     def stay(self, variable: object, strength: object, weight: object) -> Addition:
         """On a list or a compound it is one for each leaf, and all are given up if the shape changes."""
-        key, targets = self.key_of(variable), list[Var]()
+        key = self.key_of(variable)
         self.count += 1
         whole, present = self._keeper.names[key], self._keeper.term(key)
-
-        def opened(part: Term) -> Term:
-            if type(part) is tuple or part == NIL:
-                return part
-            targets.append(new_var())
-            return targets[-1]
-
         if type(present) is not tuple:
             goal, own = self._following("stay", key, [whole], strength, weight)
             return Addition(goal, {key: whole, **own}, tuple(own), key)
-        pattern = rewrite(present, opened)
+        pattern = rewrite(present, lambda part: part if type(part) is tuple or part == NIL else new_var())
         goal, own = self._following(
             "stay", key, [each for each in subterms(pattern) if isinstance(each, Var)], strength, weight
         )
