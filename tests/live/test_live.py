@@ -230,3 +230,15 @@ def test_a_variable_that_is_a_parameter_does_not_keep_its_last_value_when_the_ru
     live = program_of().live("_ is N, A = T", N=1, T=2)
     live.set(N=2, T=0)
     assert live["A"] == 0
+
+
+def test_what_the_planner_alone_solves_is_not_proven():
+    live = hclp.Live()
+    half, whole = live.variable("half"), live.variable("whole")
+    live.add([Method(half, whole, lambda own: 2 * own), Method(whole, half, lambda own: own / 2)])
+    live.add(half >= 0)
+    with live.edit(whole) as edit:
+        edit.set(8)
+        edit.set(-8)
+        assert whole.value == 2 * half.value >= 0
+        assert not live.proven

@@ -309,8 +309,8 @@ class Live:
 
     @property
     def proven(self) -> bool:
-        """False if the time limit ended the last change before its values were known to be the best."""
-        return self._keeper.is_proven
+        """False if the time limit ended the last change, or the planner alone solved a region."""
+        return self._keeper.is_proven and not self.answer.by_planner_alone
 
     def explain(self, *, time_limit: float | None = 10) -> Explanation:
         """As `Answer.explain`. It asks the whole hierarchy as a query."""
