@@ -45,8 +45,9 @@ class ConflictError(QueryError):
     Their conflict is sought when `failure` or the message is first read, so a drag may meet many of these.
     """
 
-    def __init__(self, explain: Callable[[], Any]) -> None:
-        super().__init__("error: the live hierarchy would have no solution, so nothing has changed")
+    def __init__(self, explain: Callable[[], Any], *, is_first: bool = False) -> None:
+        outcome = "has no solution" if is_first else "would have no solution, so nothing has changed"
+        super().__init__(f"error: the live hierarchy {outcome}")
         self._explain = explain
 
     @cached_property

@@ -6,7 +6,7 @@ Any `Expression` that is not an operation is a variable here, whatever else it h
 from __future__ import annotations
 
 from numbers import Number
-from typing import Any
+from typing import Any, Never
 
 # An equation without its variables and constants: nodes (operator, left node, right node), each after
 # its operands. A leaf is ("variable", number, 0) or ("constant", number, 0); the last node is "==".
@@ -66,6 +66,11 @@ class Expression:
     def __ge__(self, other: Any) -> Inequality:
         return Inequality(">=", self, other)
 
+    def __lt__(self, other: Any) -> Never:
+        raise TypeError(f"write a bound on {self} with <= or >=, since a strict one has no nearest value")
+
+    __gt__ = __lt__
+
 
 def _is_zero(factor: Any) -> bool:
     """What is multiplied by zero cannot be solved for, so it is left out of the equation."""
@@ -97,7 +102,10 @@ class Equation:
     def __bool__(self) -> bool:
         # Containers compare variables with ==, so that must mean identity; `if x == 3` is a mistake.
         if isinstance(self._left, _Operation) or isinstance(self._right, _Operation | Number):
-            raise TypeError(f"the equation {self} has no truth value; compare the variables' .value instead")
+            raise TypeError(
+                f"the equation {self} has no truth value; compare the variables' .value instead"
+                "; != is no constraint"
+            )
         self._was_tested = True
         return self._left is self._right
 

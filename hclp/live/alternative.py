@@ -6,7 +6,7 @@ Only `commit` changes what can be read, so a change that is rejected needs no un
 from __future__ import annotations
 
 import time
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from hclp.live.finite import FiniteRegion, base_of
 from hclp.live.functional import Step, steps_among
 from hclp.live.general import posted, solved_anew
 from hclp.live.linear import LinearRegion
+from hclp.live.planned import PlannedRegion, planned
 from hclp.live.simplex import Unbounded
 from hclp.live.statements import Result, Setting, Statement, instance, statements_of
 from hclp.model.comparators import Score
@@ -31,11 +32,16 @@ SECONDS_FOR_CONFLICTS = 5.0
 _MOST_OVERRUNS = 2
 
 
+# By the statements of a region, and the values of their parameters.
+_Results = dict[tuple[frozenset[Statement], tuple[Term, ...]], Result | None]
+
+
 class _Region(NamedTuple):
     statements: list[Statement]
     identity: frozenset[Statement]
     parameters: list[Var]
     finite: FiniteRegion | None
+    planned: PlannedRegion | None
 
 
 class Alternative:
@@ -61,10 +67,10 @@ class Alternative:
         self._steps: list[Step] = []
         self._finite: dict[tuple[Statement, ...], FiniteRegion] = {}
         self._is_arranged, self._seconds = False, 0.0
-        self._results: dict[Hashable, Result | None] = {}
+        self._results: _Results = {}
         self._computed: dict[Var, Term] = {}
         self._moved_parameters = dict(self._parameters)
-        self._shown: tuple[list[list[Statement]], dict[Hashable, Result | None]] = ([], {})
+        self._shown: tuple[list[list[Statement]], _Results] = ([], {})
         self._committed: Sequence[Addition] | None = None
         self._is_direct: dict[str, bool] = {}
         self._enter(None, list(statements_of(setting.comparator, hierarchy, self._parameters, is_base=True)))
@@ -162,11 +168,12 @@ class Alternative:
             [own for own, is_in in moved.items() if not is_in and own in placed],
         )
         self._outside, self._moved, self._is_direct = outside, {}, {}
-        self._regions = [self._region(group) for group in groups]
+        earlier = [own.planned for own in self._regions if own.planned]
+        self._regions = [self._region(group, earlier) for group in groups]
         self._finite = {base: self._finite[base] for base in map(base_of, groups) if base}
         self._is_arranged = not is_plain
 
-    def _region(self, statements: list[Statement]) -> _Region:
+    def _region(self, statements: list[Statement], earlier: list[PlannedRegion]) -> _Region:
         finite = None
         if base := base_of(statements):
             finite = self._finite[base] = self._finite.get(base) or FiniteRegion(self._setting, base)
@@ -176,6 +183,7 @@ class Alternative:
             frozenset(statements),
             parameters,
             finite if finite and finite.takes(statements) else None,
+            None if base else planned(self._setting, statements, earlier),
         )
 
     def solve(self) -> bool:
@@ -208,12 +216,17 @@ class Alternative:
             with suppress(OutOfEffort, Stopped), limits.at_most(SECONDS_FOR_CONFLICTS + self._seconds):
                 result, finite.overruns = finite.solve(region.statements, self._parameters, self.values), 0
                 return result
+        if region.planned is not None:
+            held = {own for key, each in self._shown[1].items() if each for own in key[0] - each.unmet}
+            if result := region.planned.solve(self._parameters, self.values, held):
+                return result
+        bounds = region.planned.broken if region.planned else ()
         shown = {
             *variables(("", *self.terms.values())),
             *(own for step in self._steps for own in step.inputs),
         }
         began = time.monotonic()
-        result = solved_anew(self._setting, region.statements, self._parameters, shown, self.values)
+        result = solved_anew(self._setting, region.statements, self._parameters, shown, self.values, bounds)
         self._seconds = time.monotonic() - began
         return result
 
@@ -236,7 +249,7 @@ class Alternative:
         """That of the solution just found."""
         return self._with_regions(tuple(map(Distance, self._linear.simplex.totals()[1:])), self._results)
 
-    def _with_regions(self, score: Score, results: Mapping[Hashable, Result | None]) -> Score:
+    def _with_regions(self, score: Score, results: _Results) -> Score:
         for result in filter(None, results.values()):
             score = tuple(map(Distance.plus, score, result.score))
         return score
@@ -287,7 +300,7 @@ class Alternative:
         setting, (groups, results) = self._setting, self._shown
         wishes = [(own, own.wish) for group in groups for own in group if own.wish is not None]
         values = {**{each: 0 for own, _ in wishes for each in own.unknowns + own.parameters}, **self.values}
-        regions = {own: result for key, result in results.items() if result for own in key[0]}  # type: ignore[index]
+        regions = {own: result for key, result in results.items() if result for own in key[0]}
         unmet, judged = {}, []
         for position, (statement, wish) in enumerate(wishes):
             constraint = instance(wish.constraint, values)
@@ -322,7 +335,7 @@ class Alternative:
         setting, wanted = self._setting, variables(self.terms[name])
         found = {own: [self._parameters[own]] for own in wanted if own in self._parameters}
         for region in self._regions:
-            if region.finite and any(not set(wanted).isdisjoint(own.unknowns) for own in region.statements):
+            if region.finite and region.finite.has_any(wanted):
                 with suppress(OutOfEffort):
                     if (menus := region.finite.possible(region.statements, self._parameters)) is None:
                         return None

@@ -13,14 +13,16 @@ from contextlib import contextmanager
 from functools import partial
 
 from hclp.engine.machine import Task
-from hclp.engine.terms import Term, Var, deref, new_var
+from hclp.engine.terms import Term, Var, deref, new_var, variables
 from hclp.live.hitting import cheapest_hitting_set, members
 from hclp.live.statements import Result, Setting, Statement, instance
 from hclp.model.distances import NONE, UNIT
 from hclp.solvers.possible import MOST_FAILURES, Witnesses
-from hclp.stores.equal_numbers import key_of
+from hclp.stores.equal_numbers import Key, key_of
 from hclp.stores.expressions import is_relation
-from hclp.stores.finite.store import cell_of
+from hclp.stores.finite.cells import Cell
+from hclp.stores.finite.domains import Domain
+from hclp.stores.finite.store import FiniteStore, cell_of
 from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.methods import read_only_variables
 from hclp.stores.posting import holds, post
@@ -29,7 +31,7 @@ from hclp.stores.snapshots import Snapshot, Waiting
 from hclp.stores.trials import OutOfEffort, settled, trial
 
 MOST_STATEMENTS = 200
-_MOST_CORES, _MOST_SOLUTIONS = 5000, 2000
+_MOST_CORES, _MOST_SOLUTIONS, _MOST_MENUS = 5000, 2000, 200
 
 # A statement with the values of its parameters.
 Fact = tuple[Statement, tuple[Term, ...]]
@@ -56,6 +58,7 @@ class FiniteRegion:
         self._cores: list[frozenset[Fact]] = []
         # Any of these that meets the required additions vouches for its values.
         self._solutions = deque[dict[Var, Term]](maxlen=_MOST_SOLUTIONS)
+        self._menus = deque[tuple[frozenset[Fact], dict[Var, list[Term]]]](maxlen=_MOST_MENUS)
         self._terms: dict[Fact, Term] = {}
         self.last: Mapping[Var, Term] | None = None
         # How many changes in a row have had to go to the other solvers.
@@ -81,6 +84,9 @@ class FiniteRegion:
             yield
         finally:
             self._machine.switch(outer)
+
+    def has_any(self, variables: Iterable[Var]) -> bool:
+        return not self._copies.keys().isdisjoint(variables)
 
     def takes(self, statements: Iterable[Statement]) -> bool:
         others = [own for own in statements if own not in self._base]
@@ -114,22 +120,67 @@ class FiniteRegion:
         witnesses.first = {own: key_of(near[each]) for each, own in self._copies.items() if each in near}
         if not witnesses.find_one():
             return None
+        self._solutions += witnesses.found
         return {each: witnesses.found[0][own] for each, own in self._copies.items()}
 
     def possible(
         self, statements: Iterable[Statement], parameters: Mapping[Var, Term]
     ) -> dict[Var, list[Term]] | None:
         required = self._facts((own for own in statements if own.wish is None), parameters)
-        terms = [self._terms[own] for own in required]
-        with self._inside(), trial(self._machine):
-            witnesses = Witnesses(self._machine, self._cells, self._copies.values(), MOST_FAILURES)
-            for known in self._solutions:
-                if all(holds(self._machine, instance(own, known)) for own in terms):
-                    witnesses.note(known)
-            if not (self._add(required) and witnesses.find_all()):
-                return None
+        asked = frozenset(required)
+        # Further choices only shorten the menus, so those of fewer choices are a start.
+        given, menus = max(
+            (own for own in self._menus if own[0] <= asked), key=lambda own: len(own[0]), default=(None, {})
+        )
+        if given != asked:
+            with self._inside(), trial(self._machine):
+                witnesses = Witnesses(self._machine, self._cells, self._copies.values(), MOST_FAILURES)
+                witnesses.note_all(self._solutions_of(required))
+                if not (self._keep_only(menus) and self._add(required) and witnesses.find_all(self._remove)):
+                    return None
+                menus = {each: witnesses.values_of(own) for each, own in self._copies.items()}
             self._solutions += witnesses.found
-            return {each: witnesses.values_of(own) for each, own in self._copies.items()}
+            self._menus.append((asked, menus))
+            if not asked:
+                # What the goal alone rules out stays out, which strengthens every later propagation.
+                with self._inside():
+                    self._keep_only(menus)
+        return menus
+
+    def _keep_only(self, menus: Mapping[Var, Sequence[Term]]) -> bool:
+        def narrow() -> None:
+            for each, values in menus.items():
+                if (cell := self._cells.get(self._copies[each])) is not None and len(
+                    values
+                ) < cell.domain.size:
+                    cell.keep(Domain.of_keys(map(key_of, values)))
+
+        return self._narrowed(narrow)
+
+    def _remove(self, cell: Cell, key: Key) -> None:
+        self._narrowed(partial(cell.remove, key))
+
+    def _narrowed(self, action: Callable[[], None]) -> bool:
+        machine, mark = self._machine, len(self._machine.trail)
+        try:
+            return next(settled(machine, partial(machine.local(FiniteStore).change, action)), False)
+        except BaseException:
+            machine.undo(mark)
+            raise
+
+    def _solutions_of(self, facts: Iterable[Fact]) -> list[dict[Var, Term]]:
+        """Among those that are known. A fact is judged once for each tuple of values that it is about."""
+        known = list(self._solutions)
+        for term in map(self._terms.__getitem__, facts):
+            scope = variables(term)
+            rows = [tuple([own[variable] for variable in scope]) for own in known]
+            true = {
+                row
+                for row in set(rows)
+                if holds(self._machine, instance(term, dict(zip(scope, row, strict=True))))
+            }
+            known = [own for own, row in zip(known, rows, strict=True) if row in true]
+        return known
 
     def solve(
         self, statements: Iterable[Statement], parameters: Mapping[Var, Term], near: Mapping[Var, Term]

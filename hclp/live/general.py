@@ -57,19 +57,23 @@ def solved_anew(
     parameters: Mapping[Var, Term],
     shown: Collection[Var],
     last: Mapping[Var, Term],
+    bounds: Sequence[Statement] = (),
 ) -> Result | None:
-    """The variables that are `shown` are given values, and near their `last` ones."""
+    """The variables that are `shown` are given values, and near their `last` ones.
+
+    Better still is to be at the `bounds`, which are inequalities that a drag has run into.
+    """
     machine, depth = setting.machine, len(setting.levels)
     every = list(dict.fromkeys(own for statement in statements for own in statement.unknowns))
     wanted = [own for own in every if own in shown]
     wishes = [own for own in statements if own.wish is not None]
-    term = ("", ("values", *wanted), ("", *every), *(own.constraint for own in wishes))
+    term = ("", ("values", *wanted), ("", *every), *(own.constraint for own in (*wishes, *bounds)))
     if (copied := posted(machine, statements, parameters, term)) is None:
         return None
     required = copied._replace(term=copied.term[1])
     soft = tuple(
         own.wish._replace(constraint=constraint)
-        for own, constraint in zip(wishes, copied.term[3:], strict=True)
+        for own, constraint in zip(wishes, copied.term[3:], strict=False)
         if own.wish is not None
     )
     pairs = zip(required.term[1:], map(last.get, wanted), strict=True)
@@ -79,6 +83,8 @@ def solved_anew(
         if value is not None and not is_ground(own) and is_ground(value)
     ]
     near = [own._replace(kind=Kind.BY_DISTANCE) if is_number(own.constraint[2]) else own for own in stays]
+    reached = (own for own in copied.term[3 + len(wishes) :] if own[0] in (">=", "=<"))
+    stays += [Wish(("=", *own[1:]), depth, ONE + len(stays)) for own in reached]
 
     def best(more: Sequence[Wish]) -> Result | None:
         hierarchy = Hierarchy(1, (*setting.levels, "near"), tuple(wanted), required, (*soft, *more), ())

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from hclp.engine.codegen import Frame
 from hclp.engine.machine import Machine
-from hclp.engine.terms import CONS, Label, Term, Var, deref, subterms, variables
+from hclp.engine.terms import CONS, Indicator, Label, Term, Var, deref, subterms, variables
 from hclp.engine.trail import attribute
 from hclp.goals.purity import has_cut
 from hclp.stores.expressions import is_relation
@@ -35,13 +36,11 @@ def is_logical(machine: Machine, goal: Term) -> bool:
     """Whether no atom that the goal can reach names any other predicate of the library."""
     database = machine.database
     own: dict[str, list[Any]] = {}
-    for module in database.modules.values():
+    for module in (each for each in database.modules.values() if each is not database.system):
         for (name, _), predicate in module.predicates.items():
             if predicate.defined and not predicate.in_library and predicate.builtin is None:
                 own.setdefault(name, []).append(predicate)
-    longest = {
-        name: arity for name, arity in sorted(database.exports()) if name not in _LOGICAL and name != CONS
-    }
+    longest = _longest(tuple(database.exports()))
     defined = {each.indicator for group in own.values() for each in group if each.module is database.user}
     unread = [goal]
     while unread:
@@ -78,6 +77,12 @@ def is_logical(machine: Machine, goal: Term) -> bool:
         elif name != "$pure_python":
             unread += arguments
     return True
+
+
+@lru_cache(maxsize=1)
+def _longest(library: tuple[Indicator, ...]) -> dict[str, int]:
+    """The greatest arity of each name that may test its arguments."""
+    return {name: arity for name, arity in sorted(library) if name not in _LOGICAL and name != CONS}
 
 
 def _requires(body: Term) -> bool:

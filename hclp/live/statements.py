@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hclp.engine.copying import substitute
 from hclp.engine.errors import PrologError
@@ -42,6 +42,8 @@ class Statement:
     unknowns: list[Var]
     parameters: list[Var]
     is_base: bool
+    # The ways in which it can compute some of its unknowns, once they have been asked for.
+    ways: Sequence[Any] | None = None
 
     @property
     def wish(self) -> Wish | None:

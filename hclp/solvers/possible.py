@@ -7,7 +7,7 @@ make them, preferring values that have not been seen, and an outside solver take
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -66,25 +66,29 @@ class Witnesses:
         self.first: Mapping[Var, Key] = {}
         self.found: list[dict[Var, Term]] = []
         self.is_complete: Callable[[], bool] = lambda: True
+        self._is_solvable = False
 
-    def note(self, solution: Mapping[Var, Term]) -> None:
+    def note_all(self, solutions: Sequence[Mapping[Var, Term]]) -> None:
+        self._is_solvable |= bool(solutions)
         for variable, keys in self.seen.items():
-            keys.add(key_of(solution[variable]))
+            keys.update(map(key_of, {own[variable] for own in solutions}))
 
     def values_of(self, variable: Var) -> list[Term]:
         if (cell := self._cells.get(variable)) is None:
             return [deref(variable)]
         return [value for value in cell.domain.values() if key_of(value) in self.seen[variable]]
 
-    def find_all(self) -> bool:
-        """Whether there is any solution."""
-        if not self.find_one():
+    def find_all(self, refuted: Callable[[Cell, Key], object] = lambda cell, key: None) -> bool:
+        """Whether there is any solution. `refuted` is told of the values that are in none."""
+        if not (self._is_solvable or self.find_one()):
             return False
         for variable, seen in self.seen.items():
             for key in self._cells[variable].domain.members() if variable in self._cells else ():
-                if key not in seen:
+                if key not in seen and self._cells[variable].domain.has(key):
                     with trial(self._machine):
                         any(self.find_one() for _ in self._given(variable, key))
+                    if key not in seen:
+                        refuted(self._cells[variable], key)
         return True
 
     def _given(self, variable: Var, key: Key) -> Iterator[bool]:
@@ -106,7 +110,7 @@ class Witnesses:
                     stack.append((self._values(variable, cells[variable]), unvalued))
                 elif self.is_complete():
                     self.found.append({variable: deref(variable) for variable in self.seen})
-                    self.note(self.found[-1])
+                    self.note_all(self.found[-1:])
                     return True
         return False
 

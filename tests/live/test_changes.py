@@ -100,6 +100,15 @@ class Changes(RuleBasedStateMachine):
         if self.change(lambda: self.live.remove(handle), rest.values(), self.total):
             self.goals = rest
 
+    @precondition(lambda self: self.goal.startswith("pieces"))
+    @rule(name=NAMES)
+    def list_the_menu(self, name):
+        required = [own for own in self.goals.values() if "required" in own]
+        fits = [
+            n for n in range(7) if self.fresh(required, self.total, self.held, [f"required {name} = {n}"])
+        ]
+        assert self.live.possible(name) == fits
+
     @invariant()
     def is_a_best_solution(self):
         asked = self.goals.values(), self.total, self.held
@@ -112,3 +121,67 @@ class Changes(RuleBasedStateMachine):
 
 TestChanges = Changes.TestCase
 TestChanges.settings = settings(max_examples=15, stateful_step_count=12, deadline=None)
+
+
+METHODS = """
+:- method(twice(X, Y), [Y], Y is 2 * X).
+:- method(twice(X, Y), [X], X is Y rdiv 2).
+:- method(total(X, Y, Z), [Z], Z is X + Y).
+:- method(total(X, Y, Z), [X], X is Z - Y).
+:- method(total(X, Y, Z), [Y], Y is Z - X).
+net(A, B, C, D, E) :- required twice(A, B), required total(B, C, D), required D + 1 = E, required A >= -3.
+"""
+
+
+class MethodChanges(RuleBasedStateMachine):
+    """`wishes` has the level, the variable and the value of each stay and edit. A stay has no value."""
+
+    @initialize(comparator=st.sampled_from(COMPARATORS))
+    def start(self, comparator):
+        self.program, self.comparator = program_of(METHODS), comparator
+        self.goal = "net(A, B, C, D, E), weak A = 0, weak C = 1 weight 2, weak E = 9"
+        self.live, self.wishes, self.texts = self.program.live(self.goal, comparator=comparator), {}, {}
+        self.note()
+
+    def note(self):
+        self.held = {name: self.live[name] for name in "ABCDE"}
+
+    @rule(level=LEVELS, name=st.sampled_from("ABCDE"), is_edit=st.booleans())
+    def hold(self, level, name, is_edit):
+        self.note()
+        made = self.live.edit(name, strength=level) if is_edit else self.live.stay(name, level)
+        self.wishes[made] = [level, name, self.held[name] if is_edit else None]
+
+    @rule(level=LEVELS, text=st.sampled_from(["twice(C, E)", "A + C = 7", "D =< 9", "total(A, C, E)"]))
+    def add(self, level, text):
+        self.note()
+        self.texts[self.live.add(f"{level} {text}")] = f"{level} {text}"
+
+    @precondition(lambda self: self.wishes)
+    @rule(data=st.data(), value=st.integers(-12, 12))
+    def drag_or_remove(self, data, value):
+        self.note()
+        made = data.draw(st.sampled_from([*self.wishes, *self.texts]))
+        if hasattr(made, "set"):
+            made.set(value)
+            self.wishes[made][2] = value
+        else:
+            self.live.remove(made)
+            (self.wishes if made in self.wishes else self.texts).pop(made)
+
+    @invariant()
+    def is_a_best_solution(self):
+        a, b, c, d, e = (self.live[name] for name in "ABCDE")
+        assert (2 * a, b + c, d + 1) == (b, d, e)
+        assert a >= -3
+        values = {
+            f"V{at}": self.held[name] if own is None else own
+            for at, (_, name, own) in enumerate(self.wishes.values())
+        }
+        wishes = [f"{level} {name} = V{at}" for at, (level, name, _) in enumerate(self.wishes.values())]
+        goal = ", ".join([self.goal, *wishes, *self.texts.values()])
+        assert self.live.score == next(self.program.query(goal, comparator=self.comparator, **values)).score
+
+
+TestMethodChanges = MethodChanges.TestCase
+TestMethodChanges.settings = TestChanges.settings

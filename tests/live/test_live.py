@@ -1,6 +1,7 @@
 """What the property test does not reach: the two faces, what is kept, and what is refused."""
 
 import gc
+import itertools
 import pickle
 import random
 from fractions import Fraction
@@ -239,6 +240,28 @@ def test_what_the_planner_alone_solves_is_not_proven():
     live.add(half >= 0)
     with live.edit(whole) as edit:
         edit.set(8)
+        assert live.proven
         edit.set(-8)
-        assert whole.value == 2 * half.value >= 0
-        assert not live.proven
+        assert (whole.value, half.value, live.proven) == (0, 0, False)
+
+
+def test_a_drag_runs_only_the_methods_that_it_reaches():
+    live, calls = hclp.Live(), []
+    cells = [live.variable(f"x{n}", n) for n in range(20)]
+    for left, right in itertools.pairwise(cells):
+        up = Method(left, right, lambda own: calls.append(own) or own + 1)
+        live.add([up, Method(right, left, lambda own: calls.append(own) or own - 1)])
+    live.add(cells[5] >= 0)
+    live.stay(cells[0])
+    with live.edit(cells[10]) as edit:
+        for value, count in ((50, 19), (50, 0), (7, 19)):
+            calls.clear()
+            edit.set(value)
+            assert ([own.value for own in cells], len(calls)) == (list(range(value - 10, value + 10)), count)
+
+
+def test_what_is_no_constraint_says_what_to_write():
+    with pytest.raises(TypeError, match="with <= or >="):
+        hclp.Live().variable("x") < 3  # noqa: B015
+    with pytest.raises(hclp.ConflictError, match="hierarchy has no solution"):
+        program_of().live("X = 1, X = 2")

@@ -145,7 +145,7 @@ class Live:
                     values, tuple(self._additions) if self._is_rearranged else keeper.state.additions
                 )
                 if not keeper.change(state):
-                    raise ConflictError(partial(self._failure, state))
+                    raise ConflictError(partial(self._failure, state), is_first=keeper.best is None)
             self._answer, self._is_rearranged = None, False
         except Stopped:
             raise QueryError(
@@ -309,8 +309,8 @@ class Live:
 
     @property
     def proven(self) -> bool:
-        """False if the time limit ended the last change, or the planner alone solved a region."""
-        return self._keeper.is_proven and not self.answer.by_planner_alone
+        """False if the time limit ended the last change, or the planner alone gave up a wish."""
+        return self._keeper.is_proven and not (self.answer.by_planner_alone and self.given_up)
 
     def explain(self, *, time_limit: float | None = 10) -> Explanation:
         """As `Answer.explain`. It asks the whole hierarchy as a query."""

@@ -38,6 +38,8 @@ def reader(term: Term, depth: int = 0) -> Reader:
 def menus_of(found: Sequence[tuple[Term, Mapping[Var, list[Term]]]], name: str) -> Any:
     """What some alternatives allow, with a list for each item of a list and for the value of a pair."""
     terms = [term for term, _ in found]
+    if len(found) == 1 and isinstance(terms[0], Var):
+        return [own if type(own) is int else value_of(own, {}) for own in found[0][1][terms[0]]]
     lists = [split_list(own) for own in terms]
     if len({len(items) for items, _ in lists}) == 1 and all(items and tail == NIL for items, tail in lists):
         columns = zip(*(items for items, _ in lists), strict=True)
