@@ -253,6 +253,7 @@ def test_a_drag_runs_only_the_methods_that_it_reaches():
         live.add([up, Method(right, left, lambda own: calls.append(own) or own - 1)])
     live.add(cells[5] >= 0)
     live.stay(cells[0])
+    live.stay(cells[-1])
     with live.edit(cells[10]) as edit:
         for value, count in ((50, 19), (50, 0), (7, 19)):
             calls.clear()
