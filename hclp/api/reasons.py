@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -18,6 +19,7 @@ _MOST_SACRIFICES = 50
 _MOST_LISTED = 50
 _MOST_LISTED_IF_NOT_MINIMAL = 10
 _MOST_CONTRASTS = 8
+_MOST_ALIKE = 4
 _LONGEST_INSTANCE = 160
 
 _ORIGINS = {
@@ -191,7 +193,18 @@ def listed(prefix: str, items: Sequence[object], most: int = _MOST_LISTED) -> It
 
 
 def _reasons(reasons: Sequence[Reason], is_minimal: bool) -> Iterator[str]:
-    return listed("", reasons, _MOST_LISTED if is_minimal else _MOST_LISTED_IF_NOT_MINIMAL)
+    """Many instances of one requirement are one line."""
+    sources = [
+        (own.text, own.file, own.line, own.name) if own.kind == "required" else None for own in reasons
+    ]
+    counts, seen, lines = Counter(sources), set[object](), []
+    for reason, source in zip(reasons, sources, strict=True):
+        if source is None or counts[source] <= _MOST_ALIKE:
+            lines.append(str(reason))
+        elif source not in seen:
+            seen.add(source)
+            lines.append(f"{reason}, and {counts[source] - 1} more like it")
+    return listed("", lines, _MOST_LISTED if is_minimal else _MOST_LISTED_IF_NOT_MINIMAL)
 
 
 def _miss(sacrifice: Sacrifice) -> str:

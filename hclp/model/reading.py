@@ -36,7 +36,7 @@ Read = TypeVar("Read")
 
 # With more reals than this beyond its equations, a system is not worth trying to rid of them.
 _MOST_ELIMINATED = 10
-_OVER_CONSTANTS = (
+OVER_CONSTANTS = (
     "all_different",
     "all_distinct",
     "automaton",
@@ -60,7 +60,7 @@ class Reader(Translator):
         problem, model, arithmetic, self._is_metric = space.problem, self.model, self._arithmetic, is_metric
         arithmetic.is_required = True
         # An integer that has no domain is known for one only from the constraints that compute with it.
-        for constraint, place in sorted(space.finite, key=lambda pair: pair[0][0] in _OVER_CONSTANTS):
+        for constraint, place in sorted(space.finite, key=lambda pair: pair[0][0] in OVER_CONSTANTS):
             model.required.append(self._blaming(self._formula, constraint, place))
         arithmetic.is_required = False
         self._read_linear([*measured, *(ranking.subjects for ranking in problem.rankings)])

@@ -13,6 +13,7 @@ from hclp.api.explanation.linear_cores import LinearCores
 from hclp.api.explanation.members import Member, Transcript, Web, mark_private
 from hclp.api.explanation.sacrifices import in_order, without_effects
 from hclp.api.explanation.sources import Sources
+from hclp.api.explanation.switched import switched
 from hclp.api.explanation.wording import Wording
 from hclp.api.reasons import Failure, Reason
 from hclp.engine.errors import Stopped
@@ -85,7 +86,7 @@ class _Conflicts:
         self.is_complete &= not is_undecided
 
     def _searched(self, part: list[Member], dead_end: Evidence) -> CoreSearch:
-        search = CoreSearch(self._machine, self._linear, None)
+        search = CoreSearch(self._machine, self._linear, None, switched=switched(self._machine, part))
         constraints = [member for member in part if member.kind in ("required", "asked")]
         values = [member for member in part if member.kind not in ("required", "asked")]
         with suppress(Stopped):

@@ -8,20 +8,29 @@ from hclp.api.explanation.checking import Checker
 from hclp.api.explanation.linear_cores import LinearCores
 from hclp.api.explanation.members import Member
 from hclp.api.explanation.quickxplain import Narrowing
+from hclp.api.explanation.switched import Switched
 from hclp.api.explanation.wording import Wording
 from hclp.engine.machine import Machine
+from hclp.solvers.cores import Outcome
 
 
 class CoreSearch:
     """What is known of one core, at whatever point the work is stopped.
 
     `is_ruled_out` is None until it is known. The `subject`, if there is one, is not among the `members`.
+    If it `has_background`, they rule it out only together with the variables' domains.
     """
 
     def __init__(
-        self, machine: Machine, linear: LinearCores, subject: Member | None, by_planner: bool = False
+        self,
+        machine: Machine,
+        linear: LinearCores,
+        subject: Member | None,
+        by_planner: bool = False,
+        switched: Switched | None = None,
     ) -> None:
-        self._linear = None if by_planner else linear
+        self._linear, self._switched = (None, None) if by_planner else (linear, switched)
+        self.has_background = False
         self.subject = subject
         self.is_ruled_out: bool | None = None
         self.is_finished = False
@@ -41,6 +50,9 @@ class CoreSearch:
 
         If it is run again, it goes on from the core that it has.
         """
+        if self._switched is not None and not (attempts := self._left_by(self._switched, list(attempts))):
+            self.is_finished = True
+            return
         checker, verdict = self._checker, None
         with checker.assuming([] if self.subject is None else [self.subject]):
             for attempt in attempts if self._narrowing is None else [self.members]:
@@ -54,6 +66,35 @@ class CoreSearch:
                         self._narrowing.run()
                     break
         self.is_ruled_out, self.is_finished = None if verdict is None else not verdict, True
+
+    def _left_by(self, switched: Switched, attempts: list[Sequence[Member]]) -> list[Sequence[Member]]:
+        """Search the one model. The result is the attempts that are still to be made on the stores."""
+        assumed = [] if self.subject is None else [self.subject]
+
+        def on_core(core: list[Member]) -> None:
+            self.is_ruled_out, self.has_background = True, True
+            self._narrowing = Narrowing(self._checker, core)
+
+        outcome = Outcome.UNKNOWN
+        if switched.has_all(assumed):
+            outcome = switched.narrow(
+                assumed, attempts if self._narrowing is None else [self.members], on_core
+            )
+        self._switched = None
+        if self._narrowing is None:
+            if outcome is not Outcome.ALL_HOLD or not switched.has_all(attempts[-1]):
+                return attempts
+            self.is_ruled_out = False
+        elif len(whole := [*assumed, *self.members]) == 1:
+            # Then the domains are the whole reason.
+            own = set(whole[0].variables)
+            domains = [member for member in switched.background if not own.isdisjoint(member.variables)]
+            attempts, self._narrowing = [[*domains, *self.members]], None
+            self.has_background = False
+            return attempts
+        else:
+            self._narrowing.is_minimal = outcome is Outcome.MINIMAL
+        return []
 
     def _tried(self, attempt: Sequence[Member]) -> tuple[bool | None, Sequence[Member]]:
         """The verdict on an attempt and, if that is False, those of its members that are worth narrowing."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from hclp.api.answer import Answer
 from hclp.api.explanation.losses import contrasts, first_difference, lost_on_trade_offs
 from hclp.api.explanation.session import Session
+from hclp.api.explanation.switched import MANY_DOMAINS
 from hclp.api.reasons import RunnerUp
 from hclp.engine.builtins import deterministic
 from hclp.engine.machine import Machine
@@ -29,7 +30,7 @@ def _unlike(machine: Machine, template: Term, answers: Term) -> bool:
 
 
 def next_values(session: Session, answer: Answer) -> RunnerUp | None:
-    """The best valuation that is not an answer. None if the values are not all finite, or time runs out."""
+    """The best valuation that is not an answer. None if the variables are many or not all finite, or time runs out."""
     notes = answer._origin.notes
     if not notes or notes[-1].is_inner or notes[-1].comparator.is_local:
         return None
@@ -37,7 +38,7 @@ def next_values(session: Session, answer: Answer) -> RunnerUp | None:
     required = note.hierarchy.required
     finite = variables(("", *(waiting.goal for waiting in required.waiting if waiting.kind.needs_search)))
     shown = set(variables(required.term))
-    if not shown or not shown.issubset(finite) or note.by_planner_alone:
+    if not shown or not shown.issubset(finite) or note.by_planner_alone or len(finite) >= MANY_DOMAINS:
         return None
     if not session.inquiry.next_best:
         session.inquiry.next_best.append(_best_of_the_rest(session))

@@ -22,3 +22,4 @@ ONLY_BEFOREHAND = (
     "it is the answer with the goal required beforehand"
 )
 IN_ORDER = "top gives the answers in order, so the one that comes next is the next answer"
+DOMAINS_GRANTED = "the domains that the variables were first given are taken for granted, and are not listed"

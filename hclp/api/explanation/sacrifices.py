@@ -14,6 +14,7 @@ from hclp.api.explanation.linear_cores import LinearCores
 from hclp.api.explanation.members import Member, Transcript, Web, mark_private
 from hclp.api.explanation.misses import Measurer, Miss, within
 from hclp.api.explanation.sources import Sources
+from hclp.api.explanation.switched import Switched, switched
 from hclp.api.explanation.wording import Wording
 from hclp.api.given_up import GivenUp
 from hclp.api.question import has_effects
@@ -127,6 +128,17 @@ class Sacrifices:
     def _everything(self) -> Web:
         return Web([*self._written, *self._held, *self._stored])
 
+    @cached_property
+    def switched(self) -> Switched | None:
+        given_up = (self.soft[position] for position in self._note.unmet)
+        # What the store holds follows from the rest, if the sources are known and call no goal.
+        stored = self._stored if self._evidence.newest is None or self.calls_goals else []
+        return switched(self._machine, [*self._written, *stored, *self._held, *given_up])
+
+    @property
+    def has_background(self) -> bool:
+        return any(own.has_background for own in self._searches.values())
+
     def _attempts(self, subject: Member, miss: Miss | None) -> Iterator[list[Member]]:
         # If some of the answer's values come as near to it as you like, no other miss is to blame.
         is_within_reach = miss is not None and miss.varies and not miss.least
@@ -163,7 +175,7 @@ class Sacrifices:
         subject = self.soft[position]
         if position not in self._searches:
             self._searches[position] = CoreSearch(
-                self._machine, self._linear, subject, self._is_for_planner(subject)
+                self._machine, self._linear, subject, self._is_for_planner(subject), self.switched
             )
         search = self._searches[position]
         search.run(self._attempts(subject, self._misses.get(position)))

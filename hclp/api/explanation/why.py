@@ -11,6 +11,7 @@ from hclp.api.explanation.members import Transcript
 from hclp.api.explanation.next_values import next_values
 from hclp.api.explanation.remarks import (
     BY_PLANNER,
+    DOMAINS_GRANTED,
     GOALS_AS_THEY_ARE,
     IN_ORDER,
     INCOMPARABLE,
@@ -38,9 +39,13 @@ _SECONDS_IF_ENDLESS = 1.0
 def explanation_of(session: Session, answer: Answer) -> Explanation:
     is_recorded = answer._origin.standings is not None
     recorded = answer if is_recorded else session.recorded(answer) or answer
-    sacrifices, calls_goals = _sacrifices(session, recorded)
+    sacrifices, calls_goals, has_background = _sacrifices(session, recorded)
     if session.inquiry.question.options.top:
-        remarks = {NO_JOURNAL: recorded._origin.standings is None, NOT_PROVEN: not answer.proven}
+        remarks = {
+            NO_JOURNAL: recorded._origin.standings is None,
+            NOT_PROVEN: not answer.proven,
+            DOMAINS_GRANTED: has_background,
+        }
         remarked = (*(remark for remark, applies in remarks.items() if applies and sacrifices), IN_ORDER)
         return Explanation(answer.score, sacrifices, (), 0, False, remarked, answer.objectives)
     ranked, runners_up = recorded, _runners_up(session, recorded)
@@ -61,6 +66,7 @@ def explanation_of(session: Session, answer: Answer) -> Explanation:
         NO_JOURNAL: recorded._origin.standings is None and bool(sacrifices),
         NOT_PROVEN: not answer.proven and bool(sacrifices),
         BY_PLANNER: answer.by_planner_alone and bool(sacrifices),
+        DOMAINS_GRANTED: has_background,
         INCOMPARABLE: is_local and own.winners > 1 and not runners_up,
         unranked: not is_ranked and not has_changed,
     }
@@ -95,8 +101,8 @@ def _runners_up(session: Session, answer: Answer) -> tuple[RunnerUp, ...]:
     return tuple(filter(None, found))
 
 
-def _sacrifices(session: Session, answer: Answer) -> tuple[tuple[Sacrifice, ...], bool]:
-    """And whether any of the constraints behind them calls clauses of the program."""
+def _sacrifices(session: Session, answer: Answer) -> tuple[tuple[Sacrifice, ...], bool, bool]:
+    """And whether any of the constraints behind them calls clauses of the program, or is background."""
     machine, origin, transcript = session.machine, answer._origin, Transcript()
     cases = [
         (Sacrifices(machine, note, origin.names, transcript), note) for note in origin.notes if note.unmet
@@ -110,11 +116,19 @@ def _sacrifices(session: Session, answer: Answer) -> tuple[tuple[Sacrifice, ...]
         session.warn("soft_goals_run_again")
     work = [(case, position) for case, note in cases for position in note.unmet]
     with session.working():
+        for case, _ in cases:
+            # It serves them all, so it is not made within the share of one.
+            with suppress(Stopped):
+                _ = case.switched
         _share_time(machine, work)
         results = tuple(
             case.result(position, soft) for (case, position), soft in zip(work, answer.given_up, strict=True)
         )
-        return results, any(case.calls_goals for case, _ in cases)
+        return (
+            results,
+            any(case.calls_goals for case, _ in cases),
+            any(case.has_background for case, _ in cases),
+        )
 
 
 def _share_time(machine: Machine, work: Sequence[tuple[Sacrifices, int]]) -> None:

@@ -13,6 +13,7 @@ from hclp.model.flat import Flat
 # One search with the full linear relaxation is quickest on most small problems.
 _ALONE = "num_workers:1 linearization_level:2 max_deterministic_time:"
 _BARE = f"cut_level:0 cp_model_presolve:false {_ALONE}0.2"
+DECIDING = (f"cp_model_probing_level:0 symmetry_level:0 {_BARE}", f"{_ALONE}3")
 LISTING = f"enumerate_all_solutions:true {_ALONE}0.5"
 # Each neighbourhood is presolved as the whole is, so less of that lets many more be tried.
 _LIGHT = "cp_model_probing_level:0 symmetry_level:0 max_presolve_iterations:1"

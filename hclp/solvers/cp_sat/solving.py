@@ -22,7 +22,7 @@ _LARGEST_PRESOLVED = 2**30
 _TIES_PER_BATCH = 200
 
 
-def _library() -> Any:
+def library() -> Any:
     """The layer under `cp_model`, which would import pandas and take five times as long."""
     from ortools.sat.python import cp_model_helper
 
@@ -45,6 +45,10 @@ def _largest(flat: Flat) -> int:
     return int(
         max(*(max(high, -low) for low, high in flat.bounds), *(digits.size(flat, f) for f in forms), 0)
     )
+
+
+def may_be_presolved(flat: Flat) -> bool:
+    return max([_largest(flat), *(digits.size(flat, row) for row in flat.rows)]) < _LARGEST_PRESOLVED
 
 
 def _refusal(flat: Flat, objectives: Sequence[Form]) -> str | None:
@@ -125,19 +129,18 @@ class _Search:
         self, parameters: str, extra: str, on_point: Callable[[Point], bool], on_bound: Any = None
     ) -> Any:
         """The search goes on while `on_point` says so."""
-        library, flat = _library(), self.flat
-        model, chosen, solver = library.CpModelProto(), library.SatParameters(), library.SolveWrapper()
+        helper, flat = library(), self.flat
+        model, chosen, solver = helper.CpModelProto(), helper.SatParameters(), helper.SolveWrapper()
         texts = model_texts(flat)
         while text := "".join(islice(texts, 200)):
             model.merge_text_format(text)
         model.merge_text_format(extra)
-        largest = max([_largest(flat), *(digits.size(flat, row) for row in flat.rows)])
         chosen.merge_text_format(parameters)
-        chosen.cp_model_presolve &= largest < _LARGEST_PRESOLVED
+        chosen.cp_model_presolve &= may_be_presolved(flat)
         chosen.catch_sigint_signal, chosen.absolute_gap_limit = False, 0
         chosen.max_time_in_seconds = min(chosen.max_time_in_seconds, max(self._ends - time.monotonic(), 0))
 
-        class Listener(library.SolutionCallback):  # type: ignore[misc, name-defined]
+        class Listener(helper.SolutionCallback):  # type: ignore[misc, name-defined]
             def OnSolutionCallback(self) -> None:
                 if not on_point(list(self.Response().solution)):
                     self.StopSearch()
@@ -148,14 +151,14 @@ class _Search:
             solver.add_best_bound_callback(on_bound)
         response = solver.solve(model)
         solver.clear_solution_callback(listener)
-        if response.status == library.MODEL_INVALID:
+        if response.status == helper.MODEL_INVALID:
             raise ValueError(response.solution_info)
         self._nodes += response.num_branches
         return response
 
     def minimise(self, stage: _Stage, settled: list[Rational]) -> Verdict:
         """`settled` holds the values of the objectives before the stage's."""
-        library, form, request = _library(), stage.form, self._request
+        helper, form, request = library(), stage.form, self._request
         floor, ceiling = self.flat.span(form)
         self._tell(Floor([*settled, *stage.floors(floor)]))
 
@@ -184,10 +187,10 @@ class _Search:
                     f"objective{{{terms_text(form)} domain:{[floor - form.constant, most - form.constant]}}}"
                 )
             response = self.run(parameters, extra, on_point, on_bound if form.terms else None)
-            if response.status == library.OPTIMAL:
+            if response.status == helper.OPTIMAL:
                 self.best = list(response.solution)
                 return Verdict.PROVEN
-            if response.status == library.INFEASIBLE:
+            if response.status == helper.INFEASIBLE:
                 return Verdict.INFEASIBLE if self.best is None else Verdict.UNFINISHED
             self._is_easy = False
             if time.monotonic() >= self._ends or (request.wants_first and self.best):
@@ -209,7 +212,7 @@ def minimise(tell: Tell, request: Request) -> Result:
 
 def ties(tell: Tell, request: Request, unknowns: Sequence[int]) -> Result:
     """One search lists a batch of them, for a while. If it finds none, all the searches look for one."""
-    library, search = _library(), _Search(lambda _: None, request._replace(hint=None))
+    helper, search = library(), _Search(lambda _: None, request._replace(hint=None))
     for objective in request.objectives:
         search.keep(objective, value_of(objective, request.hint or ()))
     found: dict[tuple[int, ...], Point] = {}
@@ -221,7 +224,7 @@ def ties(tell: Tell, request: Request, unknowns: Sequence[int]) -> Result:
         return (calls := calls + 1) < _TIES_PER_BATCH
 
     status = search.run(settings.LISTING, "", on_point).status
-    if status in (library.OPTIMAL, library.INFEASIBLE) and calls < _TIES_PER_BATCH:
+    if status in (helper.OPTIMAL, helper.INFEASIBLE) and calls < _TIES_PER_BATCH:
         return search.result(Verdict.PROVEN, list(found.values()))
     if not found and search.minimise(_Stage(constant(0), lambda _: []), []) is Verdict.INFEASIBLE:
         return search.result(Verdict.PROVEN)

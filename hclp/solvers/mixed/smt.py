@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from gmpy2 import mpq
@@ -20,8 +21,8 @@ from hclp.stores.rationals import Rational
 # A value is true or false, or is written as 3, (- 3), 3.0 or (- (/ 1.0 3.0)).
 _DEFINITION = re.compile(r"\(define-fun x(\d+) \(\) (\w+)\s+(true|false|[-/()\d.\s]+\))")
 _DIGITS = re.compile(r"(\d+)(?:\.0)?")
-# z3's pseudo-Boolean constraints take machine integers.
-_LARGEST_PB_SUM = 2**31 - 1
+# z3's pseudo-Boolean constraints and its limits take machine integers.
+_LARGEST_PB_SUM = _MOST_EFFORT = 2**31 - 1
 
 
 class GaveUp(Exception):
@@ -54,6 +55,8 @@ class Prover:
         self._read = [0] * 5
         self._texts: list[str] = []
         self._given = 0
+        self._flags: dict[int, Any] = {}
+        self._numbers: dict[int, int] = {}
 
     def is_flag(self, unknown: int) -> bool:
         return unknown == TRUE or (self._flat.bounds[unknown] == (0, 1) and unknown not in self._flat.reals)
@@ -109,17 +112,26 @@ class Prover:
 
     def _catch_up(self) -> None:
         self._texts += self._news()
-        self._solver.from_string("\n".join(self._texts[self._given :]))
-        self._given = len(self._texts)
+        if self._given < len(self._texts):
+            self._solver.from_string("\n".join(self._texts[self._given :]))
+            self._given = len(self._texts)
 
-    def core(self, flags: Sequence[int]) -> set[int] | None:
+    def core(self, flags: Sequence[int], effort: int) -> set[int] | None:
         """Some of the flags, which cannot all be true; None if they all can."""
-        self._catch_up()
         z3, solver = self._z3, self._solver
-        verdict = solver.check(*(z3.Bool(f"x{flag}", self._context) for flag in flags))
-        if verdict == z3.unknown:
-            return set(flags)
-        return None if verdict == z3.sat else {int(str(flag)[1:]) for flag in solver.unsat_core()}
+        if not self._flags:
+            # Deciding every flag at once is quicker than finding out which of them matter.
+            solver.set("relevancy", 0)
+        self._catch_up()
+        for flag in set(flags).difference(self._flags):
+            self._flags[flag] = z3.Bool(f"x{flag}", self._context)
+            self._numbers[self._flags[flag].get_id()] = flag
+        # The solver's own method takes longer to convert its arguments than most checks take.
+        array = (z3.Ast * len(flags))(*[self._flags[own].ast for own in flags])
+        check = partial(z3.Z3_solver_check_assumptions, self._context.ref(), solver.solver, len(flags), array)
+        if self._is_satisfiable(solver, effort, lambda: z3.CheckSatResult(check())):
+            return None
+        return {self._numbers[own.get_id()] for own in solver.unsat_core()}
 
     def solution(self, effort: int, form: Form | None = None, relation: str = AT_LEAST) -> Point | None:
         """One in which ``form relation 0`` too, if there is any."""
@@ -163,17 +175,19 @@ class Prover:
                 raise raised[0]
 
     def _checked(self, solver: Any, effort: int) -> Point | None:
+        return self._point(solver.model()) if self._is_satisfiable(solver, effort, solver.check) else None
+
+    def _is_satisfiable(self, solver: Any, effort: int, check: Callable[[], Any]) -> bool:
         z3 = self._z3
-        solver.set("ctrl_c", False)
-        solver.set("rlimit", effort)
+        solver.set("ctrl_c", False, "rlimit", min(effort, _MOST_EFFORT))
         try:
-            verdict = solver.check()
+            verdict = check()
         except z3.Z3Exception:
             # It throws when memory runs out, and at some of the places where a limit is reached.
             raise GaveUp from None
         if verdict == z3.unknown:
             raise GaveUp
-        return None if verdict == z3.unsat else self._point(solver.model())
+        return bool(verdict == z3.sat)
 
     def _point(self, model: Any) -> Point:
         """Read from its text, which is many times quicker than its objects. A free unknown may be missing."""
@@ -188,4 +202,7 @@ class Prover:
 
 
 def core(tell: Tell, flat: Flat, flags: Sequence[int]) -> set[int] | None:
-    return Prover(flat).core(flags)
+    try:
+        return Prover(flat).core(flags, 0)
+    except GaveUp:
+        return set(flags)
