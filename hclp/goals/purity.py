@@ -20,6 +20,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.modules import Module, Predicate
 from hclp.engine.terms import (
     CONS,
+    NIL,
     Indicator,
     Label,
     String,
@@ -30,6 +31,7 @@ from hclp.engine.terms import (
     is_callable,
     is_compound,
     new_var,
+    split_list,
     subterms,
 )
 from hclp.stores.combinations import conjuncts
@@ -92,6 +94,7 @@ class Purity:
         self._database = machine.database
         self._changes = -1
         self._risks: dict[Site | Predicate, Risk] = {}
+        self._entered: set[Predicate] = set()
         self._harmless_goal: tuple[Term, bool] | None = None
 
     def can_skip(self, frame: Frame, end: Frame, goal: Term) -> tuple[bool, int]:
@@ -181,7 +184,9 @@ class Purity:
             if not predicate.defined or _has_effect(predicate, module is self._database.system):
                 return Risk.VISIBLE, callees
             called: list[Term] = []
-            if builtin is None:
+            if (written := self._written_goals(predicate, arguments)) is not None:
+                called = written
+            elif builtin is None:
                 callees.add(predicate)
             elif builtin.indicator == LABELLED:
                 called = self._goals_in_label(goal)
@@ -197,6 +202,26 @@ class Purity:
                 called = [arguments[position] for position in builtin.goals]
             stack += ((":", module.name, each) for each in called)
         return risk, callees
+
+    def _written_goals(self, predicate: Predicate, arguments: Term) -> list[Term] | None:
+        """What a loop, a lambda or a library predicate that takes closures calls. None for any other."""
+        name, meta = predicate.indicator[0], predicate.meta
+        if not predicate.in_library or predicate in self._entered:
+            return None
+        if name == "$loop":
+            loop = unqualified(arguments[0])
+            return None if loop is not arguments[0] else list(loop[1:3] if loop[0] == "every" else loop[2:3])
+        if name == ">>":
+            parameters = deref(arguments[0])
+            formal, tail = split_list(parameters[2] if is_compound(parameters, "/", 2) else parameters)
+            return [_called(arguments[1], len(arguments) - 2 - len(formal))] if tail == NIL else None
+        is_plain = predicate.builtin is None and meta and all(type(own) is int for own in meta.values())
+        self._entered.add(predicate)
+        try:
+            is_plain = is_plain and self._predicate_risk(predicate) < Risk.VISIBLE
+        finally:
+            self._entered.remove(predicate)
+        return [_called(arguments[at], extra) for at, extra in meta.items()] if is_plain else None
 
     def _goals_in_label(self, goal: Term) -> list[Term]:
         """Soft constraints run nothing while the derivation does."""
@@ -240,6 +265,10 @@ class Purity:
                     elif self._predicate_risk(predicate) == Risk.VISIBLE:
                         return False
         return True
+
+
+def _called(closure: Term, extra: int) -> Term:
+    return ("call", closure, *(new_var() for _ in range(extra)))
 
 
 def _bodies(predicate: Predicate) -> Iterator[Term]:

@@ -47,6 +47,8 @@ def with_implied_bounds(model: Model, poll: Callable[[], None], also: Iterable[F
             sides += [*above, above[0].times(-1)] if function.name == "=" else above
     known = {v: (domain.low, domain.high) for v, domain in model.domains.items() if domain.is_integer}
     ranges = _propagated(sides, {**known, **model.reals}, poll)
+    while ceilings := list(_ceilings(model, ranges)):
+        ranges = _propagated([*sides, *ceilings], ranges, poll)
     domains = dict(model.domains)
     for variable in model.unbounded:
         low, high = ranges[variable]
@@ -57,6 +59,18 @@ def with_implied_bounds(model: Model, poll: Callable[[], None], also: Iterable[F
         domains[variable] = kept if kept.size else domains[variable]
     reals = {v: ranges[v] for v in model.reals if _is_ordered(*ranges[v])}
     return replace(model, domains=domains, reals=model.reals | reals)
+
+
+def _ceilings(model: Model, ranges: Mapping[Var, Range]) -> Iterator[Form]:
+    """For each maximum that has no upper bound yet, though its operands have."""
+    for result, function in model.functions.items():
+        if isinstance(function, Applied) and function.name == "max" and ranges[result][1] is None:
+            ends = [[(k, ranges[v][k > 0]) for v, k in own.terms.items()] for own in function.operands]
+            if all(end is not None for own in ends for _, end in own):
+                pairs = zip(function.operands, ends, strict=True)
+                yield Form(
+                    {result: -1}, max(own.constant + sum(k * e for k, e in each) for own, each in pairs)
+                )
 
 
 def no_worse_than(

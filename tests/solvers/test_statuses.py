@@ -45,7 +45,7 @@ def force(monkeypatch, owner, method, outcome, calls):
 
 
 def said(status):
-    return SimpleNamespace(status=getattr(solving._library(), status))
+    return SimpleNamespace(status=getattr(solving.library(), status))
 
 
 @pytest.mark.parametrize("status", ["UNKNOWN", "FEASIBLE"])

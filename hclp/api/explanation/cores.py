@@ -29,7 +29,8 @@ class CoreSearch:
         by_planner: bool = False,
         switched: Switched | None = None,
     ) -> None:
-        self._linear, self._switched = (None, None) if by_planner else (linear, switched)
+        self._linear = None if by_planner else linear
+        self._switched = None if by_planner else switched
         self.has_background = False
         self.subject = subject
         self.is_ruled_out: bool | None = None

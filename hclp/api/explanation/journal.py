@@ -60,11 +60,14 @@ class Journal:
     """`_newest` and `_shadows` are trailed. If it `ranks_all`, searches cut off only what cannot come second.
 
     `dead_ends` holds the derivations that were taken back with nothing more written down; those that
-    failed on required constraints are among them, unless some were `left_out`.
+    failed on required constraints are among them, unless some were `left_out`. Unless it `posts`, most
+    constraints are only written down.
     """
 
-    def __init__(self, machine: Machine, named: Mapping[str, Var], ranks_all: bool) -> None:
-        self.ranks_all = ranks_all
+    def __init__(
+        self, machine: Machine, named: Mapping[str, Var], ranks_all: bool, posts: bool = True
+    ) -> None:
+        self.ranks_all, self._posts = ranks_all, posts
         self.dead_ends: list[Evidence] = []
         self.left_out = False
         self._machine = machine
@@ -89,8 +92,9 @@ class Journal:
 
     def required(
         self, constraint: Term, label: Label | None, kind: str = "required", name: Term = None
-    ) -> None:
-        """Call this before the constraint is posted."""
+    ) -> bool:
+        """Call this first. The result is whether the constraint is to be posted."""
+        is_posted = self._posts or self._is_needed(deref(constraint))
         self.watch(constraint)
         if not is_cyclic(constraint):
             self._write(
@@ -99,6 +103,16 @@ class Journal:
                 label,
                 name if name is None else copy(name),
             )
+        return is_posted
+
+    def _is_needed(self, constraint: Term) -> bool:
+        """Whether it is a first domain, or does more than narrow the variables that have one."""
+        own = variables(constraint)
+        if is_compound(constraint, "in", 2) or is_compound(constraint, "ins", 2):
+            return self._shadows.keys().isdisjoint(own)
+        return not is_finite_constraint(constraint) and not (
+            all(map(is_relation, conjuncts(constraint))) and self._shadows.keys() >= set(own)
+        )
 
     def watch(self, term: Term) -> None:
         """Give its variables shadows."""

@@ -30,7 +30,7 @@ def _unlike(machine: Machine, template: Term, answers: Term) -> bool:
 
 
 def next_values(session: Session, answer: Answer) -> RunnerUp | None:
-    """The best valuation that is not an answer. None if the variables are many or not all finite, or time runs out."""
+    """The best valuation that is not an answer. None unless a few finite domains are all that is open."""
     notes = answer._origin.notes
     if not notes or notes[-1].is_inner or notes[-1].comparator.is_local:
         return None

@@ -48,15 +48,25 @@ class Sacrifices:
     """`names` has the query's variables. Without evidence, what is required is known only from the store."""
 
     def __init__(
-        self, machine: Machine, note: Notes, names: Mapping[Var, str], transcript: Transcript
+        self,
+        machine: Machine,
+        note: Notes,
+        names: Mapping[Var, str],
+        transcript: Transcript,
+        unposted: Evidence | None,
     ) -> None:
         self._machine, self._note, self._transcript = machine, note, transcript
         hierarchy = note.hierarchy
         values = zip(hierarchy.variables, hierarchy.required.term[1:], strict=True)
-        self._evidence = hierarchy.evidence or Evidence(
-            None,
-            {names[own]: value for own, value in values if own in names},
-            [s.constraint for s in hierarchy.soft],
+        self._is_unposted = unposted is not None
+        self._evidence = (
+            unposted
+            or hierarchy.evidence
+            or Evidence(
+                None,
+                {names[own]: value for own, value in values if own in names},
+                [s.constraint for s in hierarchy.soft],
+            )
         )
         self._wording = Wording(machine, Sources(machine), self._evidence.named)
         self.soft = []
@@ -114,6 +124,8 @@ class Sacrifices:
 
     @cached_property
     def _stored(self) -> list[Member]:
+        if self._is_unposted:
+            return []
         machine, shadows = self._machine, dict(self._evidence.shadows)
         goals = (part for goal in self._note.hierarchy.required.residual_goals() for part in conjuncts(goal))
         return [

@@ -75,11 +75,14 @@ def switched(machine: Machine, members: Sequence[Member]) -> Switched | None:
     domains |= _listed(members, domains)
     if len(domains) < MANY_DOMAINS:
         return None
-    [(usual, count)] = Counter(domains.values()).most_common(1)
-    widened = {own: usual for own, each in domains.items() if 2 * count >= len(domains) and each <= usual}
-    background = [
-        own for own, given in declaring.items() if all(widened.get(v, d) == d for v, d in given.items())
-    ]
+    [(key, count)] = Counter((own.edges, own.others) for own in domains.values()).most_common(1)
+    usual = Domain(*key)
+    widened = {
+        own: usual
+        for own, each in domains.items()
+        if 2 * count >= len(domains) and each <= usual and each.size < usual.size
+    }
+    background = [own for own, given in declaring.items() if widened.keys().isdisjoint(given)]
     with suppress(*FAULTS):
         return Switched(machine, members, domains | widened, background)
     return None
@@ -155,7 +158,9 @@ class Switched(Translator):
         model = with_implied_bounds(replace(self.model, required=required), self._space.machine.check_limits)
         if model.unbounded or model.has_reals:
             return None
-        ends = (abs(end) for own in model.domains.values() if own.is_integer for end in (own.low, own.high))
+        ends = (
+            abs(end or 0) for own in model.domains.values() if own.is_integer for end in (own.low, own.high)
+        )
         return _MARGIN * int(max([1, *ends]))
 
     def has_all(self, members: Iterable[Member]) -> bool:

@@ -24,6 +24,7 @@ from hclp.api.explanation.remarks import (
 from hclp.api.explanation.runners_up import runner_up_of
 from hclp.api.explanation.sacrifices import Sacrifices
 from hclp.api.explanation.session import Session
+from hclp.api.explanation.unposted import unposted_evidence
 from hclp.api.question import has_effects
 from hclp.api.reasons import Explanation, RunnerUp, Sacrifice
 from hclp.api.standings import Standings
@@ -105,7 +106,18 @@ def _sacrifices(session: Session, answer: Answer) -> tuple[tuple[Sacrifice, ...]
     """And whether any of the constraints behind them calls clauses of the program, or is background."""
     machine, origin, transcript = session.machine, answer._origin, Transcript()
     cases = [
-        (Sacrifices(machine, note, origin.names, transcript), note) for note in origin.notes if note.unmet
+        (
+            Sacrifices(
+                machine,
+                note,
+                origin.names,
+                transcript,
+                None if note.is_inner else unposted_evidence(session, note.hierarchy),
+            ),
+            note,
+        )
+        for note in origin.notes
+        if note.unmet
     ]
     with session.working():
         goals = (goal for case, _ in cases for member in case.soft for goal in goals_in(machine, member))

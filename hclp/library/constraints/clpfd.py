@@ -26,8 +26,8 @@ from hclp.stores.suspensions import Suspensions
 
 def _declare_constraint(name: str, arity: int) -> None:
     def constraint(machine: Machine, *arguments: Term) -> bool:
-        if (journal := machine.task.journal) is not None:
-            journal.required((name, *arguments), None)
+        if (journal := machine.task.journal) is not None and not journal.required((name, *arguments), None):
+            return True
         if name in CONNECTIVES and is_condition((name, *arguments)):
             from hclp.stores.connectives import check_leaves
 

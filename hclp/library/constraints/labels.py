@@ -45,6 +45,7 @@ def labelled(machine: Machine, goal: Term, head: Term = None) -> bool:
     assert builtin is not None
     if (journal := machine.task.journal) is None:
         return bool(builtin.function(machine, *goal[1:]))
-    journal.required(goal, goal[0])
+    if not journal.required(goal, goal[0]):
+        return True
     with journal.paused():
         return bool(builtin.function(machine, *goal[1:]))

@@ -97,8 +97,8 @@ def required(machine: Machine, constraint: Term) -> bool:
 
 
 def _require(machine: Machine, constraint: Term, label: Label | None, name: Term = None) -> bool:
-    if machine.task.journal is not None:
-        machine.task.journal.required(constraint, label, name=name)
+    if machine.task.journal is not None and not machine.task.journal.required(constraint, label, name=name):
+        return True
     if name is not None:
         machine.local(Names).note(name, constraint)
     return post(machine, constraint, None if label is None else label.place)

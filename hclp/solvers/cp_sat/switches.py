@@ -1,4 +1,4 @@
-"""CP-SAT on one flat model with different switches on. They are fixed, so that the relaxation has their rows."""
+"""CP-SAT on one flat model with different switches on, fixed so that its relaxation has their rows."""
 
 from __future__ import annotations
 

@@ -1,0 +1,69 @@
+"""A derivation's record with the variables that propagation had taken out of it.
+
+Once ``Shift #= off`` has bound a variable, a later wish about it is written down as ``off #= early``, and
+the constraint to blame is lost. So the rules run once more, with nothing posted but the first domains. That
+record is used if the real one is an instance of it.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from hclp.api.explanation.journal import Entry, Evidence, Journal
+from hclp.api.explanation.session import Session
+from hclp.api.explanation.switched import MANY_DOMAINS
+from hclp.engine.cells import with_cells
+from hclp.engine.errors import PrologError, Stopped
+from hclp.engine.machine import Machine, Proof
+from hclp.engine.order import identical
+from hclp.engine.terms import Term, variables
+from hclp.hierarchy.hierarchy import Hierarchy
+from hclp.hierarchy.recording import closed_hierarchy
+from hclp.library.terms.comparison import subsumes_term
+from hclp.stores.trials import trial
+
+_SECONDS = 0.5
+
+
+def unposted_evidence(session: Session, hierarchy: Hierarchy) -> Evidence | None:
+    """None if it would tell nothing more, or is not known to be of the same derivation."""
+    machine, real = session.machine, hierarchy.evidence
+    is_large = sum(own.is_domain for own in hierarchy.required.waiting) >= MANY_DOMAINS
+    if not is_large or real is None or hierarchy.number != 1 or hierarchy.notes or not _parts(real)[1]:
+        return None
+    if session.has_effects or session.has_changed:
+        return None
+    question, found = session.inquiry.question.fresh(), None
+    with session.working(), suppress(PrologError, Stopped):
+        machine.task.journal = Journal(machine, question.variables, ranks_all=False, posts=False)
+        with machine.task.limits.at_most(_SECONDS + session.inquiry.seconds):
+            goal = with_cells(question.goal) if machine.makes_cells else question.goal
+            if Proof(machine, ("call", goal)).advance():
+                found = closed_hierarchy(machine, 1, hierarchy.levels, question.template)
+        if found is not None and [own.label for own in found.soft] == [own.label for own in hierarchy.soft]:
+            return found.evidence if _is_instance(machine, real, found.evidence) else None
+    return None
+
+
+def _parts(evidence: Evidence) -> tuple[Term, list[Term]]:
+    """Its constraints as one term, and its bindings."""
+    entries: list[Entry] = []
+    entry = evidence.newest
+    while entry is not None:
+        entries.append(entry)
+        entry = entry.older
+    stated = (part for own in entries if own.kind != "value" for part in own.parts)
+    return ("", *stated, *evidence.soft), [own.parts[0] for own in entries if own.kind == "value"]
+
+
+def _is_instance(machine: Machine, real: Evidence, general: Evidence) -> bool:
+    (constraints, bindings), (own, own_bindings) = _parts(real), _parts(general)
+    if len(variables(constraints)) != len(variables(own)):
+        return False
+    with trial(machine):
+        return (
+            all(machine.unify(*each[1:]) for each in bindings)
+            and subsumes_term(machine, own, constraints)
+            and machine.unify(own, constraints)
+            and all(identical(*each[1:]) for each in own_bindings)
+        )
