@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
 
-from hclp.engine.terms import CONS, Term, Var, is_compound, split_list, subterms
+from hclp.engine.terms import String, Term, Var, deref, is_compound, split_list, subterms
 from hclp.syntax.spelling import variable_name
 
 
@@ -26,10 +26,16 @@ def named_items(named: Iterable[tuple[str, Term]]) -> Iterator[tuple[Var, str]]:
     for name, term in queue:
         if isinstance(term, Var):
             yield term, name
-        elif is_compound(term, CONS, 2):
-            queue += ((f"{name}[{n}]", item) for n, item in enumerate(split_list(term)[0], 1))
-        elif is_compound(term, "-", 2) and type(term[1]) is str and name.endswith("]"):
-            queue.append((f"{name.rpartition('[')[0]}[{term[1]}]", term[2]))
+        else:
+            queue += ((f"{name}[{key}]", item) for key, item in items_of(term))
+
+
+def items_of(term: Term) -> Iterator[tuple[str, Term]]:
+    """Those of a list by their positions from 1, but the value of a pair by its key."""
+    for position, item in enumerate(map(deref, split_list(term)[0]), 1):
+        key = deref(item[1]) if is_compound(item, "-", 2) else None
+        key = key.text if type(key) is String else key
+        yield (str(key), deref(item[2])) if type(key) in (str, int) else (str(position), item)
 
 
 class Naming:

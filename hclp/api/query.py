@@ -239,7 +239,7 @@ class Query:
 
         Unless it was asked with ``explain=True``, this runs it again.
         """
-        from hclp.api.explanation import conflicts, session
+        from hclp.api.explanation import conflicts, failed_goal, session
 
         if self._has_answered or (not self.finished and self._next(catch_ctrl_c) is not None):
             raise ExplanationError("error: the query has an answer, so there is no failure to explain")
@@ -254,7 +254,12 @@ class Query:
         if (journal := self._task.journal or work.journal_of_failure()) is None:
             raise ExplanationError("error: the query did not fail when it was run again")
         with work.working():
-            return conflicts.failure_of(self._machine, journal, work.has_changed)
+            failure = conflicts.failure_of(self._machine, journal, work.has_changed)
+        if failure.conflicts or work.has_changed:
+            return failure
+        goal, has_effects = self._inquiry.question.fresh().goal, work.has_effects
+        with work.working():
+            return replace(failure, goal=failed_goal.failed_goal(self._machine, goal, has_effects))
 
     def __iter__(self) -> Query:
         return self

@@ -134,18 +134,34 @@ class Explanation:
 
 
 @dataclass(frozen=True)
+class FailedGoal:
+    """A goal that failed in the clause at `file` and `line`, `within` a round of a loop or a call.
+
+    If it is a look-up, the `nearest` is one that holds and differs from it in one constant.
+    """
+
+    text: str
+    file: str | None
+    line: int | None
+    within: str | None
+    nearest: str | None
+
+
+@dataclass(frozen=True)
 class Failure:
     """Each of the `conflicts` is a set of required constraints and values on which a derivation failed.
 
     If `minimal`, none can do without any of its members. If `complete`, no derivation had another conflict
     that holds none of these. For each conflict, `alternatives` has the values that the query's variables
     had by then, as in ``L = swift``; it is empty if they had none, or if derivations share the conflict.
+    With no conflict, `goal` is the one at which the query got furthest, if that is known.
     """
 
     conflicts: tuple[tuple[Reason, ...], ...]
     alternatives: tuple[str, ...]
     minimal: bool
     complete: bool
+    goal: FailedGoal | None = None
 
     def report(self, *, digits: int | None = None) -> str:
         """Lines that start with ``%``."""
@@ -298,3 +314,9 @@ def _failure_lines(failure: Failure) -> Iterator[str]:
         yield "no required constraints are in conflict: the query fails on its other goals"
     else:
         yield "no conflict of required constraints was found, but not every alternative was examined"
+    if (goal := failure.goal) is not None:
+        yield f"it gets no further than {with_place(_shortened(goal.text), goal.file, goal.line)}, which fails"
+        if goal.within is not None:
+            yield f"  in {_shortened(goal.within)}"
+        if goal.nearest is not None:
+            yield f"  the nearest that holds is {_shortened(goal.nearest)}"

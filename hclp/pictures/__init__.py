@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING
 from hclp.exceptions import PictureError
 from hclp.houria.planner import Planner
 from hclp.pictures.dot import dot_of
+from hclp.pictures.neighbourhood import neighbourhood
 from hclp.pictures.of_planner import diagram_of_planner
 from hclp.pictures.svg import svg_of
 
@@ -65,8 +66,11 @@ class Picture:
         return self.svg()
 
 
-def draw_graph(subject: Answer | Planner) -> Picture:
-    """The solution graph of an answer, or of a planner as it is now."""
+def draw_graph(subject: Answer | Planner, *, whole: bool = False) -> Picture:
+    """The solution graph of an answer, or of a planner as it is now.
+
+    Unless it is to be `whole`, the SVG of a large answer has only what is around the wishes given up.
+    """
     if isinstance(subject, Planner):
         diagram = diagram_of_planner(subject)
     else:
@@ -77,7 +81,8 @@ def draw_graph(subject: Answer | Planner) -> Picture:
         raise PictureError(
             "error: there is no solution graph to draw, because there are no constraints to solve"
         )
-    return Picture({"svg": lambda: svg_of(diagram).encode(), "dot": lambda: dot_of(diagram).encode()})
+    shown = diagram if whole or isinstance(subject, Planner) else neighbourhood(diagram)
+    return Picture({"svg": lambda: svg_of(shown).encode(), "dot": lambda: dot_of(diagram).encode()})
 
 
 def draw_front(answers: Iterable[Answer]) -> Picture:

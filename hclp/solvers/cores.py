@@ -8,8 +8,10 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from enum import Enum, auto
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from hclp.model.flat import Flat
@@ -17,8 +19,8 @@ from hclp.solvers.cp_sat.switches import Switches, switches_of
 from hclp.solvers.mixed.smt import GaveUp, Prover
 from hclp.solvers.worker import Tell
 
-# In z3's units, for each unknown and clause: at first, once CP-SAT has been needed, and if there is only z3.
-_EFFORT, _BRIEF_EFFORT, _LONG_EFFORT = 60, 6, 20_000
+# In z3's units, for each unknown and clause: before CP-SAT is asked, and if there is only z3.
+_EFFORT, _LONG_EFFORT = 60, 20_000
 
 
 class Board(NamedTuple):
@@ -45,6 +47,8 @@ class _Judge:
         self._board, self._prover = board, Prover(board.flat)
         self._size = 500 + len(board.flat.bounds) + len(board.flat.clauses)
         self.is_hard = False
+        # The switches of the conflicts that took counting. The next such conflict is likely to be alike.
+        self.counted: set[int] = set()
 
     @cached_property
     def _counter(self) -> Switches | None:
@@ -53,15 +57,18 @@ class _Judge:
 
     def core(self, switches: Sequence[int]) -> Collection[int] | None:
         """Some that cannot all be on; None if all can. Raises `GaveUp`."""
-        try:
-            found = self._prover.core(switches, self._size * (_BRIEF_EFFORT if self.is_hard else _EFFORT))
-        except GaveUp:
-            if self._counter is None:
-                found = self._prover.core(switches, self._size * _LONG_EFFORT)
-            elif (verdict := self._counter.can_be_on(switches)) is None:
-                raise
-            else:
-                self.is_hard, found = True, None if verdict else set(switches)
+        found = None
+        if not self.is_hard:
+            try:
+                found = self._prover.core(switches, self._size * _EFFORT)
+            except GaveUp:
+                if self._counter is None:
+                    found = self._prover.core(switches, self._size * _LONG_EFFORT)
+                self.is_hard = self._counter is not None
+        if self.is_hard and self._counter is not None:
+            if (verdict := self._counter.can_be_on(switches)) is None:
+                raise GaveUp
+            return None if verdict else set(switches)
         return found if found is None or found.isdisjoint(self._board.last_resorts) else set(switches)
 
 
@@ -74,12 +81,16 @@ def narrow(tell: Tell, board: bytes, given: list[int], attempts: Sequence[list[i
     """Tell ever smaller parts of the first attempt that cannot be on with the `given`."""
     judge, outcome = _judge(board), Outcome.ALL_HOLD
     judge.is_hard = False
-    for attempt in attempts:
+    for before, attempt in pairwise([[], *attempts]):
         try:
             core, outcome = judge.core(given + attempt), Outcome.ALL_HOLD
         except GaveUp:
             core, outcome = None, Outcome.UNKNOWN
         if core is not None:
+            likely = [own for own in attempt if own in judge.counted or own in before]
+            with suppress(GaveUp):
+                if judge.is_hard and judge.counted and judge.core(given + likely) is not None:
+                    core = likely
             return _by_deletion(tell, judge, given, [own for own in attempt if own in core])
     return outcome
 
@@ -101,4 +112,5 @@ def _by_deletion(tell: Tell, judge: _Judge, given: list[int], untried: list[int]
             untried, needed = untried[:-1], [untried[-1], *needed]
         else:
             count //= 2
+    judge.counted.update(needed if judge.is_hard else ())
     return outcome

@@ -6,13 +6,15 @@ A goal that cannot be run soundly yet waits for its variables, which the solvers
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
+from itertools import dropwhile
 
 from hclp.api.answer import Answer
 from hclp.api.explanation.checking import goals_in
 from hclp.api.explanation.members import WAITING, Member
 from hclp.engine.builtins import COMPUTED_GOALS, deterministic
 from hclp.engine.copying import substitute
-from hclp.engine.machine import Machine
+from hclp.engine.machine import Machine, Proof
 from hclp.engine.terms import (
     NIL,
     Label,
@@ -22,6 +24,7 @@ from hclp.engine.terms import (
     conjunction,
     deref,
     is_compound,
+    is_ground,
     make_list,
     new_var,
     split_list,
@@ -29,6 +32,7 @@ from hclp.engine.terms import (
     variables,
 )
 from hclp.goals.soft_goals import NeedsValues, SoftGoal, with_private
+from hclp.library.terms.comparison import subsumes_term
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.finite.completion import unlabelled
 from hclp.stores.posting import post, posting_goal
@@ -53,15 +57,47 @@ def is_waiting(answer: Answer, about: Term) -> bool:
 @deterministic("$asked", goals=COMPUTED_GOALS)
 def _asked(machine: Machine, braced: Term, about: Term) -> bool:
     """As ``{Goal}``, but a derivation in which its variables are not numbers just fails."""
-    if machine.task.journal is not None:
-        machine.task.journal.required(braced[1], braced[0], "asked")
-    parts, shared = conjuncts(braced[1]), set(variables(about))
+    parts = list(dropwhile(partial(_is_looked_up, machine, about), conjuncts(braced[1])))
+    if machine.task.journal is not None and parts:
+        machine.task.journal.required(conjunction(parts), braced[0], "asked")
+    shared = set(variables(about))
     groups = [piece for part in parts for piece in _pieces(machine, part, shared)]
     # Parts that pass values through variables of their own stay together, and in order.
     linked = [part for part in groups if not shared.issuperset(variables(part))]
     groups = [_with_relations(machine, part) for part in groups if shared.issuperset(variables(part))]
     groups += [conjunction(linked)] if linked else []
     return machine.schedule(conjunction(("$asked_part", group, about) for group in groups))
+
+
+def _is_looked_up(machine: Machine, about: Term, goal: Term) -> bool:
+    """Run a goal that only picks a part of the query's terms, as ``memberchk(ann-Seat, Plan)`` does.
+
+    It has one solution, whatever values their variables take, and that binds none of them.
+    """
+    goal, shared = deref(goal), variables(about)
+    if (
+        type(goal) is not tuple
+        or machine.database.is_overridden(goal)
+        or set(shared).issuperset(variables(goal))
+    ):
+        return False
+    match goal:
+        case ("memberchk" | "member", pattern, items) if split_list(items)[1] == NIL:
+            fitting = [own for own in split_list(items)[0] if machine.unifier(pattern, own) is not None]
+            found = fitting[:1] if goal[0] == "memberchk" else fitting
+        case ("nth0" | "nth1", index, items, pattern) if type(deref(index)) is int:
+            at = deref(index) - (goal[0] == "nth1")
+            found = split_list(items)[0][at : at + 1] if at >= 0 else []
+        case ("get_assoc", key, tree, pattern) if is_ground(key) and not isinstance(deref(tree), Var):
+            found = (
+                [value]
+                if Proof(machine, ("once", (goal[0], key, tree, value := new_var()))).advance()
+                else []
+            )
+        case _:
+            return False
+    is_part = len(found) == 1 and subsumes_term(machine, ("", pattern, about), ("", found[0], about))
+    return is_part and machine.unify(pattern, found[0])
 
 
 def _pieces(machine: Machine, goal: Term, shared: set[Var]) -> list[Term]:

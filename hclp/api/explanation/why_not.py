@@ -13,6 +13,7 @@ from typing import NamedTuple
 from hclp.api.answer import Answer, WhyNot
 from hclp.api.explanation.asked import asking, is_waiting
 from hclp.api.explanation.conflicts import failure_of
+from hclp.api.explanation.items import finding, with_variables
 from hclp.api.explanation.losses import contrasts, first_difference, lost_on_trade_offs
 from hclp.api.explanation.members import WAITING
 from hclp.api.explanation.remarks import AS_IT_IS, ONLY_BEFOREHAND, TOO_LONG_AFTERWARDS
@@ -36,20 +37,24 @@ _MOST_PASSED_OVER = 20
 
 def why_not(session: Session, answer: Answer, text: str, parameters: Mapping[str, object]) -> WhyNot:
     question = session.inquiry.question
+    plain, items = with_variables(text, answer._terms) if isinstance(text, str) else (text, {})
     with session.working():
-        wish = question_of(session.machine, text, parameters, question.options, about=question)
+        wish = question_of(session.machine, plain, parameters, question.options, about=question)
         for part in conjuncts(wish.goal):
             check_operands(part)
     mentioned = set(variables(wish.goal))
     about = [variable for variable in question.variables.values() if variable in mentioned]
+    about += (wish.variables[name] for name in items)
     if not about:
         known = ", ".join(question.variables) or "it has none"
         raise ExplanationError(f"error: the goal mentions no variable of the query ({known})")
-    words = [token for token in tokenize(text) if token.kind not in ("end", "eof")]
-    text = text[words[0].start : words[-1].end]
+    words = [token for token in tokenize(plain) if token.kind not in ("end", "eof")]
+    text = text[words[0].start : len(text) - len(plain) + words[-1].end]
+    asked = asking(text, wish.goal, ("", *about))
+    asked = (",", finding(items, wish.variables), asked) if items else asked
     has_changed = session.has_changed
     session.announce()
-    why = _Search(session, answer, text, asking(text, wish.goal, ("", *about))).outcome()
+    why = _Search(session, answer, text, asked).outcome()
     return replace(why, remarks=(*why.remarks, AS_IT_IS)) if has_changed else why
 
 

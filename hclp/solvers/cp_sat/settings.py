@@ -13,7 +13,13 @@ from hclp.model.flat import Flat
 # One search with the full linear relaxation is quickest on most small problems.
 _ALONE = "num_workers:1 linearization_level:2 max_deterministic_time:"
 _BARE = f"cut_level:0 cp_model_presolve:false {_ALONE}0.2"
-DECIDING = (f"cp_model_probing_level:0 symmetry_level:0 {_BARE}", f"{_ALONE}3")
+# For one of many sets of switches: local search finds most solutions at once, and the relaxation refutes.
+_UNPREPARED = f"cp_model_probing_level:0 symmetry_level:0 add_lp_constraints_lazily:false {_BARE}"
+DECIDING = (
+    f"{_UNPREPARED} use_ls_only:true feasibility_jump_batch_dtime:0.005 max_time_in_seconds:0.003",
+    _UNPREPARED,
+    f"{_ALONE}3",
+)
 LISTING = f"enumerate_all_solutions:true {_ALONE}0.5"
 # Each neighbourhood is presolved as the whole is, so less of that lets many more be tried.
 _LIGHT = "cp_model_probing_level:0 symmetry_level:0 max_presolve_iterations:1"

@@ -1,0 +1,66 @@
+"""The names that explanations give to the items of lists, such as ``Rota[Dev][14]``, in a goal's text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from hclp.api.naming import items_of
+from hclp.engine.builtins import COMPUTED_GOALS, deterministic
+from hclp.engine.machine import Machine
+from hclp.engine.terms import Term, Var, conjunction, deref, make_list, split_list
+from hclp.exceptions import ExplanationError
+
+# Quoted text and character codes are passed over.
+_NAME = re.compile(r"""(\b[A-Z_]\w*)((?:\[[^\[\]]+\])+)|0'(?:''|\\?.)|'(?:\\.|[^'])*'|"(?:\\.|[^"])*"|\w+""")
+
+
+class Item(NamedTuple):
+    variable: str
+    keys: list[str]
+
+
+def with_variables(text: str, values: Mapping[str, Term]) -> tuple[str, dict[str, Item]]:
+    """The text with a new variable for each such name. `values` are those of an answer."""
+    items: dict[str, Item] = {}
+    prefix = "Item" + "_" * len(max(re.findall("_+", text + " ".join(values)), key=len, default=""))
+
+    def replaced(found: re.Match[str]) -> str:
+        if found[1] not in values:
+            return found[0]
+        item = Item(found[1], [own.strip() for own in found[2][1:-1].split("][")])
+        term, name = values[item.variable], item.variable
+        for position, key in enumerate(item.keys):
+            known = dict(items_of(term))
+            key = item.keys[position] = key if key in known else key.strip("'\"")
+            if key not in known:
+                near = "".join(f"; did you mean {name}[{own}]?" for own in get_close_matches(key, known, 1))
+                raise ExplanationError(f"error: {name} has no item {key}{near}")
+            term, name = known[key], f"{name}[{key}]"
+        items[variable := f"_{prefix}_{len(items)}"] = item
+        return variable
+
+    return _NAME.sub(replaced, text), items
+
+
+def finding(items: Mapping[str, Item], variables: Mapping[str, Var]) -> Term:
+    """The goal that makes each new variable its item, as soon as the lists are there."""
+    return conjunction(
+        ("$item", variables[own.variable], make_list(own.keys), variables[name])
+        for name, own in items.items()
+    )
+
+
+@deterministic("$item", goals=COMPUTED_GOALS)
+def _item(machine: Machine, term: Term, keys: Term, item: Term) -> bool:
+    if not (path := split_list(keys)[0]):
+        return machine.unify(term, item)
+    if deref(path[0]) in (known := dict(items_of(term))):
+        return _item(machine, known[deref(path[0])], make_list(path[1:]), item)
+    members, tail = split_list(term)
+    missing = next((own for own in (tail, *map(deref, members)) if isinstance(own, Var)), None)
+    return missing is not None and machine.schedule(
+        (":", "system", ("freeze", missing, ("$item", term, keys, item)))
+    )
