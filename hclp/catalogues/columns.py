@@ -4,33 +4,43 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
+from hclp.catalogues.dates import DAY_FIRST, MONTH_FIRST, column_of_dates
 from hclp.catalogues.format import Format, Unclear
+from hclp.catalogues.headings import positions_of
 from hclp.catalogues.numerals import COMMA, POINT, Numeral, is_code, numeral_of, with_any_unit
 from hclp.catalogues.table import Column, Table
 from hclp.engine.terms import String, Term, make_list
 from hclp.faults import first_of
 
-TYPES = ("atom", "string", "number", "mixed")
+_DATES = ("date", DAY_FIRST, MONTH_FIRST)
+TYPES = ("atom", "string", "number", "mixed", *_DATES)
 
 # They do not count towards a column's being text. Nor does a spreadsheet's error, such as #DIV/0!.
 _PLACEHOLDERS = {"-", "--", "\u2013", "\u2014", "?", "n/a", "na", "n.a.", "nan", "null", "none", "tbd"}
 _CENTS = re.compile("[0-9][.,][0-9]{2}(?![0-9])")
+# PC 17599, A/5 21171, 4711-B or 12A; but not 7 kg, ca. 200, 10-12, or 12O with a letter for a zero.
+_LETTERED_CODE = re.compile(
+    r"[A-Z]\S*(?: \S+)*?(?: ?[0-9]+)[A-Z]?|[0-9]+[-/]?[A-Z]+[-/]?[0-9]+|[0-9]+[-/]?[A-NP-Z]"
+)
+_LONGEST_CODE = 40
 
 
 class _Typed(NamedTuple):
-    """`numerals` has the distinct cells that are to be numbers."""
+    """`numerals` has the distinct cells that are to be numbers, and `dates` those that are to be dates."""
 
     column: Column
     numerals: Mapping[str, Numeral]
+    dates: Mapping[str, str]
     is_string: bool
 
 
 def values_of(
     table: Table, given: Format, is_comma_separated: bool, poll: Callable[[], None]
-) -> list[list[Term]]:
-    """The terms of each chosen column."""
+) -> tuple[list[str | int], list[list[Term]]]:
+    """The name of each chosen column, and its terms."""
     kinds = {_position(table, name): kind for name, kind in given.types}
     chosen = (
         range(len(table.columns)) if given.columns is None else [_position(table, n) for n in given.columns]
@@ -41,29 +51,24 @@ def values_of(
         column, kind = table.columns[position], kinds.get(position)
         if given.missing:
             column = column._replace(cells=["" if cell in given.missing else cell for cell in column.cells])
-        numerals = {} if kind in ("atom", "string") else _numerals(table, column, kind)
-        typed.append(_Typed(column, numerals, kind == "string"))
+        numerals = _numerals(table, column, kind) if kind in (None, "number", "mixed") else {}
+        dates: dict[str, str] = {}
+        if kind in _DATES or (kind is None and given.finds_dates and not numerals):
+            distinct = dict.fromkeys(filter(None, column.cells))
+            dates = column_of_dates(distinct, column.name, kind, partial(_line, table, column))
+        typed.append(_Typed(column, numerals, dates, kind == "string"))
     decimal = given.decimal or _decimal_mark(table, typed, is_comma_separated)
-    return [_terms(table, each, decimal, given.empty) for each in typed]
+    names = [each.column.name if type(each.column.name) is str else n for n, each in enumerate(typed, 1)]
+    return names, [_terms(table, each, decimal, given.empty) for each in typed]
 
 
 def _position(table: Table, name: str | int) -> int:
-    if isinstance(name, int):
-        found = [name - 1] if 1 <= name <= len(table.columns) else []
-    else:
-        headings = [str(column.name) for column in table.columns]
-        found = [n for n, heading in enumerate(headings) if heading == name] or [
-            n for n, heading in enumerate(headings) if _folded(heading) == _folded(name)
-        ]
+    found = positions_of(name, [column.name for column in table.columns])
     if not found:
         raise Unclear(table.top, "unknown_column", name, make_list(column.name for column in table.columns))
     if len(found) > 1:
         raise Unclear(table.top, "column_twice", name, found[0] + 1, found[1] + 1)
     return found[0]
-
-
-def _folded(heading: str) -> list[str]:
-    return heading.casefold().replace("_", " ").split()
 
 
 def _line(table: Table, column: Column, cell: str) -> int:
@@ -73,6 +78,8 @@ def _line(table: Table, column: Column, cell: str) -> int:
 def _numerals(table: Table, column: Column, kind: str | None) -> dict[str, Numeral]:
     distinct = dict.fromkeys(filter(None, column.cells))
     numerals = {cell: numeral for cell in distinct if (numeral := numeral_of(cell)) is not None}
+    for cell in numerals.keys() & column.numbers:
+        numerals[cell] = numerals[cell]._replace(comma=numerals[cell].point)
     if kind == "number":
         numerals = {cell: own for cell in distinct if (own := numerals.get(cell) or with_any_unit(cell))}
     elif kind is None and not numerals:
@@ -89,6 +96,8 @@ def _numerals(table: Table, column: Column, kind: str | None) -> dict[str, Numer
             if any(n.point != n.comma and not is_code(cell) for cell, n in numerals.items()):
                 raise Unclear(_line(table, column, codes[0]), "code_among_numbers", codes[0], column.name)
             return {}
+        if words and _are_codes(table, column, numerals, [cell for cell in distinct if cell not in numerals]):
+            return {}
     if kind == "mixed":
         numerals = {cell: numeral for cell, numeral in numerals.items() if not is_code(cell)}
     elif len(numerals) < len(distinct):
@@ -99,6 +108,16 @@ def _numerals(table: Table, column: Column, kind: str | None) -> dict[str, Numer
         raise Unclear(line, "text_among_numbers", word, column.name)
     _check_units(table, column, numerals)
     return numerals
+
+
+def _are_codes(table: Table, column: Column, numerals: Mapping[str, Numeral], words: list[str]) -> bool:
+    """Bare digits are likely to be codes too, where most of the other cells are codes with letters."""
+    codes = [word for word in words if len(word) <= _LONGEST_CODE and _LETTERED_CODE.fullmatch(word)]
+    if 2 * len(codes) <= len(words) or not all(map(str.isdigit, numerals)):
+        return False
+    line = _line(table, column, codes[0])
+    table.doubts.append(Unclear(line, "codes_as_text", codes[0], column.name, first_of(numerals)))
+    return True
 
 
 def _doubt_amounts(table: Table, column: Column, cells: list[str]) -> None:
@@ -134,7 +153,7 @@ def _decimal_mark(table: Table, typed: list[_Typed], is_comma_separated: bool) -
     """A numeral that has only one reading settles those, such as 1,234, that have two."""
     shown: dict[str, tuple[int, str, str | int]] = {}
     doubtful: tuple[int, str, Numeral] | None = None
-    for column, numerals, _ in typed:
+    for column, numerals, *_ in typed:
         for cell, numeral in numerals.items():
             if numeral.point is None or numeral.comma is None:
                 mark = COMMA if numeral.point is None else POINT
@@ -158,5 +177,5 @@ def _terms(table: Table, typed: _Typed, decimal: str, empty: Term) -> list[Term]
         terms[cell] = numeral.under(decimal)
         if terms[cell] is None:
             raise Unclear(_line(table, column, cell), "other_decimal_mark", cell, column.name, decimal)
-    terms[""] = empty
+    terms |= {**typed.dates, "": empty}
     return [terms.get(cell, cell) for cell in column.cells]

@@ -7,7 +7,7 @@ import re
 from hclp.catalogues.format import Unclear
 from hclp.syntax.source import encoding_of
 
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+ARCHIVE, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 _ACCENTED = re.compile("[a-z][À-ÿ]|[À-ÿ][a-z]")
 _WORD = re.compile(r"[^\t\n ,;|\"]+")
@@ -24,8 +24,8 @@ _GARBLED = re.compile(
 
 
 def decoded(data: bytes, encoding: str | None) -> str:
-    if data.startswith(_WORKBOOKS):
-        raise Unclear(1, "workbook")
+    if data.startswith((ARCHIVE, _OLD_WORKBOOK)):
+        raise Unclear(1, "workbook" if data.startswith(ARCHIVE) else "other_workbook")
     chosen = encoding or _likely_encoding(data)
     try:
         text = _with_plain_line_ends(data.decode(chosen))

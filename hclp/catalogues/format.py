@@ -1,4 +1,4 @@
-"""What the options of load_csv/3 say about a file, and the fault for what neither they nor it settle."""
+"""What the options of load_table/3 say about a file, and the fault for what neither they nor it settle."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|"}
 class Format(NamedTuple):
     """None leaves a matter to the file. A column is a name in the header, or a position counted from 1."""
 
+    sheet: str | int | None = None
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None
@@ -24,6 +25,7 @@ class Format(NamedTuple):
     types: Sequence[tuple[str | int, str]] = ()
     missing: frozenset[str] = frozenset()
     empty: Term = ""
+    finds_dates: bool = False
 
 
 class Unclear(Exception):

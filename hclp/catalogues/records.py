@@ -45,16 +45,27 @@ def cells_below(position: int, rows: list[Record]) -> list[str]:
     return [cell for row in rows for cell in row.cells[position : position + 1] if cell]
 
 
+def plain_text(text: str) -> str:
+    """With a no-break space, or an accent apart from its letter, an atom would match none in a program."""
+    text = text.replace("\xa0", " ")
+    return unicodedata.normalize("NFC", text) if _ACCENT.search(text) else text
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Without the space around each, and without the empty ones at the end."""
+    cells = [each.strip(_PADDING) for each in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
 def records_of(text: str, given: Format) -> tuple[str, Iterator[Record]]:
     """The separator, and the records below the lines that are skipped."""
     separator, skipped = given.separator, given.skip or 0
     if declaration := _DECLARATION.match(text):
         separator, skipped = separator or declaration[1], max(skipped, 1)
     text = "".join(text.split("\n", min(skipped, len(text) + 1))[skipped:])
-    # With a no-break space, or an accent apart from its letter, an atom would match none in a program.
-    text = text.replace("\xa0", " ")
-    if _ACCENT.search(text):
-        text = unicodedata.normalize("NFC", text)
+    text = plain_text(text)
     separator = separator or _separator_of(text, skipped + 1)
     return separator, _split(text, separator, skipped + 1)
 
@@ -75,9 +86,7 @@ def _split(text: str, separator: str, line: int) -> Iterator[Record]:
             lines = text.count("\n", start, end)
         else:
             cells = written.split(separator)
-        size, cells = len(cells), [each.strip(_PADDING) for each in cells]
-        while cells and not cells[-1]:
-            cells.pop()
+        size, cells = len(cells), trimmed(cells)
         if cells:
             is_prose = '"' not in written and written.count(separator + " ") == size - 1
             yield Record(line, cells, size, follows_blank, is_prose)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Set
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -14,10 +14,15 @@ from hclp.catalogues.totals import check_notes, check_totals
 
 
 class Column(NamedTuple):
-    """`name` is what messages and options call it: its heading, or else its position."""
+    """`name` is what messages and options call it: its heading, or else its position.
+
+    `place` counts the file's columns from 0. `numbers` are the cells that a workbook stores as such.
+    """
 
     name: str | int
-    cells: Sequence[str]
+    cells: list[str]
+    place: int
+    numbers: Set[str] = frozenset()
 
 
 class Table(NamedTuple):
@@ -55,10 +60,11 @@ def table_of(records: list[Record], given: Format) -> Table:
     _check_sizes(top, rows, width, given)
     headings = top.cells if has_header else [""] * width
     columns: list[Column] = []
-    for heading, *cells in zip_longest(headings, *(row.cells for row in rows), fillvalue=""):
+    transposed = zip_longest(headings, *(row.cells for row in rows), fillvalue="")
+    for place, (heading, *cells) in enumerate(transposed):
         # A margin, or a gap between groups of columns.
         if heading or any(cells) or not has_header:
-            columns.append(Column(heading or len(columns) + 1, cells))
+            columns.append(Column(heading or len(columns) + 1, cells, place))
     return Table(top.line, [row.line for row in rows], columns, [doubt] if doubt else [])
 
 

@@ -26,7 +26,7 @@ LOGICAL = frozenset(name for name, _ in CONSTRAINTS) | _names("""
     functor arg =.. compound_name_arguments compound_name_arity
     append prefix member select nextto nth0 nth1 last reverse permutation same_length length numlist
     sum_list sumlist max_list min_list pairs_keys pairs_values pairs_keys_values
-    atom_length string_length char_code string_code $pure_python $python
+    atom_length string_length char_code string_code $pure_python $python table_row table_columns $row_pattern
     nl write writeln writeq print write_canonical tab
 """)
 # These are as logical as the goals that they are given.

@@ -49,7 +49,7 @@ TRUSTED_MODULES = frozenset(
         "hierarchy.": "restless",
         "library.control.": "aggregates attributes closures loops sequences solutions tabling",
         "library.database.": "clauses state",
-        "library.loading.": "flags",
+        "library.loading.": "flags named_columns",
         "library.streams.": "formatting term_input",
         "library.terms.": "comparison number_parts numbers structures type_checks",
         "library.text.": "characters conversion substrings",

@@ -30,6 +30,8 @@ class Environment:
         # The files being loaded, innermost last.
         self.loading: list[Any] = []
         self.loaded_files: set[str] = set()
+        # How far the catalogue that is being loaded has come, for another thread to show.
+        self.activity: str | None = None
 
     @property
     def output(self) -> Sink:

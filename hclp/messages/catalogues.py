@@ -1,4 +1,4 @@
-"""The errors and warnings of catalogues in CSV files."""
+"""The errors and warnings of catalogues in CSV files and workbooks."""
 
 from __future__ import annotations
 
@@ -10,7 +10,25 @@ _LONGEST_CELL = 60
 
 # Each is filled in with the arguments of its term.
 _FAULTS = {
-    "workbook": "this is a spreadsheet's own file or an archive, not text; save the sheet as CSV",
+    "workbook": "this is a spreadsheet's own file or an archive, not text; "
+    "load_table reads .xlsx files, or save the sheet as CSV",
+    "other_workbook": "this is a spreadsheet's own file or an archive, but not an .xlsx file, or it has a "
+    "password; save the sheet as .xlsx or as CSV",
+    "damaged_workbook": "this workbook cannot be read ({0}); open it in a spreadsheet and save it again",
+    "huge_workbook": "this workbook unpacks to more than {0} MiB; save the sheet by itself, or as CSV",
+    "several_sheets": "the workbook has the sheets {0}; add sheet({1}) to choose one",
+    "unknown_sheet": "there is no single sheet {0}; the sheets are {1}",
+    "no_sheets": "this is a text file, which has no sheets; leave out the option sheet/1",
+    "formula_without_value": "the formula in cell {0} has never been calculated; "
+    "open the workbook in a spreadsheet and save it again",
+    "codes_as_text": "column {1} was read as text, since it has codes such as {0} beside {2}; "
+    "add types([{1}-atom]) if that is right, or correct the cell if the column holds numbers",
+    "text_among_dates": "{0} is not a date, in column {1}, which holds dates; correct it, or add "
+    "missing([{0}]) if it means no value, or types([{1}-atom]) for text",
+    "ambiguous_date": "{0} could be {2} or {3}, and no other date in column {1} shows which; "
+    "add types([{1}-dmy]) for the first or types([{1}-mdy]) for the second",
+    "other_date_order": "{0} does not have its day and month in the order of column {1}; "
+    "correct it, or add types([{1}-atom]) to keep the column as text",
     "not_in_encoding": "this line is not valid {0}; name the file's encoding with encoding(Name), "
     "or save it again as CSV UTF-8",
     "control_character": "this line has the control character with code {0}, so the file is damaged or is "
@@ -48,6 +66,10 @@ _FAULTS = {
     "short_row": "the row that starts with {0} has only {1} of the {2} cells of line {3}; fill it in, or add "
     "pad(true) if the missing cells are the last ones, or footer(Rows) if it is a note below the table",
     "unknown_column": "there is no column {0}; the columns are {1}",
+    "no_such_column": "the table {1} has no column {0}; its columns are {2}",
+    "unknown_table": "no table called {0} has named columns; those that have are {1}",
+    "other_columns": "the rows of {0} came with the columns {1} and also with {2}, so a name has no one "
+    "place; give each source the same columns in the same order",
     "column_twice": "columns {1} and {2} are both called {0}; give the position instead",
     "text_among_numbers": "{0} is not a number, in column {1}, which holds numbers; correct it, or add "
     "missing([{0}]) if it means no value, types([{1}-atom]) for text, or types([{1}-mixed]) for both",
@@ -72,7 +94,7 @@ def sentence(formal: Term, text: Callable[[Term], str]) -> str | None:
     match formal:
         case ("csv_error", str(name), _, _) if name in _FAULTS:
             return _FAULTS[name]
-        case ("csv_error", (str(name), *details), _, _):
+        case ("csv_error", (str(name), *details), _, _) | ("table_error", (str(name), *details)):
             return _filled(name, [text(_shortened(detail)) for detail in details])
         case ("domain_error", "csv_separator", found):
             return f"expected comma, semicolon, tab, bar or one punctuation mark, found {text(found)}"
@@ -89,9 +111,7 @@ def _filled(name: str, details: list[str]) -> str | None:
         worded = _FAULTS[name].format(*details)
     except (KeyError, IndexError):
         return None
-    return worded + (
-        " (options go in a list, as load_csv/3's last argument)" if " add " in _FAULTS[name] else ""
-    )
+    return worded + (" (options go in a list, as the third argument)" if " add " in _FAULTS[name] else "")
 
 
 def _shortened(detail: Term) -> Term:

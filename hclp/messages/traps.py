@@ -30,6 +30,8 @@ _SENTENCES = {
     "give it a label of its own",
     ("not_a_number", 1): "{} was refused as the value of a variable in an arithmetic equation; "
     "in a constraint A-B is a subtraction, so write a pair as slot(A, B)",
+    ("date_too_late", 1): "{} was refused as the value of a variable that a required constraint has made "
+    "a number; state the constraint after the goal that gives the date",
     ("hidden_values", 1): "{} commits, by a cut or its like, to a value for a variable that has no domain, "
     "so equal or better answers may be missed; give the variable a domain first, with in/2",
     ("split_disjunction", 0): "this disjunction is tried one alternative at a time, as other goals need its "

@@ -8,7 +8,7 @@ from hclp.engine.errors import PrologError
 from hclp.engine.terms import Term
 from hclp.model.distances import NONE, UNIT, Distance, distance
 from hclp.model.kinds import Kind
-from hclp.stores.expressions import NotLinear, Undefined, is_arithmetic, is_relation, piecewise
+from hclp.stores.expressions import NotLinear, Undefined, is_quantity, is_relation, piecewise
 from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.measurable import measurable
 
@@ -43,7 +43,7 @@ def objective_cost(objective: Term) -> Distance:
 def ground_distance(constraint: Term, is_metric: bool, holds: Callable[[Term], bool]) -> Distance:
     """Unless `is_metric`, every distance is 0 or 1. `holds` judges what is not measured."""
     relation = measurable(constraint) if is_metric else None
-    if relation is None or not all(map(is_arithmetic, relation[1:])):
+    if relation is None or not all(map(is_quantity, relation[1:])):
         return NONE if holds(constraint) else UNIT
     try:
         linear = piecewise(relation).linear

@@ -11,7 +11,7 @@ from hclp.engine.order import sort_key
 from hclp.engine.terms import Place, Term
 from hclp.model.distances import Distance
 from hclp.stores.equal_numbers import canonical
-from hclp.stores.expressions import Linearizer, Undefined, is_arithmetic
+from hclp.stores.expressions import Linearizer, Undefined, is_arithmetic, is_quantity
 from hclp.stores.rationals import number
 
 # The rank of a value that an order does not list.
@@ -51,7 +51,7 @@ class Order(NamedTuple):
                 value_key(value, (listed for group in self.groups for listed in group))
             )
             return LAST if position is None else Distance(position)
-        if not is_arithmetic(value):
+        if not is_quantity(value):
             raise type_error("number", value)
         try:
             return Distance(self.sign * Linearizer().form(value).constant)

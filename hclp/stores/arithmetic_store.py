@@ -10,6 +10,7 @@ from hclp.engine.copying import resolve
 from hclp.engine.machine import Machine
 from hclp.engine.terms import AttVar, Term, Var, deref, is_number
 from hclp.engine.trail import attribute
+from hclp.stores.dates import days_of
 from hclp.stores.expressions import current
 from hclp.stores.linear import EQUAL, Form, Linear, compares
 from hclp.stores.rationals import ONE, number, rational
@@ -136,7 +137,9 @@ class ArithmeticStore:
         elif is_number(value) and value - value == 0:  # neither infinite nor NaN
             equation = Form({column.unknown: ONE}, -rational(value))
         else:
-            if any(posted.is_equation for posted in self.constraints(column)):
+            if type(value) is str and days_of(value) is not None:
+                self._machine.warn_once(("date_too_late", value))
+            elif any(posted.is_equation for posted in self.constraints(column)):
                 self._machine.warn_once(("not_a_number", resolve(value)))
             return False
         self._begin()

@@ -24,6 +24,7 @@ from hclp.engine.terms import (
     subterms,
 )
 from hclp.faults import first_of
+from hclp.stores.dates import days_of
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear, add_multiple
 from hclp.stores.rationals import ONE, ZERO, Rational, number, rational
 from hclp.stores.sizes import check_size
@@ -49,7 +50,7 @@ class NotLinear(Exception):
 
 
 class Undefined(Exception):
-    """The expression has no value, as after a division by zero, so no constraint on it holds."""
+    """The expression has no value, as with a division by zero or an empty cell, so no constraint on it holds."""
 
 
 class Maximum(NamedTuple):
@@ -98,6 +99,16 @@ def is_arithmetic(term: Term) -> bool:
     return True
 
 
+def is_quantity(term: Term) -> bool:
+    """As `is_arithmetic`, where nothing but a value will do: so dates count, and empty cells."""
+    return is_arithmetic(term) or all(
+        (part[0], len(part) - 1) in FUNCTIONS
+        if type(part) is tuple
+        else is_arithmetic(part) or part == "" or (type(part) is str and days_of(part) is not None)
+        for part in subterms(term)
+    )
+
+
 def is_relation(term: Term) -> bool:
     return type(term) is tuple and len(term) == 3 and term[0] in RELATIONS
 
@@ -132,7 +143,7 @@ class Linearizer:
 
     def form(self, term: Term) -> Form:
         """Every form on `values` is its own, so sums are built in place."""
-        root, steps = term, 0
+        root, steps, has_date = term, 0, False
         values: list[Form] = []
         stack = [term]
         while stack:
@@ -155,8 +166,16 @@ class Linearizer:
                 stack.append(term[1])
             elif term in _CONSTANTS:
                 values.append(Form({}, rational(evaluate(term))))
+            elif term == "":
+                raise Undefined
+            elif kind is str and (days := days_of(term)) is not None:
+                values.append(Form({}, days))
+                has_date = True
             else:
                 raise type_error("evaluable", ("/", *indicator_of(term)) if kind in (str, tuple) else term)
+        if has_date and values[0].terms:
+            # A variable beside a date may yet become one, which no variable of the store can.
+            raise NotLinear
         return values[0]
 
     def _applied(self, name: str, forms: list[Form]) -> Form:

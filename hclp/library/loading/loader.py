@@ -79,7 +79,6 @@ def define_facts(
     if loads:
         predicate.source = predicate.source or origin
         loads[-1].note_own(predicate)
-        machine.shared(Sources).depend(loads[-1].source_key, path)
 
 
 def _checkpoint(machine: Machine) -> Callable[[], None]:
