@@ -16,7 +16,7 @@ The names here are the public API; `hclp.houria` is public too. Every other modu
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hclp.exceptions import (
     ConflictError,
@@ -31,6 +31,7 @@ from hclp.exceptions import (
 
 if TYPE_CHECKING:
     from hclp.api.answer import Answer, Criterion, WhyNot
+    from hclp.api.answers import Answers
     from hclp.api.bound import Bound
     from hclp.api.given_up import GivenUp, Objective
     from hclp.api.highlighting import Token, is_complete
@@ -46,6 +47,7 @@ else:
     # The interpreter is imported on first use, so that `hclp.houria` can be had without it.
     _MODULES = {
         "api.answer": ("Answer", "Criterion", "WhyNot"),
+        "api.answers": ("Answers",),
         "api.given_up": ("GivenUp", "Objective"),
         "api.reasons": ("Explanation", "Failure", "Reason", "RunnerUp", "Sacrifice"),
         "api.bound": ("Bound",),
@@ -69,9 +71,16 @@ else:
         return __all__
 
 
+def load_ipython_extension(shell: Any) -> None:
+    """What ``%load_ext hclp`` calls, to add the cell magic ``%%hclp``."""
+    run_cell = import_module("hclp.command.notebook").run_cell
+    shell.register_magic_function(lambda line, cell: run_cell(shell, line, cell), "cell", "hclp")
+
+
 __all__ = [
     "OPTIONS",
     "Answer",
+    "Answers",
     "Bound",
     "Compound",
     "ConflictError",

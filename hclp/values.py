@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from itertools import zip_longest
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from hclp.engine import terms
 from hclp.engine.terms import CONS, NIL, Term, Var, deref, is_compound, make_list, new_var, split_list
@@ -21,6 +21,9 @@ from hclp.exceptions import ConversionError
 
 # A walk that gets this deep starts to look out for a cycle.
 _SUSPICIOUS_DEPTH = 1024
+# The term of an empty cell, and the types by which pandas and numpy say that a value is missing.
+EMPTY = ""
+_MISSING = ("NAType", "NaTType", "MaskedConstant")
 
 
 class String(str):
@@ -164,23 +167,47 @@ def value_of(term: Term, names: Mapping[Var, str]) -> Value:
     return value
 
 
-def term_of(value: object, variables: dict[str, Var]) -> Term:
-    """`variables` holds the named ones, and gains those that are new."""
+def term_of(value: object, variables: dict[str, Var], *, is_cell: bool = False) -> Term:
+    """`variables` holds the named ones, and gains those that are new.
+
+    In what `is_cell` of a table, None and NaN mean that it is empty.
+    """
 
     def branch(part: object) -> _Node | None:
         if isinstance(part, Compound):
             return part.args, lambda args: (str.__str__(part.name), *args)
-        return (part, make_list) if isinstance(part, list | tuple | range) else None
+        is_list = isinstance(part, list | tuple | range) or _is_array(part)
+        return (cast(Iterable[object], part), make_list) if is_list else None
 
     def leaf(part: object) -> Term:
         if isinstance(part, Variable):
             return new_var() if part.name == "_" else variables.setdefault(part.name, new_var())
-        return _constant(part)
+        term = EMPTY if is_cell and part is None else _constant(part)
+        return EMPTY if is_cell and term != term else term
 
-    return value if type(value) in (int, str, float) else _rebuilt(value, branch, leaf)
+    is_plain = type(value) in (int, str) or (type(value) is float and value == value)
+    return value if is_plain else _rebuilt(value, branch, leaf)
+
+
+def _is_array(value: Any) -> bool:
+    """An array or a series, but no frame: to iterate over that gives the names of its columns."""
+    return hasattr(value, "dtype") and bool(getattr(value, "shape", None)) and isinstance(value, Iterable)
+
+
+def _from_numpy(value: Any) -> object:
+    """A scalar as Python's own. A short float is the decimal that it prints as."""
+    kind = value.dtype.kind
+    if kind == "f":
+        return float(str(value))
+    # In nanoseconds, a date or a duration would come as a bare integer.
+    return (value.astype(f"{kind}8[us]") if kind in "Mm" else value).item()
 
 
 def _constant(value: object) -> Term:
+    if type(value).__name__ in _MISSING:
+        return EMPTY
+    if type(value).__module__ == "numpy" and hasattr(value, "item") and (value := _from_numpy(value)) is None:
+        return EMPTY
     if isinstance(value, str):
         # Unlike str(), this takes no notice of what a subclass would rather print.
         text = str.__str__(value)
@@ -194,6 +221,17 @@ def _constant(value: object) -> Term:
         return numerator if denominator == 1 else Fraction(numerator, denominator)
     if isinstance(value, numbers.Real):
         return float(value)
+    from datetime import date, time, timedelta
+
+    from hclp.catalogues.dates import iso_text
+
+    if isinstance(value, date | time):
+        return iso_text(value)
+    if isinstance(value, timedelta):
+        raise ConversionError(
+            "a duration has no term, since a number would not show its unit; "
+            "divide it by one, as in duration / timedelta(hours=1)"
+        )
     found = "None" if value is None else f"an object of type {type(value).__name__}"
     raise ConversionError(f"{found} has no term; use a number, a str, a String, a list or a Compound")
 

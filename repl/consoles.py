@@ -18,7 +18,8 @@ class Wish(Enum):
     STOP = "stop"
 
 
-WISHES = {**dict.fromkeys("; n\t", Wish.NEXT), "*": Wish.ALL, **dict.fromkeys("\r\n.q\x03\x04", Wish.STOP)}
+WISHES = {**dict.fromkeys("; \t", Wish.NEXT), "*": Wish.ALL, **dict.fromkeys("\r\n.\x03\x04", Wish.STOP)}
+# Any other character begins the next entry, so that nothing which is typed is lost.
 QUESTION = "; for more, * for all, Enter to stop "
 
 
@@ -67,8 +68,8 @@ class PlainTerminal(Console):
         self._typed_ahead = ""
 
     def read(self, prompt: str, is_continued: bool) -> str:
-        print("|  " if is_continued else prompt, end="", flush=True)
         line, self._typed_ahead = self._typed_ahead, ""
+        print(("|  " if is_continued else prompt) + line, end="", flush=True)
         try:
             line += "" if line.endswith("\n") else sys.stdin.readline()
         finally:
@@ -78,10 +79,13 @@ class PlainTerminal(Console):
 
     def ask(self) -> Wish:
         try:
-            while (key := self._key()) not in WISHES:
-                pass
+            key = self._key()
         finally:
             print()
+        if key not in WISHES:
+            # An arrow key begins no entry.
+            self._typed_ahead = key + self._typed_ahead if key.isprintable() else ""
+            return Wish.STOP
         # An editor's shell sends a whole line at a time.
         if key not in "\r\n":
             self._typed_ahead = self._typed_ahead.removeprefix("\n")
@@ -90,8 +94,6 @@ class PlainTerminal(Console):
     def _key(self) -> str:
         if not self._typed_ahead:
             self._typed_ahead = _keys(QUESTION) or "\x04"
-            if not WISHES.keys() & set(self._typed_ahead):
-                print()
         key, self._typed_ahead = self._typed_ahead[0], self._typed_ahead[1:]
         return key
 

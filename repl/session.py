@@ -7,8 +7,9 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from itertools import count
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import hclp
 from hclp import Answer, Program, Query
 
 from .consoles import Console, Wish
@@ -18,7 +19,7 @@ from .settings import Settings
 if TYPE_CHECKING:
     from .live import LiveHierarchy
 
-Working = Callable[[Query | None], AbstractContextManager[None]]
+Working = Callable[[Query | Program | None], AbstractContextManager[None]]
 
 
 def source_file(path: str) -> str:
@@ -27,12 +28,16 @@ def source_file(path: str) -> str:
 
 @dataclass
 class Asked:
-    """A query. `answer` is the last one shown, and `front` has those with criteria."""
+    """A query. `answer` is the last one shown, and `front` has those with criteria.
+
+    The answers that are `waiting` will be shown together, in one table.
+    """
 
     goal: str
     query: Query
     answer: Answer | None = None
     front: list[Answer] = field(default_factory=list)
+    waiting: list[Answer] = field(default_factory=list)
     is_exhausted: bool = False
 
 
@@ -67,7 +72,7 @@ class Session:
 
     def load(self, path: str) -> None:
         self.wanted.append(path)
-        with self.working(None):
+        with self.working(self.program):
             self.program.load(path, **self.settings.options)
 
     def answer(self, text: str, trace: str | None = None, *, only_first: bool = False) -> Asked:
@@ -75,7 +80,10 @@ class Session:
         with self._query(text, trace or self.trace) as query:
             self.subject = None
             asked = Asked(bare_goal(self.program, text), query)
-            self._converse(asked, only_first)
+            try:
+                self._converse(asked, only_first)
+            finally:
+                self._show_waiting(asked)
         return asked
 
     def _query(self, text: str, trace: str) -> Query:
@@ -95,6 +103,17 @@ class Session:
             catch_ctrl_c=True,
         )
 
+    def _show_waiting(self, asked: Asked) -> None:
+        waiting, asked.waiting, settings = asked.waiting, [], self.settings
+        look: dict[str, Any] = {"digits": settings.digits, "full": settings.full}
+        for answer in waiting if settings.format == "text" else ():
+            self.show(answer.report(**look))
+        if waiting and settings.format == "table":
+            self.show(hclp.Answers(waiting).report(**look))
+        elif waiting and settings.format == "csv":
+            answers = hclp.Answers(waiting)
+            self.show((answers.to_csv(digits=settings.digits) or "true.\n") + answers.comments(**look))
+
     def _converse(self, asked: Asked, only_first: bool) -> None:
         query, wish = asked.query, None
         for number in count(1):
@@ -105,19 +124,24 @@ class Session:
                 break
             asked.answer, asked.is_exhausted = answer, query.finished
             asked.front += [answer] if answer.criteria else []
-            self.show(answer.report(digits=self.settings.digits, full=self.settings.full))
-            if self.settings.explain and answer.given_up:
+            asked.waiting.append(answer)
+            is_explained = self.settings.explain and answer.given_up
+            is_page_full = wish is not Wish.ALL and not number % self.settings.answers
+            if self.settings.format == "text" or is_explained or is_page_full:
+                self._show_waiting(asked)
+            if is_explained:
                 self.explain(asked)
             if query.finished:
                 break
             if only_first:
                 return
             if wish is not Wish.ALL:
-                wish = None if number % self.settings.answers else self.console.ask()
+                wish = self.console.ask() if is_page_full else None
             if wish is Wish.STOP:
                 if not self.console.is_interactive:
                     self.remark(f"stopped after {number} answer{'s' * (number > 1)}; there may be more")
                 return
+        self._show_waiting(asked)
         asked.is_exhausted = not query.stopped
         is_awaited = answer is None and wish is Wish.NEXT
         self.show(query.report() or ("% no more answers\n" if is_awaited else ""))

@@ -13,6 +13,7 @@ from .refusal import Refusal
 CHOICES: Mapping[str, tuple[str, ...]] = {
     **OPTIONS,
     "answers": ("all",),
+    "format": ("text", "table", "csv"),
     "digits": (),
     "full": ("on", "off"),
     "explain": ("on", "off"),
@@ -28,6 +29,7 @@ _MEANINGS = {
     "top": "how many of the best answers to give",
     "differ": "how those must differ",
     "point": "whether to give one valuation from each set",
+    "format": "how answers are printed",
     "digits": "decimal places to round to",
     "full": "whether to list every wish given up",
     "answers": "how many to show at a time",
@@ -47,6 +49,7 @@ class Settings:
         self._usual_answers = answers
         self.answers: float = answers
         self.digits: int | None = options.get("digits")
+        self.format: str = options.get("format") or "text"
         self.full, self.explain = bool(options.get("full")), False
 
     @property
@@ -67,6 +70,10 @@ class Settings:
             if not (value.isdecimal() and len(value) < 5):
                 raise Refusal(f"expected a whole number from 0 to 9999, found {value}")
             self.digits = int(value)
+        elif name == "format":
+            if value not in CHOICES[name]:
+                raise Refusal(f"expected text, table or csv, found {value}")
+            self.format = value
         elif name in ("full", "explain"):
             if value not in CHOICES[name]:
                 raise Refusal(f"expected on or off, found {value}")
@@ -82,6 +89,8 @@ class Settings:
             self.answers = self._usual_answers
         elif name == "digits":
             self.digits = None
+        elif name == "format":
+            self.format = "text"
         elif name in ("full", "explain"):
             setattr(self, name, False)
 
@@ -89,6 +98,8 @@ class Settings:
         """The value in effect."""
         if name == "answers":
             return "all" if self.answers == math.inf else str(self.answers)
+        if name == "format":
+            return self.format
         if name == "digits":
             return "none" if self.digits is None else str(self.digits)
         if name in ("full", "explain"):

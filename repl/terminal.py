@@ -56,7 +56,7 @@ class Terminal(Console):
         )
         self._wishes: PromptSession[Wish] = PromptSession(
             [("class:hint", QUESTION)],
-            key_bindings=_wishing_keys(),
+            key_bindings=self._wishing_keys(),
             erase_when_done=True,
             style=style,
             input=keyboard,
@@ -119,12 +119,17 @@ class Terminal(Console):
     def _painted(self, line: str, code: int) -> str:
         return f"\x1b[{code}m{line}\x1b[0m" if self._has_colour else line
 
+    def _wishing_keys(self) -> KeyBindings:
+        keys = KeyBindings()
+        for character, wish in WISHES.items():
+            key = f"c-{chr(ord(character) + 96)}" if character < " " else character
+            keys.add(key)(lambda event, wish=wish: event.app.exit(result=wish))
 
-def _wishing_keys() -> KeyBindings:
-    keys = KeyBindings()
-    for character, wish in WISHES.items():
-        key = f"c-{chr(ord(character) + 96)}" if character < " " else character
-        keys.add(key)(lambda event, wish=wish: event.app.exit(result=wish))
-    keys.add("<any>")(lambda event: None)
-    keys.add("<bracketed-paste>")(lambda event: None)
-    return keys
+        @keys.add("<any>")
+        @keys.add("<bracketed-paste>")
+        def _(event: KeyPressEvent) -> None:
+            if event.data.lstrip()[:1].isprintable():
+                self._offered = event.data.replace("\r\n", "\n").replace("\r", "\n")
+                event.app.exit(result=Wish.STOP)
+
+        return keys

@@ -3,32 +3,38 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import ItemsView, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Protocol
 
 from hclp.api.bound import Bound, bound_of
+from hclp.api.display import Displayed
 from hclp.api.given_up import GivenUp, Objective, described, wish_lines
 from hclp.api.naming import variable_names
 from hclp.api.rounding import rounded
 from hclp.api.score import Score, score_of
 from hclp.api.serialisation import json_line
-from hclp.engine.cycles import factorized
+from hclp.api.variables import Values
+from hclp.engine.cycles import factorized, is_cyclic
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Number, Term, Var, is_ground, operands
-from hclp.exceptions import ConversionError
+from hclp.engine.terms import Number, Term, Var, deref, is_ground, operands
+from hclp.exceptions import ConversionError, ExplanationError
 from hclp.library.environment import Environment
 from hclp.stores.snapshots import Snapshot
 from hclp.syntax.tokens import SYMBOL_CHARACTERS
+from hclp.syntax.writer import Writer
 from hclp.values import Value, merged, value_of
 
 if TYPE_CHECKING:
     from hclp.api.question import Question
     from hclp.api.reasons import Explanation, Failure
     from hclp.api.standings import Standings
+    from hclp.api.tables.layout import Shown
     from hclp.hierarchy.hierarchy import Notes
+    from hclp.syntax.operators import Operators
+
+_LONGEST_REPR = 200
 
 
 @dataclass(frozen=True)
@@ -96,7 +102,12 @@ class Answer:
         return self.text
 
     def __repr__(self) -> str:
-        return f"<Answer {self.text}>"
+        return f"<Answer {shortened(self.text)}{'' if self.proven else ' (not proven)'}>"
+
+    def _repr_html_(self) -> str:
+        from hclp.api.tables.layout import html_of
+
+        return html_of([self._shown(None, False, says_proven=False)], None)
 
     def __copy__(self) -> Answer:
         return self
@@ -104,11 +115,17 @@ class Answer:
     def __deepcopy__(self, memo: object) -> Answer:
         return self
 
-    def __reduce__(self) -> NoReturn:
-        raise TypeError(
-            "an Answer cannot be pickled, since it holds its program in order to be explained; "
-            "pickle dict(answer) for its values, or answer.to_json() for all that it says"
-        )
+    def __getstate__(self) -> bytes:
+        """All that it says, but not the program that could explain it."""
+        from hclp.api.pickling import packed
+
+        derived = {name: getattr(self, name) for name in _FROM_THE_ORIGIN}
+        return packed(vars(self) | derived | {"_origin": _LeftBehind()}, self._terms.values())
+
+    def __setstate__(self, data: bytes) -> None:
+        from hclp.api.pickling import unpacked
+
+        vars(self).update(unpacked(data))
 
     def __getitem__(self, name: str) -> Any:
         """A variable's `Value`. It is made anew each time, so changing a list changes no answer."""
@@ -117,24 +134,40 @@ class Answer:
     def __iter__(self) -> Iterator[str]:
         return iter(self._terms)
 
+    def __len__(self) -> int:
+        return len(self._terms)
+
+    def __bool__(self) -> bool:
+        """An answer with no variables is still an answer."""
+        return True
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and name in self._terms
+
+    def get(self, name: str, default: object = None) -> Any:
+        return self[name] if name in self._terms else default
+
+    def items(self) -> ItemsView[str, Any]:
+        return dict(self).items()
+
     def keys(self) -> tuple[str, ...]:
         """The names of the variables, in the query's order."""
         return tuple(self._terms)
 
     @property
-    def values(self) -> Mapping[str, Any]:
-        return MappingProxyType(dict(self))
+    def values(self) -> Values:
+        return Values(dict(self))
 
     @cached_property
     def score(self) -> Score:
         return score_of(self._origin.notes, self._origin.comparator, self._origin.levels)
 
-    @property
+    @cached_property
     def bound(self) -> Bound | None:
         """How much better an answer could be, if this one is not proven and that is known."""
         return None if self.proven else bound_of(self._origin.notes)
 
-    @property
+    @cached_property
     def criteria(self) -> tuple[Criterion, ...]:
         """In the order in which the derivation stated them."""
         return tuple(criterion for note in self._origin.notes for criterion in criteria_in(note))
@@ -200,9 +233,14 @@ class Answer:
 
         Numbers are rounded to `digits` decimal places. Unless it is `full`, a long list is summed up.
         """
-        notes = self._origin.notes
-        remarks = wish_lines(self.given_up, self.objectives, full=full)
-        is_scored = bool(remarks) or not self.proven or any(note.options.top for note in notes)
+        lines = [self.text, *wish_lines(self.given_up, self.objectives, full=full), *self._remarks]
+        return rounded("\n% ".join(lines) + "\n", digits)
+
+    @cached_property
+    def _remarks(self) -> list[str]:
+        """The comments after those on its wishes."""
+        notes, remarks = self._origin.notes, []
+        is_scored = self.given_up or self.objectives or not self.proven or any(n.options.top for n in notes)
         if self.by_planner_alone:
             remarks.append("solved by the planner alone: best by what a solution graph enforces")
         if not self.proven:
@@ -211,7 +249,68 @@ class Answer:
         remarks += filter(None, ["; ".join([*scored, *map(str, filter(None, [self.bound]))])])
         if not self.proven:
             remarks += map(unfolded_text, {note.obstacle for note in notes if note.obstacle})
-        return rounded("\n% ".join([self.text, *remarks]) + "\n", digits)
+        return remarks
+
+    @cached_property
+    def _operators(self) -> Operators:
+        return self._origin.machine.shared(Environment).operators
+
+    def _shown(self, digits: int | None, full: bool, says_proven: bool) -> Shown:
+        """For a table. Only the answer's text can show a cyclic term."""
+        from hclp.api.tables.grids import Cell
+        from hclp.api.tables.layout import Shown
+
+        writer = Writer(self._operators, quoted=True, names=self._names)
+        cells = {name: Cell(deref(term), writer, self._names) for name, term in self._terms.items()}
+        if any(type(cell.term) is tuple and is_cyclic(cell.term) for cell in cells.values()):
+            cells = {"text": Cell(self.text)}
+        elif self.residual:
+            cells["residual"] = Cell(", ".join(self.residual))
+        if says_proven:
+            cells["proven"] = Cell(str(self.proven).lower())
+        lines = [*wish_lines(self.given_up, self.objectives, full=full), *self._remarks]
+        return Shown(self.text, cells, [rounded(line, digits) for line in lines])
+
+    def to_frame(self, name: str | None = None, /, *, library: str = "pandas") -> Any:
+        """The rows that a variable holds, in a frame of pandas or polars; with no `name`, all of them."""
+        from hclp.api.tables import layout, writing
+
+        shown = self._shown(None, False, says_proven=not self.proven)
+        if name is None:
+            return writing.as_frame(layout.one_table([shown]), library)
+        if name not in self:
+            raise ConversionError(f"the answer has no variable {name!r}; it has {', '.join(self) or 'none'}")
+        if name not in shown.cells:
+            raise ConversionError("an answer with a term that contains itself cannot be made a frame")
+        return writing.as_frame(layout.of_variable(name, shown.cells[name]), library)
+
+    def given_up_frame(self, *, library: str = "pandas") -> Any:
+        """A row for each wish that was given up, with the fields of `GivenUp`."""
+        from hclp.api.tables import layout, writing
+
+        return writing.as_frame(layout.of_wishes(self.given_up), library)
+
+
+# So that pandas, for one, takes an answer for a row with named cells. To inherit would change its equality.
+Mapping.register(Answer)
+_FROM_THE_ORIGIN = ("score", "bound", "criteria", "objectives", "_remarks", "_operators")
+
+
+class _LeftBehind:
+    """The origin of an answer that has been pickled."""
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        raise ExplanationError(
+            "error: this answer was pickled without its program, so it cannot be explained or drawn; "
+            "do that before it is pickled, or ask the query again"
+        )
+
+
+def shortened(text: str) -> str:
+    """For a `repr`."""
+    return text if len(text) <= _LONGEST_REPR else text[: _LONGEST_REPR - 4] + " ..."
 
 
 def unfolded_text(obstacle: str) -> str:
@@ -219,7 +318,7 @@ def unfolded_text(obstacle: str) -> str:
 
 
 @dataclass(frozen=True)
-class WhyNot:
+class WhyNot(Displayed):
     """`answer` is the best in which the `goal` holds. If there is none, `failure` says what forbids it.
 
     The `verdict` is one of: same (it is the answer that was asked about), tied, worse, better, forbidden,

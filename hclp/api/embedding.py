@@ -1,4 +1,4 @@
-"""Python's data as facts, and its functions as predicates and methods.
+"""Python's functions as predicates and methods.
 
 A function is reached through an ordinary clause, ``name(In, Out) :- '$python'(Number, in(In), out(Out))``,
 so the loader and the database need know nothing of it.
@@ -7,8 +7,7 @@ so the loader and the database need know nothing of it.
 from __future__ import annotations
 
 import inspect
-from collections.abc import AsyncIterable, Awaitable, Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import fields, is_dataclass
+from collections.abc import AsyncIterable, Awaitable, Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from hclp.api.question import read_term
@@ -32,49 +31,9 @@ class _Function(NamedTuple):
     call: Callable[..., object]
 
 
-class _Functions(list[_Function]):
+class Functions(list[_Function]):
     def __init__(self, machine: Machine) -> None:
         super().__init__()
-
-
-def add_facts(machine: Machine, name: str, rows: Iterable[object], arity: int | None) -> None:
-    """Every row is converted before any is added."""
-    if isinstance(rows, str | bytes | Mapping) or not isinstance(rows, Iterable):
-        raise unexpected("an iterable of rows", rows)
-    heads, keys = [], None
-    for number, row in enumerate(rows, 1):
-        if isinstance(row, Mapping):
-            keys = keys or list(row)
-            if row.keys() != set(keys):
-                raise error(("row_keys", name, number))
-            row = [row[key] for key in keys]
-        variables: dict[str, Var] = {}
-        try:
-            arguments = [term_of(cell, variables) for cell in _cells(row)]
-        except ConversionError as fault:
-            raise ConversionError(f"row {number} of {name}: {fault}") from None
-        arity = len(arguments) if arity is None else arity
-        if len(arguments) != arity:
-            raise error(("row_length", name, number, len(arguments), arity))
-        heads.append(make_clause((name, *arguments) if arguments else name))
-    if arity is None:
-        raise error(("no_rows", name))
-    _warn_of_overriding(machine, (name, arity))
-    predicate = machine.database.define_dynamic((name, arity))
-    for clause in heads:
-        machine.database.add(predicate, clause)
-
-
-def _warn_of_overriding(machine: Machine, indicator: Indicator) -> None:
-    """Before the change, since the caller may have turned warnings into exceptions."""
-    if (warning := overriding_warning(machine, indicator)) is not None:
-        machine.warn(warning)
-
-
-def _cells(row: Any) -> Iterable[object]:
-    if is_dataclass(row) and type(row).__module__ != term_of.__module__:
-        return [getattr(row, field.name) for field in fields(row)]
-    return row if isinstance(row, Iterable) and not isinstance(row, str | bytes) else [row]
 
 
 def add_predicate(
@@ -94,7 +53,9 @@ def add_predicate(
     code = getattr(function, "__code__", None)
     place = Place(_SOURCE, 0) if code is None else Place(code.co_filename, code.co_firstlineno)
     clause = make_clause((":-", (name, *arguments) if arguments else name, body), place)
-    _warn_of_overriding(machine, indicator)
+    # The warning comes before the change, since the caller may have turned warnings into exceptions.
+    if (warning := overriding_warning(machine, indicator)) is not None:
+        machine.warn(warning)
     database = machine.database
     database.forget([database.define(indicator)])
     predicate = database.define(indicator)
@@ -138,7 +99,7 @@ def add_method(machine: Machine, head: str, outputs: Sequence[str], function: Ca
 def _calling(
     machine: Machine, function: _Function, inputs: Sequence[Var], outputs: Sequence[Var], is_pure: bool
 ) -> Term:
-    functions = machine.shared(_Functions)
+    functions = machine.shared(Functions)
     functions.append(function)
     return ("$pure_python" if is_pure else "$python", len(functions) - 1, ("in", *inputs), ("out", *outputs))
 
@@ -146,7 +107,7 @@ def _calling(
 @control("$python", effect=True)
 @control("$pure_python", makes_atoms=True)
 def _call(machine: Machine, number: int, inputs: Term, outputs: Term, continuation: Frame) -> Frame:
-    function = machine.shared(_Functions)[number]
+    function = machine.shared(Functions)[number]
     if not is_ground(inputs):
         raise _in_context(function, instantiation_error().term[1])
     results = _results(machine, function, inputs[1:], len(outputs) - 1)

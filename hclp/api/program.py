@@ -11,9 +11,8 @@ from __future__ import annotations
 import math
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from itertools import count
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -42,6 +41,8 @@ if TYPE_CHECKING:
 # The options of a query and their values, the default first. Those with none take numbers.
 OPTIONS: Mapping[str, tuple[str, ...]] = MappingProxyType({**CHOICES, **dict.fromkeys(NUMBERS, ())})
 
+_MOST_NAMED = 8
+
 
 class Program:
     """Clauses and declarations, and the engine that runs them. Two programs share nothing.
@@ -55,8 +56,28 @@ class Program:
     ) -> None:
         self._machine = machine = prepared_machine(on_warning)
         self._environment = machine.shared(Environment)
-        self._texts = count(1)
+        self._texts = 0
         machine.flags["argv"] = make_list(map(str, argv))
+
+    def __repr__(self) -> str:
+        own = [f"{name}/{arity}" for name, arity in self.predicates(library=False)]
+        shown = own[:_MOST_NAMED] + [f"and {len(own) - _MOST_NAMED} more"] * (len(own) > _MOST_NAMED)
+        return f"<Program with {', '.join(shown) or 'no predicates'}>"
+
+    def __reduce__(self) -> tuple[type[Program], tuple[()], tuple[bytes, list[Any], int]]:
+        """Its functions are left to the caller's pickler, which may be one that can send a lambda."""
+        from hclp.api import embedding, pickling
+
+        with self._working(Error):
+            functions = list(self._machine.shared(embedding.Functions))
+            return type(self), (), (pickling.packed_program(self._machine), functions, self._texts)
+
+    def __setstate__(self, state: tuple[bytes, list[Any], int]) -> None:
+        from hclp.api import embedding, pickling
+
+        data, functions, self._texts = state
+        pickling.restore_program(self._machine, data)
+        self._machine.shared(embedding.Functions).extend(functions)
 
     def _working(self, failure: type[Error]) -> AbstractContextManager[None]:
         return running(self._machine, Task(), failure)
@@ -71,12 +92,23 @@ class Program:
         with self._loading(options):
             loader.load_file(self._machine, os.fsdecode(path))
 
-    def loads(self, text: str, /, *, name: str = "text", **options: str | float | None) -> None:
-        """As `load`, from a text that messages will call `name`."""
+    def loads(
+        self, text: str, /, *, name: str = "text", replace: bool = False, **options: str | float | None
+    ) -> None:
+        """As `load`, from a text that messages will call `name`.
+
+        With `replace`, it takes the place of the last text that was so loaded under that name.
+        """
+        self._texts += 1
+        self._load_text(
+            text, _atom(name), f"text called {name}" if replace else f"text {self._texts}", options
+        )
+
+    def _load_text(self, text: str, name: str, key: str, options: Mapping[str, object]) -> None:
         if not isinstance(text, str):
             raise unexpected("a program's text in a str", text)
         with self._loading(options):
-            loader.load(self._machine, Source(text, _atom(name)), f"text {next(self._texts)}")
+            loader.load(self._machine, Source(text, name), key)
 
     @contextmanager
     def _loading(self, chosen: Mapping[str, object]) -> Iterator[None]:
@@ -94,15 +126,16 @@ class Program:
             if limits.unproven is not None:
                 machine.warn("load_not_proven")
 
-    def add_facts(self, name: str, rows: Iterable[object], *, arity: int | None = None) -> None:
+    def add_facts(self, name: str, rows: object, *, arity: int | None = None, replace: bool = False) -> None:
         """Add a fact for each row to a dynamic predicate; after an error, none.
 
-        A row is an iterable, a mapping, a dataclass or a single value. With no rows, `arity` is needed.
+        `rows` is a frame, or an iterable of iterables, mappings, dataclasses or single values. With no rows,
+        `arity` is needed. They may `replace` the facts that the predicate has.
         """
-        from hclp.api import embedding
+        from hclp.api.tables import facts
 
         with self._working(LoadError), callers_own(self._machine):
-            embedding.add_facts(self._machine, _atom(name), rows, arity)
+            facts.add_facts(self._machine, _atom(name), rows, arity, replace)
 
     def add_predicate(
         self,

@@ -6,9 +6,9 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
-from hclp.api.answer import Answer, Origin, WhyNot, answer_of, unfolded_text
+from hclp.api.answer import Answer, Origin, WhyNot, answer_of, shortened, unfolded_text
 from hclp.api.bound import Bound, bound_between
 from hclp.api.explanation.editions import Edition, Editions
 from hclp.api.question import Question, has_effects
@@ -47,10 +47,12 @@ class Progress:
     best: Score | None
     bound: Bound | None = None
     _obstacle: str | None = field(default=None, repr=False, compare=False)
+    _activity: str | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         minutes, rest = divmod(int(self.seconds), 60)
         parts = [f"{minutes} min {rest} s" if minutes else f"{self.seconds:.1f} s"]
+        parts += filter(None, [self._activity])
         if self.hierarchies:
             parts.append(f"{self.hierarchies:,} {'hierarchy' if self.hierarchies == 1 else 'hierarchies'}")
         parts += [f"best so far: {self.best}"] * (self.best is not None) + [str(self.bound)] * (
@@ -160,6 +162,26 @@ class Query:
         if explain:
             self._keep_journal(ranks_all=False)
 
+    def __repr__(self) -> str:
+        question = self._inquiry.question
+        goal = self._environment.writer(names=question.names, spaced=True).text(question.goal)
+        return f"<Query {shortened(goal)}: {'finished' if self.finished else 'iterate for its answers'}>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "a Query is a search under way, and cannot be pickled; pickle list(query), or its program"
+        )
+
+    def to_frame(self, *, library: str = "pandas") -> Any:
+        """The answers that are left, a row each, in a frame of pandas or polars."""
+        from hclp.api.answers import Answers
+
+        answers = Answers(self)
+        if self.stopped is not None:
+            # A frame has no place to say that rows may be missing.
+            self._machine.warn(("table_error", ("frame_cut_short",)))
+        return answers._frame(self._shown, library)
+
     def _keep_journal(self, ranks_all: bool) -> Journal:
         from hclp.api.explanation.journal import Journal
 
@@ -186,9 +208,8 @@ class Query:
         """How far the work has come. Another thread may ask while it goes on."""
         searches = self._searches
         seconds = (self._idle_since or time.monotonic()) - self._started - self._task.limits.idle
-        progress = Progress(
-            max(seconds, 0.0), searches.hierarchies, None, None, self._task.limits.effort.obstacle
-        )
+        obstacle, activity = self._task.limits.effort.obstacle, self._environment.activity
+        progress = Progress(max(seconds, 0.0), searches.hierarchies, None, None, obstacle, activity)
         for search in (searches.latest, searches.query):
             if search is not None and (leading := search.leading) is not None:
                 progress = _with_best(progress, leading, search.options.comparator_name)

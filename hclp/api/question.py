@@ -10,7 +10,7 @@ from hclp.engine.control import call_later
 from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, Var, is_compound
+from hclp.engine.terms import String, Term, Var, is_compound, subterms
 from hclp.exceptions import ConversionError, QueryError
 from hclp.library.environment import Environment
 from hclp.model.options import NAMES, Options
@@ -96,6 +96,8 @@ def question_of(
             given[name] = term_of(value, named)
         except ConversionError as fault:
             raise ConversionError(f"the parameter {name}: {fault}") from None
+        if any(type(part) is float and part != part for part in subterms(given[name])):
+            machine.warn(("table_error", ("nan_parameter", String(name))))
     named = {name: variable for name, variable in named.items() if name not in given}
     renaming = {
         variable: (given if name in given else named)[name] for name, variable in read.variables.items()

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from hclp.api.display import Displayed
 from hclp.api.given_up import GivenUp, Objective, described, is_news, with_name, with_place
 from hclp.api.rounding import rounded
 from hclp.api.score import Score, amount_text
@@ -101,7 +102,7 @@ class RunnerUp:
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Explanation(Displayed):
     """`sacrifices` go with the answer's `given_up`. `runners_up` has one for each search that had a loser.
 
     `ties` counts the query's other derivations that are known to be as good; all are known if `ranked`.
@@ -132,7 +133,7 @@ class Explanation:
 
 
 @dataclass(frozen=True)
-class Failure:
+class Failure(Displayed):
     """Each of the `conflicts` is a set of required constraints and values on which a derivation failed.
 
     If `minimal`, none can do without any of its members. If `complete`, no derivation had another conflict

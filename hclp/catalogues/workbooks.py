@@ -1,6 +1,6 @@
 """A sheet of an .xlsx file as records, which then go the way of a CSV file's.
 
-openpyxl reads it a row at a time. In that mode it does not report merged cells, so they are taken from the XML.
+openpyxl reads it a row at a time. It then reports no merged cells, so they are taken from the XML.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ _PADDED = re.compile(r"0(?:\\?[- ]?0)+")
 
 @contextmanager
 def _reading() -> Iterator[None]:
-    """A damaged file can make the reader raise almost anything. Its warnings are about what we do not read."""
+    """A damaged file can make the reader raise almost anything. It warns of what we do not read."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield

@@ -53,7 +53,7 @@ def _dispatch(given: Namespace, working: Working) -> int:
         print("hclp", version("hclp"))
         return 0
     # By name, because the REPL is a package built on this one.
-    options = {**given.options, "digits": given.digits, "full": given.full}
+    options = {**given.options, "digits": given.digits, "full": given.full, "format": given.format}
     status: int = import_module("hclp_repl").repl(given.files, options, given.argv, working)
     return status
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 from hclp.api.rounding import MOST_DIGITS
 from hclp.command.standard_streams import as_text
@@ -53,10 +53,30 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
             parser.error(f"{words[0]} is neither a command nor a file; did you mean {meant}?")
     given = parser.parse_intermixed_args(words)
     given.command = command
+    _gather_options(given)
+    given.argv = [as_text(word) for word in [*(getattr(given, "files", [])[:1] or ["hclp"]), *passed_on]]
+    return given
+
+
+def _gather_options(given: argparse.Namespace) -> None:
     given.options = {name: getattr(given, name, None) for name in NAMES}
     if getattr(given, "most", None) == 0:
         given.most = given.top or 10
-    given.argv = [as_text(word) for word in [*(getattr(given, "files", [])[:1] or ["hclp"]), *passed_on]]
+
+
+class _MagicParser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(message)
+
+
+def parse_magic(words: Sequence[str]) -> argparse.Namespace:
+    """What follows ``%%hclp``. Raises ValueError, since a notebook must not exit."""
+    parser = _with_display(_with_answers(_MagicParser(add_help=False, allow_abbrev=False)))
+    parser.add_argument("program", nargs="?", default="program")
+    given = parser.parse_args(words)
+    if not given.program.isidentifier():
+        parser.error(f"expected the name of a Python variable, found {given.program}")
+    _gather_options(given)
     return given
 
 
@@ -107,6 +127,23 @@ def _with_display(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
     return _with_options(parser)
 
 
+def _with_answers(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
+    flag = parser.add_argument
+    flag(
+        "-n",
+        type=_count,
+        default=0,
+        dest="most",
+        metavar="N",
+        help="print at most N answers (10, or all of --top)",
+    )
+    flag("--all", action="store_const", const=None, dest="most", help="print every answer")
+    flag(
+        "--explain", action="store_true", help="say why constraints were given up, or why there is no answer"
+    )
+    return parser
+
+
 def _repl() -> argparse.ArgumentParser:
     parser = _new_parser(
         prog="hclp",
@@ -115,6 +152,9 @@ def _repl() -> argparse.ArgumentParser:
         epilog="hclp run --help lists the flags of hclp run, and likewise for the other commands.",
     )
     parser.add_argument("files", nargs="*", metavar="FILE", help="a program to load")
+    parser.add_argument(
+        "--format", choices=("text", "table", "csv"), default="text", help="how answers are printed (text)"
+    )
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     return _with_display(parser)
 
@@ -137,19 +177,13 @@ def _run() -> argparse.ArgumentParser:
         metavar="GOAL",
         help="a query; by default, the files' %%?- queries",
     )
+    _with_answers(parser)
     flag(
-        "-n",
-        type=_count,
-        default=0,
-        dest="most",
-        metavar="N",
-        help="print at most N answers (10, or all of --top)",
+        "--format",
+        choices=("text", "table", "csv", "json"),
+        default="text",
+        help="how answers are printed (text)",
     )
-    flag("--all", action="store_const", const=None, dest="most", help="print every answer")
-    flag(
-        "--explain", action="store_true", help="say why constraints were given up, or why there is no answer"
-    )
-    flag("--format", choices=("text", "json"), default="text", help="json prints one object an answer")
     flag("--graph", metavar="FILE", help="write the first answer's solution graph, as .svg or .dot")
     flag("--plot", metavar="FILE", help="plot the trade-offs between the criteria")
     flag("--trace", action="store_true", help="show how the hierarchies are compared")

@@ -17,16 +17,22 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
 from typing import Any, TextIO
 
-from hclp import Progress, Query, Score
+from hclp import Program, Progress, Query, Score
 
-# Goes around work that may be long, to show its progress.
-Working = Callable[[Query | None], AbstractContextManager[None]]
+# Goes around work that may be long, to show the progress of a query, or of a program's load.
+Working = Callable[[Query | Program | None], AbstractContextManager[None]]
 
 _SECONDS_BEFORE_SHOWING = 1.0
 _SECONDS_BETWEEN_DRAWINGS = 0.1
 # A program that keeps printing shows its own progress, and the line would only flicker.
 _SECONDS_OF_QUIET = 0.1
 _SAVE_CURSOR, _RESTORE_CURSOR, _ERASE_RIGHT = "\x1b7", "\x1b8", "\x1b[K"
+
+
+def _so_far(work: Query | Program | None) -> Progress:
+    if isinstance(work, Query):
+        return work.progress
+    return Progress(0, 0, None, _activity=None if work is None else work._environment.activity)
 
 
 def _fitted(progress: Progress, room: int) -> str:
@@ -64,7 +70,7 @@ class ProgressLine:
             sys.stdin, sys.stdout, sys.stderr = streams
 
     @contextmanager
-    def working(self, query: Query | None) -> Iterator[None]:
+    def working(self, query: Query | Program | None) -> Iterator[None]:
         done = threading.Event()
         timer = threading.Thread(target=self._keep_drawing, args=(query, done), daemon=True)
         was_interrupted = False
@@ -78,7 +84,9 @@ class ProgressLine:
             done.set()
             with self._lock:
                 self._erase()
-            if not self._column and (was_interrupted or (query is not None and query.stopped == "interrupt")):
+            if not self._column and (
+                was_interrupted or (isinstance(query, Query) and query.stopped == "interrupt")
+            ):
                 self._put("\r    \r")  # The terminal's echo of Ctrl-C.
 
     def write(self, stream: TextIO, text: str, is_terminal: bool) -> int:
@@ -105,15 +113,14 @@ class ProgressLine:
             self._column = 0 if text.endswith("\n") else self._column + _most_columns(text)
             return text
 
-    def _keep_drawing(self, query: Query | None, done: threading.Event) -> None:
+    def _keep_drawing(self, query: Query | Program | None, done: threading.Event) -> None:
         started, pause = time.monotonic(), _SECONDS_BEFORE_SHOWING
         while not done.wait(pause):
             pause = _SECONDS_BETWEEN_DRAWINGS
             with self._lock, suppress(OSError):
                 now = time.monotonic()
                 if not done.is_set() and now > self._last_used + _SECONDS_OF_QUIET and self._is_in_front():
-                    so_far = Progress(0, 0, None) if query is None else query.progress
-                    self._draw(replace(so_far, seconds=now - started))
+                    self._draw(replace(_so_far(query), seconds=now - started))
 
     def _is_in_front(self) -> bool:
         """A job in the background must not write over the shell's prompt."""

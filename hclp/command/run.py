@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import json
 import os
 import re
 import sys
 from argparse import Namespace
-from contextlib import redirect_stdout
+from contextlib import nullcontext, redirect_stdout
 from typing import TYPE_CHECKING, Any
 
 import hclp
 from hclp import Compound, Error, ExplanationError, Halted, LoadError, Program, QueryError
 from hclp.command.cases import CaseFile
 from hclp.command.clock import LEEWAY, Clock, Overdue
+from hclp.command.formats import FORMATS, Text, cut_short
 from hclp.command.status import ANSWERED, ERROR, NO_ANSWER, STOPPED, complain
 from hclp.engine.limits import GRACE
 
@@ -26,51 +26,9 @@ _SCRIPT = re.compile(r"(?<!%)[:?]-[ \t]*initialization\b|^[:?]-[ \t]*\w+[.,]", r
 
 
 def run(given: Namespace, working: Working) -> int:
-    if given.format == "text":
-        return _Run(given, working, _Text(given.digits, given.full)).status()
-    printer = _Json()
-    # Standard output is kept for JSON, so all that would be text goes to standard error.
-    with redirect_stdout(sys.stderr):
+    printer = FORMATS[given.format](given.digits, given.full)
+    with redirect_stdout(sys.stderr) if printer.keeps_output else nullcontext():
         return _Run(given, working, printer).status()
-
-
-class _Text:
-    def __init__(self, digits: int | None, is_full: bool) -> None:
-        self._digits, self._is_full = digits, is_full
-
-    def heading(self, goal: str) -> None:
-        print("%?-", " ".join(goal.splitlines()))
-
-    def answer(self, answer: Answer, explanation: Explanation | None) -> str:
-        explained = "" if explanation is None else explanation.report(digits=self._digits)
-        return answer.report(digits=self._digits, full=self._is_full) + explained
-
-    def failure(self, failure: hclp.Failure) -> str:
-        return failure.report(digits=self._digits)
-
-    def put(self, text: str) -> None:
-        print(text, end="", flush=True)
-
-
-class _Json(_Text):
-    """When there are several queries, each object says which one it answers."""
-
-    def __init__(self) -> None:
-        self._output = sys.stdout
-        self._opening = "{"
-
-    def heading(self, goal: str) -> None:
-        super().heading(goal)
-        self._opening = f'{{"query": {json.dumps(goal)}, '
-
-    def answer(self, answer: Answer, explanation: Explanation | None) -> str:
-        return answer.to_json(explanation)
-
-    def failure(self, failure: hclp.Failure) -> str:
-        return failure.to_json()
-
-    def put(self, text: str) -> None:
-        print(self._opening + text.removeprefix("{"), file=self._output, flush=True)
 
 
 class _Run:
@@ -79,7 +37,7 @@ class _Run:
     `_effort` bounds an explanation, and `_clock` all else.
     """
 
-    def __init__(self, given: Namespace, working: Working, printer: _Text) -> None:
+    def __init__(self, given: Namespace, working: Working, printer: Text) -> None:
         self._given, self._working, self._printer = given, working, printer
         self._clock = Clock(given.time_limit)
         self._program = Program(on_warning=complain, argv=given.argv)
@@ -94,7 +52,7 @@ class _Run:
         if given.time_limit is not None and not given.time_limit > 0:
             self._program.loads("", time_limit=given.time_limit)  # Refuses it, in the usual words.
         try:
-            with self._working(None):
+            with self._working(self._program):
                 files = [file for path in given.files if (file := self._load(path)) is not None]
         except Overdue:
             self._program.fresh_line()
@@ -180,21 +138,25 @@ class _Run:
         front = self._front if given.plot and not self._front else None
         with self._clock.answering(query):
             answers = self._clock.answers(query)
-            for answer in answers:
-                text = self._printer.answer(answer, self._explanation(answer) if given.explain else None)
-                query._unwritten = None  # The alarm must not leave half a line.
-                self._program.fresh_line()
-                self._printer.put(text)
-                count += 1
-                self._first = self._first or answer
-                if front is not None and answer.criteria:
-                    front.append(answer)
-                if count == given.most:
-                    break
+            try:
+                for answer in answers:
+                    text = self._printer.answer(answer, self._explanation(answer) if given.explain else None)
+                    query._unwritten = None  # The alarm must not leave half a line.
+                    self._program.fresh_line()
+                    self._printer.put(text)
+                    count += 1
+                    self._first = self._first or answer
+                    if front is not None and answer.criteria:
+                        front.append(answer)
+                    if count == given.most:
+                        break
+            finally:
+                query._unwritten = None
+                if rest := self._printer.rest():
+                    self._program.fresh_line()
+                    print(rest, end="")
             if count == given.most and not query.finished:
-                self._remark(
-                    f"stopped after {count} answer{'s' * (count > 1)}; there may be more (-n N, --all)"
-                )
+                self._remark(cut_short(count))
                 if front:
                     front += answers
                 query.close()

@@ -155,7 +155,7 @@ def _test_file(file: CaseFile, update: bool, options: Mapping[str, Any], counts:
         ):
             complain(f"{file.path}:{case.line}: warning: this passes, but the spaces inside quotes differ")
     for case, outcome in wrong.items():
-        _report(file.path, case, outcome)
+        print("FAIL", difference(file.path, case, outcome))
 
 
 def _loads(path: str, options: Mapping[str, Any]) -> bool:
@@ -168,13 +168,13 @@ def _loads(path: str, options: Mapping[str, Any]) -> bool:
     return True
 
 
-def _report(path: str, case: Case, outcome: Outcome) -> None:
-    print(f"FAIL {path}:{case.line}: {case.goal}")
+def difference(path: str, case: Case, outcome: Outcome) -> str:
+    report = [f"{path}:{case.line}: {case.goal}"]
     found = outcome.lines[:_MOST_SHOWN] + ["..."] * (len(outcome.lines) > _MOST_SHOWN)
     found += ["(stopped by the time limit)"] * outcome.stopped + (outcome.error or "").splitlines()
     for title, lines in (
         ("expected", case.expected or ["(no %@ lines; --update writes them)"]),
         ("found", found),
     ):
-        for position, line in enumerate(lines):
-            print(f"    {'' if position else title:9}{line}")
+        report += (f"    {'' if position else title:9}{line}" for position, line in enumerate(lines))
+    return "\n".join(report)

@@ -70,6 +70,9 @@ _FAULTS = {
     "unknown_table": "no table called {0} has named columns; those that have are {1}",
     "other_columns": "the rows of {0} came with the columns {1} and also with {2}, so a name has no one "
     "place; give each source the same columns in the same order",
+    "nan_parameter": "the parameter {0} holds NaN, which is a float that no constraint can use; "
+    "if it means a missing value, give an empty text",
+    "frame_cut_short": "the search was stopped, so the frame may lack answers",
     "column_twice": "columns {1} and {2} are both called {0}; give the position instead",
     "text_among_numbers": "{0} is not a number, in column {1}, which holds numbers; correct it, or add "
     "missing([{0}]) if it means no value, types([{1}-atom]) for text, or types([{1}-mixed]) for both",

@@ -50,7 +50,7 @@ class NotLinear(Exception):
 
 
 class Undefined(Exception):
-    """The expression has no value, as with a division by zero or an empty cell, so no constraint on it holds."""
+    """The expression has no value, as with 1/0 or an empty cell, so no constraint on it holds."""
 
 
 class Maximum(NamedTuple):

@@ -59,13 +59,12 @@ def name_columns(
 
 
 def _headings_of(machine: Machine, table: Term) -> tuple[str | int, ...]:
-    first, *others = _declarations(machine, name := atom(table)) or [None]
-    if first is None:
+    if not (known := known_headings(machine, name := atom(table))):
         predicate = machine.database.user.own(_HEADINGS)
         names = dict.fromkeys(clause.head[1][0] for clause in predicate.clauses) if predicate else ()
         raise error(("table_error", ("unknown_table", name, make_list(names))))
-    headings: tuple[str | int, ...] = first.head[1][1:]
-    for other in (clause.head[1][1:] for clause in others):
+    headings, *others = known
+    for other in others:
         if len(other) != len(headings) or any(n not in _positions(h, headings) for n, h in enumerate(other)):
             raise error(("table_error", ("other_columns", name, make_list(headings), make_list(other))))
     return headings

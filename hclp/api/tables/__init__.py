@@ -1,0 +1,1 @@
+"""Rows in and out: facts from Python, and answers as text, CSV, HTML and frames."""
