@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from hclp.api.display import Displayed
 from hclp.api.given_up import GivenUp, Objective, described, is_news, with_name, with_place
 from hclp.api.rounding import rounded
 from hclp.api.score import Score, amount_text
@@ -103,7 +104,7 @@ class RunnerUp:
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Explanation(Displayed):
     """`sacrifices` go with the answer's `given_up`. `runners_up` has one for each search that had a loser.
 
     `ties` counts the query's other derivations that are known to be as good; all are known if `ranked`.
@@ -148,7 +149,7 @@ class FailedGoal:
 
 
 @dataclass(frozen=True)
-class Failure:
+class Failure(Displayed):
     """Each of the `conflicts` is a set of required constraints and values on which a derivation failed.
 
     If `minimal`, none can do without any of its members. If `complete`, no derivation had another conflict
@@ -315,7 +316,7 @@ def _failure_lines(failure: Failure) -> Iterator[str]:
     else:
         yield "no conflict of required constraints was found, but not every alternative was examined"
     if (goal := failure.goal) is not None:
-        yield f"it gets no further than {with_place(_shortened(goal.text), goal.file, goal.line)}, which fails"
+        yield f"the furthest goal that fails is {with_place(_shortened(goal.text), goal.file, goal.line)}"
         if goal.within is not None:
             yield f"  in {_shortened(goal.within)}"
         if goal.nearest is not None:
