@@ -40,6 +40,7 @@ from hclp.library.environment import Environment
 from hclp.stores.trials import trial
 
 _WRAPPERS = (("once", 1), ("best", 1), ("best", 2), ("catch", 3), ("time", 1))
+_PRINTING = (("nl", 0), ("write", 1), ("writeln", 1), ("print", 1), ("format", 1), ("format", 2))
 
 
 class _Call(NamedTuple):
@@ -67,6 +68,10 @@ def failed_goal(machine: Machine, goal: Term, may_have_effects: bool) -> FailedG
     return search.found
 
 
+def _only_prints(goal: Term) -> bool:
+    return is_callable(goal := deref(goal)) and indicator_of(goal) in _PRINTING
+
+
 class _Search:
     """`progress` counts the goals that have been entered or have succeeded on the way to a call."""
 
@@ -81,7 +86,7 @@ class _Search:
         proofs, floor, furthest = list[Proof](), 0, -1
         with trial(self._machine):
             while (at := len(proofs)) < len(calls):
-                call = calls[at]
+                call = calls[at]._replace(goal="true") if _only_prints(calls[at].goal) else calls[at]
                 if self._may_have_effects and has_effects(self._machine, ("call", call.qualified)):
                     self.found, self._furthest = None, -1
                     self._look_into(call, progress + at + 1)
@@ -164,7 +169,7 @@ class _Search:
         elif (name, arity) == ("forall", 2) and self._holds(call, (",", goal[1], ("\\+", goal[2]))):
             yield [call._replace(goal=goal[2], within=goal[1], is_in_loop=True)]
         elif (name, arity) == ("every", 2):
-            paths = name.scope.local if type(name) is Label and name.scope else ()
+            paths = goal[0].scope.local if type(goal[0]) is Label and goal[0].scope else ()
             local = [own for path in paths if isinstance(own := at_path(goal, path), Var)]
             generator, rounds = (":", call.module, goal[1]), new_var()
             if self._holds(

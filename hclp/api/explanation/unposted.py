@@ -11,7 +11,6 @@ from contextlib import suppress
 
 from hclp.api.explanation.journal import Entry, Evidence, Journal
 from hclp.api.explanation.session import Session
-from hclp.api.explanation.switched import MANY_DOMAINS
 from hclp.engine.cells import with_cells
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine, Proof
@@ -20,6 +19,7 @@ from hclp.engine.terms import Term, variables
 from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.hierarchy.recording import closed_hierarchy
 from hclp.library.terms.comparison import subsumes_term
+from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.trials import trial
 
 _SECONDS = 0.5
@@ -28,10 +28,14 @@ _SECONDS = 0.5
 def unposted_evidence(session: Session, hierarchy: Hierarchy) -> Evidence | None:
     """None if it would tell nothing more, or is not known to be of the same derivation."""
     machine, real = session.machine, hierarchy.evidence
-    is_large = sum(own.is_domain for own in hierarchy.required.waiting) >= MANY_DOMAINS
-    if not is_large or real is None or hierarchy.number != 1 or hierarchy.notes or not _parts(real)[1]:
+    if real is None or hierarchy.number != 1 or hierarchy.notes:
         return None
-    if session.has_effects or session.has_changed:
+    constraints, bindings = _parts(real)
+    if (
+        not (bindings and any(map(is_finite_constraint, constraints[1:])))
+        or session.has_effects
+        or session.has_changed
+    ):
         return None
     question, found = session.inquiry.question.fresh(), None
     with session.working(), suppress(PrologError, Stopped):

@@ -68,7 +68,8 @@ class Wording:
         if written is None or label is None:
             return Reason(kind, member.prefix + instance, instance, miss=miss, name=name)
         if kind == "asked":
-            return Reason(kind, written.text[1:-1] if written.text == label.text else written.text, instance)
+            whole = written.text[1:-1] if member.parts == 1 else instance
+            return Reason(kind, whole if written.text == label.text else written.text, instance)
         text = member.prefix + instance if member.prefix else written.text
         return Reason(kind, text, instance, label.place.file, written.line, miss, name)
 
