@@ -9,6 +9,7 @@ from typing import NamedTuple
 from hclp.pictures.lettering import wrapped
 
 INK, FAINT, RED = "#1f2328", "#59636e", "#b3261e"
+BOUND = "bound by the program"
 VARIABLE_FILL = "#fff8dc"
 
 # Required, and then each weaker level.

@@ -26,7 +26,7 @@ from hclp.houria.planning import Criterion, Method, Rule, plan
 from hclp.library.environment import Environment
 from hclp.model.groups import linear_of
 from hclp.model.kinds import Kind, as_stated
-from hclp.pictures.diagram import ConstraintNode, Diagram, State, VariableNode
+from hclp.pictures.diagram import BOUND, ConstraintNode, Diagram, State, VariableNode
 from hclp.pictures.names import Written, as_in_source, in_query
 from hclp.solvers.planner.graphs import outputs_of
 from hclp.stores.combinations import conjuncts
@@ -111,7 +111,7 @@ class _Drawing:
             # The derivation has bound all its variables, and their names say more than their values alone.
             text = self._text(source.constraint, source.names)
             for own, term in source.stands_for.items():
-                node = VariableNode(source.names[own], self._text(term, {}, 699), ("bound by the program",))
+                node = VariableNode(source.names[own], self._text(term, {}, 699), (BOUND,))
                 linked.append(self._position(node, node))
         state = State.GIVEN_UP if not stated.is_met else State.ENFORCED if outputs else State.HOLDS
         place = "" if stated.place is None else f"{os.path.basename(stated.place.file)}:{stated.place.line}"
