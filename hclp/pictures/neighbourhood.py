@@ -13,7 +13,7 @@ _NARROW = 3
 
 
 def neighbourhood(diagram: Diagram) -> Diagram:
-    """The strongest that were given up, and the narrowest of the others on their variables, with rival wishes."""
+    """The strongest that were given up, and the narrowest others on their variables, with rival wishes."""
     every = diagram.constraints
     lost = sorted(
         (at for at, own in enumerate(every) if own.state is State.GIVEN_UP), key=lambda at: every[at].level
