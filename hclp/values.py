@@ -200,7 +200,10 @@ def _from_numpy(value: Any) -> object:
     if kind == "f":
         return float(str(value))
     # In nanoseconds, a date or a duration would come as a bare integer.
-    return (value.astype(f"{kind}8[us]") if kind in "Mm" else value).item()
+    own = (value.astype(f"{kind}8[us]") if kind in "Mm" else value).item()
+    if kind in "Mm" and isinstance(own, int):
+        raise ConversionError(f"{value} has no term, since it goes beyond the years 1 to 9999")
+    return own
 
 
 def _constant(value: object) -> Term:

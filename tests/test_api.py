@@ -306,9 +306,7 @@ def test_parameters_in_a_mapping():
     assert next(program.hierarchies("X = A", {"A": 1})).required == ("X = 1",)
 
 
-def test_an_answer_is_its_own_copy_and_says_what_to_pickle():
+def test_an_answer_is_its_own_copy():
     [answer] = hclp.Program().query("X = f([1r3], _)")
     assert copy.copy(answer) is copy.deepcopy([answer])[0] is answer
     assert pickle.loads(pickle.dumps(dict(answer))) == dict(answer)
-    with pytest.raises(TypeError, match=r"pickle dict\(answer\)"):
-        pickle.dumps(answer)

@@ -46,7 +46,7 @@ def test_single_values_and_no_rows():
     ("name", "rows", "words"),
     [
         ("p", [(1,), (1, 2)], "row 2 of p has a length of 2"),
-        ("p", [(1,), (None,)], "row 2 of p: None has no term"),
+        ("p", [(1,), (object(),)], "row 2 of p: an object of type object has no term"),
         ("p", [{"a": 1}, {"b": 1}], "row 2 of p does not have the keys"),
         ("p", [], "arity=N"),
         ("p", "abc", "an iterable of rows"),

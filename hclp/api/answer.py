@@ -317,7 +317,7 @@ def unfolded_text(obstacle: str) -> str:
     return f"the alternatives are tried one by one, because {obstacle}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class WhyNot(Displayed):
     """`answer` is the best in which the `goal` holds. If there is none, `failure` says what forbids it.
 
@@ -417,7 +417,7 @@ def answer_of(origin: Origin, shown: Sequence[str], valuations: Snapshot, proven
         # A full stop straight after a symbol would be read as part of it.
         text + (" ." if text[-1] in SYMBOL_CHARACTERS else "."),
         tuple(residual),
-        _given_up(environment, origin.notes),
+        _given_up(origin.machine, origin.notes),
         proven,
         any(note.by_planner_alone for note in origin.notes),
         terms,
@@ -426,12 +426,14 @@ def answer_of(origin: Origin, shown: Sequence[str], valuations: Snapshot, proven
     )
 
 
-def _given_up(environment: Environment, notes: Sequence[Notes]) -> tuple[GivenUp, ...]:
+def _given_up(machine: Machine, notes: Sequence[Notes]) -> tuple[GivenUp, ...]:
     if not any(note.unmet for note in notes):
         return ()
-    from hclp.api.wishes import given_up_in
+    from hclp.api.wishes import given_up_in, misses_by_an_empty_cell
 
-    return tuple(soft for note in notes for soft in given_up_in(environment, note))
+    if any(map(misses_by_an_empty_cell, notes)):
+        machine.warn_once(("table_error", ("empty_distance",)))
+    return tuple(soft for note in notes for soft in given_up_in(machine.shared(Environment), note))
 
 
 def criteria_in(note: Notes) -> Iterator[Criterion]:

@@ -1,4 +1,4 @@
-"""How a report shows itself in a notebook."""
+"""How a report shows itself at Python's prompt and in a notebook."""
 
 from __future__ import annotations
 
@@ -6,7 +6,10 @@ from typing import Any
 
 
 class Displayed:
-    """IPython shows its `str`, and not the `repr` of all its fields."""
+    """It is shown by its `str`, and not by all its fields."""
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}\n{str(self).rstrip()}>"
 
     def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
         printer.text(str(self).rstrip())

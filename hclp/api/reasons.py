@@ -101,7 +101,7 @@ class RunnerUp:
     proven: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Explanation(Displayed):
     """`sacrifices` go with the answer's `given_up`. `runners_up` has one for each search that had a loser.
 
@@ -132,7 +132,7 @@ class Explanation(Displayed):
     __str__ = report
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Failure(Displayed):
     """Each of the `conflicts` is a set of required constraints and values on which a derivation failed.
 

@@ -26,6 +26,7 @@ from hclp.library.environment import Environment
 from hclp.model.kinds import as_stated
 from hclp.model.problem import Wish
 from hclp.stores.expressions import Linearizer, NotLinear, Undefined
+from hclp.stores.measurable import measurable
 from hclp.stores.polyhedra import Polyhedron
 from hclp.stores.rationals import number
 from hclp.syntax.spelling import number_text
@@ -72,6 +73,16 @@ def given_up_in(environment: Environment, note: Notes) -> Iterator[GivenUp]:
         is_shown = wish.label is not None and wish.label != "soft" and is_ground(constraint)
         instance = text_of(environment, constraint, 900) if is_shown else None
         yield GivenUp(instance=instance, **_fields(environment, note, wish, constraint))
+
+
+def misses_by_an_empty_cell(note: Notes) -> bool:
+    """Whether a wish whose distance counts was given up for want of a value."""
+    return any(
+        note.comparator.measures(note.hierarchy.soft[position])
+        and measurable(constraint) is not None
+        and any(type(part) is str and not part for part in subterms(constraint))
+        for position, constraint in zip(note.unmet, note.given_up, strict=True)
+    )
 
 
 def objectives_in(environment: Environment, note: Notes) -> Iterator[Objective]:

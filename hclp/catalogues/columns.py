@@ -22,9 +22,7 @@ TYPES = ("atom", "string", "number", "mixed", *_DATES)
 _PLACEHOLDERS = {"-", "--", "\u2013", "\u2014", "?", "n/a", "na", "n.a.", "nan", "null", "none", "tbd"}
 _CENTS = re.compile("[0-9][.,][0-9]{2}(?![0-9])")
 # PC 17599, A/5 21171, 4711-B or 12A; but not 7 kg, ca. 200, 10-12, or 12O with a letter for a zero.
-_LETTERED_CODE = re.compile(
-    r"[A-Z]\S*(?: \S+)*?(?: ?[0-9]+)[A-Z]?|[0-9]+[-/]?[A-Z]+[-/]?[0-9]+|[0-9]+[-/]?[A-NP-Z]"
-)
+_LETTERED_CODE = re.compile(r"[A-Z][^a-z]*[0-9][A-Z]?|[0-9]+[-/]?[A-Z]+[-/]?[0-9]+|[0-9]+[-/]?[A-NP-Z]")
 _LONGEST_CODE = 40
 
 

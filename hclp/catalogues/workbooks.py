@@ -68,7 +68,7 @@ class Sheet:
                 raise Unclear(1, "other_workbook")
             self._unset = (None, 0) if _NEVER_CALCULATED.search(archive.read(main[0])) else (None,)
             sheets = self._sheets(with_values=True)
-            self._sheet = _chosen(sheets, wanted)
+            self._sheet, self._doubts = _chosen(sheets, wanted)
             self._position = sheets.index(self._sheet)
             with self._sheet._get_source() as source:
                 xml = source.read()
@@ -93,6 +93,7 @@ class Sheet:
         size = max((len(record.cells) for record in records), default=0)
         table = table_of([record._replace(size=size) for record in records], given)
         self._unmerge(table)
+        table.doubts.extend(self._doubts)
         return table._replace(columns=[c._replace(numbers=self._numbers[c.place]) for c in table.columns])
 
     def _text(self, cell: Any) -> str:
@@ -153,18 +154,26 @@ def _numbered(sheet: Any) -> Iterator[tuple[int, Any]]:
         yield from some
 
 
-def _chosen(sheets: list[Any], wanted: str | int | None) -> Any:
+def _has_row(sheet: Any, size: int) -> bool:
+    return any(len(row) - row.count(None) >= size for row in sheet.values)
+
+
+def _chosen(sheets: list[Any], wanted: str | int | None) -> tuple[Any, list[Unclear]]:
+    """With a doubt, if that is a guess."""
     if wanted is None:
         visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-        found = [s for s in visible if any(v is not None for row in s.values for v in row)]
-        if len(found) > 1:
-            raise Unclear(1, "several_sheets", make_list(sheet.title for sheet in found), found[0].title)
-        if not found:
+        used = [sheet for sheet in visible if _has_row(sheet, 1)] if len(visible) > 1 else visible
+        if not used:
             raise Unclear(1, "no_table")
-        return found[0]
-    titles = [sheet.title for sheet in sheets]
+        # A sheet with one cell to a line is likely to hold notes.
+        found = used if len(used) == 1 else [sheet for sheet in used if _has_row(sheet, 2)] or used
+        titles = make_list(sheet.title for sheet in used)
+        if len(found) > 1:
+            raise Unclear(1, "several_sheets", titles, found[0].title)
+        return found[0], [Unclear(1, "sheet_chosen", titles, found[0].title)] * (len(used) > 1)
+    names = [sheet.title for sheet in sheets]
     # A sheet that is called 2025 is not the 2025th.
-    positions = positions_of(str(wanted), titles) or positions_of(wanted, titles)
+    positions = positions_of(str(wanted), names) or positions_of(wanted, names)
     if len(positions) != 1:
-        raise Unclear(1, "unknown_sheet", wanted, make_list(titles))
-    return sheets[positions[0]]
+        raise Unclear(1, "unknown_sheet", wanted, make_list(names))
+    return sheets[positions[0]], []

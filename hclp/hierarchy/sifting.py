@@ -12,6 +12,7 @@ from hclp.model.kinds import Kind
 from hclp.model.rankings import LAST, Ranking
 from hclp.model.scalars import known_number
 from hclp.model.statements import Balance, Importance, StatedCriterion
+from hclp.stores.dates import days_of
 
 
 class Sifting:
@@ -85,5 +86,5 @@ def _rank(ranking: Ranking) -> Term:
     order, value = ranking.rows[0][1], deref(ranking.subjects[1])
     if not order.sign:
         return order.rank(value).real if type(value) in (str, int) else None
-    number = value if type(value) is int else known_number(value)
+    number = value if type(value) is int else days_of(value) if type(value) is str else known_number(value)
     return None if number is None else order.sign * number

@@ -17,6 +17,8 @@ _FAULTS = {
     "damaged_workbook": "this workbook cannot be read ({0}); open it in a spreadsheet and save it again",
     "huge_workbook": "this workbook unpacks to more than {0} MiB; save the sheet by itself, or as CSV",
     "several_sheets": "the workbook has the sheets {0}; add sheet({1}) to choose one",
+    "sheet_chosen": "of the sheets {0}, only {1} has several columns, so it was read; "
+    "add sheet({1}) if that is right, or name another",
     "unknown_sheet": "there is no single sheet {0}; the sheets are {1}",
     "no_sheets": "this is a text file, which has no sheets; leave out the option sheet/1",
     "formula_without_value": "the formula in cell {0} has never been calculated; "
@@ -73,6 +75,8 @@ _FAULTS = {
     "nan_parameter": "the parameter {0} holds NaN, which is a float that no constraint can use; "
     "if it means a missing value, give an empty text",
     "frame_cut_short": "the search was stopped, so the frame may lack answers",
+    "empty_distance": "a wish about an empty cell was given up, at distance 1, which may be less than for "
+    "a known value; give the cell a value with the option empty(Value), or leave its row out",
     "column_twice": "columns {1} and {2} are both called {0}; give the position instead",
     "text_among_numbers": "{0} is not a number, in column {1}, which holds numbers; correct it, or add "
     "missing([{0}]) if it means no value, types([{1}-atom]) for text, or types([{1}-mixed]) for both",
@@ -99,6 +103,10 @@ def sentence(formal: Term, text: Callable[[Term], str]) -> str | None:
             return _FAULTS[name]
         case ("csv_error", (str(name), *details), _, _) | ("table_error", (str(name), *details)):
             return _filled(name, [text(_shortened(detail)) for detail in details])
+        case ("type_error", "date", found):
+            return (
+                f"a date is compared with {text(found)}, which is none; write it in quotes, as '2025-03-01'"
+            )
         case ("domain_error", "csv_separator", found):
             return f"expected comma, semicolon, tab, bar or one punctuation mark, found {text(found)}"
         case ("domain_error", "csv_encoding", found):

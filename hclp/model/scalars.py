@@ -6,6 +6,7 @@ from operator import add, eq, ge, gt, le, lt, mul, ne, sub
 
 from hclp.engine.terms import Term, Var
 from hclp.model.distances import NONE, UNIT, Distance
+from hclp.stores.dates import days_of
 from hclp.stores.rationals import Rational, rational
 
 _TESTS = {"=": eq, "=:=": eq, "\\=": ne, "=\\=": ne, "<": lt, "=<": le, ">": gt, ">=": ge}
@@ -38,9 +39,13 @@ def known_distance(constraint: Term, is_metric: bool) -> Distance | None:
     while type(right) is Var and right.ref is not None:
         right = right.ref
     if type(left) is str and type(right) is str:
-        return (NONE if test(left, right) else UNIT) if name in ("=", "\\=") else None
-    are_whole = type(left) is int and type(right) is int
-    if not are_whole and ((left := known_number(left)) is None or (right := known_number(right)) is None):
+        if name in ("=", "\\="):
+            return NONE if test(left, right) else UNIT
+        if name[0] == "#" or (left := days_of(left)) is None or (right := days_of(right)) is None:
+            return None
+    elif not (type(left) is int and type(right) is int) and (
+        (left := known_number(left)) is None or (right := known_number(right)) is None
+    ):
         return None
     if test(left, right):
         return NONE

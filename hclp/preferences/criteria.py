@@ -10,7 +10,7 @@ from itertools import pairwise, product
 from typing import Any, NamedTuple, TypeAlias
 
 from hclp.engine.errors import PrologError, error
-from hclp.engine.terms import Place, Term, make_list
+from hclp.engine.terms import Place, Term, make_list, subterms
 from hclp.model.rankings import LAST, value_key
 from hclp.model.statements import Balance, Importance, StatedCriterion, Statement
 from hclp.preferences.partial_orders import strict_order
@@ -18,6 +18,8 @@ from hclp.stores.rationals import ONE, Rational
 
 # The rank of a value that a list leaves out. It is finite so that ranks can be added.
 UNLISTED = 2**30 * ONE
+# That of an empty cell, which must be worse than any number in a catalogue.
+_EMPTY = 2**1024 * ONE
 
 # An entry for each criterion, or for each objective. Under a partial order it is the key of the value.
 Vector: TypeAlias = tuple[Any, ...]
@@ -53,6 +55,8 @@ def rank_of(criterion: StatedCriterion, subjects: Term) -> Any:
     except PrologError as fault:
         raise PrologError(fault.term, criterion.place) from None
     if rank == LAST and criterion.ranking.sign:
+        if criterion.sign and any(type(part) is str and not part for part in subterms(subjects[1])):
+            return _EMPTY
         if criterion.sign:
             raise error(("evaluation_error", "undefined"), criterion.place)
         raise error(("no_order_given", criterion.name, make_list(subjects[2:])), criterion.place)

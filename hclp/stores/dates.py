@@ -27,3 +27,8 @@ def days_of(atom: str) -> Rational | None:
         return None
     since = moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.min.replace(tzinfo=UTC)
     return rational(since // timedelta(microseconds=1)) / _MICROSECONDS_A_DAY
+
+
+def is_date(atom: str) -> bool:
+    """With or without a time, but not a time alone."""
+    return atom[4:5] == "-" and days_of(atom) is not None

@@ -20,11 +20,12 @@ from hclp.engine.terms import (
     deref,
     indicator_of,
     is_compound,
+    is_ground,
     new_var,
     subterms,
 )
 from hclp.faults import first_of
-from hclp.stores.dates import days_of
+from hclp.stores.dates import days_of, is_date
 from hclp.stores.linear import ABOVE, AT_LEAST, EQUAL, UNEQUAL, Form, Linear, add_multiple
 from hclp.stores.rationals import ONE, ZERO, Rational, number, rational
 from hclp.stores.sizes import check_size
@@ -126,6 +127,7 @@ def check_operands(constraint: Term) -> None:
             if not is_arithmetic(side):
                 with suppress(NotLinear, Undefined):
                     Linearizer().form(side)
+                    _check_dates(constraint)
 
 
 def piecewise(relation: Term, reduce: Callable[[Form], Form] | None = None) -> Piecewise:
@@ -133,13 +135,41 @@ def piecewise(relation: Term, reduce: Callable[[Form], Form] | None = None) -> P
     sign, comparison = RELATIONS[relation[0]]
     reader = Linearizer(reduce)
     form = reader.form(("-", relation[1], relation[2]) if sign > 0 else ("-", relation[2], relation[1]))
+    if reader.has_date:
+        _check_dates(relation)
     return Piecewise(form.related(comparison), reader.maxima)
 
 
+def _dates_cancel(term: Term) -> bool:
+    """Whether an expression would be the same if every date and time in it were a day later."""
+
+    def constants(shift: int) -> list[Rational]:
+        reader = Linearizer(shift=shift)
+        whole = reader.form(term)
+        return [whole.constant, *(form.constant for each in reader.maxima for form in each[1:])]
+
+    return constants(0) == constants(1)
+
+
+def _check_dates(relation: Term) -> None:
+    """``Day > 2025-03-01`` compares a date with 2021. An objective is held as a relation to 0."""
+    _, left, right = relation
+    dates = [part for part in subterms(relation) if type(part) is str and is_date(part)]
+    if dates and deref(right) != 0 and is_ground(relation):
+        for side, other in ((left, right), (right, left)):
+            if not any(type(part) is str and part in dates for part in subterms(other)) and not _dates_cancel(
+                side
+            ):
+                raise type_error("date", other)
+
+
 class Linearizer:
-    def __init__(self, reduce: Callable[[Form], Form] | None = None) -> None:
+    """Dates and times count in days. With a `shift` they are that much later, and never wait."""
+
+    def __init__(self, reduce: Callable[[Form], Form] | None = None, shift: int | None = None) -> None:
         self.maxima: list[Maximum] = []
-        self._reduce = reduce
+        self.has_date = False
+        self._reduce, self._shift = reduce, shift
 
     def form(self, term: Term) -> Form:
         """Every form on `values` is its own, so sums are built in place."""
@@ -169,12 +199,13 @@ class Linearizer:
             elif term == "":
                 raise Undefined
             elif kind is str and (days := days_of(term)) is not None:
-                values.append(Form({}, days))
+                values.append(Form({}, days + (self._shift or 0)))
                 has_date = True
             else:
                 raise type_error("evaluable", ("/", *indicator_of(term)) if kind in (str, tuple) else term)
-        if has_date and values[0].terms:
-            # A variable beside a date may yet become one, which no variable of the store can.
+        self.has_date |= has_date
+        if has_date and values[0].terms and self._shift is None and not _dates_cancel(root):
+            # A variable may yet become a date, which none of the store's can.
             raise NotLinear
         return values[0]
 

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from hclp import Progress, Score
@@ -48,3 +50,13 @@ def test_progress_makes_way_for_the_programs_output(tmp_path):
 def test_a_narrow_terminal_loses_whole_items(room, text):
     best = Score("unsatisfied_weight", {"strong": 0, "medium": 2, "weak": 125, "very_weak": 0})
     assert _fitted(Progress(65, 10_998, best), room) == text
+
+
+def test_a_catalogue_shows_how_far_it_has_come(tmp_path):
+    os.mkfifo(tmp_path / "big.csv")
+    (tmp_path / "p.hclp").write_text(":- load_table('big.csv', t).\n")
+    child = spawn(tmp_path, "run", "p.hclp", "-g", "t(X, Y)")
+    child.expect(r"% \d+\.\d s, loading big.csv, opening")
+    (tmp_path / "big.csv").write_text("name,size\na,1\n")
+    assert exit_status(child) == 0
+    assert screen_lines(child) == ["X = a, Y = 1.", ""]

@@ -26,12 +26,26 @@ def start(tmp_path):
         child.close(force=True)
 
 
+@pytest.mark.parametrize("terminal", ["xterm", "dumb"])
+def test_what_is_typed_at_the_question_is_the_next_entry(start, terminal):
+    converse(
+        start(TERM=terminal),
+        ("pick(X).\r", "X = 101.", MORE),
+        (":why not X = 102\r", "% the best answer with X = 102: X = 102.", "?-"),
+        ("pick(X).\r", "X = 101.", MORE),
+        (":", "?-"),
+        ("why\r", "it is ruled out by", "?-"),
+        ("pick(X).\r", "X = 101.", MORE),
+        ("nth1(2, [5, 6], Y), Z is 7 * Y.\r", "Z = 42."),
+    )
+
+
 def test_answers_come_one_at_a_time(start):
     child = start()
     converse(
         child,
         ("pick(X).\r", "X = 101.", "gave up weak X = 102 at p.hclp:1", MORE),
-        ("x;", "X = 102.", "?-"),
+        ("\x1b[A;", "X = 102.", "?-"),
         ("(Y = 7 ; Y = 8 ; fail), Z is Y * 3.\r", "Z = 21.", MORE),
         (" ", "Z = 24.", MORE),
         (";", "% no more answers", "?-"),

@@ -27,7 +27,7 @@ def add_facts(machine: Machine, name: str, rows: Any, arity: int | None, replace
         headings = _in_known_order(name, list(columns), [] if replaces else known_headings(machine, name))
         rows = zip(*(columns[heading] for heading in headings), strict=True)
         arity = len(headings) if arity is None else arity
-    elif isinstance(rows, str | bytes | Mapping) or not isinstance(rows, Iterable):
+    elif isinstance(rows, Mapping) or not _has_items(rows):
         raise unexpected("an iterable of rows, or a frame", rows)
     clauses = []
     for number, (keys, cells) in enumerate(_keyed(name, rows), 1):
@@ -56,6 +56,12 @@ def add_facts(machine: Machine, name: str, rows: Any, arity: int | None, replace
             name_columns(machine, database.user, name, headings)
     elif replaces and clauses:
         forget_headings(machine, name, lambda declared: True)
+
+
+def _has_items(value: object) -> bool:
+    """An array with no dimension only claims to."""
+    is_single = isinstance(value, str | bytes) or getattr(value, "ndim", None) == 0
+    return isinstance(value, Iterable) and not is_single
 
 
 def _fact(name: str, number: int, cells: list[object], headings: list[str] | None) -> Clause:
@@ -87,7 +93,7 @@ def _keyed(name: str, rows: Iterable[Any]) -> Iterator[tuple[list[str] | None, l
         elif given := getattr(row, "_fields", None) or getattr(getattr(row, "dtype", None), "names", None):
             yield list(given), list(row)
         else:
-            yield None, list(row) if isinstance(row, Iterable) and not isinstance(row, str | bytes) else [row]
+            yield None, list(row) if _has_items(row) else [row]
 
 
 def _in_known_order(name: str, headings: list[str], known: list[tuple[str | int, ...]]) -> list[str]:

@@ -156,6 +156,9 @@ def linear_form(expression: Term, define: Callable[[str, list[LinearForm]], Any]
             stack.append(integer(term[1]))
         elif type(whole := canonical_constant(term)) is int:
             done.append(whole)
+        elif kind is str and not term:
+            # An empty cell has no value, as this has none.
+            stack.append(("//", 1, 0))
         else:
             raise domain_error("clpfd_expression", term)
     return _as_form(done[0])
@@ -210,7 +213,8 @@ def relation_name(term: Term, allowed: Sequence[str] = RELATIONS) -> str:
 
 def scalar_product_relation(coefficients: Term, items: Term, relation: Term, total: Term) -> Term:
     """scalar_product/4 as one of the `RELATIONS` between two expressions."""
-    factors, unknowns = known_integers(coefficients), integers(items)
+    factors = known_integers(coefficients)
+    unknowns = [item if item == "" else integer(item) for item in proper_list(items)]
     check_lengths([unknowns], len(factors))
     expression: Term = ("+", 0, 0)
     for factor, unknown in zip(factors, unknowns, strict=True):
