@@ -7,20 +7,27 @@ from collections.abc import Callable, Sequence
 
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 _WORD = re.compile(r"[^\W_]+")
-# Ever looser ways to compare a name with a heading, and what is first taken off the heading.
-_SPELLINGS: tuple[tuple[Callable[[str], object], Callable[[str], str]], ...] = (
-    (str, str),
-    (lambda text: text.casefold().replace("_", " ").split(), str),
-    (lambda text: _WORD.findall(text.casefold()) or text, str),
-    (lambda text: _WORD.findall(text.casefold()) or text, lambda heading: _UNIT.sub("", heading)),
-)
+
+
+def _folded(text: str) -> list[str]:
+    return text.casefold().replace("_", " ").split()
 
 
 def positions_of(name: str | int, headings: Sequence[str | int]) -> list[int]:
-    """Those, from 0, that match most closely. ``Weight (kg)`` is also ``weight_kg``, and ``weight``."""
+    """Those, from 0, that match most closely. ``Weight (kg)`` is also ``weight_kg``, and ``weight``.
+
+    Punctuation may be left out of a name, but not changed: ``Price ($)`` is not ``Price (£)``.
+    """
     if isinstance(name, int):
         return [name - 1] if 1 <= name <= len(headings) else []
-    for spelled, bare in _SPELLINGS:
-        if found := [n for n, heading in enumerate(headings) if spelled(bare(str(heading))) == spelled(name)]:
+    words = _folded(name)
+    tests: tuple[Callable[[str], bool], ...] = (
+        lambda heading: heading == name,
+        lambda heading: _folded(heading) == words,
+        lambda heading: _WORD.findall(heading.casefold()) == words,
+        lambda heading: _WORD.findall(_UNIT.sub("", heading).casefold()) == words,
+    )
+    for test in tests if words else ():
+        if found := [n for n, heading in enumerate(headings) if test(str(heading))]:
             return found
     return []

@@ -14,6 +14,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date, time, timedelta
+from functools import lru_cache
 from typing import Any
 
 from openpyxl import load_workbook
@@ -24,6 +25,7 @@ from openpyxl.utils.escape import unescape
 from hclp.catalogues.dates import iso_text
 from hclp.catalogues.format import Format, Unclear
 from hclp.catalogues.headings import positions_of
+from hclp.catalogues.numerals import numeral_of
 from hclp.catalogues.records import Record, plain_text, trimmed
 from hclp.catalogues.table import Table, table_of
 from hclp.engine.terms import make_list
@@ -112,10 +114,12 @@ class Sheet:
             return f"{sign}{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
         # A spreadsheet shows 15 digits, beyond which 0.1 + 0.2 differs from 0.3.
         text = str(value) if isinstance(value, int) else f"{value:.15g}"
-        if text.isdigit() and _PADDED.fullmatch(shape := cell.number_format):
+        shape = cell.number_format
+        if text.isdigit() and _PADDED.fullmatch(shape):
             digits = iter(text.zfill(shape.count("0")))
             if len(text) <= shape.count("0"):
                 return "".join(next(digits) if mark == "0" else mark for mark in shape.replace("\\", ""))
+        text += _currency_of(shape)
         self._numbers[cell.column - 1].add(text)
         return text
 
@@ -141,6 +145,15 @@ class Sheet:
                 for place in columns.keys() & range(left - 1, right):
                     columns[place].cells[rows.start : rows.stop] = [shown] * len(rows)
                     self._numbers[place] |= self._numbers[left - 1] & {shown}
+
+
+@lru_cache(256)
+def _currency_of(shape: str) -> str:
+    """That which a number format shows, so that two in one column are noticed."""
+    shown = re.sub(r"\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].", r" \1 ", shape.partition(";")[0])
+    unit = re.sub(r"""[\s"\\#?0,.()-]""", "", shown)
+    numeral = numeral_of(f"1 {unit}") if unit != "%" else None
+    return f" {unit}" if numeral is not None and numeral.unit else ""
 
 
 def _numbered(sheet: Any) -> Iterator[tuple[int, Any]]:

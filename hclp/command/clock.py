@@ -120,6 +120,13 @@ class Clock:
             if self._left() < (0 if answer.proven else -LEEWAY) and not query.finished:
                 query._time_out()
 
+    def reserve(self, rehearsal: Callable[[], object]) -> None:
+        """Keep time for work that will be done after the last answer, by doing its like now."""
+        if self._deadline != math.inf:
+            started = time.monotonic()
+            rehearsal()
+            self._deadline -= time.monotonic() - started
+
     @contextmanager
     def paused(self) -> Iterator[None]:
         left, self._deadline = self._left(), math.inf

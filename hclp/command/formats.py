@@ -37,6 +37,9 @@ class Text:
     def put(self, text: str) -> None:
         print(text, end="", flush=True)
 
+    def rehearse(self) -> None:
+        """Take as long as the last answer will add to `rest`."""
+
     def rest(self) -> str:
         """The text of the answers that were held back."""
         return ""
@@ -72,6 +75,9 @@ class Table(Text):
     def answer(self, answer: Answer, explanation: Explanation | None) -> str:
         self._waiting.append(answer)
         return "" if explanation is None else self.rest() + explanation.report(digits=self._digits)
+
+    def rehearse(self) -> None:
+        hclp.Answers(self._waiting[-1:]).report(digits=self._digits, full=self._is_full)
 
     def _taken(self) -> hclp.Answers:
         answers, self._waiting = hclp.Answers(self._waiting), []

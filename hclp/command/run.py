@@ -141,6 +141,7 @@ class _Run:
             try:
                 for answer in answers:
                     text = self._printer.answer(answer, self._explanation(answer) if given.explain else None)
+                    self._clock.reserve(self._printer.rehearse)
                     query._unwritten = None  # The alarm must not leave half a line.
                     self._program.fresh_line()
                     self._printer.put(text)

@@ -77,6 +77,7 @@ _FAULTS = {
     "frame_cut_short": "the search was stopped, so the frame may lack answers",
     "empty_distance": "a wish about an empty cell was given up, at distance 1, which may be less than for "
     "a known value; give the cell a value with the option empty(Value), or leave its row out",
+    "table_twice": "the modules {1} each have a table called {0}; give one of them another name",
     "column_twice": "columns {1} and {2} are both called {0}; give the position instead",
     "text_among_numbers": "{0} is not a number, in column {1}, which holds numbers; correct it, or add "
     "missing([{0}]) if it means no value, types([{1}-atom]) for text, or types([{1}-mixed]) for both",

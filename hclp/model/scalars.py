@@ -41,7 +41,7 @@ def known_distance(constraint: Term, is_metric: bool) -> Distance | None:
     if type(left) is str and type(right) is str:
         if name in ("=", "\\="):
             return NONE if test(left, right) else UNIT
-        if name[0] == "#" or (left := days_of(left)) is None or (right := days_of(right)) is None:
+        if (left := days_of(left)) is None or (right := days_of(right)) is None:
             return None
     elif not (type(left) is int and type(right) is int) and (
         (left := known_number(left)) is None or (right := known_number(right)) is None

@@ -95,3 +95,17 @@ def test_mistakes_with_dates_are_not_silent():
     warnings = []
     assert not list(program_of("", warnings).query("required A < B, A = '2024-01-01'"))
     assert "state the constraint after" in warnings[0]
+
+
+@pytest.mark.parametrize(("comparator", "cost"), [("unsatisfied_weight", 2), ("weighted_sum", 3)])
+def test_many_choices_of_rows(comparator, cost):
+    program = """
+        part(a, '', '2025-01-01', 1). part(b, 5, '2024-05-30', 1). part(c, 5, '', 0). part(d, 5, '2025-01-01', 2).
+        parts([], 0).
+        parts([P|Ps], Total) :-
+            part(P, Size, Day, Cost), weak Size > 4 weight 3, weak Day >= '2024-06-01' weight 2,
+            parts(Ps, Rest), Total is Rest + Cost.
+    """
+    goal = "length(_Ps, 16), parts(_Ps, Total), Total =:= 31"
+    answer = next(program_of(program).query(goal, comparator=comparator, time_limit=60))
+    assert answer.proven and answer.score["weak"] == cost

@@ -215,6 +215,7 @@ def phones():
     [
         ("table_row(phone, [weight_g-140, 'MODEL'-M])", ["M = b."]),
         ("table_row(phone, [list_price = 300, 1 = M])", ["M = c."]),
+        ("findall(_P, current_predicate(_P), All)", ["All = [phone/4]."]),
         ("table_columns(phone, [_, C|_])", ["C = 'List price'."]),
         ("table_row(phone, [model-M, list_price-_P]), weak _P < 200", ["M = a."]),
         ("M in [a, b, c], weak table_row(phone, [model-M, weight_oz-4])", ["M = b."]),
@@ -258,3 +259,31 @@ def test_choices_of_rows_by_name_are_folded():
     query = program.query("total(30, T), T =< 389", time_limit=60)
     answer = next(query)
     assert answer.proven and answer.score["weak"] == 1
+
+
+@pytest.mark.parametrize(
+    "dollars", ['"$"#,##0.00', "[$$-409]#,##0.00;[Red]-[$$-409]#,##0.00", "_($* #,##0_)", "[$USD] 0"]
+)
+def test_currencies_in_formats(dollars):
+    def priced(*shapes):
+        def change(sheet):
+            sheet["C2"].number_format, sheet["C3"].number_format = shapes
+
+        return workbook(change, S=[HEADER, ["a", "x", 1.234], ["b", "y", -2]])
+
+    assert (
+        [row[2] for row in rows(priced(dollars, dollars))]
+        == [row[2] for row in rows(priced(dollars, "0%"))]
+        == [1.234, -2]
+    )
+    assert "different units" in refusal(priced(dollars, "#,##0.00\\ [$€-407]"))
+
+
+def test_a_name_is_not_matched_by_guess(phones):
+    with pytest.raises(hclp.QueryError, match="no column"):
+        list(phones.query("table_row(phone, ['Weight [g]!'-_])"))
+    phones.load(csv(":- module(m, []).\n:- load_table('t.csv', phone).", "m.pl"))
+    csv("Model,List price,Weight (g),Weight (oz)\nd,1,2,3\n", "u.csv")
+    next(phones.query("load_table('u.csv', phone)"))
+    with pytest.raises(hclp.QueryError, match="each have a table called phone"):
+        list(phones.query("table_row(phone, [model-_])"))

@@ -181,3 +181,18 @@ def test_reprs():
     assert repr(query) == "<Query p(X), numlist(1, 999, L): iterate for its answers>"
     answers = hclp.Answers(query)
     assert repr(answers).startswith("<Answers [<Answer X = 1, L = [1,2,") and len(repr(answers)) < 250
+
+
+def test_the_time_for_a_table_comes_off_the_limit(command, monkeypatch):  # noqa: F811
+    now, report = [0.0], hclp.Answers.report
+
+    def slow_report(answers, **look):
+        now[0] += len(answers)
+        return report(answers, **look)
+
+    monkeypatch.setattr("time.monotonic", lambda: now[0])
+    monkeypatch.setattr(hclp.Answers, "report", slow_report)
+    status, out, _ = command(
+        "run", "-g", "between(1, inf, X)", "--all", "--time-limit", "100", "--format", "table"
+    )
+    assert status == 3 and "\n50\n" in out and now[0] <= 102

@@ -94,7 +94,7 @@ def as_html(grid: Grid, digits: int | None) -> str:
     def row(cells: Sequence[Cell], headings: int) -> str:
         tags = ["th" if n < headings else "td" for n in range(len(cells))]
         parts = (
-            f'<{tag} style="text-align: {side}">{_escaped(_shown(cell, digits))}</{tag}>'
+            f'<{tag} style="text-align: {side}; white-space: pre">{_escaped(_shown(cell, digits))}</{tag}>'
             for tag, side, cell in zip(tags, sides, cells, strict=True)
         )
         return f"<tr>{''.join(parts)}</tr>"

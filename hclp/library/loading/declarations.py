@@ -99,18 +99,24 @@ def meta_predicate(machine: Machine, term: Term) -> bool:
     return True
 
 
+# What `named_columns` keeps in the user module is not the program's own.
+_HIDDEN = (("$headings", 2), ("$table", 1))
+
+
 def _known(machine: Machine, term: Term) -> tuple[Term, Iterator[tuple[Module, Indicator]]]:
     """`term` without its module, and what is defined there; with an unbound module, anywhere."""
     database = machine.database
     module, plain = database.stripped(term)
     if is_compound(plain, ":", 2) and is_unbound(plain[1]):
-        keys = [(p.module, p.indicator) for p in database.predicates() if p.defined]
+        keys = [
+            (p.module, p.indicator) for p in database.predicates() if p.defined and p.indicator not in _HIDDEN
+        ]
         return deref(plain[2]), iter(keys)
     places = dict.fromkeys((module, database.user))
     names = dict.fromkeys(
         key for place in places for key in (*place.predicates, *place.imports) if place.own(key)
     )
-    return plain, ((module, key) for key in names)
+    return plain, ((module, key) for key in names if key not in _HIDDEN)
 
 
 def _like(machine: Machine, given: Term, module: Module, plain: Term) -> Term:

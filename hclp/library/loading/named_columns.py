@@ -1,7 +1,7 @@
 """table_row/2 and table_columns/2: the facts of a table, by the names of their columns.
 
 The names are kept as clauses of the user module, so that whatever undoes or repeats a load takes them along.
-Each source of a table has a fact ``'$headings'(name(Heading, ...))``, and the table has one rule
+Each source of a table has a fact ``'$headings'(name(Heading, ...), Module)``, and the table has one rule
 ``'$table'(name(A, ...)) :- name(A, ...)``, by which an analysis sees that a row is no more than a fact.
 """
 
@@ -21,7 +21,7 @@ from hclp.engine.modules import Module
 from hclp.engine.terms import Place, Term, Var, deref, is_compound, make_list, most_general
 from hclp.library.arguments import atom, atomic_text
 
-_HEADINGS, _TABLE = ("$headings", 1), ("$table", 1)
+_HEADINGS, _TABLE = ("$headings", 2), ("$table", 1)
 
 
 def _declarations(machine: Machine, name: str) -> list[Clause]:
@@ -48,11 +48,12 @@ def name_columns(
     source: str | None = None,
 ) -> None:
     database = machine.database
-    declared = Clause((_HEADINGS[0], (name, *headings)), "true", True, place, source)
+    declared = Clause((_HEADINGS[0], (name, *headings), module.name), "true", True, place, source)
     database.add(database.define(_HEADINGS), declared)
     tables, row = database.define(_TABLE), most_general((name, len(headings)))
-    for clause in list(tables.clauses):
-        if is_compound(clause.head[1], name, len(headings)):
+    other_arities = set(map(len, known_headings(machine, name))) - {len(headings)}
+    for clause in tables.clauses:
+        if clause.head[1][0] == name and len(clause.head[1]) - 1 not in other_arities:
             database.erase(tables, clause)
     body = row if module is database.user else (":", module.name, row)
     database.add(tables, make_clause((":-", (_TABLE[0], row), body)))
@@ -63,6 +64,8 @@ def _headings_of(machine: Machine, table: Term) -> tuple[str | int, ...]:
         predicate = machine.database.user.own(_HEADINGS)
         names = dict.fromkeys(clause.head[1][0] for clause in predicate.clauses) if predicate else ()
         raise error(("table_error", ("unknown_table", name, make_list(names))))
+    if len(modules := {clause.head[2] for clause in _declarations(machine, name)}) > 1:
+        raise error(("table_error", ("table_twice", name, make_list(sorted(modules)))))
     headings, *others = known
     for other in others:
         if len(other) != len(headings) or any(n not in _positions(h, headings) for n, h in enumerate(other)):
