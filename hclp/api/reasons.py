@@ -103,7 +103,7 @@ class RunnerUp:
     proven: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Explanation(Displayed):
     """`sacrifices` go with the answer's `given_up`. `runners_up` has one for each search that had a loser.
 
@@ -148,7 +148,7 @@ class FailedGoal:
     nearest: str | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Failure(Displayed):
     """Each of the `conflicts` is a set of required constraints and values on which a derivation failed.
 

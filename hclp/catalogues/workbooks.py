@@ -14,6 +14,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date, time, timedelta
+from functools import lru_cache
 from typing import Any
 
 from openpyxl import load_workbook
@@ -24,6 +25,7 @@ from openpyxl.utils.escape import unescape
 from hclp.catalogues.dates import iso_text
 from hclp.catalogues.format import Format, Unclear
 from hclp.catalogues.headings import positions_of
+from hclp.catalogues.numerals import numeral_of
 from hclp.catalogues.records import Record, plain_text, trimmed
 from hclp.catalogues.table import Table, table_of
 from hclp.engine.terms import make_list
@@ -68,7 +70,7 @@ class Sheet:
                 raise Unclear(1, "other_workbook")
             self._unset = (None, 0) if _NEVER_CALCULATED.search(archive.read(main[0])) else (None,)
             sheets = self._sheets(with_values=True)
-            self._sheet = _chosen(sheets, wanted)
+            self._sheet, self._doubts = _chosen(sheets, wanted)
             self._position = sheets.index(self._sheet)
             with self._sheet._get_source() as source:
                 xml = source.read()
@@ -93,6 +95,7 @@ class Sheet:
         size = max((len(record.cells) for record in records), default=0)
         table = table_of([record._replace(size=size) for record in records], given)
         self._unmerge(table)
+        table.doubts.extend(self._doubts)
         return table._replace(columns=[c._replace(numbers=self._numbers[c.place]) for c in table.columns])
 
     def _text(self, cell: Any) -> str:
@@ -111,10 +114,12 @@ class Sheet:
             return f"{sign}{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
         # A spreadsheet shows 15 digits, beyond which 0.1 + 0.2 differs from 0.3.
         text = str(value) if isinstance(value, int) else f"{value:.15g}"
-        if text.isdigit() and _PADDED.fullmatch(shape := cell.number_format):
+        shape = cell.number_format
+        if text.isdigit() and _PADDED.fullmatch(shape):
             digits = iter(text.zfill(shape.count("0")))
             if len(text) <= shape.count("0"):
                 return "".join(next(digits) if mark == "0" else mark for mark in shape.replace("\\", ""))
+        text += _currency_of(shape)
         self._numbers[cell.column - 1].add(text)
         return text
 
@@ -142,6 +147,15 @@ class Sheet:
                     self._numbers[place] |= self._numbers[left - 1] & {shown}
 
 
+@lru_cache(256)
+def _currency_of(shape: str) -> str:
+    """That which a number format shows, so that two in one column are noticed."""
+    shown = re.sub(r"\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].", r" \1 ", shape.partition(";")[0])
+    unit = re.sub(r"""[\s"\\#?0,.()-]""", "", shown)
+    numeral = numeral_of(f"1 {unit}") if unit != "%" else None
+    return f" {unit}" if numeral is not None and numeral.unit else ""
+
+
 def _numbered(sheet: Any) -> Iterator[tuple[int, Any]]:
     """What the caller raises between two rows is not the file's fault."""
     rows = enumerate(sheet.iter_rows(), 1)
@@ -153,18 +167,26 @@ def _numbered(sheet: Any) -> Iterator[tuple[int, Any]]:
         yield from some
 
 
-def _chosen(sheets: list[Any], wanted: str | int | None) -> Any:
+def _has_row(sheet: Any, size: int) -> bool:
+    return any(len(row) - row.count(None) >= size for row in sheet.values)
+
+
+def _chosen(sheets: list[Any], wanted: str | int | None) -> tuple[Any, list[Unclear]]:
+    """With a doubt, if that is a guess."""
     if wanted is None:
         visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-        found = [s for s in visible if any(v is not None for row in s.values for v in row)]
-        if len(found) > 1:
-            raise Unclear(1, "several_sheets", make_list(sheet.title for sheet in found), found[0].title)
-        if not found:
+        used = [sheet for sheet in visible if _has_row(sheet, 1)] if len(visible) > 1 else visible
+        if not used:
             raise Unclear(1, "no_table")
-        return found[0]
-    titles = [sheet.title for sheet in sheets]
+        # A sheet with one cell to a line is likely to hold notes.
+        found = used if len(used) == 1 else [sheet for sheet in used if _has_row(sheet, 2)] or used
+        titles = make_list(sheet.title for sheet in used)
+        if len(found) > 1:
+            raise Unclear(1, "several_sheets", titles, found[0].title)
+        return found[0], [Unclear(1, "sheet_chosen", titles, found[0].title)] * (len(used) > 1)
+    names = [sheet.title for sheet in sheets]
     # A sheet that is called 2025 is not the 2025th.
-    positions = positions_of(str(wanted), titles) or positions_of(wanted, titles)
+    positions = positions_of(str(wanted), names) or positions_of(wanted, names)
     if len(positions) != 1:
-        raise Unclear(1, "unknown_sheet", wanted, make_list(titles))
-    return sheets[positions[0]]
+        raise Unclear(1, "unknown_sheet", wanted, make_list(names))
+    return sheets[positions[0]], []

@@ -94,7 +94,7 @@ def as_html(grid: Grid, digits: int | None) -> str:
     def row(cells: Sequence[Cell], headings: int) -> str:
         tags = ["th" if n < headings else "td" for n in range(len(cells))]
         parts = (
-            f'<{tag} style="text-align: {side}">{_escaped(_shown(cell, digits))}</{tag}>'
+            f'<{tag} style="text-align: {side}; white-space: pre">{_escaped(_shown(cell, digits))}</{tag}>'
             for tag, side, cell in zip(tags, sides, cells, strict=True)
         )
         return f"<tr>{''.join(parts)}</tr>"
@@ -123,6 +123,8 @@ def _series(cells: list[Cell], module: Any) -> Any:
     """It has one type if the values allow. If not, pandas keeps each as it is, and polars as text."""
     values: list[Any] = [None if _is_empty(cell) else value_of(cell.term, cell.names) for cell in cells]
     known, is_pandas = [value for value in values if value is not None], module.__name__ == "pandas"
+    if known and all(type(value) is str and value in ("true", "false") for value in values):
+        return [value == "true" for value in values]
     if all(isinstance(value, str) for value in known):
         return [None if value is None else str(value) for value in values]
     if all(type(value) is int and abs(value) < 2**63 for value in known):
