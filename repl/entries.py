@@ -8,6 +8,8 @@ from collections.abc import Callable
 from hclp import Program, Token
 
 _COMMAND = re.compile(r":(?:[a-zA-Z]|\?)")
+# As Python and shells take them, with no full stop. The error for them says how to leave.
+_LEAVING = re.compile(r"(quit|exit)(?:\(\)\.?)?[ \t\r]*(?=\n|\Z)")
 # Between entries: layout, comments, and a ; that was meant for a query that had no more answers.
 _BETWEEN = re.compile(r"(?:[\s\ufeff]+|%[^\n]*|/\*.*?\*/|;[ \t\r]*(?=\n|\Z))*", re.DOTALL)
 
@@ -41,6 +43,8 @@ def first_entry(program: Program, text: str) -> tuple[str | None, str]:
     if is_command(text):
         line, _, rest = text.partition("\n")
         return line.strip(), rest
+    if leaving := _LEAVING.match(text):
+        return f"{leaving[1]}.", text[leaving.end() :]
     end = next((token.end for token in program.tokens(text) if token.kind == "end"), None)
     return (None, text) if end is None else (text[:end], text[end:])
 

@@ -15,7 +15,7 @@ ROOT = Path(__file__).parent.parent
 # The planner's page has its own test.
 PAGES = [
     ROOT / "README.md",
-    *sorted(page for page in (ROOT / "docs").glob("*.md") if page.name != "houria.md"),
+    *sorted(page for page in (ROOT / "docs").rglob("*.md") if page.name != "houria.md"),
 ]
 
 
@@ -65,7 +65,7 @@ def links(page):
 
 
 def test_links_lead_somewhere_and_every_page_is_linked():
-    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md"), *(ROOT / "hclp").glob("library/*/*.md")]
+    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md"), *(ROOT / "hclp").glob("library/*/*.md")]
     found = [(page.name, *link) for page in pages for link in links(page)]
     assert not [
         link for link in found if not link[1].exists() or (link[2] and link[2] not in anchors(link[1]))

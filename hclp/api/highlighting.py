@@ -41,7 +41,7 @@ def tokens_of(text: str, operators: Operators) -> Iterator[Token]:
         if kind == "error" and text.startswith("/*", token.start):
             kind = "comment"
         elif kind == "name":
-            is_label = operators.is_level(token.value) or (has_label and token.value == "weight")
+            is_label = operators.is_level(token.value) or (has_label and token.value in ("weight", "named"))
             is_call = following.kind == "punctuation" and following.value == "(" and not following.spaced
             if is_label and _may_be_operand(following, operators):
                 kind = "level"

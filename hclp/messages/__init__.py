@@ -348,6 +348,8 @@ class _Wording:
         database = self._machine.database
         if name in (":-", "-->"):
             return "; clauses belong in a file, or in assertz/1"
+        if name in ("quit", "exit"):
+            return "; to leave, type halt. or press Ctrl-D"
         if (name, arity) in database.methods:
             return "; it is a method constraint, so give it a label such as required"
         for owner in database.modules.values():
