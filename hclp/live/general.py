@@ -10,7 +10,7 @@ from functools import partial
 from hclp.engine.copying import substitute
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, Var, is_ground, is_number
+from hclp.engine.terms import Term, Var, is_compound, is_ground, is_number
 from hclp.hierarchy.answers import answers_of, hurried_answer
 from hclp.hierarchy.best_desirable import Competition
 from hclp.hierarchy.hierarchy import Hierarchy
@@ -18,8 +18,9 @@ from hclp.hierarchy.trace import Trace
 from hclp.live.statements import Result, Setting, Statement
 from hclp.model.kinds import Kind
 from hclp.model.problem import Problem, Wish
-from hclp.solvers.planner.graphs import needs_planner
+from hclp.solvers.planner.graphs import Valuing, needs_planner
 from hclp.stores.linear import Linear
+from hclp.stores.methods import methods_of
 from hclp.stores.rationals import ONE
 from hclp.stores.snapshots import Snapshot, Waiting, snapshot
 from hclp.stores.suspensions import Suspensions
@@ -27,6 +28,7 @@ from hclp.stores.trials import settled, trial
 
 # Being near the last values is a further level, which may be far harder than the others.
 _SECONDS_TO_BE_NEAR = 1.0
+_SECONDS_TO_FIND_VALUES = 10.0
 
 
 def impose(machine: Machine, statements: Iterable[Statement], parameters: Mapping[Var, Term]) -> bool:
@@ -57,39 +59,47 @@ def solved_anew(
     parameters: Mapping[Var, Term],
     shown: Collection[Var],
     last: Mapping[Var, Term],
-    bounds: Sequence[Statement] = (),
+    broken: Collection[Statement] = (),
 ) -> Result | None:
     """The variables that are `shown` are given values, and near their `last` ones.
 
-    Better still is to be at the `bounds`, which are inequalities that a drag has run into.
+    The `broken` statements are inequalities that a drag has run into.
     """
     machine, depth = setting.machine, len(setting.levels)
     every = list(dict.fromkeys(own for statement in statements for own in statement.unknowns))
-    wanted = [own for own in every if own in shown]
+    has_methods = any(methods_of(machine, own.constraint) for own in statements)
+    wanted = [own for own in every if own in shown or has_methods]
     wishes = [own for own in statements if own.wish is not None]
+    bounds = [own for own in statements if has_methods and _is_bound(own)]
     term = ("", ("values", *wanted), ("", *every), *(own.constraint for own in (*wishes, *bounds)))
     if (copied := posted(machine, statements, parameters, term)) is None:
         return None
-    required = copied._replace(term=copied.term[1])
-    soft = tuple(
-        own.wish._replace(constraint=constraint)
-        for own, constraint in zip(wishes, copied.term[3:], strict=False)
-        if own.wish is not None
-    )
-    pairs = zip(required.term[1:], map(last.get, wanted), strict=True)
+    required, constraints = copied._replace(term=copied.term[1]), iter(copied.term[3:])
+    soft = tuple(own.wish._replace(constraint=next(constraints)) for own in wishes if own.wish is not None)
+    pairs = zip(required.term[1:], (last.get(own, 0 if has_methods else None) for own in wanted), strict=True)
     stays = [
-        Wish(("=", own, value), depth, ONE)
+        Wish(("=", own, value), depth, ONE + len(bounds))
         for own, value in pairs
         if value is not None and not is_ground(own) and is_ground(value)
     ]
-    near = [own._replace(kind=Kind.BY_DISTANCE) if is_number(own.constraint[2]) else own for own in stays]
-    reached = (own for own in copied.term[3 + len(wishes) :] if own[0] in (">=", "=<"))
-    stays += [Wish(("=", *own[1:]), depth, ONE + len(stays)) for own in reached]
 
     def best(more: Sequence[Wish]) -> Result | None:
         hierarchy = Hierarchy(1, (*setting.levels, "near"), tuple(wanted), required, (*soft, *more), ())
         return _best(setting, hierarchy, dict(zip(every, copied.term[2][1:], strict=True)), wishes)
 
+    if has_methods:
+        # A method can only be tried on values. The last ones and the bounds are those at hand.
+        heavy = (len(stays) + 1) * (ONE + len(bounds))
+        tight = [
+            Wish(("=", *next(constraints)[1:]), depth, heavy if own in broken else ONE) for own in bounds
+        ]
+        with trial(machine), machine.task.limits.at_most(_SECONDS_TO_FIND_VALUES):
+            machine.assign(machine.local(Valuing), "is_needed", True)
+            found = best([*stays, *tight])
+        if found is not None or any(own in last and is_ground(last[own]) for own in every):
+            return found
+        return (found := best(())) and found._replace(is_proven=False)
+    near = [own._replace(kind=Kind.BY_DISTANCE) if is_number(own.constraint[2]) else own for own in stays]
     nearest = None
     if stays:
         with suppress(PrologError, Stopped), machine.task.limits.at_most(_SECONDS_TO_BE_NEAR):
@@ -102,6 +112,11 @@ def solved_anew(
         if nearest and plain and nearest.score <= plain.score
         else plain
     )
+
+
+def _is_bound(statement: Statement) -> bool:
+    is_objective = statement.wish is not None and statement.wish.is_objective
+    return not is_objective and any(is_compound(statement.constraint, name, 2) for name in (">=", "=<"))
 
 
 def _best(

@@ -266,3 +266,40 @@ def test_what_is_no_constraint_says_what_to_write():
         hclp.Live().variable("x") < 3  # noqa: B015
     with pytest.raises(hclp.ConflictError, match="hierarchy has no solution"):
         program_of().live("X = 1, X = 2")
+
+
+APART = """
+:- method(apart(A, B), [B], B is A + 3).
+:- method(apart(A, B), [A], A is B - 3).
+:- method(small(A, B), [B], (A < 15, B is A + 3)).
+:- method(small(A, B), [A], (B < 18, A is B - 3)).
+"""
+
+
+@pytest.mark.parametrize(
+    ("texts", "values", "lost"),
+    [
+        (["medium apart(A, B)"], (0, 3), 0),
+        (["apart(A, B)", "B >= 23"], (20, 23), 0),
+        (["apart(A, B)", "B =< -5", "medium A >= 6"], (-8, -5), 1),
+        (["small(A, B)", "strong A >= 23"], (0, 3), 1),
+    ],
+)
+def test_every_method_has_run_on_the_values(texts, values, lost):
+    live = program_of(APART).live("_ = A-B")
+    for text in texts:
+        live.add(text)
+    assert ((live["A"], live["B"]), len(live.given_up), live.proven) == (values, lost, not lost)
+
+
+@pytest.mark.parametrize(
+    "texts", [["apart(A, B)", "B >= 23", "A =< 5"], ["apart(A, B)", "A >= B"], ["small(A, B)", "A >= 23"]]
+)
+def test_a_change_for_which_no_method_finds_values_is_rejected(texts):
+    live = program_of(APART).live("_ = A-B")
+    for text in texts[:-1]:
+        live.add(text)
+    before = dict(live)
+    with pytest.raises(hclp.ConflictError):
+        live.add(texts[-1])
+    assert dict(live) == before and before["B"] == before["A"] + 3

@@ -55,6 +55,13 @@ class _Source(NamedTuple):
     goal: SoftGoal | None = None
 
 
+class Valuing:
+    """While it `is_needed`, a graph is refused if it leaves a method without the values to run on."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.is_needed = False
+
+
 def needs_planner(machine: Machine, problem: Problem) -> bool:
     """Whether the part has a method constraint or a read-only variable."""
     return any(waiting.kind is Planned for waiting in problem.required.waiting) or any(
@@ -212,6 +219,12 @@ class _Planning:
             # A method that only compares must not stand in for one that computes, unless it has really run.
             is_idle = method in self._declared and not method.outputs and not is_ground(("", *method.inputs))
             if is_idle and any(other.outputs for other in rule.methods):
+                return False
+            if (
+                method in self._declared
+                and self._machine.local(Valuing).is_needed
+                and not is_ground(("", *method.variables))
+            ):
                 return False
         if (infinite := still_open(self._machine, since, allows_nonlinear=True)) is not None:
             raise infinite
