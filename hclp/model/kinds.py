@@ -51,6 +51,6 @@ def has_value(objective: Term) -> list[Term]:
     """The constraints that keep an objective from where it has no value, as after a division by zero."""
     parts = [part for part in subterms(objective[1]) if type(part) is tuple and part[0] not in _TOTAL]
     divisors = [("=\\=", part[2], 0) for part in parts if part[0] == "/" and len(part) == 3]
-    others = [("=:=", part, part) for part in parts if part[0] != "/"]
+    others: list[Term] = [("=:=", part, part) for part in parts if part[0] != "/"]
     others += [("=:=", part, part) for part in subterms(objective[1]) if type(part) is str and not part]
     return [*(own for own in divisors if not is_ground(own) or deref(own[1]) == 0), *others]

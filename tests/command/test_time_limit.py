@@ -55,7 +55,7 @@ def test_an_endless_stream(limited):
 
 
 def test_printing_comes_off_the_search(limited, monkeypatch):
-    monkeypatch.setattr("hclp.command.run._Text.put", lambda self, text: time.sleep(0.7))
+    monkeypatch.setattr("hclp.command.formats.Text.put", lambda self, text: time.sleep(0.7))
     assert limited("", "-g", "true ; sleep(0.6)", limit=1)[0] == 3
 
 
