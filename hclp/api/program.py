@@ -13,6 +13,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from itertools import count
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -56,7 +57,7 @@ class Program:
     ) -> None:
         self._machine = machine = prepared_machine(on_warning)
         self._environment = machine.shared(Environment)
-        self._texts = 0
+        self._texts = count(1)
         machine.flags["argv"] = make_list(map(str, argv))
 
     def __repr__(self) -> str:
@@ -70,12 +71,13 @@ class Program:
 
         with self._working(Error):
             functions = list(self._machine.shared(embedding.Functions))
-            return type(self), (), (pickling.packed_program(self._machine), functions, self._texts)
+            return type(self), (), (pickling.packed_program(self._machine), functions, next(self._texts))
 
     def __setstate__(self, state: tuple[bytes, list[Any], int]) -> None:
         from hclp.api import embedding, pickling
 
-        data, functions, self._texts = state
+        data, functions, texts = state
+        self._texts = count(texts)
         pickling.restore_program(self._machine, data)
         self._machine.shared(embedding.Functions).extend(functions)
 
@@ -99,10 +101,8 @@ class Program:
 
         With `replace`, it takes the place of the last text that was so loaded under that name.
         """
-        self._texts += 1
-        self._load_text(
-            text, _atom(name), f"text called {name}" if replace else f"text {self._texts}", options
-        )
+        key = f"text called {name}" if replace else f"text {next(self._texts)}"
+        self._load_text(text, _atom(name), key, options)
 
     def _load_text(self, text: str, name: str, key: str, options: Mapping[str, object]) -> None:
         if not isinstance(text, str):

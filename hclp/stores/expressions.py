@@ -154,13 +154,12 @@ def _dates_cancel(term: Term) -> bool:
 def _check_dates(relation: Term) -> None:
     """``Day > 2025-03-01`` compares a date with 2021. An objective is held as a relation to 0."""
     _, left, right = relation
-    dates = [part for part in subterms(relation) if type(part) is str and is_date(part)]
-    if dates and deref(right) != 0 and is_ground(relation):
-        for side, other in ((left, right), (right, left)):
-            if not any(type(part) is str and part in dates for part in subterms(other)) and not _dates_cancel(
-                side
-            ):
-                raise type_error("date", other)
+    atoms = [[part for part in subterms(side) if type(part) is str] for side in (left, right)]
+    is_dated = [any(map(is_date, own)) for own in atoms]
+    if is_dated[0] != is_dated[1] and "" not in atoms[0] + atoms[1] and deref(right) != 0:
+        dated, other = (left, right) if is_dated[0] else (right, left)
+        if is_ground(relation) and not _dates_cancel(dated):
+            raise type_error("date", other)
 
 
 class Linearizer:

@@ -109,3 +109,13 @@ def test_many_choices_of_rows(comparator, cost):
     goal = "length(_Ps, 16), parts(_Ps, Total), Total =:= 31"
     answer = next(program_of(program).query(goal, comparator=comparator, time_limit=60))
     assert answer.proven and answer.score["weak"] == cost
+
+
+@pytest.mark.parametrize("comparator", ["unsatisfied_weight", "weighted_sum", "locally_predicate"])
+@pytest.mark.parametrize(
+    "wish", ["D >= '2024-01-01'", "'2024-01-01' < D + 1", "D - '2024-01-01' < 7", "X + D > '2024-01-01'"]
+)
+def test_an_empty_cell_among_dates(wish, comparator):
+    [answer] = program_of().query(f"weak {wish}, D = '', X = 1", comparator=comparator)
+    assert answer.score["weak"] == 1 and "is not met" in answer.explain().report()
+    assert not answers(f"D = '', X = 1, required {wish}")
