@@ -13,7 +13,6 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from itertools import count
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -57,7 +56,7 @@ class Program:
     ) -> None:
         self._machine = machine = prepared_machine(on_warning)
         self._environment = machine.shared(Environment)
-        self._texts = count(1)
+        self._texts = 0
         machine.flags["argv"] = make_list(map(str, argv))
 
     def __repr__(self) -> str:
@@ -71,13 +70,12 @@ class Program:
 
         with self._working(Error):
             functions = list(self._machine.shared(embedding.Functions))
-            return type(self), (), (pickling.packed_program(self._machine), functions, next(self._texts))
+            return type(self), (), (pickling.packed_program(self._machine), functions, self._texts)
 
     def __setstate__(self, state: tuple[bytes, list[Any], int]) -> None:
         from hclp.api import embedding, pickling
 
-        data, functions, texts = state
-        self._texts = count(texts)
+        data, functions, self._texts = state
         pickling.restore_program(self._machine, data)
         self._machine.shared(embedding.Functions).extend(functions)
 
@@ -101,7 +99,9 @@ class Program:
 
         With `replace`, it takes the place of the last text that was so loaded under that name.
         """
-        key = f"text called {name}" if replace else f"text {next(self._texts)}"
+        with self._working(LoadError):
+            self._texts += 1
+            key = f"text called {name}" if replace else f"text {self._texts}"
         self._load_text(text, _atom(name), key, options)
 
     def _load_text(self, text: str, name: str, key: str, options: Mapping[str, object]) -> None:
