@@ -99,10 +99,10 @@ class Program:
 
         With `replace`, it takes the place of the last text that was so loaded under that name.
         """
-        self._texts += 1
-        self._load_text(
-            text, _atom(name), f"text called {name}" if replace else f"text {self._texts}", options
-        )
+        with self._working(LoadError):
+            self._texts += 1
+            key = f"text called {name}" if replace else f"text {self._texts}"
+        self._load_text(text, _atom(name), key, options)
 
     def _load_text(self, text: str, name: str, key: str, options: Mapping[str, object]) -> None:
         if not isinstance(text, str):
