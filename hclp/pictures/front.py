@@ -101,6 +101,10 @@ def _subjects(note: Notes, criterion: StatedCriterion) -> Term:
         subjects = ("", determined(note, subjects[1]))
     if not is_ground(subjects):
         raise PictureError(f"error: the criterion {criterion.name} has no single value in an answer")
+    if criterion.sign and any(type(part) is str and not part for part in subterms(subjects[1])):
+        raise PictureError(
+            f"error: the criterion {criterion.name} is an empty cell in an answer; leave that one out"
+        )
     return subjects
 
 

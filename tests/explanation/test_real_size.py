@@ -188,3 +188,9 @@ def test_explaining_warns_only_of_a_lambda_that_has_an_effect(body, warns):
         program_of(f"seat(ann, table). p(X) :- {body}, strong X = 1, weak X = 2.", warnings).query("p(X)")
     ).explain()
     assert any("side effects" in own for own in warnings) == warns
+
+
+@pytest.mark.parametrize("wish", ["D > '2025-01-01'", "D < '2020-01-01'"])
+def test_the_reason_for_a_wish_about_a_date_is_minimal(wish):
+    [lost] = next(program_of("r('2024-11-30').").query(f"r(D), weak {wish}")).explain().sacrifices
+    assert (lost.minimal, len(lost.reasons)) == (True, 1)

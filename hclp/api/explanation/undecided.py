@@ -10,10 +10,12 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Term, is_compound, is_number, new_var, split_list, subterms
 from hclp.goals.soft_goals import SoftGoal, with_private
 from hclp.stores.combinations import conjuncts
+from hclp.stores.dates import days_of
 from hclp.stores.expressions import is_arithmetic_relation, is_relation
 from hclp.stores.measurable import over_rationals
 
 _WITNESSES = (0, 1, 2, 3, -1, 4, 5, 6, 7, 8, 9, 10, 12, 100, -100, 10_000)
+_FAR_DATES = ("9999-12-31", "00:00")
 _MOST_WITNESSES = 80
 _LONGEST_SPELLED_OUT = 20
 
@@ -30,6 +32,9 @@ def guesses(members: Sequence[Member]) -> Iterator[list[Term]]:
     unknowns = list({v: None for member in constraints for v in member.variables if v not in member.private})
     written = sorted({part for member in constraints for part in subterms(member.term) if is_number(part)})
     values = list(dict.fromkeys([*_WITNESSES, *(number + step for number in written for step in (0, 1, -1))]))
+    atoms = (part for member in constraints for part in subterms(member.term) if type(part) is str)
+    if dates := [own for own in dict.fromkeys(atoms) if days_of(own) is not None]:
+        values = [*dates, *_FAR_DATES, *values]
 
     def every() -> Iterator[list[Term]]:
         for value in values:
