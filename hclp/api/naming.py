@@ -27,10 +27,10 @@ def named_items(named: Iterable[tuple[str, Term]]) -> Iterator[tuple[Var, str]]:
         if isinstance(term, Var):
             yield term, name
         else:
-            queue += ((f"{name}[{key}]", item) for key, item in items_of(term))
+            queue += ((f"{name}[{key}]", item) for key, item in keyed_items(term))
 
 
-def items_of(term: Term) -> Iterator[tuple[str, Term]]:
+def keyed_items(term: Term) -> Iterator[tuple[str, Term]]:
     """Those of a list by their positions from 1, but the value of a pair by its key."""
     for position, item in enumerate(map(deref, split_list(term)[0]), 1):
         key = deref(item[1]) if is_compound(item, "-", 2) else None

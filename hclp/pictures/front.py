@@ -9,7 +9,7 @@ from hclp.api.answer import Answer
 from hclp.api.running import running
 from hclp.api.wishes import determined
 from hclp.engine.machine import Task
-from hclp.engine.terms import Term, is_ground
+from hclp.engine.terms import Term, is_ground, subterms
 from hclp.exceptions import PictureError
 from hclp.hierarchy.hierarchy import Notes
 from hclp.library.environment import Environment

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from hclp.api.naming import items_of
+from hclp.api.naming import keyed_items
 from hclp.engine.builtins import COMPUTED_GOALS, deterministic
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, conjunction, deref, make_list, split_list
@@ -33,7 +33,7 @@ def with_variables(text: str, values: Mapping[str, Term]) -> tuple[str, dict[str
         item = Item(found[1], [own.strip() for own in found[2][1:-1].split("][")])
         term, name = values[item.variable], item.variable
         for position, key in enumerate(item.keys):
-            known = dict(items_of(term))
+            known = dict(keyed_items(term))
             key = item.keys[position] = key if key in known else key.strip("'\"")
             if key not in known:
                 near = "".join(f"; did you mean {name}[{own}]?" for own in get_close_matches(key, known, 1))
@@ -57,7 +57,7 @@ def finding(items: Mapping[str, Item], variables: Mapping[str, Var]) -> Term:
 def _item(machine: Machine, term: Term, keys: Term, item: Term) -> bool:
     if not (path := split_list(keys)[0]):
         return machine.unify(term, item)
-    if deref(path[0]) in (known := dict(items_of(term))):
+    if deref(path[0]) in (known := dict(keyed_items(term))):
         return _item(machine, known[deref(path[0])], make_list(path[1:]), item)
     members, tail = split_list(term)
     missing = next((own for own in (tail, *map(deref, members)) if isinstance(own, Var)), None)
