@@ -21,10 +21,11 @@ from hclp.live.general import posted, solved_anew
 from hclp.live.linear import LinearRegion
 from hclp.live.planned import PlannedRegion, planned
 from hclp.live.simplex import Unbounded
-from hclp.live.statements import Result, Setting, Statement, instance, statements_of
+from hclp.live.statements import Result, Setting, Statement, statements_of
 from hclp.model.comparators import Score
 from hclp.model.distances import NONE, Distance
 from hclp.solvers.possible import listed_values
+from hclp.stores.snapshots import instance
 from hclp.stores.trials import OutOfEffort
 
 # What the kept store may take before the other solvers are asked, beyond what they took the last time.

@@ -15,7 +15,7 @@ from hclp.engine.terms import Label, Term, Var, conjunction, operands, variables
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.hierarchy.recording import closed_hierarchy
-from hclp.live.openness import Dependent, Watch, is_logical
+from hclp.live.openness import Dependent, Watch, never_tests_binding
 from hclp.live.statements import Setting, Statement, statements_of, unifying
 from hclp.model.problem import Wish
 from hclp.stores.combinations import conjuncts
@@ -89,7 +89,7 @@ def addition_to(
     given = {variable: copy(terms[name], renaming) for name, variable in addition.names.items()}
     goal, is_plain = copy(addition.goal, given), bool(addition.own) or _only_states(setting, addition.goal)
     try:
-        if not is_plain and not is_logical(machine, ("call", goal)):
+        if not is_plain and not never_tests_binding(machine, ("call", goal)):
             raise Joins
         watched = () if is_plain else variables(("", *renaming.values()))
         found = kept(hierarchies(setting, goal, ("values", *renaming.values()), watched), 1)

@@ -15,7 +15,7 @@ from functools import partial
 from hclp.engine.machine import Task
 from hclp.engine.terms import Term, Var, deref, new_var, variables
 from hclp.live.hitting import cheapest_hitting_set, members
-from hclp.live.statements import Result, Setting, Statement, instance
+from hclp.live.statements import Result, Setting, Statement
 from hclp.model.distances import NONE, UNIT
 from hclp.solvers.possible import MOST_FAILURES, Witnesses
 from hclp.stores.equal_numbers import Key, key_of
@@ -27,8 +27,8 @@ from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.methods import read_only_variables
 from hclp.stores.posting import holds, post
 from hclp.stores.rationals import ZERO, Rational
-from hclp.stores.snapshots import Snapshot, Waiting
-from hclp.stores.trials import OutOfEffort, settled, trial
+from hclp.stores.snapshots import Snapshot, Waiting, instance
+from hclp.stores.trials import OutOfEffort, quickxplain, settled, trial
 
 MOST_STATEMENTS = 200
 _MOST_CORES, _MOST_SOLUTIONS, _MOST_MENUS = 5000, 2000, 200
@@ -251,19 +251,17 @@ class FiniteRegion:
         return found
 
     def _conflict(self, facts: list[Fact], is_solvable: Callable[[], bool]) -> list[Fact]:
-        """Junker's QuickXplain: a minimal part of some facts that cannot hold with what is posted."""
+        """A minimal part of some facts that cannot hold with what is posted."""
+        are_posted = [True]
 
-        def needed(posted: list[Fact], others: list[Fact]) -> list[Fact]:
+        @contextmanager
+        def assuming(more: list[Fact]) -> Iterator[None]:
             with trial(self._machine):
-                if not (self._add(posted) and is_solvable()):
-                    return []
-                if len(others) <= 1:
-                    return others
-                first, second = others[: len(others) // 2], others[len(others) // 2 :]
-                later = needed(first, second)
-                return needed(later, first) + later
+                are_posted.append(are_posted[-1] and self._add(more))
+                yield
+                are_posted.pop()
 
-        core = needed([], facts)
+        core = quickxplain(facts, assuming, lambda: not (are_posted[-1] and is_solvable()))
         # The order of posting can matter to propagation, though hardly ever.
         with trial(self._machine):
             if self._add(core) and self._solution({}) is not None:

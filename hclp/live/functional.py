@@ -14,12 +14,13 @@ from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, deref, is_ground, subterms, variables
-from hclp.live.statements import Statement, instance
+from hclp.live.statements import Statement
 from hclp.solvers.planner.graphs import outputs_of
 from hclp.stores.expressions import NotLinear, Undefined, is_arithmetic_relation, piecewise
 from hclp.stores.methods import Declared, methods_of, read_only_variables
 from hclp.stores.posting import post
 from hclp.stores.rationals import number
+from hclp.stores.snapshots import instance
 from hclp.stores.trials import settled, trial
 
 

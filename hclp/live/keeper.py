@@ -17,7 +17,7 @@ from hclp.hierarchy.best import Searches
 from hclp.hierarchy.hierarchy import Hierarchy, Notes
 from hclp.live.alternative import Alternative
 from hclp.live.deriving import Addition, Joins, Unkept, hierarchies, joined, kept
-from hclp.live.openness import Dependent, is_logical
+from hclp.live.openness import Dependent, never_tests_binding
 from hclp.live.statements import Setting
 from hclp.model.comparators import Combination
 from hclp.stores.snapshots import Snapshot, snapshot
@@ -209,7 +209,7 @@ class Keeper:
             untried = [
                 own for own in self.parameters if _is_finite(values[own]) and own not in self._computed
             ]
-            if found is not None and untried and is_logical(setting.machine, goal):
+            if found is not None and untried and never_tests_binding(setting.machine, goal):
                 for names in (untried, *([own] for own in untried if len(untried) > 1)):
                     if set(names).isdisjoint(open) and (
                         more := self._opened(goal, values, [*open, *names], seconds)

@@ -32,7 +32,7 @@ class Dependent(Exception):
     """What the goal does may depend on the value of a parameter."""
 
 
-def is_logical(machine: Machine, goal: Term) -> bool:
+def never_tests_binding(machine: Machine, goal: Term) -> bool:
     """Whether no atom that the goal can reach names any other predicate of the library."""
     database = machine.database
     own: dict[str, list[Any]] = {}

@@ -14,14 +14,14 @@ from hclp.houria import constraints
 from hclp.houria.planner import Planner
 from hclp.houria.rules import NoSolutionGraph
 from hclp.live.functional import Step, ways_of
-from hclp.live.statements import Result, Setting, Statement, instance
+from hclp.live.statements import Result, Setting, Statement
 from hclp.model.distances import NONE, UNIT
 from hclp.model.problem import Problem
 from hclp.solvers.planner.stages import stages_of
 from hclp.stores.expressions import is_relation
 from hclp.stores.methods import methods_of, read_only_variables
 from hclp.stores.posting import Planned, holds
-from hclp.stores.snapshots import Snapshot, Waiting
+from hclp.stores.snapshots import Snapshot, Waiting, instance
 
 
 class PlannedRegion:

@@ -6,7 +6,6 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from hclp.engine.copying import substitute
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_number, variables
@@ -58,10 +57,6 @@ class Result(NamedTuple):
     score: Score
     is_proven: bool = True
     by_planner_alone: bool = False
-
-
-def instance(term: Term, values: Mapping[Var, Term]) -> Term:
-    return substitute(term, {}, lambda own: values.get(own, own))
 
 
 def statements_of(

@@ -52,6 +52,11 @@ def listed_values(machine: Machine, required: Snapshot, workers: int | None) -> 
     return [found[own] if isinstance(own, Var) else [own] for own in required.term[1:]]
 
 
+def _note(seen: Mapping[Var, set[Key]], solutions: Sequence[Mapping[Var, Term]]) -> None:
+    for variable, keys in seen.items():
+        keys.update(map(key_of, {own[variable] for own in solutions}))
+
+
 class Witnesses:
     """Solutions of what is posted, and the values that the `wanted` variables are `seen` to have in them.
 
@@ -70,8 +75,7 @@ class Witnesses:
 
     def note_all(self, solutions: Sequence[Mapping[Var, Term]]) -> None:
         self._is_solvable |= bool(solutions)
-        for variable, keys in self.seen.items():
-            keys.update(map(key_of, {own[variable] for own in solutions}))
+        _note(self.seen, solutions)
 
     def values_of(self, variable: Var) -> list[Term]:
         if (cell := self._cells.get(variable)) is None:
@@ -164,11 +168,6 @@ class _Menus:
             raise doubt
         return False
 
-    def _note(self, values: Mapping[Var, Term]) -> None:
-        self._is_solved = True
-        for variable, keys in self.seen.items():
-            keys.add(key_of(values[variable]))
-
     def _by_outside_solver(self) -> bool:
         from hclp.solvers.outside.modelling import Modelled
 
@@ -187,7 +186,8 @@ class _Menus:
 
         def hear(news: Found | Floor) -> None:
             if isinstance(news, Found):
-                self._note(optimiser.checked(news.point))
+                self._is_solved = True
+                _note(self.seen, [optimiser.checked(news.point)])
 
         while True:
             pairs = ((v, pair) for v in self.seen for pair in optimiser.encoding.literals(v).items())

@@ -7,6 +7,7 @@ Prolog does not wait for gmpy2 to load.
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hclp.engine.copying import copy, substitute
@@ -129,10 +130,13 @@ class Snapshot(NamedTuple):
         )
 
 
+def instance(term: Term, values: Mapping[Var, Term]) -> Term:
+    """With values in place of some variables of a snapshot, and its others as they are."""
+    return substitute(term, {}, lambda own: values.get(own, own))
+
+
 def instantiator(values: Mapping[Var, Term]) -> Callable[[Term], Term]:
-    """What puts values in for variables of a snapshot, and leaves its others as they are."""
-    replacements = dict(values)
-    return lambda term: substitute(term, replacements, lambda variable: variable)
+    return partial(instance, values=dict(values))
 
 
 def _already_waits(suspensions: Suspensions, waiting: Waiting) -> bool:

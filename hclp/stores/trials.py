@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import TypeVar
 
 from hclp.engine.errors import PrologError
@@ -67,3 +67,24 @@ def in_batches(explore: Callable[[Callable[[Found], bool]], bool | None]) -> Ite
         if finished:
             return
         given, wanted = wanted, 8 * wanted
+
+
+def quickxplain(
+    candidates: list[Found],
+    assuming: Callable[[list[Found]], AbstractContextManager[None]],
+    fails: Callable[[], bool],
+    has_grown: bool = True,
+) -> list[Found]:
+    """Junker's: a minimal part of some candidates, which cannot all hold, that `fails` when assumed.
+
+    One is in the result only if those before it will not do.
+    """
+    if has_grown and fails():
+        return []
+    if len(candidates) <= 1:
+        return candidates
+    half = len(candidates) // 2
+    with assuming(candidates[:half]):
+        later = quickxplain(candidates[half:], assuming, fails)
+    with assuming(later):
+        return quickxplain(candidates[:half], assuming, fails, has_grown=bool(later)) + later

@@ -206,3 +206,9 @@ def test_the_time_limit_bounds_a_load(typed, tmp_path, text, files):
     printed = typed(text + "X = 1.\n", *files, "--time-limit", "0.2")
     assert "time limit" in printed
     assert printed.endswith("X = 1.\n")
+
+
+@pytest.mark.parametrize("typed", ["quit.", "exit.", "quit", "exit()"])
+def test_other_ways_to_leave_are_told_the_way(typed):
+    run = run_command(input=f"{typed}\nX = 1.\n")
+    assert (run.stdout, "type halt." in run.stderr) == ("X = 1.\n", True)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from hclp.api.explanation.checking import Checker
 from hclp.api.explanation.members import Member
+from hclp.stores.trials import quickxplain
 
 
 class Narrowing:
@@ -23,7 +24,7 @@ class Narrowing:
 
     def run(self) -> None:
         checker, candidates = self._checker, self.core
-        found = self._needed(candidates, has_grown=True) if candidates else []
+        found = quickxplain(candidates, checker.assuming, lambda: self._fails([])) if candidates else []
         if checker.is_monotone:
             self.core, self.is_minimal = found, True
         else:
@@ -31,17 +32,6 @@ class Narrowing:
             self._drop_one_by_one()
         kept = set(self.core)
         self.core = [member for member in candidates if member in kept]
-
-    def _needed(self, candidates: list[Member], has_grown: bool) -> list[Member]:
-        if has_grown and self._fails([]):
-            return []
-        if len(candidates) == 1:
-            return candidates
-        half = len(candidates) // 2
-        with self._checker.assuming(candidates[:half]):
-            later = self._needed(candidates[half:], has_grown=True)
-        with self._checker.assuming(later):
-            return self._needed(candidates[:half], has_grown=bool(later)) + later
 
     def _fails(self, more: list[Member]) -> bool:
         if self._checker.verdict_on(more) is not False:
