@@ -315,6 +315,7 @@ def _failure_lines(failure: Failure) -> Iterator[str]:
         yield "no required constraints are in conflict: the query fails on its other goals"
     else:
         yield "no conflict of required constraints was found, but not every alternative was examined"
+        yield "a longer time limit may find one"
     if (goal := failure.goal) is not None:
         yield f"the furthest goal that fails is {with_place(_shortened(goal.text), goal.file, goal.line)}"
         if goal.within is not None:

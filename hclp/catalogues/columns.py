@@ -27,11 +27,11 @@ _LONGEST_CODE = 40
 
 
 class _Typed(NamedTuple):
-    """`numerals` has the distinct cells that are to be numbers, and `dates` those that are to be dates."""
+    """`numerals` has the distinct cells that are to be numbers, and `atoms` its dates or truth values."""
 
     column: Column
     numerals: Mapping[str, Numeral]
-    dates: Mapping[str, str]
+    atoms: Mapping[str, str]
     is_string: bool
 
 
@@ -50,11 +50,13 @@ def values_of(
         if given.missing:
             column = column._replace(cells=["" if cell in given.missing else cell for cell in column.cells])
         numerals = _numerals(table, column, kind) if kind in (None, "number", "mixed") else {}
-        dates: dict[str, str] = {}
+        atoms: dict[str, str] = {}
         if kind in _DATES or (kind is None and given.finds_dates and not numerals):
             distinct = dict.fromkeys(filter(None, column.cells))
-            dates = column_of_dates(distinct, column.name, kind, partial(_line, table, column))
-        typed.append(_Typed(column, numerals, dates, kind == "string"))
+            atoms = column_of_dates(distinct, column.name, kind, partial(_line, table, column))
+            if kind is None and all(cell.lower() in ("true", "false") for cell in distinct):
+                atoms = {cell: cell.lower() for cell in distinct}
+        typed.append(_Typed(column, numerals, atoms, kind == "string"))
     decimal = given.decimal or _decimal_mark(table, typed, is_comma_separated)
     names = [each.column.name if type(each.column.name) is str else n for n, each in enumerate(typed, 1)]
     return names, [_terms(table, each, decimal, given.empty) for each in typed]
@@ -175,5 +177,5 @@ def _terms(table: Table, typed: _Typed, decimal: str, empty: Term) -> list[Term]
         terms[cell] = numeral.under(decimal)
         if terms[cell] is None:
             raise Unclear(_line(table, column, cell), "other_decimal_mark", cell, column.name, decimal)
-    terms |= {**typed.dates, "": empty}
+    terms |= {**typed.atoms, "": empty}
     return [terms.get(cell, cell) for cell in column.cells]

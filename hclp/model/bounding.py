@@ -10,7 +10,7 @@ from typing import Any
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var
 from hclp.model.distances import NONE, Distance
-from hclp.model.evaluation import Applied, Gap, Model, Priced, Range
+from hclp.model.evaluation import Applied, Gap, Model, Priced, Range, Tallied
 from hclp.model.flat import weighted
 from hclp.model.formulas import AllOf, Formula, Relation, Values, amount
 from hclp.model.problem import Problem, Untranslatable, Wish
@@ -46,6 +46,7 @@ def with_implied_bounds(model: Model, poll: Callable[[], None], also: Iterable[F
             above = [Form({result: 1}).minus(operand) for operand in function.operands]
             sides += [*above, above[0].times(-1)] if function.name == "=" else above
     known = {v: (domain.low, domain.high) for v, domain in model.domains.items() if domain.is_integer}
+    known |= {v: (0, len(own.formulas)) for v, own in model.functions.items() if isinstance(own, Tallied)}
     ranges = _propagated(sides, {**known, **model.reals}, poll)
     while ceilings := list(_ceilings(model, ranges)):
         ranges = _propagated([*sides, *ceilings], ranges, poll)

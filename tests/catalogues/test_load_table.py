@@ -70,8 +70,8 @@ def test_cells_of_every_type():
         [1200, "007", 0.1 + 0.2, dt.datetime(2024, 3, 1, 8, 5), None, False],
     ]
     assert rows(workbook(shown_as_codes, S=table)) == [
-        ["0041", "Café chair", 1.234, "2024-03-01", "09:30", "TRUE", "36:00"],
-        ["1200", "007", 0.3, "2024-03-01T08:05", "", "FALSE", ""],
+        ["0041", "Café chair", 1.234, "2024-03-01", "09:30", "true", "36:00"],
+        ["1200", "007", 0.3, "2024-03-01T08:05", "", "false", ""],
     ]
 
 
@@ -287,3 +287,11 @@ def test_a_name_is_not_matched_by_guess(phones):
     next(phones.query("load_table('u.csv', phone)"))
     with pytest.raises(hclp.QueryError, match="each have a table called phone"):
         list(phones.query("table_row(phone, [model-_])"))
+
+
+def test_truth_values_are_the_same_atoms_from_a_sheet_as_from_a_frame(tmp_path):
+    (path := tmp_path / "stock.csv").write_text("Model,Sold\nwren,TRUE\nswift,False\nauk,\n")
+    program = hclp.Program()
+    found = program.query("load_table(File, stock), stock(_, Sold)", File=str(path)).to_frame()["Sold"]
+    assert (str(found.dtype), list(found[:2]), found.isna().sum()) == ("boolean", [True, False], 1)
+    assert next(program.query("load_csv(File, old), old(wren, Sold)", File=str(path)))["Sold"] == "TRUE"

@@ -194,3 +194,24 @@ def test_explaining_warns_only_of_a_lambda_that_has_an_effect(body, warns):
 def test_the_reason_for_a_wish_about_a_date_is_minimal(wish):
     [lost] = next(program_of("r('2024-11-30').").query(f"r(D), weak {wish}")).explain().sacrifices
     assert (lost.minimal, len(lost.reasons)) == (True, 1)
+
+
+@pytest.mark.parametrize(
+    "goal",
+    [
+        "R[dev][6] = on",
+        "memberchk(dev-Row, R), nth1(6, Row, on)",
+        "memberchk(dev-Row, R), nth1(6, Row, S), S #= on",
+    ],
+)
+def test_why_not_names_the_constraint_that_fixed_the_item(goal):
+    query = f"{GRID}, All ins [on, off], every(at(R, dev, 6, X), required X = off named ill), every(member(Y, All), weak Y = on)"
+    why = next(program_of(AT).query(query)).why_not(goal)
+    assert [(own.kind, own.name) for own in why.failure.conflicts[0]] == [
+        ("asked", None),
+        ("required", "ill"),
+    ]
+
+
+def test_why_not_remarks_on_a_name_that_lacks_its_quotes(answer):
+    assert "written 'Two'" in str(answer.why_not("R[dev][6] = Two"))

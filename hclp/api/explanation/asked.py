@@ -6,15 +6,14 @@ A goal that cannot be run soundly yet waits for its variables, which the solvers
 from __future__ import annotations
 
 from contextlib import suppress
-from functools import partial
-from itertools import dropwhile
 
 from hclp.api.answer import Answer
 from hclp.api.explanation.checking import goals_in
+from hclp.api.explanation.look_ups import compared, without_look_ups
 from hclp.api.explanation.members import WAITING, Member
 from hclp.engine.builtins import COMPUTED_GOALS, deterministic
 from hclp.engine.copying import substitute
-from hclp.engine.machine import Machine, Proof
+from hclp.engine.machine import Machine
 from hclp.engine.terms import (
     NIL,
     Label,
@@ -24,7 +23,6 @@ from hclp.engine.terms import (
     conjunction,
     deref,
     is_compound,
-    is_ground,
     make_list,
     new_var,
     split_list,
@@ -32,7 +30,6 @@ from hclp.engine.terms import (
     variables,
 )
 from hclp.goals.soft_goals import NeedsValues, SoftGoal, with_private
-from hclp.library.terms.comparison import subsumes_term
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.finite.completion import unlabelled
 from hclp.stores.posting import post, posting_goal
@@ -40,9 +37,14 @@ from hclp.stores.snapshots import snapshot
 from hclp.stores.trials import trial
 
 
-def asking(text: str, goal: Term, about: Term) -> Term:
-    """The goal that requires `goal`. Its variables are its own, but for those of `about`."""
-    return ("$asked", (Label("{}", Place("why not", 1), "{" + text + "}", prefix=False), goal), about)
+def asking(text: str, goal: Term, about: Term, items: Term, lists: Term = NIL) -> Term:
+    """The goal that requires `goal`. Its variables are its own, but for those of `about`.
+
+    The look-ups of its `items` come first. Before the query, it is given the variables that are to be
+    `lists`, and waits for them and for their rows.
+    """
+    label = Label("{}", Place("why not", 1), "{" + text + "}", prefix=False)
+    return ("$asked", (label, (",", items, goal)), about, lists)
 
 
 def is_waiting(answer: Answer, about: Term) -> bool:
@@ -55,11 +57,17 @@ def is_waiting(answer: Answer, about: Term) -> bool:
 
 
 @deterministic("$asked", goals=COMPUTED_GOALS)
-def _asked(machine: Machine, braced: Term, about: Term) -> bool:
+def _asked(machine: Machine, braced: Term, about: Term, lists: Term) -> bool:
     """As ``{Goal}``, but a derivation in which its variables are not numbers just fails."""
-    parts = list(dropwhile(partial(_is_looked_up, machine, about), conjuncts(braced[1])))
-    if machine.task.journal is not None and parts:
-        machine.task.journal.required(conjunction(parts), braced[0], "asked")
+    awaited, parts = list(map(deref, split_list(lists)[0])), conjuncts(braced[1])
+    if (missing := next((own for own in awaited if isinstance(own, Var)), None)) is None:
+        parts, missing = without_look_ups(machine, parts, about, waits=bool(awaited))
+    if missing is not None:
+        again = ("$asked", (braced[0], conjunction(parts)), about, lists)
+        return machine.schedule((":", "system", ("freeze", missing, (",", (WAITING, "true"), again))))
+    journal = machine.task.journal
+    if journal is not None and parts and not journal.required(conjunction(parts), braced[0], "asked"):
+        return True
     shared = set(variables(about))
     groups = [piece for part in parts for piece in _pieces(machine, part, shared)]
     # Parts that pass values through variables of their own stay together, and in order.
@@ -67,37 +75,6 @@ def _asked(machine: Machine, braced: Term, about: Term) -> bool:
     groups = [_with_relations(machine, part) for part in groups if shared.issuperset(variables(part))]
     groups += [conjunction(linked)] if linked else []
     return machine.schedule(conjunction(("$asked_part", group, about) for group in groups))
-
-
-def _is_looked_up(machine: Machine, about: Term, goal: Term) -> bool:
-    """Run a goal that only picks a part of the query's terms, as ``memberchk(ann-Seat, Plan)`` does.
-
-    It has one solution, whatever values their variables take, and that binds none of them.
-    """
-    goal, shared = deref(goal), variables(about)
-    if (
-        type(goal) is not tuple
-        or machine.database.is_overridden(goal)
-        or set(shared).issuperset(variables(goal))
-    ):
-        return False
-    match goal:
-        case ("memberchk" | "member", pattern, items) if split_list(items)[1] == NIL:
-            fitting = [own for own in split_list(items)[0] if machine.unifier(pattern, own) is not None]
-            found = fitting[:1] if goal[0] == "memberchk" else fitting
-        case ("nth0" | "nth1", index, items, pattern) if type(deref(index)) is int:
-            at = deref(index) - (goal[0] == "nth1")
-            found = split_list(items)[0][at : at + 1] if at >= 0 else []
-        case ("get_assoc", key, tree, pattern) if is_ground(key) and not isinstance(deref(tree), Var):
-            found = (
-                [value]
-                if Proof(machine, ("once", (goal[0], key, tree, value := new_var()))).advance()
-                else []
-            )
-        case _:
-            return False
-    is_part = len(found) == 1 and subsumes_term(machine, ("", pattern, about), ("", found[0], about))
-    return is_part and machine.unify(pattern, found[0])
 
 
 def _pieces(machine: Machine, goal: Term, shared: set[Var]) -> list[Term]:
@@ -126,20 +103,13 @@ def _with_relations(machine: Machine, goal: Term) -> Term:
     if type(test) is not tuple or len(test) != 3 or machine.database.is_overridden(test):
         return goal
     if test[0] in ("==", "\\=="):
-        return _compared(test[1], test[2], is_equal=(test[0] == "==") != is_negated)
+        return compared(test[1], test[2], is_equal=(test[0] == "==") != is_negated)
     items, tail = split_list(test[2])
     if test[0] not in ("member", "memberchk") or tail != NIL:
         return goal
     if is_negated:
-        return conjunction(_compared(test[1], item, is_equal=False) for item in items)
+        return conjunction(compared(test[1], item, is_equal=False) for item in items)
     return (":", "system", ("member", *test[1:]))
-
-
-def _compared(left: Term, right: Term, is_equal: bool) -> Term:
-    sides = [deref(left), deref(right)]
-    # In a wrapper, mon-9 is a pair and not a subtraction.
-    sides = [("term", side) for side in sides] if tuple in map(type, sides) else sides
-    return ("=" if is_equal else "\\=", *sides)
 
 
 @deterministic("$asked_part", goals=COMPUTED_GOALS)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from difflib import get_close_matches
+from itertools import pairwise
 from typing import NamedTuple
 
+from hclp.api.explanation.look_ups import ITEM
 from hclp.api.naming import keyed_items
-from hclp.engine.builtins import COMPUTED_GOALS, deterministic
-from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, Var, conjunction, deref, make_list, split_list
+from hclp.engine.terms import Term, Var, conjunction, new_var
 from hclp.exceptions import ExplanationError
 
 # Quoted text and character codes are passed over.
@@ -46,21 +46,9 @@ def with_variables(text: str, values: Mapping[str, Term]) -> tuple[str, dict[str
 
 
 def finding(items: Mapping[str, Item], variables: Mapping[str, Var]) -> Term:
-    """The goal that makes each new variable its item, as soon as the lists are there."""
-    return conjunction(
-        ("$item", variables[own.variable], make_list(own.keys), variables[name])
-        for name, own in items.items()
-    )
-
-
-@deterministic("$item", goals=COMPUTED_GOALS)
-def _item(machine: Machine, term: Term, keys: Term, item: Term) -> bool:
-    if not (path := split_list(keys)[0]):
-        return machine.unify(term, item)
-    if deref(path[0]) in (known := dict(keyed_items(term))):
-        return _item(machine, known[deref(path[0])], make_list(path[1:]), item)
-    members, tail = split_list(term)
-    missing = next((own for own in (tail, *map(deref, members)) if isinstance(own, Var)), None)
-    return missing is not None and machine.schedule(
-        (":", "system", ("freeze", missing, ("$item", term, keys, item)))
-    )
+    """The look-ups that make each new variable its item."""
+    goals: list[Term] = []
+    for name, item in items.items():
+        steps = [variables[item.variable], *(new_var() for _ in item.keys[1:]), variables[name]]
+        goals += ((ITEM, key, *pair) for key, pair in zip(item.keys, pairwise(steps), strict=True))
+    return conjunction(goals)

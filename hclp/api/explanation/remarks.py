@@ -23,3 +23,4 @@ ONLY_BEFOREHAND = (
 )
 IN_ORDER = "top gives the answers in order, so the one that comes next is the next answer"
 DOMAINS_GRANTED = "the domains that the variables were first given are taken for granted, and are not listed"
+UNQUOTED = "{0} is a variable here, which stands for anything; the name is written '{0}'"

@@ -15,7 +15,7 @@ from hclp.stores.expressions import is_arithmetic_relation, is_relation
 from hclp.stores.measurable import over_rationals
 
 _WITNESSES = (0, 1, 2, 3, -1, 4, 5, 6, 7, 8, 9, 10, 12, 100, -100, 10_000)
-_FAR_DATES = ("9999-12-31", "00:00")
+_FAR_DATES = ("9999-12-31", "0001-01-01")
 _MOST_WITNESSES = 80
 _LONGEST_SPELLED_OUT = 20
 

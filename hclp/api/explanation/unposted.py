@@ -7,10 +7,12 @@ record is used if the real one is an instance of it.
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from hclp.api.explanation.journal import Entry, Evidence, Journal
 from hclp.api.explanation.session import Session
+from hclp.api.question import Question
 from hclp.engine.cells import with_cells
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine, Proof
@@ -28,25 +30,41 @@ _SECONDS = 0.5
 def unposted_evidence(session: Session, hierarchy: Hierarchy) -> Evidence | None:
     """None if it would tell nothing more, or is not known to be of the same derivation."""
     machine, real = session.machine, hierarchy.evidence
-    if real is None or hierarchy.number != 1 or hierarchy.notes:
+    if real is None or hierarchy.number != 1 or hierarchy.notes or not _may_tell_more(session, real):
         return None
-    constraints, bindings = _parts(real)
-    if (
-        not (bindings and any(map(is_finite_constraint, constraints[1:])))
-        or session.has_effects
-        or session.has_changed
-    ):
-        return None
-    question, found = session.inquiry.question.fresh(), None
-    with session.working(), suppress(PrologError, Stopped):
-        machine.task.journal = Journal(machine, question.variables, ranks_all=False, posts=False)
-        with machine.task.limits.at_most(_SECONDS + session.inquiry.seconds):
-            goal = with_cells(question.goal) if machine.makes_cells else question.goal
-            if Proof(machine, ("call", goal)).advance():
-                found = closed_hierarchy(machine, 1, hierarchy.levels, question.template)
+    with _unposted(session, session.inquiry.question.goal) as (proof, question, _):
+        found = closed_hierarchy(machine, 1, hierarchy.levels, question.template) if proof.advance() else None
         if found is not None and [own.label for own in found.soft] == [own.label for own in hierarchy.soft]:
             return found.evidence if _is_instance(machine, real, found.evidence) else None
     return None
+
+
+def unposted_journal(session: Session, goal: Term, real: Journal) -> Journal | None:
+    """The same for a goal that fails, in its only derivation."""
+    if len(real.dead_ends) != 1 or real.left_out or not _may_tell_more(session, real.dead_ends[0]):
+        return None
+    with _unposted(session, (",", goal, "fail")) as (proof, _, journal):
+        proof.advance()
+        if len(journal.dead_ends) == 1 and _is_instance(session.machine, *real.dead_ends, *journal.dead_ends):
+            return journal
+    return None
+
+
+def _may_tell_more(session: Session, real: Evidence) -> bool:
+    constraints, bindings = _parts(real)
+    has_lost_variables = bool(bindings) and any(map(is_finite_constraint, constraints[1:]))
+    return has_lost_variables and not session.has_effects and not session.has_changed
+
+
+@contextmanager
+def _unposted(session: Session, goal: Term) -> Iterator[tuple[Proof, Question, Journal]]:
+    """An error ends the block, since the rules may need the values that are now missing."""
+    machine, question = session.machine, session.inquiry.question._replace(goal=goal).fresh()
+    with session.working(), suppress(PrologError, Stopped):
+        machine.task.journal = journal = Journal(machine, question.variables, ranks_all=False, posts=False)
+        with machine.task.limits.at_most(_SECONDS + session.inquiry.seconds):
+            goal = with_cells(question.goal) if machine.makes_cells else question.goal
+            yield Proof(machine, ("call", goal)), question, journal
 
 
 def _parts(evidence: Evidence) -> tuple[Term, list[Term]]:

@@ -16,12 +16,13 @@ from hclp.api.explanation.conflicts import failure_of
 from hclp.api.explanation.items import finding, with_variables
 from hclp.api.explanation.losses import contrasts, first_difference, lost_on_trade_offs
 from hclp.api.explanation.members import WAITING
-from hclp.api.explanation.remarks import AS_IT_IS, ONLY_BEFOREHAND, TOO_LONG_AFTERWARDS
+from hclp.api.explanation.remarks import AS_IT_IS, ONLY_BEFOREHAND, TOO_LONG_AFTERWARDS, UNQUOTED
 from hclp.api.explanation.session import Rerun, Session
+from hclp.api.explanation.unposted import unposted_journal
 from hclp.api.given_up import GivenUp
 from hclp.api.question import question_of
 from hclp.api.reasons import Failure, Reason
-from hclp.engine.terms import Term, variables
+from hclp.engine.terms import CONS, Term, Var, is_compound, make_list, subterms, variables
 from hclp.exceptions import Error, ExplanationError
 from hclp.hierarchy.scores import scoring, total_of
 from hclp.model.comparators import BY_NAME
@@ -44,18 +45,22 @@ def why_not(session: Session, answer: Answer, text: str, parameters: Mapping[str
             check_operands(part)
     mentioned = set(variables(wish.goal))
     about = [variable for variable in question.variables.values() if variable in mentioned]
-    about += (wish.variables[name] for name in items)
+    about += (question.variables[item.variable] for item in items.values())
     if not about:
         known = ", ".join(question.variables) or "it has none"
         raise ExplanationError(f"error: the goal mentions no variable of the query ({known})")
     words = [token for token in tokenize(plain) if token.kind not in ("end", "eof")]
     text = text[words[0].start : len(text) - len(plain) + words[-1].end]
-    asked = asking(text, wish.goal, ("", *about))
-    asked = (",", finding(items, wish.variables), asked) if items else asked
+    lists = [question.variables[name] for name, own in answer._terms.items() if is_compound(own, CONS, 2)]
+    lists = [own for own in lists if own in about]
+    asked = partial(asking, text, wish.goal, ("", *about), finding(items, wish.variables))
     has_changed = session.has_changed
     session.announce()
-    why = _Search(session, answer, text, asked).outcome()
-    return replace(why, remarks=(*why.remarks, AS_IT_IS)) if has_changed else why
+    why = _Search(session, answer, text, asked(), asked(make_list(lists))).outcome()
+    uses = Counter(part for part in subterms(wish.goal) if isinstance(part, Var))
+    lone = (name for name, own in wish.variables.items() if uses[own] == 1 and name not in question.variables)
+    remarks = [UNQUOTED.format(name) for name in lone if not name.startswith("_")] + [AS_IT_IS] * has_changed
+    return replace(why, remarks=(*why.remarks, *remarks))
 
 
 class _Run(NamedTuple):
@@ -69,8 +74,8 @@ class _Run(NamedTuple):
 class _Search:
     """Requiring the goal after the query is what the question means; before it, it meets what forbids it."""
 
-    def __init__(self, session: Session, answer: Answer, text: str, asked: Term) -> None:
-        self._session, self._answer, self._asked = session, answer, asked
+    def __init__(self, session: Session, answer: Answer, text: str, asked: Term, early: Term) -> None:
+        self._session, self._answer, self._asked, self._early = session, answer, asked, early
         self._goal = session.inquiry.question.goal
         self._blank = WhyNot(text, "unknown", None, answer.score)
 
@@ -86,7 +91,7 @@ class _Search:
         return _Run(rerun, None, is_undecided or _is_for_lack_of_values(rerun.error))
 
     def _beforehand(self) -> _Run:
-        return self._run(self._asked, ("call", self._goal))
+        return self._run(self._early, ("call", self._goal))
 
     def _compared(self, found: Answer, *remarks: str, is_tied: bool = False) -> WhyNot:
         with self._session.working():
@@ -95,6 +100,16 @@ class _Search:
     def _conflicts(self, run: _Run) -> Failure:
         with self._session.working():
             return failure_of(self._session.machine, run.rerun.journal)
+
+    def _unposted_conflicts(self, afterwards: _Run) -> Failure | None:
+        journal = unposted_journal(
+            self._session, (",", ("call", self._goal), self._asked), afterwards.rerun.journal
+        )
+        if journal is None:
+            return None
+        with self._session.working():
+            failure = failure_of(self._session.machine, journal)
+        return failure if failure.conflicts else None
 
     def outcome(self) -> WhyNot:
         seconds = 1 + 10 * self._session.inquiry.seconds
@@ -110,7 +125,9 @@ class _Search:
         beforehand = self._beforehand()
         if beforehand.found is not None:
             return self._compared(beforehand.found, ONLY_BEFOREHAND)
-        failure = _forbidding(self._conflicts(beforehand), self._conflicts(afterwards))
+        failure = self._unposted_conflicts(afterwards) or _forbidding(
+            self._conflicts(beforehand), self._conflicts(afterwards)
+        )
         return replace(self._blank, verdict="absent" if failure is None else "forbidden", failure=failure)
 
     def _after_a_stop(self, found: Answer | None) -> WhyNot:

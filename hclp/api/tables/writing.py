@@ -123,8 +123,9 @@ def _series(cells: list[Cell], module: Any) -> Any:
     """It has one type if the values allow. If not, pandas keeps each as it is, and polars as text."""
     values: list[Any] = [None if _is_empty(cell) else value_of(cell.term, cell.names) for cell in cells]
     known, is_pandas = [value for value in values if value is not None], module.__name__ == "pandas"
-    if known and all(type(value) is str and value in ("true", "false") for value in values):
-        return [value == "true" for value in values]
+    if known and all(type(value) is str and value in ("true", "false") for value in known):
+        truths = [None if value is None else value == "true" for value in values]
+        return module.array(truths, dtype="boolean") if is_pandas and len(known) < len(values) else truths
     if all(isinstance(value, str) for value in known):
         return [None if value is None else str(value) for value in values]
     if all(type(value) is int and abs(value) < 2**63 for value in known):
