@@ -87,7 +87,9 @@ class Stepping:
                 raise Unfoldable("raises an error in some derivation") from None
         except Unfoldable as refusal:
             if refusal.goal is None and is_callable(goal):
-                refusal.goal = getattr(goal[0], "text", None) or "{}/{}".format(*indicator_of(goal))
+                is_hidden = module.name == SYSTEM and indicator_of(goal) not in self._database.exports()
+                name = "a goal of the library" if is_hidden else "{}/{}".format(*indicator_of(goal))
+                refusal.goal = getattr(goal[0], "text", None) or name
                 refusal.place = getattr(goal[0], "place", call.place)
             raise
 

@@ -59,6 +59,11 @@ def check_terms(machine: Machine, constraint: Term, place: Place | None) -> None
     for name, left, right in _relations(constraint):
         if name in ("=", "\\=") and (culprit := _unevaluated(deref(left), deref(right))) is not None:
             machine.warn_once(("unevaluated", copy(culprit)), place)
+        elif name in ("==", "\\==") and any(
+            type(own) is tuple and own[0] in ("+", "*") and is_arithmetic(own)
+            for own in map(deref, (left, right))
+        ):
+            machine.warn_once(("identity_of_sums", String(name), String(name[:-1])), place)
 
 
 def _unevaluated(left: Term, right: Term) -> Term:

@@ -212,6 +212,8 @@ class _Wording:
                 return "expected a number, found ''; is it an empty cell? (type error: not evaluable)"
             case ("type_error", "evaluable", ("/", str(name), 0)):
                 return f"expected a number, found {text(name)} (type error: not evaluable)"
+            case ("type_error", "evaluable", ("/", "sum", 1)):
+                return "sum/1 is not an arithmetic function (type error: not evaluable); use sum(List, #=, N)"
             case ("type_error", "evaluable", culprit):
                 return f"{text(culprit)} is not an arithmetic function (type error: not evaluable)"
             case ("domain_error", ("one_of", str(kind), choices), found):

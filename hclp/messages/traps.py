@@ -26,6 +26,7 @@ _SENTENCES = {
     ("directive_as_fact", 1): "this is a fact, which declares nothing; write :- {}.",
     ("unevaluated", 1): "{0} is inside a term, where it is compared as it stands and not evaluated; "
     "give it a name first, as in required N = {0}",
+    ("identity_of_sums", 2): "{} compares terms as they are written, and does no arithmetic; write {}",
     ("inner_objective", 1): "{0}/1 counts only where it is the whole of a wish, as in weak {0}(...); "
     "give it a label of its own",
     ("not_a_number", 1): "{} was refused as the value of a variable in an arithmetic equation; "

@@ -44,10 +44,8 @@ _MISTAKEN_OPERATORS = {
     "<>": "\\=",
     "/=": "\\=",
     "=/=": "\\=",
-    "&&": "a comma",
-    "&": "a comma",
-    "and": "a comma",
-    "or": "a semicolon",
+    **dict.fromkeys(("&&", "&", "and"), "a comma, and after a label put both sides in parentheses"),
+    "or": "a semicolon, and put both sides in parentheses",
     "<-": ":-",
 }
 
@@ -97,6 +95,8 @@ def hint(source: Source, tokens: Sequence[Token], at: int, operators: Operators)
             return f"; a name begins with a small letter, and call({previous.value}, ...) calls a variable"
         if token.value == "(" and previous.kind == "name":
             return f"; no space may come between {previous.value} and its arguments"
+        if previous.kind == "variable" and source.text[token.start] == "[" and not token.spaced:
+            return f"; write nth0(Index, {previous.value}, Item) for an item of a list"
         if token.value == "{" and not token.spaced:
             return "; there are no dicts"
         if previous.value == "weight" and at > 1 and tokens[at - 2].value == ",":

@@ -45,6 +45,7 @@ def warnings_of(goal, text=PROGRAM):
         ("C in [red, blue], weak C in [red, blu]", "query:1", "did you mean blue?"),
         ("X in 1..5, weak X #= 9", "query:1", "did you mean 5?"),
         ("member(X, [3, 7]), strong at(X, 4) = at(1 + 2, 4)", "query:1", "1+2 is inside a term"),
+        ("member(X, [3, 7]), weak X == 1 + 2", "query:1", "does no arithmetic; write ="),
         ("X = 3, required at(X) = at(5 - 2)", "query:1", "5-2 is inside a term"),
         ("required ok(H), weak H = 3", "query:1", "required ok(H) commits"),
         ("weak first(X)", "query:1", "give the variable a domain"),
