@@ -21,8 +21,8 @@ _ATOMIC = frozenset({str, int, float})
 
 
 def check_body(body: Term) -> bool:
-    """Raise unless every goal is callable or a variable; say whether any is a variable."""
-    has_variable = False
+    """Raise unless every goal is callable or a variable; say whether any is a variable or ``$``."""
+    needs_rewriting = False
     stack, steps = [body], 0
     while stack:
         goal = deref(stack.pop())
@@ -32,15 +32,18 @@ def check_body(body: Term) -> bool:
                 steps += 1
                 if steps == CYCLE_SUSPICION:
                     resolve(body)  # raises if the term is cyclic
-        elif isinstance(goal, Var):
-            has_variable = True
+        elif isinstance(goal, Var) or goal == "$":
+            needs_rewriting = True
         elif type(goal) is not str:
             raise type_error("callable", body)
-    return has_variable
+    return needs_rewriting
 
 
 def as_body(body: Term) -> Term:
-    """`body` checked, with call/1 around each variable goal so that a cut bound to it later is local."""
+    """`body` checked, with call/1 around each variable goal so that a cut bound to it later is local.
+
+    ``$`` becomes a cut, and a claim that the rest of its conjunction has one solution.
+    """
     if not check_body(body):
         return body
     built: list[Term] = []
@@ -48,12 +51,18 @@ def as_body(body: Term) -> Term:
     while stack:
         goal = deref(stack.pop())
         if type(goal) is list:
-            built[-2:] = [(goal[0], *built[-2:])]
+            left, right = built[-2:]
+            right = ("$", _as_cut(right)) if left == "$" and goal[0] == "," else right
+            built[-2:] = [(goal[0], _as_cut(left), _as_cut(right))]
         elif type(goal) is tuple and len(goal) == 3 and goal[0] in CONNECTIVES:
             stack += ([goal[0]], goal[2], goal[1])
         else:
             built.append(("call", goal) if isinstance(goal, Var) else goal)
-    return built[0]
+    return _as_cut(built[0])
+
+
+def _as_cut(goal: Term) -> Term:
+    return "!" if goal == "$" else goal
 
 
 def qualified(term: Term) -> tuple[str | None, Term]:
@@ -96,6 +105,6 @@ def make_clause(term: Term, place: Place | None = None) -> Clause:
             return Clause(flat, "true", True, place)
     renaming: dict[Var, Term] = {}
     head = finite_copy(head, renaming)
-    if type(body) is not str:
+    if body != "true":
         body = finite_copy(as_body(body), renaming)
     return Clause(head, body, not renaming, place)

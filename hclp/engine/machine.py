@@ -191,10 +191,10 @@ class Machine(Trail):
     def undefined(self, predicate: Predicate) -> None:
         """Raise for a call to `predicate`, unless the name has gained a meaning or such calls just fail."""
         if not self.database.resolve(predicate.indicator, predicate.module).defined:
-            culprit = predicate.culprit
-            if self.flags["unknown"] == "error":
+            culprit, setting = predicate.culprit, predicate.module.unknown or self.flags["unknown"]
+            if setting == "error":
                 raise PrologError(("error", existence_error("procedure", culprit).term[1], culprit))
-            if self.flags["unknown"] == "warning":
+            if setting == "warning":
                 self.warn(("existence_error", "procedure", culprit))
 
     def note_undoing(self, before: object, construct: str) -> None:

@@ -26,9 +26,8 @@ def meta_of_builtin(builtin: Builtin) -> dict[int, Term]:
         return _CONSTRAINT_ARGUMENTS[builtin.indicator]
     goals = () if builtin.goals == COMPUTED_GOALS or name == ":" else builtin.goals
     meta: dict[int, Term] = dict.fromkeys(goals, arity - 1 if name == "call" else 0)
-    return meta | dict.fromkeys(
-        (position for position in builtin.scoped if position < arity), "//" if name == "phrase" else ":"
-    )
+    kind = "//" if name in ("phrase", "call_dcg") else ":"
+    return meta | dict.fromkeys((position for position in builtin.scoped if position < arity), kind)
 
 
 def meta_of_declaration(head: Term) -> dict[int, Term]:

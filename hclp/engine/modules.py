@@ -28,6 +28,10 @@ class Module:
         self.exports: tuple[Indicator, ...] = ()
         self.exported_operators: tuple[Term, ...] = ()
         self.source: str | None = None
+        # The flag `unknown`, if the module has set it for itself.
+        self.unknown: str | None = None
+        # What arithmetic_function/1 has declared here.
+        self.functions: frozenset[Indicator] = frozenset()
 
     def own(self, indicator: Indicator) -> Predicate | None:
         """What the module defines or imports under this name."""

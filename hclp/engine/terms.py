@@ -24,7 +24,9 @@ Number: TypeAlias = int | float | Fraction
 Indicator: TypeAlias = tuple[str, int]
 
 CONS = "[|]"
-NIL = "[]"
+# The empty list is the atom `[]` in every way but one: as text it is empty. So it is an object of its own.
+NIL_ATOM = "[]"
+NIL = "".join(NIL_ATOM)
 MAX_ARITY = 1 << 24
 NUMBER_TYPES = (int, float, Fraction)
 
@@ -134,6 +136,8 @@ class Label(str):
     unweighted: str | None = None
     # Set if it names a loop, or the parameters of a lambda.
     scope: Scope | None = None
+    # For braces: the library, clpq or clpr, that their file has imported.
+    field: str | None = None
 
     def __new__(cls, name: str, place: Place, text: str, prefix: bool) -> Label:
         label = super().__new__(cls, name)

@@ -80,6 +80,8 @@ class Stating:
             return self._required(call.of((REQUIRED, goal[3], goal[2])), goal[3])
         if indicator == ("soft", 3):
             return self._kept(call, goal[3], deref(goal[1]), goal[2])
+        if indicator == ("{}", 1) and getattr(goal[0], "field", None) is not None:
+            raise Unfoldable("gives the numbers of library(clpq) or library(clpr)")
         if indicator == ("{}", 1) or (name == REQUIRED and arity in (1, 2)):
             return self._required(call, goal[1])
         if indicator == ("$asked", 2):

@@ -11,9 +11,9 @@ from hclp.engine.machine import Machine
 from hclp.library.autoload import Autoloader
 from hclp.library.collections import lists
 from hclp.library.constraints import best
-from hclp.library.control import closures, loops, solutions
+from hclp.library.control import closures, determinism, loops, solutions
 from hclp.library.database import clauses
-from hclp.library.loading import consulting, declarations, loader, settings
+from hclp.library.loading import consulting, declarations, functions, loader, settings
 from hclp.library.streams import character_io, formatting, opening, output, term_input
 from hclp.library.terms import comparison, numbers, structures
 from hclp.library.text import characters, conversion, substrings

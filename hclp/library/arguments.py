@@ -6,6 +6,7 @@ from hclp.engine.errors import PrologError, instantiation_error, representation_
 from hclp.engine.machine import Machine
 from hclp.engine.terms import (
     NIL,
+    NIL_ATOM,
     Indicator,
     String,
     Term,
@@ -112,7 +113,7 @@ def chars(written: str, tail: Term = NIL) -> Term:
 def atomic_text(term: Term, expected: str = "atomic") -> str:
     term = deref(term)
     if type(term) is str:
-        return term
+        return NIL_ATOM if term is NIL else term
     if type(term) is String:
         return term.text
     if is_number(term):
@@ -137,18 +138,29 @@ def listed_text(term: Term, expected: str = "list") -> str | None:
 
 
 def text(term: Term) -> str:
-    """Any text: something atomic, or a list of codes or characters."""
+    """Any text: something atomic, or a list of codes or characters.
+
+    The empty list and the atom spelt ``[]`` unify, but only the list is the object `NIL`.
+    """
     term = deref(term)
-    if type(term) is not tuple and term != NIL:
+    if type(term) is not tuple and term is not NIL:
         return atomic_text(term)
     if (written := listed_text(term, "text")) is None:
         raise instantiation_error()
     return written
 
 
-def atom_or_text(term: Term) -> str:
-    """Any text, where an atom is likelier than a list: ``[]`` is both, and here it is not empty."""
-    return NIL if deref(term) == NIL else text(term)
+def string_text(term: Term, expected: str = "atomic") -> str:
+    """For a string predicate that takes no list, and so not the empty one."""
+    if deref(term) is NIL:
+        raise type_error(expected, term)
+    return atomic_text(term, expected)
+
+
+def strict_text(term: Term) -> str:
+    """What the iso flag takes for an atom. The reader makes strings under it too."""
+    term = deref(term)
+    return term.text if type(term) is String else atomic_text(atom(term))
 
 
 def text_or_none(term: Term) -> str | None:

@@ -28,14 +28,14 @@ CONSTRAINT_PREDICATES = (
     ("soft", 3),
     ("method", 3),
     ("lexicographic", 1),
+    ("by_distance", 1),
+)
+INQUIRY_PREDICATES = (
     ("entailed", 1),
-    ("inf", 2),
-    ("sup", 2),
+    *((name, arity) for name in ("inf", "sup") for arity in (2, 4)),
     ("minimize", 1),
     ("maximize", 1),
-    ("by_distance", 1),
-    ("bb_inf", 3),
-    ("bb_inf", 4),
+    *(("bb_inf", arity) for arity in (3, 4, 5)),
     ("dump", 3),
 )
 FINITE_DOMAIN_PREDICATES = (
@@ -70,6 +70,7 @@ _PYTHON_LIBRARY = {
     ("$condition", 2): "hclp.stores.conditions",
     ("$require", 2): "hclp.library.constraints.required_goals",
     **dict.fromkeys(CONSTRAINT_PREDICATES, "hclp.library.constraints.stating"),
+    **dict.fromkeys(INQUIRY_PREDICATES, "hclp.library.constraints.clpq"),
     **dict.fromkeys(FINITE_DOMAIN_PREDICATES, "hclp.library.constraints.clpfd"),
     **dict.fromkeys(TRADE_OFF_PREDICATES, "hclp.library.constraints.trade_offs"),
 }

@@ -358,6 +358,8 @@ class _Wording:
                     else "is not exported"
                 )
                 return f"; it is in the module {self._text(owner.name)}, and {how}"
+        if (feature := prolog.absent_feature(name)) is not None:
+            return f"; hclp has no {feature}"
         places = (database.module(module), database.user)
         known = [key for place in places for key in (*place.predicates, *place.imports) if place.own(key)]
         known += database.exports()

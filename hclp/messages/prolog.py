@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
 from hclp.engine.terms import String, Term
@@ -23,9 +24,23 @@ _SENTENCES = {
     "hold; solve it there with best/1, or state it outside the goal",
     ("fixed_term", 1): "setarg/3 cannot change {}, which is a list cell or was not built by a rule; "
     "make a copy that it can change with duplicate_term/2",
+    ("determinism_error", 4): "{0} is marked with $ as having one solution, but its outcome is {2}",
+    ("unsupported_library", 1): "hclp has no constraint handling rules (CHR), so library({}) gives nothing",
     ("negative_loop", 1): "{} depends on its own negation, which tabling here does not decide",
     ("recursive_mode", 2): "the table mode {} of {} needs each answer once, so it cannot be recursive",
 }
+
+# What hclp leaves out, by the names of its predicates.
+_ABSENT = {
+    "dicts": r"(get|put|del|is|b_set|nb_set|nb_link)_dict(_\w+)?|dict_(pairs|create|keys)",
+    "threads": r"thread_\w+|mutex_\w+|message_queue_\w+|first_solution|concurrent",
+    "constraint handling rules (CHR)": r"(find_|current_)?chr_\w+",
+}
+
+
+def absent_feature(name: str) -> str | None:
+    """The feature that an unknown predicate belongs to, if it is one that hclp leaves out."""
+    return next((feature for feature, names in _ABSENT.items() if re.fullmatch(names, name)), None)
 
 
 def sentence(formal: Term, text: Callable[[Term], str]) -> str | None:

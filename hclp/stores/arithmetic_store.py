@@ -11,8 +11,9 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import AttVar, Term, Var, deref, is_number
 from hclp.engine.trail import attribute
 from hclp.stores.expressions import current
+from hclp.stores.fields import Fields, spelt
 from hclp.stores.linear import EQUAL, Form, Linear, compares
-from hclp.stores.rationals import ONE, number, rational
+from hclp.stores.rationals import ONE, Rational, rational
 from hclp.stores.simplex import Simplex
 from hclp.stores.suspensions import Suspensions
 
@@ -52,6 +53,7 @@ class ArithmeticStore:
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
         self._suspensions = machine.local(Suspensions)
+        self._fields = machine.local(Fields)
         self._simplex = Simplex(machine.check_limits)
         self._variables: dict[int, Var] = {}
         self._serials = count()
@@ -71,7 +73,7 @@ class ArithmeticStore:
             return compares(linear.constant, linear.relation)
         if len(linear.terms) == 1 and linear.relation == EQUAL:
             ((variable, coefficient),) = linear.terms.items()
-            self._machine.bind(variable, number(-linear.constant / coefficient))
+            self._bind(variable, -linear.constant / coefficient)
             return True
         self._begin()
         posted = Posted(linear, next(self._serials))
@@ -152,6 +154,9 @@ class ArithmeticStore:
                 found.append(node)
         return found
 
+    def _bind(self, variable: Var, value: Rational) -> None:
+        self._machine.bind(variable, spelt(value, self._fields.of(variable)))
+
     def _begin(self) -> None:
         self._machine.trail.append((self._simplex.rollback, self._simplex.mark()))
 
@@ -176,6 +181,6 @@ class ArithmeticStore:
             # One that is bound already has a call pending, which compares the two values.
             variable = deref(self._variables.get(unknown))
             if isinstance(variable, Var):
-                self._machine.bind(variable, number(value))
+                self._bind(variable, value)
         self._simplex.determined.clear()
         return True

@@ -17,6 +17,7 @@ from hclp.stores.expressions import (
     is_arithmetic_relation,
     is_relation,
     piecewise,
+    with_powers,
 )
 from hclp.stores.finite.vocabulary import is_connective, is_reifiable
 from hclp.stores.sizes import check_size
@@ -35,8 +36,10 @@ def conjuncts(constraint: Term) -> list[Term]:
     found, unread = [], [constraint]
     while unread:
         part = deref(unread.pop())
-        if is_compound(part, ",", 2) or is_compound(part, "{}", 1):
+        if is_compound(part, ",", 2):
             unread += part[:0:-1]
+        elif is_compound(part, "{}", 1):
+            unread.append(with_powers(part[1]))
         elif is_compound(part, "\\+", 1) and (opposite := _opposite(part[1])) is not None:
             found += operands(opposite, ",")
         else:
@@ -60,7 +63,7 @@ def _opposite(constraint: Term) -> Term:
     if is_reifiable(constraint):
         return ("#\\", constraint)
     if is_compound(constraint, "{}", 1):
-        return _opposite(constraint[1])
+        return _opposite(with_powers(constraint[1]))
     if not is_disjunction(constraint) and not is_compound(constraint, ",", 2):
         return None
     parts = operands(constraint, constraint[0])

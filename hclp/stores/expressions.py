@@ -10,6 +10,7 @@ from typing import NamedTuple
 import gmpy2
 
 from hclp.engine.arithmetic import FUNCTIONS, evaluate
+from hclp.engine.copying import rewrite
 from hclp.engine.errors import PrologError, resource_error, type_error
 from hclp.engine.numerics import MAX_INTEGER_BITS, tidy
 from hclp.engine.terms import (
@@ -21,6 +22,7 @@ from hclp.engine.terms import (
     indicator_of,
     is_compound,
     new_var,
+    operands,
     subterms,
 )
 from hclp.faults import first_of
@@ -96,6 +98,36 @@ def is_arithmetic(term: Term) -> bool:
         elif not (type(part) in NUMBER_TYPES or isinstance(part, Var) or part in _CONSTANTS):
             return False
     return True
+
+
+def with_powers(term: Term) -> Term:
+    """What is in braces, with ``^`` for pow/2 and exp/2 where they are arithmetic and not data or goals."""
+    return _with_powers(deref(term)) if any(map(_is_named_power, subterms(term))) else term
+
+
+def _with_powers(term: Term) -> Term:
+    if is_compound(term, ",", 2) or is_compound(term, ";", 2):
+        *others, joined = map(_with_powers, operands(term, term[0]))
+        for other in reversed(others):
+            joined = (term[0], other, joined)
+        return joined
+    if is_compound(term, "\\+", 1) or is_compound(term, "->", 2):
+        return (term[0], *(_with_powers(deref(part)) for part in term[1:]))
+    changed = powered(term)
+    return changed if is_arithmetic_relation(changed) else term
+
+
+def _is_named_power(term: Term) -> bool:
+    return type(term) is tuple and len(term) == 3 and term[0] in ("pow", "exp")
+
+
+def _as_power(term: Term) -> Term:
+    return ("^", *term[1:]) if _is_named_power(term) else term
+
+
+def powered(expression: Term) -> Term:
+    """The same for an expression."""
+    return rewrite(expression, _as_power)
 
 
 def is_relation(term: Term) -> bool:

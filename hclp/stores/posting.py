@@ -36,8 +36,18 @@ from hclp.stores.expressions import (
     piecewise,
 )
 from hclp.stores.finite.vocabulary import is_finite_constraint
+from hclp.stores.inversion import inverted
+from hclp.stores.linear import compares
 from hclp.stores.methods import methods_of, read_only_variables, without_read_only
+from hclp.stores.rationals import ZERO
 from hclp.stores.suspensions import Suspension, Suspensions
+
+# The difference that library(clpr) takes for none.
+_ROUNDING = 1e-10
+
+
+class Roughly(str):
+    """The name of a relation of library(clpr). It equals the plain name, and survives copying."""
 
 
 def post(machine: Machine, constraint: Term, place: Place | None = None, trial: bool = False) -> bool:
@@ -152,15 +162,19 @@ def _post_relation(machine: Machine, relation: Term, place: Place | None, trial:
 
 def _post_arithmetic(machine: Machine, relation: Term, trial: bool) -> bool | None:
     """None if the relation is not linear enough yet."""
-    store = machine.local(ArithmeticStore)
+    store, is_rough = machine.local(ArithmeticStore), type(relation[0]) is Roughly
     try:
         found = piecewise(relation, store.reduced)
+        if is_rough and (verdict := _within_rounding(store, found)) is not None:
+            return verdict
         for variable in variables(relation):
             if variable not in found.linear.terms:
                 store.make_numeric(variable)
         return _post_piecewise(machine, found)
     except NotLinear:
-        cleared = without_division(relation) if relation[0] in ("=", "=:=") else None
+        if relation[0] not in ("=", "=:="):
+            return None
+        cleared = without_division(relation) or (inverted(relation, store.reduced) if is_rough else None)
         return None if cleared is None else post(machine, cleared, trial=trial)
     except Undefined:
         return False
@@ -168,6 +182,21 @@ def _post_arithmetic(machine: Machine, relation: Term, trial: bool) -> bool | No
         if trial and is_compound(error.term[1], "type_error", 2):
             return False
         raise
+
+
+def verdict_within_rounding(machine: Machine, relation: Term) -> bool | None:
+    """Whether a relation holds if its two sides are equal but for rounding. None if they are not."""
+    store = machine.local(ArithmeticStore)
+    try:
+        return _within_rounding(store, piecewise(relation)) if is_arithmetic_relation(relation) else None
+    except (NotLinear, Undefined):
+        return None
+
+
+def _within_rounding(store: ArithmeticStore, constraint: Piecewise) -> bool | None:
+    gap = store.reduced(constraint.linear)
+    is_nil = not constraint.maxima and not gap.terms and abs(gap.constant) < _ROUNDING
+    return compares(ZERO, constraint.linear.relation) if is_nil else None
 
 
 def _post_piecewise(machine: Machine, constraint: Piecewise) -> bool:

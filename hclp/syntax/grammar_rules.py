@@ -53,6 +53,8 @@ def translate_body(body: Term, before: Term, after: Term) -> Term:
     if type(body) is tuple and len(body) == 3 and body[0] in CONNECTIVES:
         middle = new_var()
         return (body[0], translate_body(body[1], before, middle), translate_body(body[2], middle, after))
+    if is_compound(body, ":", 2) and type(deref(body[1])) is str:
+        return (":", body[1], translate_body(body[2], before, after))
     if is_compound(body, "\\+", 1):
         return (",", ("\\+", translate_body(body[1], before, new_var())), ("=", before, after))
     if is_compound(body, "{}", 1):

@@ -51,6 +51,8 @@ _MISTAKEN_OPERATORS = {
     "<-": ":-",
 }
 
+_CHR = ("<=>", "==>", "chr_constraint", "chr_type")
+
 
 def typeset_hint(source: Source, tokens: Sequence[Token], operators: Operators) -> str:
     """The keyboard's spelling of the first sign that a word processor has put in, if there is one."""
@@ -71,6 +73,8 @@ def hint(source: Source, tokens: Sequence[Token], at: int, operators: Operators)
     previous, token, following = tokens[at - 1 : at + 2]
     if tokens[0].kind == "name" and tokens[0].value in ("//", "#", "--"):
         return "; a comment begins with %"
+    if any(each.kind == "name" and each.value in _CHR and each.value not in operators for each in tokens):
+        return "; hclp has no constraint handling rules (CHR)"
     if (
         token.kind == "name"
         and token.value in _MISTAKEN_OPERATORS
@@ -80,7 +84,8 @@ def hint(source: Source, tokens: Sequence[Token], at: int, operators: Operators)
     if previous.kind == "name" and previous.value == "." and token.kind == "number" and not token.spaced:
         return f"; write 0.{source.text[token.start : token.end]}"
     if token.kind == "name" and token.value == "." and not following.spaced:
-        return "; a full stop needs a space or a new line after it"
+        is_key = previous.kind == "variable" and following.kind == "name" and not token.spaced
+        return "; a full stop needs a space or a new line after it" + ", and there are no dicts" * is_key
     if token.kind == "eof":
         return "; is a full stop or a bracket missing at the end?"
     if token.kind == "end" or (token.kind == "punctuation" and token.value not in "([{"):

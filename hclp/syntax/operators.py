@@ -89,6 +89,8 @@ class Operators:
         self.has_labels = False
         # Whether a wish has been read that is an objective, or may turn out to be.
         self.has_objectives = False
+        # The library, clpq or clpr, whose braces are being read.
+        self.field: str | None = None
         # The table of char_conversion/2, in the form that `str.translate` takes.
         self.conversions: dict[int, str] = {}
         self.dormant = frozenset({"in", "ins"})

@@ -17,6 +17,7 @@ from hclp.engine.recursion import unrolled
 from hclp.engine.terms import CONS, NIL, Label, Scope, String, Term, Var, is_compound, make_list, new_var
 from hclp.syntax.hints import clash_hint, hint, not_a_level, typeset_hint
 from hclp.syntax.marks import (
+    FIELDS,
     FINITE_CONSTRAINTS,
     FINITE_OPERATORS,
     LOOPS,
@@ -133,7 +134,10 @@ class Parser:
                 return (yield from self._after_name("{}", start, maximum, closers))
             term = yield self._term(1200, "")
             self._expect("}", "an operator or }")
-            return (self._label("{}", start, prefix=False), term), 0
+            braces = self._label("{}", start, prefix=False)
+            module, colon = (token.value for token in (self._tokens[start - 2], self._tokens[start - 1]))
+            braces.field = module if colon == ":" and module in FIELDS else self._operators.field
+            return (braces, term), 0
         raise self._unexpected("a term")
 
     def _operand(self, token: Token) -> Term:

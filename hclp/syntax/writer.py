@@ -13,6 +13,7 @@ from hclp.engine.terms import (
     CONS,
     CYCLE_SUSPICION,
     NIL,
+    NIL_ATOM,
     Label,
     String,
     Term,
@@ -123,6 +124,8 @@ class Writer:
         return writer.text(("@", template, make_list([("=", *pair) for pair in substitutions])))
 
     def atom(self, atom: str) -> str:
+        if atom is NIL:
+            return NIL_ATOM
         return atom_text(atom, self.unicode_escapes) if self.quoted else str(atom)
 
     def is_operator(self, name: str) -> bool:

@@ -1,4 +1,4 @@
-"""Labelled constraints, method declarations, and questions to the arithmetic store.
+"""Labelled constraints, braces and method declarations.
 
 This module is loaded on first use; `autoload` lists its predicates.
 """
@@ -14,9 +14,7 @@ from hclp.engine.copying import copy
 from hclp.engine.errors import (
     PrologError,
     domain_error,
-    error,
     indicator_term,
-    instantiation_error,
     permission_error,
 )
 from hclp.engine.lists import proper_list
@@ -28,27 +26,20 @@ from hclp.engine.terms import (
     arguments_of,
     deref,
     indicator_of,
-    is_compound,
-    make_list,
-    operands,
     variables,
 )
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.mistakes import check_terms, check_wish
 from hclp.hierarchy.recording import Names, RecordedRanking, awaits_wishes, level_number, record, weight_of
 from hclp.hierarchy.suspicions import Suspicions
-from hclp.library.arguments import is_unbound
+from hclp.library.constraints.clpq import field_of, in_field
 from hclp.library.environment import Environment
 from hclp.library.loading.misplaced import Misplaced
 from hclp.preferences.orders import ranking_of
-from hclp.solvers.store_search.inquiries import entailed, infimum, integer_infimum
-from hclp.stores.combinations import conjuncts
-from hclp.stores.expressions import check_operands, is_relation
+from hclp.stores.expressions import is_relation
 from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.methods import Declared
 from hclp.stores.posting import post
-from hclp.stores.rationals import number
-from hclp.stores.snapshots import snapshot
 from hclp.syntax.marks import weight_and_name
 from hclp.syntax.operators import REQUIRED
 
@@ -60,7 +51,7 @@ def state(machine: Machine, goal: Term, head: Term) -> bool:
         if label.is_preference:
             return _preference(machine, goal, label.place)
         if label == "{}":
-            return _require(machine, goal[1], label)
+            return _require(machine, in_field(machine, goal[1], label.field), label)
         if not label.prefix and is_finite_constraint(goal):
             return _require(machine, goal, label)
         if label == "soft" and len(goal) == 4:
@@ -93,7 +84,7 @@ def _statements() -> Mapping[str, Callable[..., bool]]:
 
 @deterministic("{}", goals=COMPUTED_GOALS)
 def required(machine: Machine, constraint: Term) -> bool:
-    return _require(machine, constraint, None)
+    return _require(machine, in_field(machine, constraint, field_of(machine, constraint)), None)
 
 
 def _require(machine: Machine, constraint: Term, label: Label | None, name: Term = None) -> bool:
@@ -107,7 +98,7 @@ def _require(machine: Machine, constraint: Term, label: Label | None, name: Term
 @deterministic("by_distance", goals=COMPUTED_GOALS)
 def by_distance(machine: Machine, constraint: Term) -> bool:
     """Anywhere but just after a soft label, there is no distance to pay for."""
-    return required(machine, constraint)
+    return _require(machine, constraint, None)
 
 
 @deterministic("soft", goals=COMPUTED_GOALS)
@@ -170,55 +161,3 @@ def method(machine: Machine, head: Term, outputs: Term, goal: Term) -> bool:
     methods = machine.database.methods
     methods[indicator_of(head)] = [*methods.get(indicator_of(head), ()), declared]
     return True
-
-
-@deterministic("entailed")
-def is_entailed(machine: Machine, constraint: Term) -> bool:
-    parts = conjuncts(constraint)
-    for part in parts:
-        check_operands(part)
-        if not is_relation(part):
-            raise instantiation_error() if is_unbound(part) else domain_error("relation", part)
-    return all(entailed(machine, part) for part in parts)
-
-
-@deterministic("inf")
-def inf(machine: Machine, expression: Term, limit: Term) -> bool:
-    found = infimum(machine, expression)
-    return found is not None and machine.unify(limit, number(found))
-
-
-@deterministic("sup")
-def sup(machine: Machine, expression: Term, limit: Term) -> bool:
-    found = infimum(machine, ("-", expression))
-    return found is not None and machine.unify(limit, number(-found))
-
-
-@deterministic("minimize")
-def minimize(machine: Machine, expression: Term) -> bool:
-    found = infimum(machine, expression)
-    return found is not None and post(machine, ("=:=", expression, number(found)))
-
-
-@deterministic("maximize")
-def maximize(machine: Machine, expression: Term) -> bool:
-    return minimize(machine, ("-", expression))
-
-
-@deterministic("bb_inf", 3, 4)
-def bb_inf(machine: Machine, integers: Term, expression: Term, limit: Term, *vertex: Term) -> bool:
-    found = integer_infimum(machine, proper_list(integers), expression)
-    if found is None or not machine.unify(limit, number(found[0])):
-        return False
-    return all(machine.unify(values, make_list(map(number, found[1:]))) for values in vertex)
-
-
-@deterministic("dump")
-def dump(machine: Machine, targets: Term, names: Term, constraints: Term) -> bool:
-    for target in proper_list(targets):
-        if not is_unbound(target):
-            raise error(("uninstantiation_error", target))
-    copied = snapshot(targets).projected(machine.check_limits)
-    braced = [goal[1] for goal in copied.residual_goals() if is_compound(goal, "{}", 1)]
-    relations = [relation for goal in braced for relation in operands(goal, ",")]
-    return machine.unify(names, copied.term) and machine.unify(constraints, make_list(relations))

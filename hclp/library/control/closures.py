@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hclp.engine.bodies import callable_term
+from hclp.engine.bodies import callable_term, unqualified
 from hclp.engine.builtins import COMPUTED_GOALS, control, deterministic
 from hclp.engine.cells import renamed_around_cells
 from hclp.engine.codegen import Frame
@@ -97,12 +97,17 @@ def phrase(machine: Machine, body: Term, tokens: Term, continuation: Frame) -> F
 
 @control("phrase", goals=COMPUTED_GOALS, scoped=(0,))
 def phrase_with_rest(machine: Machine, body: Term, tokens: Term, rest: Term, continuation: Frame) -> Frame:
-    module, body = machine.database.stripped(body)
-    if is_unbound(body):
+    if is_unbound(unqualified(body)):
         raise instantiation_error()
     for sequence in map(deref, (tokens, rest)):
         if not (is_unbound(sequence) or sequence == NIL or is_compound(sequence, CONS, 2)):
             raise type_error("list", sequence)
+    return call_dcg(machine, body, tokens, rest, continuation)
+
+
+@control("call_dcg", goals=COMPUTED_GOALS, scoped=(0,))
+def call_dcg(machine: Machine, body: Term, tokens: Term, rest: Term, continuation: Frame) -> Frame:
+    module, body = machine.database.stripped(body)
     goal = translate_body(body if type(body) is String else callable_term(body), tokens, rest)
     return call_goal(machine, (":", module.name, goal), continuation)
 

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 
 from hclp.engine.builtins import deterministic, nondeterministic
-from hclp.engine.copying import copy
+from hclp.engine.copying import copy, resolve
 from hclp.engine.errors import domain_error, instantiation_error
 from hclp.engine.lists import one_or_list, proper_list
 from hclp.engine.machine import Machine, provable
@@ -18,6 +18,7 @@ from hclp.library.environment import Environment
 from hclp.library.loading.loader import Loading, load_file
 from hclp.library.loading.modules import import_from
 from hclp.library.loading.sources import Sources, source_path, spelled
+from hclp.syntax.marks import FIELDS
 
 _AFTER_LOADING = ("after_load", "program", "restore_state", "prepare_state")
 
@@ -36,9 +37,23 @@ def _files(machine: Machine, names: Term) -> Iterator[tuple[Module, str]]:
             yield into, source_path(machine, name)
         elif spelled(name[1]) in ("clpfd", "clp/clpfd", "clpz"):
             machine.shared(Environment).operators.dormant = frozenset()
+        elif (library := spelled(name[1]).removeprefix("clp/")) in FIELDS:
+            _import_field(machine, library)
+        elif library == "chr":
+            warning, loading = ("unsupported_library", library), _current(machine)
+            machine.warn(warning) if loading is None else loading.warn(warning)
         else:
             for declaration in exported_operators(spelled(name[1])):
                 provable(machine, declaration)
+
+
+def _import_field(machine: Machine, library: str) -> None:
+    """A file that imports both has the first."""
+    loading = _current(machine)
+    if loading is None or not loading.has_field:
+        machine.shared(Environment).operators.field = library
+    if loading is not None:
+        loading.has_field = True
 
 
 @deterministic("consult", effect=True, scoped=(0,))
@@ -73,6 +88,10 @@ def _use(machine: Machine, names: Term, imports: Term, reexports: bool) -> None:
         renamed = [each for each in proper_list(imports) if is_compound(each, "as", 2)]
         for each in renamed:
             import_from(machine, machine.database.system, into, (CONS, each, NIL))
+    if is_compound(plain, "library", 1) and spelled(plain[1]) in FIELDS:
+        if deref(imports) == NIL:
+            return
+        into.exported_operators += (("use_module", resolve(plain)),) * reexports
     for into, path in _files(machine, names):
         key = os.path.realpath(path)
         if key not in machine.shared(Sources).files:

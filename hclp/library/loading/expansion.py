@@ -1,6 +1,7 @@
 """From a term that was read to the clauses that it stands for.
 
-The program's term_expansion/2 comes first, then grammar rules and ``=>`` rules, then goal_expansion/2.
+The program's term_expansion/2 comes first, then grammar rules and ``=>`` rules, then goal_expansion/2
+and the functions that it has declared.
 """
 
 from __future__ import annotations
@@ -26,6 +27,7 @@ from hclp.engine.terms import (
     new_var,
     operands,
 )
+from hclp.library.loading.functions import has_functions, with_functions_called
 from hclp.syntax.grammar_rules import translate_rule
 
 _MOST_EXPANSIONS = 1000
@@ -36,7 +38,11 @@ def _hooks(machine: Machine, module: Module, name: str) -> list[Module]:
 
 
 def has_hooks(machine: Machine, module: Module) -> bool:
-    return bool(_hooks(machine, module, "term_expansion") or _hooks(machine, module, "goal_expansion"))
+    return bool(_hooks(machine, module, "term_expansion")) or _expands_goals(machine, module)
+
+
+def _expands_goals(machine: Machine, module: Module) -> bool:
+    return bool(_hooks(machine, module, "goal_expansion")) or has_functions(module)
 
 
 def expanded(machine: Machine, module: Module, term: Term) -> list[Term]:
@@ -93,9 +99,7 @@ def no_matching_rule(indicator: Indicator) -> Term:
 def _with_expanded_goals(machine: Machine, module: Module, term: Term) -> Term:
     if is_compound(term, "=>", 1):
         return ("=>", _with_expanded_goals(machine, module, term[1]))
-    if (is_compound(term, ":-", 2) or is_compound(term, ":-", 1)) and _hooks(
-        machine, module, "goal_expansion"
-    ):
+    if (is_compound(term, ":-", 2) or is_compound(term, ":-", 1)) and _expands_goals(machine, module):
         return (*term[:-1], _expanded_goal(machine, module, term[-1]))
     return term
 
@@ -119,6 +123,8 @@ def _expanded_goal(machine: Machine, module: Module, goal: Term) -> Term:
         raise resource_error("goal_expansion")
     if type(goal) is not tuple or type(goal[0]) is Label:
         return goal
+    if (called := with_functions_called(machine, module, goal)) is not None:
+        return called
     meta = machine.database.resolve(indicator_of(goal), module).meta
     parts = enumerate(goal[1:])
     return (

@@ -14,6 +14,7 @@ from hclp.library.arguments import atom, is_iso, is_unbound
 from hclp.library.options import TRUTH, OptionList
 
 QUOTED_FORMS = ("codes", "chars", "atom", "string")
+USUAL_QUOTES = {"double_quotes": "string", "back_quotes": "codes"}
 USUAL_PRINT_OPTIONS = make_list([("portray", "true"), ("quoted", "true"), ("numbervars", "true")])
 
 _FIXED: dict[str, Term] = {

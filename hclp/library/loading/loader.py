@@ -13,17 +13,19 @@ from hclp.engine.clauses import Clause
 from hclp.engine.copying import copy
 from hclp.engine.diagnosis import LIMITS, diagnosed
 from hclp.engine.errors import Halt, PrologError, error, indicator_term, permission_error
-from hclp.engine.machine import Machine, Proof, Task
+from hclp.engine.machine import Machine, Proof, Task, provable
 from hclp.engine.modules import Module, Predicate
-from hclp.engine.terms import Indicator, Place, String, Term, indicator_of, is_compound, make_list
+from hclp.engine.terms import NIL, Indicator, Place, String, Term, indicator_of, is_compound, make_list
 from hclp.library.environment import Environment
 from hclp.library.loading.conditionals import Conditionals
 from hclp.library.loading.expansion import expanded, has_hooks, no_matching_rule
+from hclp.library.loading.flags import USUAL_QUOTES
 from hclp.library.loading.misplaced import Misplaced
 from hclp.library.loading.modules import declare_module, import_from
 from hclp.library.loading.sources import Sources, read_file, source_path
 from hclp.stores.suspensions import Suspensions
 from hclp.syntax.lookalikes import lookalikes
+from hclp.syntax.operators import SavedOperators
 from hclp.syntax.reader import Reader, ReadTerm
 from hclp.syntax.source import Source
 
@@ -32,6 +34,10 @@ _MOST_LOOKALIKES = 10
 _HOOKS = ("term_expansion", "goal_expansion", "file_search_path", "portray")
 # A term with any other name is a fact.
 _NECKS = frozenset([":-", "?-", "-->", "=>", ":", "[|]", "end_of_file"])
+
+# The tests of a unit are kept apart from any test/1 that it calls, or that a file which it consults defines.
+TEST = ("$test", 2)
+_WRITTEN_TESTS = (("test", 1), ("test", 2))
 
 
 def load_file(machine: Machine, path: str, into: Module | None = None, imports: Term = "all") -> None:
@@ -117,6 +123,8 @@ class Loading:
         self.postponed: list[tuple[Term, Place | None]] = []
         self.main: Term = None
         self.unchecked: set[str] = set()
+        # Whether the file itself has imported library(clpq) or library(clpr).
+        self.has_field = False
         self._machine = machine
         self._database = machine.database
         self._environment = machine.shared(Environment)
@@ -126,17 +134,28 @@ class Loading:
         self._seen: set[Predicate] = set()
         self._matching: dict[Predicate, None] = {}
         self._is_first = True
+        self._has_module = False
+        # What `leave` goes back to, innermost last.
+        self._outer: list[tuple[Module, SavedOperators, dict[str, Term], tuple[str | None, bool]]] = []
 
     def run(self, source: Source, imports: Term) -> None:
         machine, operators = self._machine, self._environment.operators
         self._unload()
         machine.shared(Sources).begin(self.source_key, source.name, self._into, copy(imports))
-        syntax, quotes = operators.saved(), machine.flags["double_quotes"]
+        is_nested, field = len(self._environment.loading) > 1, operators.field
+        if not is_nested and os.path.isabs(self.source_key):
+            operators.field = None
         self._read(source)
         self._guarded(self._finish)
-        if self.module is not self._into:
-            operators.restore(syntax)
-            machine.flags["double_quotes"] = quotes
+        while self.is_in_unit:
+            self.leave()
+        declared = self.module
+        if self._has_module:
+            self.leave()
+            self.module = declared
+        # What the outermost file imports serves the queries too.
+        operators.field = field if is_nested else operators.field or field
+        if self._has_module:
             self._guarded(partial(import_from, machine, self.module, self._into, imports))
         for goal, place in self.postponed:
             if not self._errors:
@@ -148,6 +167,25 @@ class Loading:
         if self._errors:
             entries = [("at", e.term, *(e.place or ("", 0))) for e in self._errors]
             raise error(("load_errors", make_list(entries)))
+
+    def enter(self, module: Module) -> None:
+        """Read on in a module or a test unit. Its operators and its flags end with it."""
+        flags, operators = self._machine.flags, self._environment.operators
+        own = {name: flags[name] for name in ("unknown", *USUAL_QUOTES)}
+        self._outer.append((self.module, operators.saved(), own, (operators.field, self.has_field)))
+        self.module, self.has_field = module, False
+        flags.update(USUAL_QUOTES)
+
+    def leave(self) -> None:
+        flags, operators, left = self._machine.flags, self._environment.operators, self.module
+        self.module, syntax, outer, (operators.field, self.has_field) = self._outer.pop()
+        left.unknown = flags["unknown"] if flags["unknown"] != outer["unknown"] else None
+        operators.restore(syntax)
+        flags.update(outer)
+
+    @property
+    def is_in_unit(self) -> bool:
+        return len(self._outer) > self._has_module
 
     def _read(self, source: Source) -> None:
         """Take every clause of the file itself, or of one that it includes."""
@@ -204,7 +242,12 @@ class Loading:
                 name = None
                 self._take(read)
                 is_fact = type(term) is tuple and type(term[0]) is str and term[0] not in _NECKS
-                if is_fact and self._conditionals.is_on and not has_hooks(self._machine, self.module):
+                if (
+                    is_fact
+                    and not self.is_in_unit
+                    and self._conditionals.is_on
+                    and not has_hooks(self._machine, self.module)
+                ):
                     name, size, predicate = term[0], len(term), self._previous
             if not count & 1023:
                 poll()
@@ -231,7 +274,11 @@ class Loading:
         if is_compound(goal, "module", 2):
             if not self._is_first:
                 raise error("late_module")
-            self.module = declare_module(self._machine, goal[1], goal[2], self.source_key)
+            module = declare_module(self._machine, goal[1], goal[2], self.source_key)
+            self.enter(module)
+            self._has_module, self._environment.operators.field = True, None
+            for declaration in module.exported_operators:
+                provable(self._machine, declaration)
         elif is_compound(goal, "include", 1):
             self._include(source_path(self._machine, goal[1]))
         else:
@@ -249,6 +296,8 @@ class Loading:
         module, term = self._database.clause_in(term[1] if is_matching else term, self.module)
         clause = make_clause(term, self.place)
         clause.source = self.source_key
+        if self.is_in_unit and module is self.module and indicator_of(clause.head) in _WRITTEN_TESTS:
+            clause.head = (TEST[0], *(*clause.head[1:], NIL)[:2])
         own = self._database.user if module is self._database.system else module
         predicate = self._predicate(indicator_of(clause.head), own)
         self._database.add(predicate, clause)
@@ -291,7 +340,7 @@ class Loading:
             clause.source = self.source_key
             self._database.add(predicate, clause)
         self.place = None
-        for indicator in self.module.exports if self.module is not self._into else ():
+        for indicator in self.module.exports if self._has_module else ():
             if self._database.visible(indicator, self.module) is None:
                 self.place = Place(self._machine.shared(Sources).files[self.source_key].path, 1)
                 self.warn(("undefined_export", indicator_term(indicator)))

@@ -26,8 +26,6 @@ def declare_module(machine: Machine, name: Term, exports: Term, source: str) -> 
     module.exports = tuple(indicator(each) for each in listed if not is_compound(each, "op", 3))
     module.exported_operators = tuple(each for each in listed if is_compound(each, "op", 3))
     module.source, module.parents, module.imports = source, (database.user, database.system), {}
-    for declaration in module.exported_operators:
-        provable(machine, declaration)
     database.relink()
     return module
 

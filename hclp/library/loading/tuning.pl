@@ -1,6 +1,6 @@
 % What programs call to tune SWI-Prolog's speed, memory or debugger. None of it changes an answer.
 :- module(tuning, [
-    det/1, non_terminal/1, compile_predicates/1, license/1, license/2, set_prolog_stack/2, debug/0, nodebug/0,
+    det/1, mode/1, non_terminal/1, compile_predicates/1, license/1, license/2, set_prolog_stack/2, debug/0, nodebug/0,
     notrace/0, catch_with_backtrace/3, concurrent_maplist/2, concurrent_maplist/3, concurrent_maplist/4,
     concurrent_forall/2, with_mutex/2, predicate_options/3
 ]).
@@ -9,6 +9,7 @@
     concurrent_maplist(3, ?, ?, ?), concurrent_forall(0, 0), with_mutex(+, 0).
 
 det(_).
+mode(_).
 non_terminal(_).
 compile_predicates(_).
 predicate_options(_, _, _).

@@ -9,6 +9,7 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Term, make_list
 from hclp.library.arguments import atom
 from hclp.library.environment import Environment
+from hclp.library.loading.loader import TEST
 
 
 def _units(machine: Machine) -> dict[str, Term]:
@@ -29,10 +30,9 @@ def begin_tests(machine: Machine, unit: Term, *options: Term) -> bool:
     module = database.module(_module_name(unit))
     if module is not outer:
         module.parents = (outer, *outer.parents)
-    for arity in (1, 2):
-        database.define(("test", arity), module).discontiguous = True
+    database.define(TEST, module).discontiguous = True
     database.relink()
-    loads[-1].module = module
+    loads[-1].enter(module)
     machine.shared(_units)[atom(unit)] = copy(options[0]) if options else NIL
     return True
 
@@ -40,9 +40,9 @@ def begin_tests(machine: Machine, unit: Term, *options: Term) -> bool:
 @deterministic("end_tests", effect=True)
 def end_tests(machine: Machine, unit: Term) -> bool:
     loads = machine.shared(Environment).loading
-    if not loads or loads[-1].module.name != _module_name(unit):
+    if not loads or not loads[-1].is_in_unit or loads[-1].module.name != _module_name(unit):
         raise existence_error("test_unit", unit)
-    loads[-1].module = loads[-1].module.parents[0]
+    loads[-1].leave()
     return True
 
 
@@ -55,8 +55,6 @@ def current_units(machine: Machine, units: Term) -> bool:
 @deterministic("$unit_tests", makes_atoms=True)
 def unit_tests(machine: Machine, module: Term, tests: Term) -> bool:
     """Each ``test(Name, Options, Body, Place)``, in the order of the source."""
-    predicates = machine.database.module(atom(module)).predicates
-    clauses = [clause for arity in (1, 2) for clause in predicates["test", arity].clauses]
-    clauses.sort(key=lambda clause: clause.place or ("", 0))
-    found = [copy(("test", *(*c.head[1:], NIL)[:2], c.body, str(c.place))) for c in clauses]
+    clauses = machine.database.module(atom(module)).predicates[TEST].clauses
+    found = [copy(("test", *c.head[1:], c.body, str(c.place))) for c in clauses]
     return machine.unify(tests, make_list(found))

@@ -66,8 +66,7 @@ class _Formatter:
 
     def run(self, template: Term) -> bool:
         """False if the goal of a ``~@`` failed."""
-        is_atom = deref(template) == NIL and self._machine.flags["double_quotes"] in ("string", "atom")
-        written = NIL if is_atom else text_or_none(template)
+        written = text_or_none(template)
         if written is None:
             raise wrong("text", template)
         parts = _parsed(written)

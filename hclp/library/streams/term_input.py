@@ -10,7 +10,7 @@ from hclp.engine.builtins import deterministic, nondeterministic
 from hclp.engine.errors import PrologError, instantiation_error, representation_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Place, String, Term, Var, deref, make_list, subterms, variables
-from hclp.library.arguments import atom_or_text, character, is_iso, is_unbound, strict_character
+from hclp.library.arguments import character, is_iso, is_unbound, strict_character, text
 from hclp.library.environment import Environment
 from hclp.library.loading.flags import QUOTED_FORMS
 from hclp.library.options import OptionList
@@ -112,7 +112,7 @@ def read_term(machine: Machine, *arguments: Term) -> bool:
 
 @deterministic("read_term_from_atom", makes_atoms=True)
 def read_term_from_atom(machine: Machine, written: Term, term: Term, options: Term) -> bool:
-    return read_from(machine, Input(atom_or_text(written)), term, options, needs_end=False)
+    return read_from(machine, Input(text(written)), term, options, needs_end=False)
 
 
 @deterministic("atom_to_term", makes_atoms=True)

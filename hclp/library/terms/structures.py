@@ -121,9 +121,19 @@ def compound_name_arguments(machine: Machine, term: Term, name: Term, arguments:
 
 @deterministic("copy_term", iso=True)
 def copy_term(machine: Machine, term: Term, duplicate: Term) -> bool:
-    copied = snapshot(term)
+    renaming: dict[Var, Term] = {}
+    copied = snapshot(term, renaming=renaming)
+    if copied.linear or copied.waiting:
+        _copy_fields(machine, renaming)
     fresh = with_cells(copied.term) if machine.makes_cells else copied.term
     return copied.impose(machine) and machine.unify(duplicate, fresh)
+
+
+def _copy_fields(machine: Machine, renaming: dict[Var, Term]) -> None:
+    for old, new in renaming.items():
+        for owner, value in old.attributes.items() if type(old) is AttVar else ():
+            if getattr(owner, "spells_numbers", False):
+                machine.put_attribute(new, owner, value)
 
 
 @deterministic("duplicate_term")

@@ -11,8 +11,6 @@ from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, Number, String, Term, deref, is_number, split_list
 from hclp.faults import first_of
 from hclp.library.arguments import (
-    atom,
-    atom_or_text,
     atomic_text,
     character_code,
     chars,
@@ -25,6 +23,8 @@ from hclp.library.arguments import (
     listed_text,
     optional_integer,
     strict_character,
+    strict_text,
+    string_text,
     text,
     text_or_none,
     wrong,
@@ -41,8 +41,8 @@ def _string_or_list(term: Term) -> str | None:
 
 
 def _spelt(machine: Machine, listed: Term, make: Maker) -> str | None:
-    """The text of a list or a string, if all of it is there. ISO takes only the list that `make` gives."""
-    if not is_iso(machine):
+    """The text of a list or a string, if all of it is there. ISO takes no list but what `make` gives."""
+    if not is_iso(machine) or type(deref(listed)) is String:
         return _string_or_list(listed)
     check_partial_list(listed)
     items, tail = split_list(listed)
@@ -70,7 +70,7 @@ def _declare_spelling(
 
 
 def _atom_spelling(machine: Machine, term: Term) -> str:
-    return atom(term) if is_iso(machine) else atomic_text(term, "atom")
+    return strict_text(term) if is_iso(machine) else atomic_text(term, "atom")
 
 
 def _number_spelling(machine: Machine, term: Term) -> str:
@@ -114,7 +114,7 @@ def _any_text(term: Term) -> str | None:
 
 @_converts("atom_string")
 def atom_string(machine: Machine, name: Term, string: Term) -> bool:
-    left, right = NIL if deref(name) == NIL else _any_text(name), _any_text(string)
+    left, right = _any_text(name), _any_text(string)
     if left is not None:
         return machine.unify(string, String(left)) if right is None else left == right
     if right is not None:
@@ -131,7 +131,7 @@ def _declare_string_spelling(name: str, make: Maker) -> None:
     @deterministic(name, makes_atoms=make is chars)
     def convert(machine: Machine, string: Term, listed: Term) -> bool:
         if not is_unbound(string):
-            written = atom_or_text(string)
+            written = text(string)
             return _any_text(listed) == written or machine.unify(listed, make(written))
         if (given := _string_or_list(listed)) is None:
             raise instantiation_error()
@@ -166,12 +166,14 @@ def lower_case(written: str) -> str:
 
 
 def _declare_case(name: str, change: Callable[[str], str], kind: str) -> None:
+    read = atomic_text if kind == "atom" else string_text
+
     @_converts(name)
     def convert(machine: Machine, given: Term, result: Term) -> bool:
-        changed = change(atomic_text(given))
+        changed = change(read(given))
         if is_unbound(result):
             return machine.unify(result, changed if kind == "atom" else String(changed))
-        return atomic_text(result, kind) == changed
+        return read(result, kind) == changed
 
 
 _declare_case("upcase_atom", upper_case, "atom")
@@ -182,7 +184,7 @@ _declare_case("string_lower", lower_case, "string")
 
 @deterministic("atom_length", iso=True)
 def atom_length(machine: Machine, given: Term, length: Term) -> bool:
-    size, expected = len(atom(given) if is_iso(machine) else atom_or_text(given)), optional_integer(length)
+    size, expected = len(strict_text(given) if is_iso(machine) else text(given)), optional_integer(length)
     if expected is not None and expected < 0 and is_iso(machine):
         raise domain_error("not_less_than_zero", length)
     return machine.unify(length, size)
@@ -190,7 +192,7 @@ def atom_length(machine: Machine, given: Term, length: Term) -> bool:
 
 @deterministic("string_length")
 def string_length(machine: Machine, given: Term, length: Term) -> bool:
-    size = len(atom_or_text(given))
+    size = len(text(given))
     return machine.unify(length, size) if is_unbound(length) else integer(length) == size
 
 

@@ -1,10 +1,7 @@
-:- module(dcg_high_order, [sequence//2, sequence//3, sequence//5, optional//2, foreach//2, foreach//3, call_dcg/3]).
+:- module(dcg_high_order, [sequence//2, sequence//3, sequence//5, optional//2, foreach//2, foreach//3]).
 :- meta_predicate
     sequence(3, ?, ?, ?), sequence(3, //, ?, ?, ?), sequence(//, 3, //, //, ?, ?, ?), optional(//, //, ?, ?),
-    foreach(0, //, ?, ?), foreach(0, //, //, ?, ?), call_dcg(//, ?, ?).
-
-call_dcg(Body, Start, End) :-
-    must_be(nonvar, Body), dcg_translate_rule((state --> Body), (state(Start, End) :- Goal)), call(Goal).
+    foreach(0, //, ?, ?), foreach(0, //, //, ?, ?).
 
 sequence(Element, Items) --> repeated_items(Items, Element).
 

@@ -10,14 +10,14 @@ from hclp.engine.errors import domain_error, instantiation_error, type_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import NIL, String, Term, deref, is_compound, make_list, split_list
 from hclp.library.arguments import (
-    atom,
-    atom_or_text,
     atomic_text,
     chars,
     codes,
     is_iso,
     is_unbound,
     optional_integer,
+    strict_text,
+    string_text,
     text,
 )
 from hclp.library.streams.output import deliver
@@ -30,7 +30,9 @@ _Rows = Iterable[tuple[Term, ...]]
 def _known(machine: Machine, term: Term, make: Maker, expected: str = "atomic") -> str | None:
     if is_unbound(term):
         return None
-    return atom(term) if make is str and is_iso(machine) else atomic_text(term, expected)
+    if make is String:
+        return string_text(term, expected)
+    return strict_text(term) if is_iso(machine) else atomic_text(term, expected)
 
 
 def _concatenations(make: Maker, terms: tuple[Term, ...], texts: Iterable[str | None]) -> _Rows:
@@ -195,4 +197,4 @@ def split_string(machine: Machine, whole: Term, separators: Term, padding: Term,
 
 @deterministic("normalize_space", effect=True, makes_atoms=True)
 def normalize_space(machine: Machine, target: Term, given: Term) -> bool:
-    return deliver(machine, target, " ".join(atom_or_text(given).split()))
+    return deliver(machine, target, " ".join(text(given).split()))

@@ -56,18 +56,28 @@ def entailed(machine: Machine, relation: Term) -> bool:
 
 def least_value(machine: Machine, case: Snapshot, expression: Term) -> Rational | None:
     """The infimum of a linear expression under a snapshot's linear constraints, if it has one."""
-    value = Linearizer().form(expression)
-    constraints = presolve(closure(case.linear), list(value.terms), machine.check_limits)
-    point = Polyhedron(constraints, machine.check_limits).highest(value.times(-ONE))
-    return None if point is None else value_at(value, point)
+    values = _lowest(machine, case, [Linearizer().form(expression)])
+    return values and values[0]
+
+
+def _lowest(machine: Machine, case: Snapshot, forms: list[Form]) -> list[Rational] | None:
+    """The values of the forms where the first is least."""
+    kept = [unknown for form in forms for unknown in form.terms]
+    constraints = presolve(closure(case.linear), kept, machine.check_limits)
+    point = Polyhedron(constraints, machine.check_limits).highest(forms[0].times(-ONE))
+    return None if point is None else [value_at(form, point) for form in forms]
 
 
 def infimum(machine: Machine, expression: Term) -> Rational | None:
     """None if the expression has no lower bound."""
-    limits: list[Rational] = [
-        least_value(machine, case, case.term[2]) for case, _ in _cases(machine, expression)
-    ]
-    return None if None in limits else min(limits, default=None)
+    values = lowest_vertex(machine, expression, ())
+    return values and values[0]
+
+
+def lowest_vertex(machine: Machine, expression: Term, wanted: Sequence[Term]) -> list[Rational] | None:
+    """The lower bound, followed by the values of `wanted` there; None if there is none."""
+    limits = [_lowest(machine, case, forms) for case, forms in _cases(machine, expression, wanted)]
+    return None if None in limits else min(filter(None, limits), default=None)
 
 
 def integer_infimum(machine: Machine, integers: Sequence[Var], expression: Term) -> list[Rational] | None:
