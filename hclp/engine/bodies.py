@@ -67,7 +67,9 @@ def _as_cut(goal: Term) -> Term:
 
 def qualified(term: Term) -> tuple[str | None, Term]:
     """The innermost module that qualifies `term`, if any, and the term without its modules."""
-    module, term, steps = None, deref(term), 0
+    while type(term) is Var and term.ref is not None:
+        term = term.ref
+    module, steps = None, 0
     while type(term) is tuple and len(term) == 3 and term[0] == ":" and type(deref(term[1])) is str:
         module, term, steps = deref(term[1]), deref(term[2]), steps + 1
         if steps == CYCLE_SUSPICION:
@@ -80,6 +82,8 @@ def unqualified(term: Term) -> Term:
 
 
 def callable_term(term: Term) -> Term:
+    if type(term) is tuple and term[0] != ":":
+        return term
     term = unqualified(term)
     if not is_callable(term):
         raise instantiation_error() if isinstance(term, Var) else type_error("callable", term)
@@ -89,6 +93,8 @@ def callable_term(term: Term) -> Term:
 
 
 def head_and_body(term: Term) -> tuple[Term, Term]:
+    if type(term) is tuple and term[0] != ":" and term[0] != ":-":
+        return term, "true"
     term = unqualified(term)
     head, body = term[1:] if is_compound(term, ":-", 2) else (term, "true")
     return callable_term(head), deref(body)

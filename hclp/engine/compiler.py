@@ -19,6 +19,7 @@ from hclp.engine.goals import Branch, Call, Cut, Goals, Transparent, called_term
 from hclp.engine.inline import Dialect, Inliner, Path, is_test
 from hclp.engine.modules import Predicate
 from hclp.engine.scopes import library_arguments, needs_scope
+from hclp.engine.shortcuts import SHORTCUTS, Case
 from hclp.engine.terms import (
     Indicator,
     Label,
@@ -140,10 +141,24 @@ class ClauseCompiler:
             own = self._target.database.entry(indicator_of(term), self._module)
             with code.block(f"if {self._unit.constant(own)}.defined"):
                 self._write_jump(code, path.fork(), own, arguments_of(term), goals[1:], None)
-        if builtin is None or builtin.kind is not Kind.DETERMINISTIC:
+        is_direct = builtin is not None and builtin.kind is Kind.DETERMINISTIC
+        shortcut = SHORTCUTS.get(indicator_of(term)) if predicate.in_library else None
+        if is_direct or shortcut is not None:
+            self._write_wake_check(code, path, goals)
+        if (case := shortcut and shortcut(inliner, code, path, term)) is not None:
+            if is_direct:
+                with code.block(f"if {case.condition}"):
+                    self._write_case(code, path.fork(), case)
+                with code.block("else"):
+                    self._write_builtin(code, path, predicate, arguments)
+            else:
+                with code.block(f"if not ({case.condition})"):
+                    self._write_jump(code, path.fork(), predicate, arguments, goals[1:], None)
+                self._write_case(code, path, case)
+            return True
+        if not is_direct:
             self._write_jump(code, path, predicate, arguments, goals[1:], loop)
             return False
-        self._write_wake_check(code, path, goals)
         if term == "fail" or term == "false":
             code.emit(path.failure())
             return False
@@ -154,11 +169,22 @@ class ClauseCompiler:
         elif is_compound(term, "$recorded", 1):
             inliner.assign(code, path, term[1], "[machine.recorded]")
         else:
-            values = "".join(f", {value}" for value in self._values(code, path, predicate, arguments))
-            if builtin.indicator[0] not in _BOOKKEEPING:
-                path.note_binding()
-            code.emit(f"if not {self._unit.constant(builtin.function)}(machine{values}): {path.failure()}")
+            self._write_builtin(code, path, predicate, arguments)
         return True
+
+    def _write_builtin(self, code: Code, path: Path, predicate: Predicate, arguments: Sequence[Term]) -> None:
+        builtin = predicate.builtin
+        assert builtin is not None
+        values = "".join(f", {value}" for value in self._values(code, path, predicate, arguments))
+        if builtin.indicator[0] not in _BOOKKEEPING:
+            path.note_binding()
+        code.emit(f"if not {self._unit.constant(builtin.function)}(machine{values}): {path.failure()}")
+
+    def _write_case(self, code: Code, path: Path, case: Case) -> None:
+        if case.test is not None:
+            code.emit(f"if not ({case.test}): {path.failure()}")
+        for target, expression in case.results:
+            self._inliner.assign(code, path, target, expression)
 
     def _may_be_shadowed(self, goal: Term, predicate: Predicate) -> bool:
         """Whether the program may take the name over, as by assertz/1, while this code is running."""

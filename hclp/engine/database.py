@@ -60,6 +60,8 @@ class Database:
 
     def stripped(self, term: Term, module: Module | None = None) -> tuple[Module, Term]:
         """The innermost module that qualifies `term`, and the term without any."""
+        if type(term) is tuple and term[0] != ":":
+            return module or self.user, term
         name, term = qualified(term)
         return (module or self.user) if name is None else self.module(name), term
 

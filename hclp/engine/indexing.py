@@ -51,6 +51,15 @@ class PredicateCompiler:
     def entry(self) -> Step:
         return self._unit.function(self._write_entry, self._site)
 
+    def some_clauses(self) -> Step:
+        """A step for a call that no other clause of the predicate can match."""
+
+        def write(code: Code) -> None:
+            code.emit(f"_, {self._items} = frame")
+            self._write_switch(code, self._telling_positions(), loops=False)
+
+        return self._unit.function(write, self._site)
+
     def lone_clause(self) -> Step:
         """A step for one clause of a table, whose frame has the table's barrier after the arguments."""
 
@@ -92,9 +101,12 @@ class PredicateCompiler:
         position, name = positions[0], f"a{positions[0]}"
         code.emit(f"while type({name}) is Var and {name}.ref is not None: {name} = {name}.ref")
         keys = sorted(self._keys(position).items(), key=lambda item: type(item[1]) is not tuple)
+        compounds = sum(type(pattern) is tuple for _, pattern in keys)
+        if compounds > 2:
+            code.emit(f"functor = {name}[0] if type({name}) is tuple else None")
         for number, (key, pattern) in enumerate(keys):
             chain = tuple(c for c in self._clauses if key_of(c.patterns[position]) in (None, key))
-            with code.block(f"if {self._has_key(name, pattern)}"):
+            with code.block(f"if {self._has_key(name, pattern, compounds > 2)}"):
                 if number < _MOST_INLINE_KEYS:
                     self._write_chain(code, chain, position, loops)
                 else:
@@ -105,11 +117,11 @@ class PredicateCompiler:
             code, tuple(c for c in self._clauses if type(c.patterns[position]) is Var), position, loops
         )
 
-    def _has_key(self, name: str, pattern: Term) -> str:
+    def _has_key(self, name: str, pattern: Term, has_functor: bool) -> str:
         constant = self._unit.constant
         if type(pattern) is tuple:
-            functor = f"{name}[0] == {constant(pattern[0])} and len({name}) == {len(pattern)}"
-            return f"type({name}) is tuple and {functor}"
+            functor = "functor" if has_functor else f"type({name}) is tuple and {name}[0]"
+            return f"{functor} == {constant(pattern[0])} and len({name}) == {len(pattern)}"
         if type(pattern) is float:
             return f"type({name}) is float"
         same = f"{name} == {constant(pattern)}"

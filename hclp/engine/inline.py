@@ -65,6 +65,10 @@ class Path:
     def fork(self) -> Path:
         return replace(self, names=dict(self.names))
 
+    def has_met(self, term: Term) -> bool:
+        """False for a variable that is new here, and so unbound."""
+        return type(term) is not Var or term in self.names
+
     def note_binding(self) -> None:
         self.has_bound = self.may_wake = True
         self.settled = self.numbers
@@ -136,6 +140,13 @@ class Inliner:
         code.emit(f"while type({name}) is Var and {name}.ref is not None: {name} = {name}.ref")
         return name
 
+    def value(self, code: Code, path: Path, term: Term) -> str:
+        """The name of `term`, dereferenced."""
+        built = self.build(code, path, term)
+        return (
+            built if type(term) is not Var and built.isidentifier() else self.dereferenced(code, path, built)
+        )
+
     def match(self, code: Code, path: Path, pattern: Term, value: str) -> None:
         """Unify `pattern` with the term in the local `value`."""
         if type(pattern) is Var and pattern not in path.names:
@@ -153,10 +164,13 @@ class Inliner:
                 return
             # The commonest case, a result going to an unbound variable, is worth saving the call.
             target, source = (built, value) if is_plain else (value, built)
+            if not is_plain and type(pattern) is Var and source not in path.numbers:
+                source = self.dereferenced(code, path, source)
             check = "" if is_plain or type(pattern) is not Var else f" and type({source}) is not Var"
             binding = f"{target}.ref = {source}; record({target})"
             code.emit(f"if type({target}) is Var and {target}.ref is None{check}: {binding}")
-            code.emit(f"elif not unify({built}, {value}): {path.failure()}")
+            left, right = (target, source) if is_plain else (source, target)
+            code.emit(f"elif {left} is not {right} and not unify({left}, {right}): {path.failure()}")
 
     def _match_constant(self, code: Code, path: Path, pattern: Term, value: str) -> None:
         constant = self.unit.constant(pattern)
@@ -266,7 +280,7 @@ class Inliner:
     def test(self, code: Code, path: Path, goal: Term) -> str:
         """A Python condition for a goal that binds nothing."""
         if len(goal) == 2:
-            return TYPE_TESTS[goal[0]].format(self.dereferenced(code, path, self.build(code, path, goal[1])))
+            return TYPE_TESTS[goal[0]].format(self.value(code, path, goal[1]))
         name, left, right = goal
         if name in COMPARISONS:
             first, second = self.number(code, path, left), self.number(code, path, right)
@@ -275,9 +289,10 @@ class Inliner:
                 return native
             mixed = f"{self.unit.constant(RELATIONS[name])}({first}, {second})"
             return f"{native} if type({first}) is type({second}) else {mixed}"
-        if type(right) is str:
-            value = self.dereferenced(code, path, self.build(code, path, left))
+        if type(right) is str or type(right) is int:
+            value = self.value(code, path, left)
             same = f"{value} == {self.unit.constant(right)}"
+            same = same if type(right) is str else f"(type({value}) is int and {same})"
         else:
             same = f"identical({self.build(code, path, left)}, {self.build(code, path, right)})"
         return same if name == "==" else f"not {same}"

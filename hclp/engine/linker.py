@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
+from itertools import islice
 
 from hclp.engine.arithmetic import evaluate, functions_of
 from hclp.engine.builtins import Builtin, Kind
 from hclp.engine.cells import cell
-from hclp.engine.clauses import Clause
+from hclp.engine.clauses import Clause, index_key
 from hclp.engine.codegen import Frame, Step, Unit, with_site
 from hclp.engine.compiler import Target
 from hclp.engine.control import run_body
@@ -21,12 +22,14 @@ from hclp.engine.modules import Predicate
 from hclp.engine.order import identical
 from hclp.engine.origins import with_origin
 from hclp.engine.scopes import scoped, scoped_arguments
-from hclp.engine.terms import NUMBER_TYPES, AttVar, Var, arguments_of
+from hclp.engine.terms import NUMBER_TYPES, AttVar, Term, Var, arguments_of, deref, indicator_of, most_general
 
 # Longer predicates stay data, where indexes serve them better than a chain of tests.
 _MOST_COMPILED_CLAUSES = 48
 _MOST_COMPILED_FACTS = 8
 _RUNS_BEFORE_COMPILING = 30
+_CALLS_BEFORE_COMPILING = 100
+_MOST_COMPILED_KEYS = 2000
 
 
 class Linker:
@@ -90,7 +93,43 @@ class Linker:
                 compiler = self._compiler(predicate, clauses)
                 if compiler is not None:
                     return compiler.entry()
-        return self._table_entry(predicate)
+        entry = self._table_entry(predicate)
+        is_fixed = not predicate.dynamic and not self._machine.makes_cells
+        return self._with_compiled_keys(predicate, entry) if is_fixed and predicate.indicator[1] else entry
+
+    def _with_compiled_keys(self, predicate: Predicate, by_index: Step) -> Step:
+        """A first argument that is called often, and that few clauses match, has those compiled."""
+        steps: dict[Hashable, Step] = {}
+        calls: dict[Hashable, int] = {}
+
+        def entry(frame: Frame) -> Frame:
+            key = frame[1]
+            while type(key) is Var and key.ref is not None:
+                key = key.ref
+            if type(key) is tuple:
+                key = (key[0], len(key))
+            elif type(key) is not str and type(key) is not int:
+                return by_index(frame)
+            step = steps.get(key)
+            if step is not None:
+                return step(frame)
+            if key in calls or len(calls) < _MOST_COMPILED_KEYS:
+                calls[key] = calls.get(key, 0) + 1
+                if calls[key] == _CALLS_BEFORE_COMPILING:
+                    steps[key] = self._for_key(predicate, frame[1]) or by_index
+            return by_index(frame)
+
+        return entry
+
+    def _for_key(self, predicate: Predicate, first: Term) -> Step | None:
+        first = deref(first)
+        pattern = most_general(indicator_of(first)) if type(first) is tuple and len(first) > 1 else first
+        key = index_key(first)
+        candidates = predicate.clauses.candidates([pattern])
+        matching = (clause for clause in candidates if index_key(clause.head[1]) in (None, key))
+        clauses = list(islice(matching, _MOST_COMPILED_FACTS + 1))
+        compiler = self._compiler(predicate, clauses) if len(clauses) <= _MOST_COMPILED_FACTS else None
+        return None if compiler is None else compiler.some_clauses()
 
     def _compiler(self, predicate: Predicate, clauses: Sequence[Clause]) -> PredicateCompiler | None:
         machine = self._machine

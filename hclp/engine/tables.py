@@ -22,7 +22,7 @@ from hclp.engine.copying import copy, finite_copy
 from hclp.engine.errors import error
 from hclp.engine.modules import Predicate
 from hclp.engine.order import compare, variant_key
-from hclp.engine.terms import AttVar, Place, Term, Var, deref, is_compound, new_var, subterms
+from hclp.engine.terms import AttVar, Place, Term, Var, deref, is_compound, new_var, subterms, variables
 
 if TYPE_CHECKING:
     from hclp.engine.machine import Machine
@@ -30,9 +30,21 @@ if TYPE_CHECKING:
 _KEY_TYPES = frozenset({int, str})
 
 
-def _key(terms: Sequence[Term]) -> Hashable:
-    flat = tuple([deref(term) for term in terms])
-    return flat if _KEY_TYPES.issuperset(map(type, flat)) else (None, variant_key(("", *flat)))
+def _key(terms: Sequence[Term], unknowns: list[Var]) -> Hashable:
+    """Equal for variants. `unknowns`, which is empty, gains their variables in order."""
+    flat: list[Hashable] = []
+    for term in terms:
+        while type(term) is Var and term.ref is not None:
+            term = term.ref
+        if type(term) is int or type(term) is str:
+            flat.append(term)
+        elif isinstance(term, Var) and term not in unknowns:
+            unknowns.append(term)
+            flat.append(None)
+        else:
+            unknowns[:] = variables(("", *terms))
+            return ((), variant_key(("", *terms)))
+    return tuple(flat)
 
 
 class _Table:
@@ -181,22 +193,25 @@ class Tabling:
             if modes
             else arguments
         )
-        key = (self.predicate, _key(call))
-        renaming: dict[Var, Term] = {}
-        own = finite_copy(("", *call), renaming)[1:]
-        targets = tuple(renaming)
+        unknowns: list[Var] = []
+        key = (self.predicate, _key(call, unknowns))
+        targets: tuple[Term, ...] = tuple(unknowns)
         if modes:
             aggregated = {call[at] for at in modes}
-            targets = tuple(variable for variable in targets if variable not in aggregated)
-        template = (*(renaming[variable] for variable in targets), *(own[at] for at in modes))
-        targets += tuple(arguments[at] for at in modes)
-        table = state.complete.tables.get(key) or state.tables.get(key)
-        if table is None:
-            table = state.tables[key] = _Table(key)
+            unknowns = [variable for variable in unknowns if variable not in aggregated]
+            targets = (*unknowns, *(arguments[at] for at in modes))
+        table = state.complete.tables.get(key) or state.tables.get(key) or _Table(key)
+        if table.is_complete and len(table.answers) == 1:
+            state.last = table
+            return _give(machine, table.answers[0], targets, continuation)
         reading = (_read, machine, state, table, 0, targets, continuation)
         if table.is_complete:
             return reading
         if table.position is None:
+            renaming: dict[Var, Term] = {}
+            own = finite_copy(("", *call), renaming)[1:]
+            template = (*(renaming[variable] for variable in unknowns), *(own[at] for at in modes))
+            state.tables[key] = table
             return _Evaluation(self, state, table, (clauses, *own), template, reading).round()
         assert state.running is not None
         state.running.oldest = min(state.running.oldest, table.position)
@@ -229,6 +244,8 @@ def _read(frame: Frame) -> Frame:
 
 def _give(machine: Machine, answer: Any, targets: tuple[Term, ...], continuation: Frame) -> Frame:
     values, is_ground = answer
+    if is_ground and len(targets) == 1:
+        return continuation if machine.unify(targets[0], values[0]) else machine.fail()
     fits = all(map(machine.unify, targets, values if is_ground else copy(values)))
     return continuation if fits else machine.fail()
 
@@ -283,7 +300,7 @@ class _Evaluation(Guard):
             renaming and any(type(variable) is AttVar for variable in renaming)
         ):
             raise error(("constrained_answer", self._goal()))
-        key = _key(values[: -len(modes)] if modes else values)
+        key = _key(values[: -len(modes)] if modes else values, [])
         if key not in table.places:
             self._keep(key, values, not renaming)
         elif modes:

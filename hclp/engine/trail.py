@@ -76,48 +76,55 @@ class Trail:
 
     def unify(self, left: Term, right: Term) -> bool:
         """On failure some bindings may remain; the caller backtracks. Flat because it is the hottest loop."""
+        # The arguments of `lefts` and `rights` from `at` on are still to do, and then those on the stack.
         stack: list[Term] | None = None
-        steps = 0
+        lefts: Term = None
+        rights: Term = None
         seen: set[tuple[int, int]] | None = None
+        at = size = steps = 0
         while True:
-            while type(left) is Var and left.ref is not None:
-                left = left.ref
-            while type(right) is Var and right.ref is not None:
-                right = right.ref
             if left is not right:
+                while type(left) is Var and left.ref is not None:
+                    left = left.ref
+                while type(right) is Var and right.ref is not None:
+                    right = right.ref
                 kind = type(left)
-                if type(right) is Var:
+                if left is right:
+                    pass
+                elif type(right) is Var:
                     right.ref = left
                     self.trail.append(right)
                 elif kind is Var:
                     left.ref = right
                     self.trail.append(left)
-                elif type(right) is AttVar:
-                    self.bind(right, left)
-                elif kind is AttVar:
-                    self.bind(left, right)
-                elif kind is not type(right):
-                    return False
-                elif kind is tuple:
-                    size = len(left)
-                    if size != len(right) or left[0] != right[0]:
+                elif kind is not type(right) or kind is AttVar:
+                    if type(right) is AttVar:
+                        self.bind(right, left)
+                    elif kind is AttVar:
+                        self.bind(left, right)
+                    else:
                         return False
-                    if stack is None:
-                        stack = []
+                elif kind is tuple:
+                    if left[0] != right[0] or len(left) != len(right):
+                        return False
                     steps += 1
                     if steps == CYCLE_SUSPICION:
                         seen = set()
-                    if size > 1 and (seen is None or not met_before(left, right, seen, steps)):
-                        while size > 2:
-                            size -= 1
-                            stack.append((left[size], right[size]))
-                        left, right = left[1], right[1]
-                        continue
+                    if seen is None or not met_before(left, right, seen, steps):
+                        if at < size:
+                            if stack is None:
+                                stack = []
+                            stack.append((lefts, rights, at, size))
+                        lefts, rights, at = left, right, 1
+                        size = len(left)
                 elif (not same_float(left, right)) if kind is float else left != right:
                     return False
-            if not stack:
-                return True
-            left, right = stack.pop()
+            if at == size:
+                if not stack:
+                    return True
+                lefts, rights, at, size = stack.pop()
+            left, right = lefts[at], rights[at]
+            at += 1
 
     def unify_finite(self, left: Term, right: Term, complain: bool = False) -> bool:
         """Unify with the occurs check. If `complain`, making a cycle is an error and not a failure."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from hclp.engine.errors import PrologError, instantiation_error, representation_error, type_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import (
+    CONS,
     NIL,
     NIL_ATOM,
     Indicator,
@@ -103,7 +104,9 @@ def character_code(term: Term) -> str:
 
 
 def codes(written: str, tail: Term = NIL) -> Term:
-    return make_list(list(map(ord, written)), tail)
+    for char in reversed(written):
+        tail = (CONS, ord(char), tail)
+    return tail
 
 
 def chars(written: str, tail: Term = NIL) -> Term:

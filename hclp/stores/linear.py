@@ -16,8 +16,9 @@ EQUAL, UNEQUAL, AT_LEAST, ABOVE = "=", "=\\=", ">=", ">"
 def add_multiple(terms: Terms, factor: Rational, other: Mapping[Any, Rational]) -> None:
     """``terms += factor * other``, for a factor that is not zero."""
     for unknown, coefficient in other.items():
-        total = terms.get(unknown, ZERO) + factor * coefficient
-        if total:
+        if unknown not in terms:
+            terms[unknown] = factor * coefficient
+        elif total := terms[unknown] + factor * coefficient:
             terms[unknown] = total
         else:
             del terms[unknown]

@@ -1,6 +1,6 @@
 """A short cut past the grammar for plain facts, of which a data file may hold millions.
 
-A fact is plain if it has no variables or comments, no operator but the ``-`` of pairs, and only the
+A fact is plain if it has no comments, no operator but the ``-`` of pairs, and only the
 commonest escapes. Whatever is not recognised here is left to the grammar, so this need only never be wrong.
 """
 
@@ -13,7 +13,7 @@ from operator import call
 from sys import intern
 from typing import Any
 
-from hclp.engine.terms import NIL, String, Term, make_list
+from hclp.engine.terms import NIL, String, Term, Var, make_list, new_var
 from hclp.faults import first_of
 from hclp.syntax.marks import MARKED_ANYWHERE, MARKED_INSIDE
 from hclp.syntax.operators import Operators
@@ -22,6 +22,7 @@ from hclp.syntax.tokens import END, LAYOUT, unescape
 _GAP = r"[ \t\r\n]*+"
 _NAME = r"[a-z][a-zA-Z0-9_]*+"
 _INTEGER = r"-?[0-9]{1,99}+"
+_VARIABLE = r"[A-Z_][a-zA-Z0-9_]*+"
 _NO_QUOTE = "(?!['\"])"
 
 
@@ -46,15 +47,18 @@ _LEADING_INTEGERS = rf"(?:{_INTEGER}, ?(?=-?[0-9]))*+"
 _FACT = re.compile(
     rf"{LAYOUT}({_NAME})\("
     rf"((?:{_GAP}(?:(?:{_NAME}\(|\[(?!\])){_GAP})*+{_LEADING_INTEGERS}"
-    rf"(?:{_CONSTANT}|\[\])(?:{_GAP}[)\]])*+{_GAP}(?:,|-(?!-)|(?=\.)))++)"
+    rf"(?:{_CONSTANT}|{_VARIABLE}|\[\])(?:{_GAP}[)\]])*+{_GAP}(?:[,|]|-(?!-)|(?=\.)))++)"
     rf"(?<=\)){END}"
 )
 # A minus is an operator where it follows an operand, which is where the last part ended.
 _INFIX = rf"(?<=[\w'\")\]]){_GAP}(-)"
 _INTEGER_LIST = rf"\[({_INTEGER}(?:, ?{_INTEGER})*+)\]"
-_PART = re.compile("|".join([rf"({_NAME})\(", _INFIX, _INTEGER_LIST, *_GROUPS, r"(\[\]|[\[\])])"]))
+_PART = re.compile(
+    "|".join([rf"({_NAME})\(", _INFIX, _INTEGER_LIST, *_GROUPS, f"({_VARIABLE})", r"(\[\]|[\[\])|])"])
+)
 _FIRST_CONSTANT = 4
-_MINUS = object()
+_MARK = _PART.groups
+_MINUS, _BAR = object(), object()
 # A shape gets a pattern of its own after this many facts in a row, which pays for compiling it.
 _RUN = 64
 _WIDEST_SHAPE = 40
@@ -76,30 +80,32 @@ class PlainFacts:
         self._run = 0
         self._table: tuple[str, re.Pattern[str], list[Callable[[str], Term]]] | None = None
 
-    def at(self, position: int) -> tuple[Term, int, int] | None:
-        """The fact that comes next, if it is plain, with the offsets of its start and end."""
+    def at(self, position: int) -> tuple[Term, int, int, list[tuple[str, Var]]] | None:
+        """The next fact, if it is plain, with its start, its end, and each use of a variable."""
         if self._table is not None:
             name, pattern, makers = self._table
             match = pattern.match(self._text, position)
             if match is not None and name not in self._operators.levels:
-                return tuple(map(call, makers, match.groups())), match.start(1), match.end()
+                return tuple(map(call, makers, match.groups())), match.start(1), match.end(), []
         match = _FACT.match(self._text, position)
-        term = match and self._built(match.start(1), match.end())
-        return (term, match.start(1), match.end()) if match and term else None
+        uses: list[tuple[str, Var]] = []
+        term = match and self._built(match.start(1), match.end(), uses)
+        return (term, match.start(1), match.end(), uses) if match and term else None
 
-    def _built(self, start: int, end: int) -> Term | None:
+    def _built(self, start: int, end: int, uses: list[tuple[str, Var]]) -> Term | None:
         # An open list begins with None, and an open compound with its name.
         outer: list[list[Any]] = []
         parts: list[Any] = []
         kinds = []
-        has_pairs = False
+        named: dict[str, Var] = {}
+        has_pairs, bars = False, 0
         for match in _PART.finditer(self._text, start, end):
             group: int = match.lastindex or 0
             text = match[group]
             kinds.append(group - _FIRST_CONSTANT)
             if not outer and parts:
                 return None
-            if group == 1 or (text == "[" and group == _PART.groups):
+            if group == 1 or (text == "[" and group == _MARK):
                 if text in (MARKED_INSIDE if outer else MARKED_ANYWHERE) or text in self._operators.levels:
                     return None
                 outer.append(parts)
@@ -109,19 +115,32 @@ class PlainFacts:
                 has_pairs = True
             elif group == 3:
                 parts.append(make_list(list(map(int, text.split(",")))))
-            elif group < _PART.groups:
+            elif group == _MARK - 1:
+                if text == "_" or text not in named:
+                    named[text] = new_var()
+                parts.append(named[text])
+                uses.append((text, named[text]))
+            elif group < _MARK:
                 parts.append(_CONSTANTS[group - _FIRST_CONSTANT][2](text))
             elif text == NIL:
                 parts.append(NIL)
+            elif text == "|":
+                parts.append(_BAR)
+                bars += 1
             elif (text == "]") == (parts[0] is None):
                 if has_pairs and not (parts := self._paired(parts)):
                     return None
-                term = make_list(parts[1:]) if text == "]" else tuple(parts)
+                if text == ")":
+                    term = tuple(parts)
+                elif parts[-2] is _BAR:
+                    term, bars = make_list(parts[1:-2], parts[-1]), bars - 1
+                else:
+                    term = make_list(parts[1:])
                 parts = outer.pop()
                 parts.append(term)
             else:
                 return None
-        if outer:
+        if outer or bars:
             return None
         if not has_pairs:
             self._note((parts[0][0], tuple(kinds[1:-1])))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 from hclp.engine.terms import Place, Term, Var
@@ -47,8 +48,13 @@ class Reader:
         if needs_end and is_usual and not self._operators.conversions:
             fact = self._facts.at(self.position)
             if fact is not None:
-                term, start, self.position = fact
-                return tuple.__new__(ReadTerm, (term, {}, [], self._source.place(start), True))
+                term, start, self.position, uses = fact
+                if not uses:
+                    return tuple.__new__(ReadTerm, (term, {}, [], self._source.place(start), True))
+                named = {name: variable for name, variable in uses if name != "_"}
+                names = sorted(name for name, _ in uses)
+                repeated = {name for name, following in pairwise(names) if name == following}
+                return _read(term, named, repeated, self._source.place(start))
         start, tokens = self.position, self._tokens()
         try:
             return self._parsed(tokens, needs_end)
@@ -109,9 +115,13 @@ class Reader:
                 raise self._source.syntax_error(token.start, f"{token.value}{advice}", token.value.kind)
         place = self._source.place(tokens[0].start)
         parser = Parser(self._source, tokens, self._operators, self._flags)
-        term = parser.clause(needs_end)
-        singletons = [name for name in parser.variables if name not in parser.repeated and name[0] != "_"]
-        return ReadTerm(term, parser.variables, singletons, place)
+        return _read(parser.clause(needs_end), parser.variables, parser.repeated, place)
+
+
+def _read(term: Term, variables: dict[str, Var], repeated: set[str], place: Place) -> ReadTerm:
+    return ReadTerm(
+        term, variables, [name for name in variables if name not in repeated and name[0] != "_"], place
+    )
 
 
 def holds_clause(text: str, position: int = 0) -> bool:

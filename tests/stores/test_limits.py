@@ -2,7 +2,8 @@
 
 import pytest
 
-from hclp.solvers.store_search import inquiries, residual
+from hclp.solvers.store_search import residual
+from hclp.stores import integer_programs
 from hclp.stores.finite import labelling, supports
 from tests.asking import answers, error_of, program_of
 
@@ -135,7 +136,7 @@ def test_a_table_too_long_for_bits_allows_the_same(goal, monkeypatch):
 
 
 def test_branching_on_unbounded_integers_is_given_up(monkeypatch):
-    monkeypatch.setattr(inquiries, "MOST_CASES", 20)
+    monkeypatch.setattr(integer_programs, "MOST_CASES", 20)
     assert "give each a lower and an upper" in error_of("{2*X - 2*Y = 1, X >= 0}, bb_inf([X, Y], X, I)")
     assert answers("{2*X - 2*Y = 1, X >= 0, X =< 100}, bb_inf([X, Y], X, I)") == []
 

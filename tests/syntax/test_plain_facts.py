@@ -25,12 +25,12 @@ PLAIN = [
     "[]",
 ]
 PLAIN += ["'Some name'", "''", "'['", "')'", "'f('", "'%'", '"text"', '""', '"]"', "'a. b'", "1" * 99]
-PLAIN += [r"'O\'N'", r'"a\\\"b\n"', "'a''''b'", "'-'"]
+PLAIN += [r"'O\'N'", r'"a\\\"b\n"', "'a''''b'", "'-'", "X", "Y1", "_", "_y", "[a|X]"]
 OTHER = [
     "'a'\"b\"",
     "-",
-    "X",
-    "_",
+    "Xé",
+    "X(a)",
     "1" * 100,
     "1.0e400",
     "1.0Inf",
@@ -63,7 +63,7 @@ OTHER += [
 NAMES = st.sampled_from(
     ["f", "item", "item", "is", "weak", "soft", "criterion", "sum", "'q'", "f ", "required"]
 )
-GLUE = st.sampled_from([",", ", ", " ,\n\t"] * 2 + ["-", " - ", " -", "- "])
+GLUE = st.sampled_from([",", ", ", " ,\n\t"] * 2 + ["-", " - ", " -", "- ", "|", " | "])
 ARGUMENTS = st.recursive(
     st.sampled_from(PLAIN * 6 + OTHER),
     lambda inner: st.builds(
@@ -83,13 +83,15 @@ FACTS = st.builds(
 )
 
 
-def exactly(term):
-    """Unlike ==, this tells 1 from 1.0, 0.0 from -0.0 and a label from a name."""
+def exactly(term, seen):
+    """Unlike ==, this tells 1 from 1.0, 0.0 from -0.0 and a label from a name. Variables are numbered."""
     if type(term) is tuple:
-        return tuple(map(exactly, term))
+        return tuple(exactly(part, seen) for part in term)
+    if type(term) is Var:
+        return Var, seen.setdefault(term, len(seen))
     if type(term) is Label:
         return "label", str(term), term.place
-    return type(term), "" if type(term) is Var else term.text if type(term) is String else repr(term)
+    return type(term), term.text if type(term) is String else repr(term)
 
 
 def clauses(text, with_short_cut):
@@ -101,12 +103,12 @@ def clauses(text, with_short_cut):
         try:
             read = reader.read()
         except SyntaxFault as fault:
-            found.append(exactly(fault.term))
+            found.append(exactly(fault.term, {}))
             continue
         if read is None:
             return found
         assert not (read.ground and read.variables)
-        found.append((exactly(read.term), read.place))
+        found.append((exactly((read.term, *read.variables.items()), {}), read.singletons, read.place))
 
 
 @given(st.lists(FACTS, min_size=1, max_size=6))

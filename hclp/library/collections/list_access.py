@@ -14,6 +14,9 @@ from hclp.library.arguments import integer
 from hclp.library.collections.lists import check_room, instead, order_keys
 
 _CONSTANT_TYPES = (int, str)
+_LONG = 16
+_MOST_LISTS = 64
+_MOST_KEPT = 1 << 20
 
 
 @deterministic("memberchk")
@@ -61,11 +64,68 @@ def memberchk(machine: Machine, item: Term, rest: Term) -> bool:
     return instead(machine, "$first_member", item, rest)
 
 
+class _Spine:
+    """The first items of the long lists that were last indexed, so that a loop need not walk them again.
+
+    A cell that is reached through a bound variable may be gone after backtracking, and then so are these.
+    """
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+        # By the id of a list: that list, its items so far, and the rest of it.
+        self._known: dict[int, list[Term]] = {}
+        self._asked: dict[int, None] = {}
+
+    def item(self, cells: Term, position: int) -> Term:
+        """None if the list is not known to be that long."""
+        known = self._known.get(id(cells))
+        if known is None:
+            known = self._note(cells)
+        if known is None or (position >= len(known[1]) and not self._extend(known, position)):
+            return None
+        return known[1][position]
+
+    def _note(self, cells: Term) -> list[Term] | None:
+        """A list that is indexed only once is not worth keeping."""
+        if id(cells) not in self._asked:
+            if len(self._asked) == _MOST_LISTS:
+                self._asked.clear()
+            self._asked[id(cells)] = None
+            return None
+        if len(self._known) == _MOST_LISTS:
+            self._known.clear()
+        known = self._known[id(cells)] = [cells, [], cells]
+        return known
+
+    def _extend(self, known: list[Term], position: int) -> bool:
+        cells, items, rest = known
+        has_links = False
+        for _ in repeat(None, min(position + 1 - len(items), _MOST_KEPT - len(items))):
+            while type(rest) is Var and rest.ref is not None:
+                rest, has_links = rest.ref, True
+            if type(rest) is not tuple or len(rest) != 3 or rest[0] != CONS:
+                break
+            _, item, rest = rest
+            items.append(item)
+        known[2] = rest
+        if has_links:
+            self._machine.trail.append((self._forget, id(cells)))
+        return position < len(items)
+
+    def _forget(self, key: int) -> None:
+        self._known.pop(key, None)
+        self._asked.pop(key, None)
+
+
 def _nth(machine: Machine, base: int, index: Term, rest: Term, item: Term) -> bool:
     index = deref(index)
     if isinstance(index, Var):
         return instead(machine, "$numbered_member", base, index, rest, item)
     skip = integer(index) - base
+    if skip >= _LONG:
+        found = machine.local(_Spine).item(deref(rest), skip)
+        if found is not None:
+            return machine.unify(item, found)
     if skip > CYCLE_SUSPICION:
         items, tail = split_list(rest)
         if skip < len(items):

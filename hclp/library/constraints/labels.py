@@ -12,6 +12,7 @@ from functools import cache
 from hclp.engine.builtins import deterministic
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, indicator_of
+from hclp.stores.finite import known  # noqa: F401
 from hclp.stores.finite.vocabulary import is_finite_constraint
 
 

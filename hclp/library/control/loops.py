@@ -26,6 +26,7 @@ from hclp.engine.terms import (
 )
 from hclp.hierarchy.suspicions import Suspicions
 from hclp.library.arguments import check_partial_list
+from hclp.library.environment import Environment
 from hclp.stores.snapshots import Snapshot, snapshot
 from hclp.stores.suspensions import Suspensions, newest_first
 
@@ -215,7 +216,10 @@ def _held(term: Term) -> set[Var]:
 def forall(machine: Machine, condition: Term, action: Term, continuation: Frame) -> Frame:
     loop = _Forall(machine, condition, action)
     machine.choices.append((len(machine.trail), continuation))
-    machine.assign(machine.task, "watch", loop.watch)
+    # Its warning is only for a program that has labels.
+    machine.assign(
+        machine.task, "watch", loop.watch if machine.shared(Environment).operators.has_labels else None
+    )
     return call_goal(machine, condition, (loop.act, loop.refuted))
 
 

@@ -17,11 +17,13 @@ from hclp.engine.terms import (
     Indicator,
     Label,
     Term,
+    Var,
     conjunction,
     deref,
     indicator_of,
     is_callable,
     is_compound,
+    is_ground,
     make_list,
     most_general,
     new_var,
@@ -86,8 +88,32 @@ def _matching_rule(head: Term, body: Term) -> Term:
     head, *guard = operands(head, ",")
     if type(head) is not tuple:
         return (":-", head, conjunction([*guard, "!", body]))
-    call = (head[0], *(new_var() for _ in head[1:]))
-    return (":-", call, conjunction([("subsumes_term", head, call), ("=", head, call), *guard, "!", body]))
+    if is_compound(head, ":", 2):
+        _, own, body = _matching_rule(conjunction([head[2], *guard]), body)
+        return (":-", (":", head[1], own), body)
+    met: set[Var] = set()
+    tests: list[Term] = []
+
+    def general(pattern: Term) -> tuple[Term, list[tuple[Var, Term]]]:
+        """A compound with distinct new variables for arguments, and what each of them has yet to match."""
+        built, rest = [pattern[0]], []
+        for part in map(deref, pattern[1:]):
+            is_new = type(part) is Var and part not in met
+            built.append(part if is_new else new_var())
+            met.add(built[-1])
+            rest += [] if is_new else [(built[-1], part)]
+        return tuple(built), rest
+
+    call, unmatched = general(head)
+    while unmatched:
+        variable, pattern = unmatched.pop(0)
+        if type(pattern) is not tuple or is_ground(pattern):
+            tests.append(("==", variable, pattern))
+        else:
+            shape, rest = general(pattern)
+            tests += (("nonvar", variable), ("=", variable, shape))
+            unmatched += rest
+    return (":-", call, conjunction([*tests, *guard, "!", body]))
 
 
 def no_matching_rule(indicator: Indicator) -> Term:

@@ -15,7 +15,17 @@ from hclp.engine.diagnosis import LIMITS, diagnosed
 from hclp.engine.errors import Halt, PrologError, error, indicator_term, permission_error
 from hclp.engine.machine import Machine, Proof, Task, provable
 from hclp.engine.modules import Module, Predicate
-from hclp.engine.terms import NIL, Indicator, Place, String, Term, indicator_of, is_compound, make_list
+from hclp.engine.terms import (
+    NIL,
+    Indicator,
+    Place,
+    String,
+    Term,
+    indicator_of,
+    is_compound,
+    make_list,
+    variables,
+)
 from hclp.library.environment import Environment
 from hclp.library.loading.conditionals import Conditionals
 from hclp.library.loading.expansion import expanded, has_hooks, no_matching_rule
@@ -229,13 +239,14 @@ class Loading:
             return None
 
     def _take_all(self, reader: Reader) -> bool:
-        """A run of ground facts of one predicate takes the short way, since tables of them can be long."""
+        """A run of facts of one predicate takes the short way, since tables of them can be long."""
         add, poll, key = self._database.add, self._machine.poll, self.source_key
         name = size = predicate = None
         for count, read in enumerate(iter(reader.read, None)):
             term = read.term
-            if read.ground and term[0] == name and len(term) == size:
-                add(predicate, Clause(term, "true", True, read.place, key))  # type: ignore[arg-type]
+            if type(term) is tuple and term[0] == name and len(term) == size and not read.singletons:
+                ground = read.ground or not (read.variables or variables(term))
+                add(predicate, Clause(term, "true", ground, read.place, key))  # type: ignore[arg-type]
             elif term == "end_of_file":
                 break
             else:

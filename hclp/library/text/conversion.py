@@ -6,9 +6,12 @@ from collections.abc import Callable
 from functools import partial
 
 from hclp.engine.builtins import deterministic
+from hclp.engine.codegen import Code
 from hclp.engine.errors import domain_error, error, instantiation_error, type_error
+from hclp.engine.inline import Inliner, Path
 from hclp.engine.machine import Machine
-from hclp.engine.terms import NIL, Number, String, Term, deref, is_number, split_list
+from hclp.engine.shortcuts import SHORTCUTS, Case
+from hclp.engine.terms import CONS, NIL, Number, String, Term, Var, deref, is_number, split_list
 from hclp.faults import first_of
 from hclp.library.arguments import (
     atomic_text,
@@ -29,9 +32,12 @@ from hclp.library.arguments import (
     text_or_none,
     wrong,
 )
+from hclp.syntax.spelling import integer_text
 from hclp.syntax.tokens import parse_number, tokenize
 
 Maker = Callable[[str], Term]
+_SHORT = 100
+_SHORT_LIST = (None,) * _SHORT
 _converts = partial(deterministic, makes_atoms=True)
 
 
@@ -42,8 +48,10 @@ def _string_or_list(term: Term) -> str | None:
 
 def _spelt(machine: Machine, listed: Term, make: Maker) -> str | None:
     """The text of a list or a string, if all of it is there. ISO takes no list but what `make` gives."""
-    if not is_iso(machine) or type(deref(listed)) is String:
-        return _string_or_list(listed)
+    if type(listed) is String:
+        return listed.text
+    if not is_iso(machine):
+        return listed_text(listed)
     check_partial_list(listed)
     items, tail = split_list(listed)
     known = [(strict_character if make is chars else character_code)(i) for i in items if not is_unbound(i)]
@@ -57,8 +65,9 @@ def _declare_spelling(
 
     @_converts(name, iso=name != "name")
     def convert(machine: Machine, atomic: Term, listed: Term) -> bool:
-        written = None if is_unbound(atomic) else read(machine, atomic)
-        if written is not None and is_unbound(listed):
+        atomic, listed = deref(atomic), deref(listed)
+        written = None if isinstance(atomic, Var) else read(machine, atomic)
+        if written is not None and isinstance(listed, Var):
             return machine.unify(listed, make(written))
         given = _spelt(machine, listed, make)
         if given is None and written is None:
@@ -74,6 +83,8 @@ def _atom_spelling(machine: Machine, term: Term) -> str:
 
 
 def _number_spelling(machine: Machine, term: Term) -> str:
+    if type(term) is int:
+        return integer_text(term)
     if not is_number(deref(term)):
         raise wrong("number", term)
     return atomic_text(term)
@@ -85,6 +96,8 @@ def _as_atom(machine: Machine, written: str) -> str:
 
 def _as_number(machine: Machine, written: str) -> Number:
     """Layout may come first. In ISO that includes comments, and it may also follow a minus sign."""
+    if len(written) < _SHORT and written.isdigit() and written.isascii():
+        return int(written)
     first = first_of(tokenize(written))
     if is_iso(machine):
         written = written[first.start :]
@@ -106,6 +119,43 @@ for _name, _make in (("codes", codes), ("chars", chars)):
     _declare_spelling(f"atom_{_name}", _make, _atom_spelling, _as_atom)
     _declare_spelling(f"number_{_name}", _make, _number_spelling, _as_number)
 _declare_spelling("name", codes, lambda machine, term: atomic_text(term), _as_number_or_atom)
+
+
+def _digits_value(cells: Term) -> int | None:
+    """The integer that a short list of digits' codes spells. Flat, since parsers spend their time here."""
+    value = 0
+    for _ in _SHORT_LIST:
+        if type(cells) is not tuple or len(cells) != 3 or cells[0] != CONS:
+            break
+        _, code, cells = cells
+        while type(code) is Var and code.ref is not None:
+            code = code.ref
+        while type(cells) is Var and cells.ref is not None:
+            cells = cells.ref
+        if type(code) is not int or not 48 <= code <= 57:
+            break
+        value = 10 * value + code - 48
+        if cells is NIL:
+            return value
+    return None
+
+
+def _number_codes(inliner: Inliner, code: Code, path: Path, goal: Term) -> Case | None:
+    _, number, listed = goal
+    constant = inliner.unit.constant
+    if path.has_met(listed):
+        value = inliner.unit.fresh("t")
+        code.emit(f"{value} = {constant(_digits_value)}({inliner.value(code, path, listed)})")
+        is_free = f" and type({inliner.value(code, path, number)}) is Var" if path.has_met(number) else ""
+        return Case(f"{value} is not None{is_free}", ((number, value),))
+    if not path.has_met(number):
+        return None
+    own = inliner.value(code, path, number)
+    spelt = f"{constant(codes)}({constant(integer_text)}({own}))"
+    return Case(f"type({own}) is int", ((listed, spelt),))
+
+
+SHORTCUTS["number_codes", 2] = _number_codes
 
 
 def _any_text(term: Term) -> str | None:

@@ -2,29 +2,23 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import count
 
-from hclp.engine.errors import error, resource_error
+from hclp.engine.errors import resource_error
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, new_var
 from hclp.model.problem import Problem, Wish
 from hclp.solvers.store_search.search import Search, region_of
 from hclp.stores.combinations import OPPOSITES
 from hclp.stores.expressions import Linearizer, check_operands
-from hclp.stores.linear import AT_LEAST, EQUAL, Form, Linear
+from hclp.stores.integer_programs import integer_minimum
+from hclp.stores.linear import EQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron, closure, value_at
 from hclp.stores.projection import presolve
 from hclp.stores.rationals import ONE, Rational
 from hclp.stores.snapshots import Snapshot, snapshot
 from hclp.stores.trials import in_batches
-
-# With no bounds on the integers, branching may never end.
-MOST_CASES = 10_000
-
-_Branch = dict[Hashable, Linear]
 
 
 def _search(machine: Machine, constraint: Term, wanted: Sequence[Term]) -> Search:
@@ -82,59 +76,20 @@ def lowest_vertex(machine: Machine, expression: Term, wanted: Sequence[Term]) ->
 
 def integer_infimum(machine: Machine, integers: Sequence[Var], expression: Term) -> list[Rational] | None:
     """The infimum when `integers` must be whole, followed by their values there; None if there is none."""
-    best = None
-    for case, (value, *wholes) in _cases(machine, expression, integers):
-        stack: list[_Branch] = [{}]
-        numbers = count(1)
-        while stack:
-            if next(numbers) % MOST_CASES == 0 and not _is_bounded(machine, case, wholes, value, best):
-                raise error(("resource_error", ("integer_cases", MOST_CASES)))
-            machine.check_limits()
-            bounds = stack.pop()
-            space = Polyhedron([*case.linear, *bounds.values()], machine.check_limits)
-            if space.is_empty:
-                continue
-            point = space.highest(value.times(-ONE))
-            if point is None:
-                return None
-            found = [value_at(form, point) for form in (value, *wholes)]
-            if best is None or found[0] < best[0]:
-                branches = _branches(space, wholes, found[1:])
-                stack += (bounds | {_side(branch): branch} for branch in branches)
-                best = best if branches else found
-    return best
+    least = []
+    for case, (cost, *wholes) in _cases(machine, expression, integers):
+        constraints, cost = _with_cost_spelt_out(list(case.linear), cost, wholes)
+        least.append(integer_minimum(constraints, cost, wholes, machine.check_limits))
+    return None if None in least else min(filter(None, least), key=lambda found: found[0], default=None)
 
 
-def _side(bound: Linear) -> Hashable:
-    """A later bound with the same side is tighter, and takes the earlier one's place."""
-    return frozenset(bound.terms.items()), bound.relation
-
-
-def _is_bounded(
-    machine: Machine, case: Snapshot, wholes: list[Form], value: Form, best: list[Rational] | None
-) -> bool:
-    """Whether only finitely many whole points can be as good as the best, so that the search must end."""
-    better = [] if best is None else [Form({}, best[0]).minus(value).related(AT_LEAST)]
-    space = Polyhedron([*case.linear, *better], machine.check_limits)
-    return space.is_empty or all(
-        space.highest(form.times(sign)) is not None for form in wholes for sign in (ONE, -ONE)
-    )
-
-
-def _branches(space: Polyhedron, wholes: list[Form], values: list[Rational]) -> list[Linear]:
-    """Constraints that cover the whole points of `space` and leave out a point that is not one of them."""
-
-    def at_least(form: Form, limit: int) -> Linear:
-        return form.minus(Form({}, limit * ONE)).related(AT_LEAST)
-
-    for form, value in zip(wholes, values, strict=True):
-        if value.denominator != 1:
-            return [at_least(form, math.ceil(value)), at_least(form.times(-ONE), -math.floor(value))]
-    # The point is in the closure, but a strict constraint may keep it out of the set.
-    fixed = [form.minus(Form({}, value)).related(EQUAL) for form, value in zip(wholes, values, strict=True)]
-    for form, value, equation in zip(wholes, values, fixed, strict=True):
-        if space.reduced(form).terms and not (
-            space.allows(*fixed) and space.constraints == closure(space.constraints)
-        ):
-            return [at_least(form, value + 1), at_least(form.times(-ONE), 1 - value), equation]
-    return []
+def _with_cost_spelt_out(
+    constraints: list[Linear], cost: Form, wholes: list[Form]
+) -> tuple[list[Linear], Form]:
+    """The cost comes as one unknown. In terms of the whole ones, it shows by how much it must improve."""
+    for unknown in list(cost.terms):
+        uses = [constraint for constraint in constraints if unknown in constraint.terms]
+        if len(uses) == 1 and uses[0].relation == EQUAL and all(unknown not in form.terms for form in wholes):
+            rest = [constraint for constraint in constraints if constraint is not uses[0]]
+            return rest, cost.plus(uses[0].form, -cost.terms[unknown] / uses[0].terms[unknown])
+    return constraints, cost

@@ -10,12 +10,12 @@ from hclp.stores.finite.linear import OPPOSITES, avoiding, collected, comparison
 from hclp.stores.finite.network import Builder
 
 
-def _plain_value(term: Term) -> Term:
-    """One function of integers as its value; any other term dereferenced."""
+def _plain_value(term: Term, depth: int = 3) -> Term:
+    """A small expression over integers as its value; any other term dereferenced."""
     term = deref(term)
-    if type(term) is tuple and len(term) == 3:
-        left, right = deref(term[1]), deref(term[2])
-        if type(left) is int and type(right) is int and (term[0], 2) in FUNCTIONS:
+    if type(term) is tuple and len(term) == 3 and depth and (term[0], 2) in FUNCTIONS:
+        right = _plain_value(term[2], depth - 1)
+        if type(right) is int and type(left := _plain_value(term[1], depth - 1)) is int:
             value = FUNCTIONS[term[0], 2](left, right)
             return term if value is None else value
     return term
