@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from hclp.engine.codegen import Code
 from hclp.engine.inline import Inliner, Path
-from hclp.engine.terms import Indicator, Term, Var
+from hclp.engine.terms import Indicator, Term, most_general
 
 
 class Case(NamedTuple):
@@ -24,16 +24,8 @@ class Case(NamedTuple):
 # It may write code that binds nothing. None is for a goal that is seen not to be in the mode.
 Shortcut: TypeAlias = Callable[[Inliner, Code, Path, Term], Case | None]
 
-_WIDEST_SKELETON = 255
-
-
-def _skeleton(name: str, arity: int) -> Term:
-    built: list[Term] = [name]
-    for _ in range(arity):
-        variable = Var()
-        variable.ref = None
-        built.append(variable)
-    return tuple(built)
+# A wider compound is made only after a look at the memory.
+PLAIN_ARITY = 255
 
 
 def _functor(inliner: Inliner, code: Code, path: Path, goal: Term) -> Case | None:
@@ -46,10 +38,10 @@ def _functor(inliner: Inliner, code: Code, path: Path, goal: Term) -> Case | Non
     if not (path.has_met(name) and path.has_met(arity)):
         return None
     atom, size = inliner.value(code, path, name), inliner.value(code, path, arity)
-    condition = f"type({atom}) is str and type({size}) is int and 0 < {size} <= {_WIDEST_SKELETON}"
+    condition = f"type({atom}) is str and type({size}) is int and 0 < {size} <= {PLAIN_ARITY}"
     return Case(
         f"{condition} and {atom} != '.' and not machine.makes_cells",
-        ((term, f"{inliner.unit.constant(_skeleton)}({atom}, {size})"),),
+        ((term, f"{inliner.unit.constant(most_general)}(({atom}, {size}))"),),
     )
 
 

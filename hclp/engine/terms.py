@@ -193,7 +193,13 @@ def indicator_of(term: Term) -> Indicator:
 def most_general(indicator: Indicator) -> Term:
     """The goal of this name and arity whose arguments are all new variables."""
     name, arity = indicator
-    return (name, *(new_var() for _ in range(arity))) if arity else name
+    built: list[Term] = [name]
+    # Flat, because functor/3 spends its time here.
+    while len(built) <= arity:
+        variable = Var()
+        variable.ref = None
+        built.append(variable)
+    return tuple(built) if arity else name
 
 
 def make_list(items: Iterable[Term], tail: Term = NIL) -> Term:

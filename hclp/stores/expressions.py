@@ -43,6 +43,7 @@ RELATIONS = {
     "=<": (-1, AT_LEAST),
     "<": (-1, ABOVE),
 }
+_POWERS = frozenset(["pow", "exp"])
 _CONSTANTS = ("pi", "e", "epsilon", "max_integer", "min_integer")
 
 
@@ -102,7 +103,8 @@ def is_arithmetic(term: Term) -> bool:
 
 def with_powers(term: Term) -> Term:
     """What is in braces, with ``^`` for pow/2 and exp/2 where they are arithmetic and not data or goals."""
-    return _with_powers(deref(term)) if any(map(_is_named_power, subterms(term))) else term
+    names = [part[0] for part in subterms(term) if type(part) is tuple]
+    return term if _POWERS.isdisjoint(names) else _with_powers(deref(term))
 
 
 def _with_powers(term: Term) -> Term:
@@ -117,12 +119,8 @@ def _with_powers(term: Term) -> Term:
     return changed if is_arithmetic_relation(changed) else term
 
 
-def _is_named_power(term: Term) -> bool:
-    return type(term) is tuple and len(term) == 3 and term[0] in ("pow", "exp")
-
-
 def _as_power(term: Term) -> Term:
-    return ("^", *term[1:]) if _is_named_power(term) else term
+    return ("^", *term[1:]) if type(term) is tuple and len(term) == 3 and term[0] in _POWERS else term
 
 
 def powered(expression: Term) -> Term:

@@ -27,7 +27,7 @@ def read_only_variables(constraint: Term) -> list[Var]:
 
 
 def without_read_only(constraint: Term) -> Term:
-    if not any(is_compound(part, READ_ONLY, 1) for part in subterms(constraint)):
+    if READ_ONLY not in [part[0] for part in subterms(constraint) if type(part) is tuple]:
         return constraint
     return rewrite(constraint, lambda part: part[1] if is_compound(part, READ_ONLY, 1) else part)
 

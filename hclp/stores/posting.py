@@ -148,9 +148,10 @@ def holds(machine: Machine, constraint: Term, trial: bool = True) -> bool:
 
 
 def _post_relation(machine: Machine, relation: Term, place: Place | None, trial: bool) -> bool:
-    if read_only_variables(relation):
+    plain = without_read_only(relation)
+    if plain is not relation and read_only_variables(relation):
         return machine.local(Suspensions).post(Planned(relation, place))
-    name, left, right = relation = without_read_only(relation)
+    name, left, right = relation = plain
     if name == "\\=":
         return machine.local(Suspensions).post(Unequal(relation, place))
     both_variables = isinstance(deref(left), Var) and isinstance(deref(right), Var)

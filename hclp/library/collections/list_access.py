@@ -9,7 +9,18 @@ from hclp.engine.builtins import deterministic
 from hclp.engine.errors import type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
-from hclp.engine.terms import CONS, CYCLE_SUSPICION, NIL, AttVar, Term, Var, deref, make_list, split_list
+from hclp.engine.terms import (
+    CONS,
+    CYCLE_SUSPICION,
+    NIL,
+    AttVar,
+    Term,
+    Var,
+    deref,
+    is_compound,
+    make_list,
+    split_list,
+)
 from hclp.library.arguments import integer
 from hclp.library.collections.lists import check_room, instead, order_keys
 
@@ -131,16 +142,19 @@ def _nth(machine: Machine, base: int, index: Term, rest: Term, item: Term) -> bo
         if skip < len(items):
             return machine.unify(item, items[skip])
         return instead(machine, "$item_after", skip - len(items), tail, item)
-    while skip >= 0:
-        while type(rest) is Var and rest.ref is not None:
-            rest = rest.ref
-        if type(rest) is not tuple or len(rest) != 3 or rest[0] != CONS:
-            return isinstance(rest, Var) and instead(machine, "$item_after", skip, rest, item)
-        if not skip:
-            return machine.unify(item, rest[1])
-        rest = rest[2]
-        skip -= 1
-    return False
+    for left in range(skip, -1, -1):
+        try:
+            name, found, tail = rest.ref if type(rest) is Var else rest
+        except (TypeError, ValueError):
+            # Whatever is not a cell, or one link away from one, is too rare to test for.
+            rest = deref(rest)
+            if not is_compound(rest, CONS, 2):
+                return isinstance(rest, Var) and instead(machine, "$item_after", left, rest, item)
+            name, found, tail = rest
+        if name != CONS:
+            return False
+        rest = tail
+    return skip >= 0 and machine.unify(item, found)
 
 
 @deterministic("nth0")

@@ -13,6 +13,7 @@ from hclp.engine.errors import domain_error, representation_error, resource_erro
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.order import variant_key
+from hclp.engine.shortcuts import PLAIN_ARITY
 from hclp.engine.terms import (
     CONS,
     MAX_ARITY,
@@ -24,6 +25,7 @@ from hclp.engine.terms import (
     deref,
     is_ground,
     make_list,
+    most_general,
     name_of,
     new_var,
     subterms,
@@ -71,10 +73,19 @@ def _compound_argument(term: Term) -> Term:
 
 @deterministic("functor", iso=True)
 def functor(machine: Machine, term: Term, name: Term, arity: Term) -> bool:
-    term = deref(term)
+    while type(term) is Var and term.ref is not None:
+        term = term.ref
+    if type(term) is str or type(term) is int:
+        return machine.unify(name, term) and machine.unify(arity, 0)
     if not isinstance(term, Var):
         size = len(term) - 1 if type(term) is tuple else 0
         return machine.unify(name, _functor_name(term)) and machine.unify(arity, size)
+    if type(name) is not str or type(arity) is not int:
+        name, arity = deref(name), deref(arity)
+    is_plain = type(name) is str and name != "." and type(arity) is int and 0 <= arity <= PLAIN_ARITY
+    if is_plain and not machine.makes_cells:
+        machine.bind(term, most_general((name, arity)))
+        return True
     name = _atomic(name)
     arguments = _new_arguments(machine, arity)
     return machine.unify(term, _compound(machine, name, arguments) if arguments else name)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import partial
 
 from hclp.engine.errors import resource_error
@@ -11,7 +12,7 @@ from hclp.engine.terms import Term, Var, new_var
 from hclp.model.problem import Problem, Wish
 from hclp.solvers.store_search.search import Search, region_of
 from hclp.stores.combinations import OPPOSITES
-from hclp.stores.expressions import Linearizer, check_operands
+from hclp.stores.expressions import Linearizer, NotLinear, Undefined, check_operands
 from hclp.stores.integer_programs import integer_minimum
 from hclp.stores.linear import EQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron, closure, value_at
@@ -32,14 +33,18 @@ def _search(machine: Machine, constraint: Term, wanted: Sequence[Term]) -> Searc
 
 def _cases(
     machine: Machine, expression: Term, wanted: Sequence[Term] = ()
-) -> Iterator[tuple[Snapshot, list[Form]]]:
+) -> Iterable[tuple[Snapshot, list[Form]]]:
     """For each case, its constraints and the forms of the expression and of the `wanted` terms."""
     value = new_var()
     check_operands(("=:=", value, expression))
+    copied, reader = snapshot(("", expression, *wanted)), Linearizer()
+    with suppress(NotLinear, Undefined):
+        forms = [] if copied.waiting else [reader.form(term) for term in copied.term[1:]]
+        if forms and not reader.maxima:
+            return [(copied, forms)]
     search = _search(machine, ("=:=", value, expression), (value, *wanted))
-    for leaf in in_batches(partial(search.explore_set, search.groups)):
-        case = region_of(leaf).valuations
-        yield case, [Linearizer().form(term) for term in case.term[2:]]
+    cases = (region_of(leaf).valuations for leaf in in_batches(partial(search.explore_set, search.groups)))
+    return ((case, [Linearizer().form(term) for term in case.term[2:]]) for case in cases)
 
 
 def entailed(machine: Machine, relation: Term) -> bool:
@@ -86,7 +91,7 @@ def integer_infimum(machine: Machine, integers: Sequence[Var], expression: Term)
 def _with_cost_spelt_out(
     constraints: list[Linear], cost: Form, wholes: list[Form]
 ) -> tuple[list[Linear], Form]:
-    """The cost comes as one unknown. In terms of the whole ones, it shows by how much it must improve."""
+    """The cost is often one unknown. In terms of the whole ones, it shows by how much it must improve."""
     for unknown in list(cost.terms):
         uses = [constraint for constraint in constraints if unknown in constraint.terms]
         if len(uses) == 1 and uses[0].relation == EQUAL and all(unknown not in form.terms for form in wholes):
