@@ -29,6 +29,8 @@ NIL_ATOM = "[]"
 NIL = "".join(NIL_ATOM)
 MAX_ARITY = 1 << 24
 NUMBER_TYPES = (int, float, Fraction)
+# The libraries whose braces give other numbers than hclp's own.
+RATIONALS, REALS = FIELDS = ("clpq", "clpr")
 
 # A walk this long starts to look out for cycles; shorter ones do not pay for it.
 CYCLE_SUSPICION = 1 << 14

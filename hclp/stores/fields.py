@@ -9,10 +9,9 @@ from __future__ import annotations
 from fractions import Fraction
 
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Number, Term, Var, deref
+from hclp.engine.terms import RATIONALS, Number, Term, Var, deref
 from hclp.engine.trail import attribute
 from hclp.stores.rationals import Rational, nearest_float, number
-from hclp.syntax.marks import RATIONALS
 
 
 def spelt(value: Rational, field: str | None) -> Number:

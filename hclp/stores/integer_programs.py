@@ -1,4 +1,4 @@
-"""The least value of a linear form when others must be whole: branch and bound on the exact simplex."""
+"""The least value of a linear form when others must be whole, by exact branch and bound."""
 
 from __future__ import annotations
 
@@ -6,8 +6,10 @@ import math
 from collections.abc import Callable, Sequence
 
 from hclp.engine.errors import error
+from hclp.faults import first_of
+from hclp.stores.dual_simplex import Limits, Program
 from hclp.stores.linear import AT_LEAST, EQUAL, Form, Linear
-from hclp.stores.polyhedra import Polyhedron, closure, value_at
+from hclp.stores.polyhedra import Polyhedron, closure
 from hclp.stores.rationals import ONE, Rational
 
 # With no bounds on the integers, branching may never end.
@@ -19,36 +21,52 @@ def integer_minimum(
 ) -> list[Rational] | None:
     """The infimum, then the values of `wholes` there. None if it is unbounded; [] if there is no point.
 
-    The search is depth first on one tableau, so each case starts from the optimum of its parent.
+    The constraints are satisfiable. The search is depth first, over their closure.
     """
-    space, gain = Polyhedron(constraints, poll), cost.times(-ONE)
-    if space.is_empty:
-        return []
-    is_closed, step = space.constraints == closure(space.constraints), _step(cost, wholes)
+    closed, step = closure(constraints), _step(cost, wholes)
+    root = Program(closed, cost, wholes, poll)
+    if not root.minimise():
+        return None
+    exact = None if closed == list(constraints) else Polyhedron(constraints, poll)
     best: list[Rational] = []
-    # Each case has the state of its parent, the parent's least cost, and what it adds.
-    stack: list[tuple[tuple[int, int, int], Rational, list[Linear]]] = [(space.mark(), None, [])]
+    # Each case has its parent, and the limits that it adds.
+    stack: list[tuple[Program, Limits]] = [(root, {})]
     cases = 0
     while stack:
-        mark, least, added = stack.pop()
-        if best and not _may_improve(least, best[0], step):
+        parent, limits = stack.pop()
+        if best and not _may_improve(parent.values()[0], best[0], step):
             continue
         if (cases := cases + 1) % MOST_CASES == 0 and not _is_bounded(constraints, cost, wholes, best, poll):
             raise error(("resource_error", ("integer_cases", MOST_CASES)))
         poll()
-        space.rollback(mark)
-        if not space.add(*added):
+        case = parent.within(limits)
+        if case is None or not (exact is None or exact.allows(*_inequalities(wholes, case.limits))):
             continue
-        point = space.climb(gain)
-        if point is None:
-            return None
-        least = value_at(cost, point)
-        if not best or _may_improve(least, best[0], step):
-            values = [value_at(form, point) for form in wholes]
-            branches = _branches(space, wholes, values, is_closed)
-            stack += ((space.mark(), least, [branch]) for branch in branches)
-            best = best if branches else [least, *values]
+        least, *values = case.values()
+        if best and not _may_improve(least, best[0], step):
+            continue
+        at = next((at for at, value in enumerate(values) if value.denominator != 1), None)
+        if at is not None:
+            below = int(values[at].numerator // values[at].denominator)
+            stack += ((case, {(at, 1): below + 1}), (case, {(at, -1): -below}))
+        elif exact is None or exact.allows(*map(_equation, wholes, values)):
+            best = [least, *values]
+        else:
+            # A strict constraint keeps this point out. The case has others, so some form is not fixed.
+            fixings = [{(at, 1): int(value), (at, -1): -int(value)} for at, value in enumerate(values)]
+            fixing = first_of(each for each in fixings if not each.items() <= case.limits.items())
+            stack += ((case, {side: limit + 1}) for side, limit in fixing.items())
+            stack.append((case, fixing))
     return best
+
+
+def _inequalities(wholes: list[Form], limits: Limits) -> list[Linear]:
+    signed = ((wholes[at].times(sign * ONE), limit) for (at, sign), limit in limits.items())
+    return [Linear(form.terms, form.constant - limit, AT_LEAST) for form, limit in signed]
+
+
+def _equation(form: Form, value: Rational) -> Linear:
+    return Linear(form.terms, form.constant - value, EQUAL)
 
 
 def _step(cost: Form, wholes: list[Form]) -> Rational:
@@ -79,20 +97,3 @@ def _is_bounded(
     return space.is_empty or all(
         space.highest(form.times(sign)) is not None for form in wholes for sign in (ONE, -ONE)
     )
-
-
-def _branches(space: Polyhedron, wholes: list[Form], values: list[Rational], is_closed: bool) -> list[Linear]:
-    """Constraints that cover the whole points of `space` and leave out a point that is not one of them."""
-
-    def at_least(form: Form, limit: int) -> Linear:
-        return Linear(form.terms, form.constant - limit, AT_LEAST)
-
-    for form, value in zip(wholes, values, strict=True):
-        if value.denominator != 1:
-            return [at_least(form, math.ceil(value)), at_least(form.times(-ONE), -math.floor(value))]
-    # The point is in the closure, but a strict constraint may keep it out of the set.
-    for form, value in () if is_closed else zip(wholes, values, strict=True):
-        if space.reduced(form).terms:
-            equation = form.minus(Form({}, value)).related(EQUAL)
-            return [at_least(form, value + 1), at_least(form.times(-ONE), 1 - value), equation]
-    return []

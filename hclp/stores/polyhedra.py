@@ -80,16 +80,11 @@ class Polyhedron:
 
     def highest(self, form: Form) -> dict[Any, Rational] | None:
         """A point of the closure at which `form` is greatest; None if it has no upper bound."""
-        self._terms(form)
+        objective = Form(self._terms(form), form.constant)
         mark = self._simplex.mark()
-        point = self.climb(form)
+        point = self.point() if self._simplex.maximize(objective) is not None else None
         self._simplex.rollback(mark)
         return point
-
-    def climb(self, form: Form) -> dict[Any, Rational] | None:
-        """As `highest`, and stay there, which is a good start once a little more has been added."""
-        objective = Form(self._terms(form), form.constant)
-        return self.point() if self._simplex.maximize(objective) is not None else None
 
 
 def value_at(form: Form | Linear, point: dict[Any, Rational]) -> Rational:

@@ -89,7 +89,6 @@ class Simplex(Tableau):
             if not self._advance(entering, 1 if self.rows[objective][entering] > 0 else -1):
                 return None
             pivots = pivots + 1 if self.values[objective] == before else 0
-        self.assign(self.rows, objective, None)
         return self.values[objective][0]
 
     def _steepest(self, row: Terms, stalled: int) -> int | None:

@@ -75,14 +75,12 @@ class Tableau:
             table[key] = value
 
     def _index(self, basic: int, old: Terms | None, new: Terms | None) -> None:
-        uses = self.uses
-        for unknown in old.keys() ^ new.keys() if old and new else old or new or ():
-            if not unknown:
-                continue
-            if new and unknown in new:
-                uses[unknown].add(basic)
-            else:
-                uses[unknown].discard(basic)
+        for unknown in old or ():
+            if unknown:
+                self.uses[unknown].discard(basic)
+        for unknown in new or ():
+            if unknown:
+                self.uses[unknown].add(basic)
 
     def new_unknown(self) -> int:
         unknown = len(self.values)
@@ -123,11 +121,9 @@ class Tableau:
     def move(self, mover: int, distance: Value) -> None:
         """Change the value of an unknown that is not basic."""
         if distance[0] or distance[1]:
-            values, rows, log = self.values, self.rows, self._log
             for unknown in (mover, *self.uses[mover]):
-                old, rate = values[unknown], ONE if unknown == mover else rows[unknown][mover]
-                log.append((values, unknown, old))
-                values[unknown] = value = old[0] + rate * distance[0], old[1] + rate * distance[1]
+                self._log.append((self.values, unknown, self.values[unknown]))
+                self.values[unknown] = value = self.after(unknown, mover, distance)
                 if unknown != mover and self.excess(unknown, value):
                     heappush(self.suspects, unknown)
 

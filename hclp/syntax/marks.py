@@ -20,8 +20,6 @@ FINITE_CONSTRAINTS = frozenset(
     | {("tuples_in", 2), ("zcompare", 3), ("count", 4), ("nvalue", 2), ("minimum", 2), ("maximum", 2)}
     | {("sliding_sum", 4)}
 )
-# The libraries whose braces give other numbers than hclp's own.
-RATIONALS, REALS = FIELDS = ("clpq", "clpr")
 OBJECTIVES = ("minimize", "maximize")
 NAMED = "named"
 LOOPS = frozenset({("every", 2), ("collect", 3)})

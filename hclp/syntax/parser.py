@@ -14,10 +14,21 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from hclp.engine.recursion import unrolled
-from hclp.engine.terms import CONS, NIL, Label, Scope, String, Term, Var, is_compound, make_list, new_var
+from hclp.engine.terms import (
+    CONS,
+    FIELDS,
+    NIL,
+    Label,
+    Scope,
+    String,
+    Term,
+    Var,
+    is_compound,
+    make_list,
+    new_var,
+)
 from hclp.syntax.hints import clash_hint, hint, not_a_level, typeset_hint
 from hclp.syntax.marks import (
-    FIELDS,
     FINITE_CONSTRAINTS,
     FINITE_OPERATORS,
     LOOPS,

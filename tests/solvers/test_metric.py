@@ -157,5 +157,5 @@ def test_an_interrupt_in_glop_gives_a_valuation_that_is_not_proven(comparator, m
         ("{abs(_X) >= 2, _X >= -3, _X =< 1}, sup(_X, S), entailed(_X < 0), _X = -2", ["S = -2."]),
     ],
 )
-def test_library_clpq(goal, expected):
-    assert answers(goal, ":- use_module(library(clpq)).\n:- use_module(library(clpr)).") == expected
+def test_questions_to_the_store(goal, expected):
+    assert answers(goal) == expected

@@ -10,7 +10,17 @@ from hclp.engine.copying import rewrite
 from hclp.engine.errors import domain_error, error, instantiation_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, Var, conjunction, deref, is_compound, make_list, operands, variables
+from hclp.engine.terms import (
+    REALS,
+    Term,
+    Var,
+    conjunction,
+    deref,
+    is_compound,
+    make_list,
+    operands,
+    variables,
+)
 from hclp.faults import first_of
 from hclp.library.arguments import is_unbound
 from hclp.library.environment import Environment
@@ -31,7 +41,6 @@ from hclp.stores.posting import Roughly, post, verdict_within_rounding
 from hclp.stores.projection import project
 from hclp.stores.rationals import Rational, has_long_value, number
 from hclp.stores.snapshots import snapshot
-from hclp.syntax.marks import REALS
 
 _TURNED_ROUND = {AT_LEAST: "=<", ABOVE: "<"}
 

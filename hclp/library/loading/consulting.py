@@ -11,14 +11,13 @@ from hclp.engine.errors import domain_error, instantiation_error
 from hclp.engine.lists import one_or_list, proper_list
 from hclp.engine.machine import Machine, provable
 from hclp.engine.modules import Module
-from hclp.engine.terms import CONS, NIL, Term, deref, is_compound
+from hclp.engine.terms import CONS, FIELDS, NIL, Term, deref, is_compound
 from hclp.library.arguments import atom, is_unbound
 from hclp.library.autoload import exported_operators
 from hclp.library.environment import Environment
 from hclp.library.loading.loader import Loading, load_file
 from hclp.library.loading.modules import import_from
 from hclp.library.loading.sources import Sources, source_path, spelled
-from hclp.syntax.marks import FIELDS
 
 _AFTER_LOADING = ("after_load", "program", "restore_state", "prepare_state")
 
