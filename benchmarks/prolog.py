@@ -17,6 +17,7 @@ _CLASSIC_TARGETS = {"naive_reverse": 40, "rewriter": 25}
 _HOT_SPOTS = (
     ("`X #= 3*I+1` with `I` known", 15, "known(1000)"),
     ("`nth1/3` on a list of 1,000", 12, "positions"),
+    ("`nth1/3` in `forall/2`, on a list that a rule built", 12, "undone_positions"),
     ("`functor/3`", 12, "functors(1000, f(a, b, c))"),
     ("`number_codes/2`", 12, "numerals(1000)"),
     ("A tabled look-up", 12, "look_ups(1000)"),

@@ -9,6 +9,11 @@ positions :- nb_getval(long_list, List), positions(1000, List).
 positions(0, _) :- !.
 positions(I, List) :- nth1(I, List, _), J is I - 1, positions(J, List).
 
+% Its cells are joined by bound variables, and each look-up is undone.
+undone_positions :- nb_getval(long_list, Plain), linked(Plain, List), forall(between(1, 1000, I), nth1(I, List, _)).
+linked([], []).
+linked([X|Xs], [X|Ys]) :- linked(Xs, Ys).
+
 functors(0, _) :- !.
 functors(I, Term) :- functor(Term, Name, Arity), functor(Copy, Name, Arity), J is I - 1, functors(J, Copy).
 

@@ -154,6 +154,9 @@ class ClauseCompiler:
             else:
                 with code.block(f"if not ({case.condition})"):
                     self._write_jump(code, path.fork(), predicate, arguments, goals[1:], None)
+                if case.body is not None:
+                    self._write_goals(code, path, (*goals_of(case.body, new_var()), *goals[1:]), loop)
+                    return False
                 self._write_case(code, path, case)
             return True
         if not is_direct:

@@ -13,6 +13,7 @@ from hclp.engine.meta_arguments import meta_of_builtin
 from hclp.engine.modules import SYSTEM, USER, Module, Predicate
 from hclp.engine.terms import (
     Indicator,
+    Label,
     Term,
     deref,
     indicator_of,
@@ -98,8 +99,8 @@ class Database:
         if type(goal) is str:
             return self.resolve((goal, 0), module), ()
         name = goal[0]
-        if type(name) is str:
-            return self.resolve((name, len(goal) - 1), module), goal[1:]
+        if type(name) is not Label:
+            return self.resolve((name if type(name) is str else str(name), len(goal) - 1), module), goal[1:]
         predicate = self.resolve(indicator_of(goal), module)
         if name.prefix or predicate.in_library:
             return self.resolve(LABELLED if name.scope is None else _LOOP, self.system), (goal,)

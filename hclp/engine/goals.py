@@ -91,16 +91,16 @@ def _goals(term: Term, barrier: Var) -> Goals:
 
 def _conditional(condition: Term, then: Goals, otherwise: Goals) -> Goals:
     barrier = new_var()
-    test = goals_of(condition, barrier) if _is_plain(condition) else (Call(("call", condition)),)
+    test = goals_of(condition, barrier) if is_plain(condition) else (Call(("call", condition)),)
     return (Branch((*test, Cut(barrier), *then), otherwise, barrier),)
 
 
-def _is_plain(body: Term) -> bool:
+def is_plain(body: Term) -> bool:
     """Whether a body can be compiled in place of a call to it: no cut, and nothing unknown."""
     if type(body) is tuple and len(body) == 3 and body[0] in CONNECTIVES:
-        return _is_plain(body[1]) and _is_plain(body[2])
+        return is_plain(body[1]) and is_plain(body[2])
     if is_compound(body, ":", 2):
-        return _is_plain(body[2])
+        return is_plain(body[2])
     return is_callable(body) and body != "!"
 
 

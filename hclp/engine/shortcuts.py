@@ -13,12 +13,14 @@ from hclp.engine.terms import Indicator, Term, most_general
 class Case(NamedTuple):
     """Where the Python `condition` holds, the goal is `results`: each term unified with an expression.
 
-    With a `test`, it also needs that to hold.
+    With a `test`, it also needs that to hold. A goal that is not deterministic may be a `body` instead, which
+    is made of control constructs around the goal's own arguments.
     """
 
     condition: str
     results: tuple[tuple[Term, str], ...] = ()
     test: str | None = None
+    body: Term = None
 
 
 # It may write code that binds nothing. None is for a goal that is seen not to be in the mode.

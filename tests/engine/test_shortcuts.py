@@ -21,6 +21,9 @@ GOALS = {
     "A * B #> abs(-A) rem 2": NUMBERS,
     "A #= B": NUMBERS,
     "A #\\= max(B, 0) div 2": NUMBERS,
+    "forall(member(X, [1, A]), X > B)": NUMBERS,
+    "forall(member(X, [A, B]), forall(member(Y, [X, 3]), ( Y = 3 ; X = 0 ))), X = 1": NUMBERS,
+    "( forall(( member(X, [A, 0]) *-> true ; fail ), X = B) -> A = 0 ; B = 3 )": NUMBERS,
     "A == 2, B \\== 0": VALUES,
 }
 
@@ -37,6 +40,10 @@ def test_a_compiled_goal_is_a_called_one(goal):
         differs(Row) :- member(Row, [{rows}]), outcome(compiled, Row, X), outcome(called, Row, Y), X \\=@= Y.
     """)
     assert [str(answer) for answer in program.query("differs(Row)")] == []
+
+
+def test_a_program_may_have_its_own_forall():
+    assert answers("p(X)", "p(X) :- forall(fail, X = 1). forall(_, Goal) :- Goal.") == ["X = 1."]
 
 
 def test_an_argument_is_read_before_it_is_changed():

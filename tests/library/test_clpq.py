@@ -53,6 +53,7 @@ def test_each_library_has_its_own_numbers(goal, own, rational, real):
         ("{_X >= 1}, inf(_X, 1)", ["true."]),
         ("{X ^ 2 = 9}", ["X = 3.0.", "X = -3.0."]),
         ("{X * X = -1}", []),
+        ("{_X < _Y * _Z}, dump([_X, _Y, _Z], [1, 2, 3], [_Goal]), _Goal, _X = 0, _Y = 1, _Z = 1", ["true."]),
         ("{pow(X, 3) = -8, 2 ^ Y = 8, sin(Z) = 0}", ["X = -2.0, Y = 3.0, Z = 0.0."]),
         ("chaos(40, 0.3, _X), _X > 0, _X < 1", ["true."]),
     ],

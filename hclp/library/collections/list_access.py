@@ -19,6 +19,7 @@ from hclp.engine.terms import (
     deref,
     is_compound,
     make_list,
+    new_var,
     split_list,
 )
 from hclp.library.arguments import integer
@@ -26,7 +27,7 @@ from hclp.library.collections.lists import check_room, instead, order_keys
 
 _CONSTANT_TYPES = (int, str)
 _LONG = 16
-_MOST_LISTS = 64
+_MOST_LISTS = 8
 _MOST_KEPT = 1 << 20
 
 
@@ -78,20 +79,25 @@ def memberchk(machine: Machine, item: Term, rest: Term) -> bool:
 class _Spine:
     """The first items of the long lists that were last indexed, so that a loop need not walk them again.
 
-    A cell that is reached through a bound variable may be gone after backtracking, and then so are these.
+    A cell that is reached through a bound variable may be gone after backtracking. So a *witness* is bound
+    after those variables, and the items hold for as long as it stays bound.
     """
 
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
-        # By the id of a list: that list, its items so far, and the rest of it.
+        # By the id of a list: that list, its items so far, the rest of it, and a witness.
         self._known: dict[int, list[Term]] = {}
-        self._asked: dict[int, None] = {}
+        self._asked: set[int] = set()
 
     def item(self, cells: Term, position: int) -> Term:
         """None if the list is not known to be that long."""
         known = self._known.get(id(cells))
         if known is None:
             known = self._note(cells)
+        elif known[3] is not None and known[3].ref is None:
+            del self._known[id(cells)]
+            self._asked.discard(id(cells))
+            return None
         if known is None or (position >= len(known[1]) and not self._extend(known, position)):
             return None
         return known[1][position]
@@ -101,15 +107,15 @@ class _Spine:
         if id(cells) not in self._asked:
             if len(self._asked) == _MOST_LISTS:
                 self._asked.clear()
-            self._asked[id(cells)] = None
+            self._asked.add(id(cells))
             return None
         if len(self._known) == _MOST_LISTS:
             self._known.clear()
-        known = self._known[id(cells)] = [cells, [], cells]
+        known = self._known[id(cells)] = [cells, [], cells, None]
         return known
 
     def _extend(self, known: list[Term], position: int) -> bool:
-        cells, items, rest = known
+        _, items, rest, _ = known
         has_links = False
         for _ in repeat(None, min(position + 1 - len(items), _MOST_KEPT - len(items))):
             while type(rest) is Var and rest.ref is not None:
@@ -120,12 +126,9 @@ class _Spine:
             items.append(item)
         known[2] = rest
         if has_links:
-            self._machine.trail.append((self._forget, id(cells)))
+            known[3] = new_var()
+            self._machine.bind(known[3], NIL)
         return position < len(items)
-
-    def _forget(self, key: int) -> None:
-        self._known.pop(key, None)
-        self._asked.pop(key, None)
 
 
 def _nth(machine: Machine, base: int, index: Term, rest: Term, item: Term) -> bool:

@@ -19,8 +19,6 @@ class _Holder(str):
     """The name of a table's term. It carries the entries, which so last just as long as the term does."""
 
     entries: dict[Any, Term]
-    # If the term is called, the engine asks this of any name that is not a plain one, as of a `Label`.
-    prefix = False
 
 
 def _new(kind: str) -> Term:

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from itertools import islice
 from typing import Any
 
 from hclp.engine.builtins import COMPUTED_GOALS, control, deterministic
-from hclp.engine.codegen import Frame
+from hclp.engine.codegen import Code, Frame
 from hclp.engine.control import call_goal, refuted
 from hclp.engine.copying import copy, substitute
 from hclp.engine.errors import error
+from hclp.engine.goals import is_plain
+from hclp.engine.inline import Inliner, Path
 from hclp.engine.machine import Machine
 from hclp.engine.origins import in_rounds
+from hclp.engine.shortcuts import SHORTCUTS, Case
 from hclp.engine.terms import (
     AttVar,
     Label,
@@ -22,6 +26,7 @@ from hclp.engine.terms import (
     conjunction,
     deref,
     make_list,
+    subterms,
     variables,
 )
 from hclp.hierarchy.suspicions import Suspicions
@@ -29,6 +34,8 @@ from hclp.library.arguments import check_partial_list
 from hclp.library.environment import Environment
 from hclp.stores.snapshots import Snapshot, snapshot
 from hclp.stores.suspensions import Suspensions, newest_first
+
+_LARGEST_COMPILED = 200
 
 
 class _Rounds:
@@ -216,11 +223,25 @@ def _held(term: Term) -> set[Var]:
 def forall(machine: Machine, condition: Term, action: Term, continuation: Frame) -> Frame:
     loop = _Forall(machine, condition, action)
     machine.choices.append((len(machine.trail), continuation))
-    # Its warning is only for a program that has labels.
-    machine.assign(
-        machine.task, "watch", loop.watch if machine.shared(Environment).operators.has_labels else None
-    )
+    machine.assign(machine.task, "watch", loop.watch if _has_labels(machine) else None)
     return call_goal(machine, condition, (loop.act, loop.refuted))
+
+
+def _has_labels(machine: Machine) -> bool:
+    """Without any, forall/2 has nothing to warn of."""
+    return machine.shared(Environment).operators.has_labels
+
+
+def _double_negation(inliner: Inliner, code: Code, path: Path, goal: Term) -> Case | None:
+    _, condition, action = goal
+    is_small = next(islice(subterms(goal), _LARGEST_COMPILED, None), None) is None
+    if not (is_small and is_plain(condition) and is_plain(action)):
+        return None
+    is_unwatched = f"machine.task.watch is None and not {inliner.unit.constant(_has_labels)}(machine)"
+    return Case(is_unwatched, body=("\\+", (",", condition, ("\\+", action))))
+
+
+SHORTCUTS["forall", 2] = _double_negation
 
 
 @deterministic("$watch_copies")
