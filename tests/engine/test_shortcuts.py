@@ -63,6 +63,7 @@ def test_a_long_table_answers_the_same_once_a_key_is_compiled():
 
 
 def test_a_long_list_is_indexed_afresh_after_backtracking():
+    """The second look-up keeps its items."""
     goal = (
         "numlist(1, 30, _Front), append(_Front, _Tail, _L), member(_Tail, [[a, b], [c], [d, e]]),"
         "nth1(31, _L, _), nth1(31, _L, _), nth1(31, _L, X), nth0(31, _L, Y)"

@@ -28,6 +28,7 @@ from hclp.library.collections.lists import check_room, instead, order_keys
 _CONSTANT_TYPES = (int, str)
 _LONG = 16
 _MOST_LISTS = 8
+_WAIT_AFTER_LOSS = 20
 _MOST_KEPT = 1 << 20
 
 
@@ -87,7 +88,8 @@ class _Spine:
         self._machine = machine
         # By the id of a list: that list, its items so far, the rest of it, and a witness.
         self._known: dict[int, list[Term]] = {}
-        self._asked: set[int] = set()
+        # How many more calls each other list must have before it is worth keeping.
+        self._waits: dict[int, int] = {}
 
     def item(self, cells: Term, position: int) -> Term:
         """None if the list is not known to be that long."""
@@ -96,18 +98,17 @@ class _Spine:
             known = self._note(cells)
         elif known[3] is not None and known[3].ref is None:
             del self._known[id(cells)]
-            self._asked.discard(id(cells))
+            self._waits[id(cells)] = _WAIT_AFTER_LOSS
             return None
         if known is None or (position >= len(known[1]) and not self._extend(known, position)):
             return None
         return known[1][position]
 
     def _note(self, cells: Term) -> list[Term] | None:
-        """A list that is indexed only once is not worth keeping."""
-        if id(cells) not in self._asked:
-            if len(self._asked) == _MOST_LISTS:
-                self._asked.clear()
-            self._asked.add(id(cells))
+        if wait := self._waits.pop(id(cells), 1):
+            if len(self._waits) >= _MOST_LISTS:
+                self._waits.clear()
+            self._waits[id(cells)] = wait - 1
             return None
         if len(self._known) == _MOST_LISTS:
             self._known.clear()
