@@ -24,9 +24,13 @@ Number: TypeAlias = int | float | Fraction
 Indicator: TypeAlias = tuple[str, int]
 
 CONS = "[|]"
-NIL = "[]"
+# The empty list is the atom `[]` in every way but one: as text it is empty. So it is an object of its own.
+NIL_ATOM = "[]"
+NIL = "".join(NIL_ATOM)
 MAX_ARITY = 1 << 24
 NUMBER_TYPES = (int, float, Fraction)
+# The libraries whose braces give other numbers than hclp's own.
+RATIONALS, REALS = FIELDS = ("clpq", "clpr")
 
 # A walk this long starts to look out for cycles; shorter ones do not pay for it.
 CYCLE_SUSPICION = 1 << 14
@@ -134,6 +138,8 @@ class Label(str):
     unweighted: str | None = None
     # Set if it names a loop, or the parameters of a lambda.
     scope: Scope | None = None
+    # For braces: the library, clpq or clpr, that their file has imported.
+    field: str | None = None
 
     def __new__(cls, name: str, place: Place, text: str, prefix: bool) -> Label:
         label = super().__new__(cls, name)
@@ -189,7 +195,13 @@ def indicator_of(term: Term) -> Indicator:
 def most_general(indicator: Indicator) -> Term:
     """The goal of this name and arity whose arguments are all new variables."""
     name, arity = indicator
-    return (name, *(new_var() for _ in range(arity))) if arity else name
+    built: list[Term] = [name]
+    # Flat, because functor/3 spends its time here.
+    while len(built) <= arity:
+        variable = Var()
+        variable.ref = None
+        built.append(variable)
+    return tuple(built) if arity else name
 
 
 def make_list(items: Iterable[Term], tail: Term = NIL) -> Term:

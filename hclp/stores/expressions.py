@@ -10,6 +10,7 @@ from typing import NamedTuple
 import gmpy2
 
 from hclp.engine.arithmetic import FUNCTIONS, evaluate
+from hclp.engine.copying import rewrite
 from hclp.engine.errors import PrologError, resource_error, type_error
 from hclp.engine.numerics import MAX_INTEGER_BITS, tidy
 from hclp.engine.terms import (
@@ -22,6 +23,7 @@ from hclp.engine.terms import (
     is_compound,
     is_ground,
     new_var,
+    operands,
     subterms,
 )
 from hclp.faults import first_of
@@ -43,6 +45,7 @@ RELATIONS = {
     "=<": (-1, AT_LEAST),
     "<": (-1, ABOVE),
 }
+_POWERS = frozenset(["pow", "exp"])
 _CONSTANTS = ("pi", "e", "epsilon", "max_integer", "min_integer")
 
 
@@ -108,6 +111,33 @@ def is_quantity(term: Term) -> bool:
         else is_arithmetic(part) or part == "" or (type(part) is str and days_of(part) is not None)
         for part in subterms(term)
     )
+
+
+def with_powers(term: Term) -> Term:
+    """What is in braces, with ``^`` for pow/2 and exp/2 where they are arithmetic and not data or goals."""
+    names = [part[0] for part in subterms(term) if type(part) is tuple]
+    return term if _POWERS.isdisjoint(names) else _with_powers(deref(term))
+
+
+def _with_powers(term: Term) -> Term:
+    if is_compound(term, ",", 2) or is_compound(term, ";", 2):
+        *others, joined = map(_with_powers, operands(term, term[0]))
+        for other in reversed(others):
+            joined = (term[0], other, joined)
+        return joined
+    if is_compound(term, "\\+", 1) or is_compound(term, "->", 2):
+        return (term[0], *(_with_powers(deref(part)) for part in term[1:]))
+    changed = powered(term)
+    return changed if is_arithmetic_relation(changed) else term
+
+
+def _as_power(term: Term) -> Term:
+    return ("^", *term[1:]) if type(term) is tuple and len(term) == 3 and term[0] in _POWERS else term
+
+
+def powered(expression: Term) -> Term:
+    """The same for an expression."""
+    return rewrite(expression, _as_power)
 
 
 def is_relation(term: Term) -> bool:

@@ -9,11 +9,27 @@ from hclp.engine.builtins import deterministic
 from hclp.engine.errors import type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
-from hclp.engine.terms import CONS, CYCLE_SUSPICION, NIL, AttVar, Term, Var, deref, make_list, split_list
+from hclp.engine.terms import (
+    CONS,
+    CYCLE_SUSPICION,
+    NIL,
+    AttVar,
+    Term,
+    Var,
+    deref,
+    is_compound,
+    make_list,
+    new_var,
+    split_list,
+)
 from hclp.library.arguments import integer
 from hclp.library.collections.lists import check_room, instead, order_keys
 
 _CONSTANT_TYPES = (int, str)
+_LONG = 16
+_MOST_LISTS = 8
+_WAIT_AFTER_LOSS = 20
+_MOST_KEPT = 1 << 20
 
 
 @deterministic("memberchk")
@@ -61,26 +77,88 @@ def memberchk(machine: Machine, item: Term, rest: Term) -> bool:
     return instead(machine, "$first_member", item, rest)
 
 
+class _Spine:
+    """The first items of the long lists that were last indexed, so that a loop need not walk them again.
+
+    A cell that is reached through a bound variable may be gone after backtracking. So a *witness* is bound
+    after those variables, and the items hold for as long as it stays bound.
+    """
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+        # By the id of a list: that list, its items so far, the rest of it, and a witness.
+        self._known: dict[int, list[Term]] = {}
+        # How many more calls each other list must have before it is worth keeping.
+        self._waits: dict[int, int] = {}
+
+    def item(self, cells: Term, position: int) -> Term:
+        """None if the list is not known to be that long."""
+        known = self._known.get(id(cells))
+        if known is None:
+            known = self._note(cells)
+        elif known[3] is not None and known[3].ref is None:
+            del self._known[id(cells)]
+            self._waits[id(cells)] = _WAIT_AFTER_LOSS
+            return None
+        if known is None or (position >= len(known[1]) and not self._extend(known, position)):
+            return None
+        return known[1][position]
+
+    def _note(self, cells: Term) -> list[Term] | None:
+        if wait := self._waits.pop(id(cells), 1):
+            if len(self._waits) >= _MOST_LISTS:
+                self._waits.clear()
+            self._waits[id(cells)] = wait - 1
+            return None
+        if len(self._known) == _MOST_LISTS:
+            self._known.clear()
+        known = self._known[id(cells)] = [cells, [], cells, None]
+        return known
+
+    def _extend(self, known: list[Term], position: int) -> bool:
+        _, items, rest, _ = known
+        has_links = False
+        for _ in repeat(None, min(position + 1 - len(items), _MOST_KEPT - len(items))):
+            while type(rest) is Var and rest.ref is not None:
+                rest, has_links = rest.ref, True
+            if type(rest) is not tuple or len(rest) != 3 or rest[0] != CONS:
+                break
+            _, item, rest = rest
+            items.append(item)
+        known[2] = rest
+        if has_links:
+            known[3] = new_var()
+            self._machine.bind(known[3], NIL)
+        return position < len(items)
+
+
 def _nth(machine: Machine, base: int, index: Term, rest: Term, item: Term) -> bool:
     index = deref(index)
     if isinstance(index, Var):
         return instead(machine, "$numbered_member", base, index, rest, item)
     skip = integer(index) - base
+    if skip >= _LONG:
+        found = machine.local(_Spine).item(deref(rest), skip)
+        if found is not None:
+            return machine.unify(item, found)
     if skip > CYCLE_SUSPICION:
         items, tail = split_list(rest)
         if skip < len(items):
             return machine.unify(item, items[skip])
         return instead(machine, "$item_after", skip - len(items), tail, item)
-    while skip >= 0:
-        while type(rest) is Var and rest.ref is not None:
-            rest = rest.ref
-        if type(rest) is not tuple or len(rest) != 3 or rest[0] != CONS:
-            return isinstance(rest, Var) and instead(machine, "$item_after", skip, rest, item)
-        if not skip:
-            return machine.unify(item, rest[1])
-        rest = rest[2]
-        skip -= 1
-    return False
+    for left in range(skip, -1, -1):
+        try:
+            name, found, tail = rest.ref if type(rest) is Var else rest
+        except (TypeError, ValueError):
+            # Whatever is not a cell, or one link away from one, is too rare to test for.
+            rest = deref(rest)
+            if not is_compound(rest, CONS, 2):
+                return isinstance(rest, Var) and instead(machine, "$item_after", left, rest, item)
+            name, found, tail = rest
+        if name != CONS:
+            return False
+        rest = tail
+    return skip >= 0 and machine.unify(item, found)
 
 
 @deterministic("nth0")

@@ -1,6 +1,7 @@
 """From a term that was read to the clauses that it stands for.
 
-The program's term_expansion/2 comes first, then grammar rules and ``=>`` rules, then goal_expansion/2.
+The program's term_expansion/2 comes first, then grammar rules and ``=>`` rules, then goal_expansion/2
+and the functions that it has declared.
 """
 
 from __future__ import annotations
@@ -16,16 +17,19 @@ from hclp.engine.terms import (
     Indicator,
     Label,
     Term,
+    Var,
     conjunction,
     deref,
     indicator_of,
     is_callable,
     is_compound,
+    is_ground,
     make_list,
     most_general,
     new_var,
     operands,
 )
+from hclp.library.loading.functions import has_functions, with_functions_called
 from hclp.syntax.grammar_rules import translate_rule
 
 _MOST_EXPANSIONS = 1000
@@ -36,7 +40,11 @@ def _hooks(machine: Machine, module: Module, name: str) -> list[Module]:
 
 
 def has_hooks(machine: Machine, module: Module) -> bool:
-    return bool(_hooks(machine, module, "term_expansion") or _hooks(machine, module, "goal_expansion"))
+    return bool(_hooks(machine, module, "term_expansion")) or _expands_goals(machine, module)
+
+
+def _expands_goals(machine: Machine, module: Module) -> bool:
+    return bool(_hooks(machine, module, "goal_expansion")) or has_functions(module)
 
 
 def expanded(machine: Machine, module: Module, term: Term) -> list[Term]:
@@ -80,8 +88,32 @@ def _matching_rule(head: Term, body: Term) -> Term:
     head, *guard = operands(head, ",")
     if type(head) is not tuple:
         return (":-", head, conjunction([*guard, "!", body]))
-    call = (head[0], *(new_var() for _ in head[1:]))
-    return (":-", call, conjunction([("subsumes_term", head, call), ("=", head, call), *guard, "!", body]))
+    if is_compound(head, ":", 2):
+        _, own, body = _matching_rule(conjunction([head[2], *guard]), body)
+        return (":-", (":", head[1], own), body)
+    met: set[Var] = set()
+    tests: list[Term] = []
+
+    def general(pattern: Term) -> tuple[Term, list[tuple[Var, Term]]]:
+        """A compound with distinct new variables for arguments, and what each of them has yet to match."""
+        built, rest = [pattern[0]], []
+        for part in map(deref, pattern[1:]):
+            is_new = type(part) is Var and part not in met
+            built.append(part if is_new else new_var())
+            met.add(built[-1])
+            rest += [] if is_new else [(built[-1], part)]
+        return tuple(built), rest
+
+    call, unmatched = general(head)
+    while unmatched:
+        variable, pattern = unmatched.pop(0)
+        if type(pattern) is not tuple or is_ground(pattern):
+            tests.append(("==", variable, pattern))
+        else:
+            shape, rest = general(pattern)
+            tests += (("nonvar", variable), ("=", variable, shape))
+            unmatched += rest
+    return (":-", call, conjunction([*tests, *guard, "!", body]))
 
 
 def no_matching_rule(indicator: Indicator) -> Term:
@@ -93,9 +125,7 @@ def no_matching_rule(indicator: Indicator) -> Term:
 def _with_expanded_goals(machine: Machine, module: Module, term: Term) -> Term:
     if is_compound(term, "=>", 1):
         return ("=>", _with_expanded_goals(machine, module, term[1]))
-    if (is_compound(term, ":-", 2) or is_compound(term, ":-", 1)) and _hooks(
-        machine, module, "goal_expansion"
-    ):
+    if (is_compound(term, ":-", 2) or is_compound(term, ":-", 1)) and _expands_goals(machine, module):
         return (*term[:-1], _expanded_goal(machine, module, term[-1]))
     return term
 
@@ -119,6 +149,8 @@ def _expanded_goal(machine: Machine, module: Module, goal: Term) -> Term:
         raise resource_error("goal_expansion")
     if type(goal) is not tuple or type(goal[0]) is Label:
         return goal
+    if (called := with_functions_called(machine, module, goal)) is not None:
+        return called
     meta = machine.database.resolve(indicator_of(goal), module).meta
     parts = enumerate(goal[1:])
     return (

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from functools import partial
 
 from hclp.engine.builtins import deterministic
+from hclp.engine.codegen import Code
 from hclp.engine.errors import domain_error, error, instantiation_error, type_error
+from hclp.engine.inline import Inliner, Path
 from hclp.engine.machine import Machine
-from hclp.engine.terms import NIL, Number, String, Term, deref, is_number, split_list
+from hclp.engine.shortcuts import SHORTCUTS, Case
+from hclp.engine.terms import CONS, NIL, Number, String, Term, Var, deref, is_number, split_list
 from hclp.faults import first_of
 from hclp.library.arguments import (
-    atom,
-    atom_or_text,
     atomic_text,
     character_code,
     chars,
@@ -25,13 +26,18 @@ from hclp.library.arguments import (
     listed_text,
     optional_integer,
     strict_character,
+    strict_text,
+    string_text,
     text,
     text_or_none,
     wrong,
 )
+from hclp.syntax.spelling import integer_text
 from hclp.syntax.tokens import parse_number, tokenize
 
 Maker = Callable[[str], Term]
+_SHORT = 100
+_SHORT_LIST = (None,) * _SHORT
 _converts = partial(deterministic, makes_atoms=True)
 
 
@@ -41,9 +47,11 @@ def _string_or_list(term: Term) -> str | None:
 
 
 def _spelt(machine: Machine, listed: Term, make: Maker) -> str | None:
-    """The text of a list or a string, if all of it is there. ISO takes only the list that `make` gives."""
+    """The text of a list or a string, if all of it is there. ISO takes no list but what `make` gives."""
+    if type(listed) is String:
+        return listed.text
     if not is_iso(machine):
-        return _string_or_list(listed)
+        return listed_text(listed)
     check_partial_list(listed)
     items, tail = split_list(listed)
     known = [(strict_character if make is chars else character_code)(i) for i in items if not is_unbound(i)]
@@ -57,8 +65,9 @@ def _declare_spelling(
 
     @_converts(name, iso=name != "name")
     def convert(machine: Machine, atomic: Term, listed: Term) -> bool:
-        written = None if is_unbound(atomic) else read(machine, atomic)
-        if written is not None and is_unbound(listed):
+        atomic, listed = deref(atomic), deref(listed)
+        written = None if isinstance(atomic, Var) else read(machine, atomic)
+        if written is not None and isinstance(listed, Var):
             return machine.unify(listed, make(written))
         given = _spelt(machine, listed, make)
         if given is None and written is None:
@@ -70,10 +79,12 @@ def _declare_spelling(
 
 
 def _atom_spelling(machine: Machine, term: Term) -> str:
-    return atom(term) if is_iso(machine) else atomic_text(term, "atom")
+    return strict_text(term) if is_iso(machine) else atomic_text(term, "atom")
 
 
 def _number_spelling(machine: Machine, term: Term) -> str:
+    if type(term) is int:
+        return integer_text(term)
     if not is_number(deref(term)):
         raise wrong("number", term)
     return atomic_text(term)
@@ -85,6 +96,8 @@ def _as_atom(machine: Machine, written: str) -> str:
 
 def _as_number(machine: Machine, written: str) -> Number:
     """Layout may come first. In ISO that includes comments, and it may also follow a minus sign."""
+    if len(written) < _SHORT and written.isdigit() and written.isascii():
+        return int(written)
     first = first_of(tokenize(written))
     if is_iso(machine):
         written = written[first.start :]
@@ -108,13 +121,50 @@ for _name, _make in (("codes", codes), ("chars", chars)):
 _declare_spelling("name", codes, lambda machine, term: atomic_text(term), _as_number_or_atom)
 
 
+def _digits_value(cells: Term) -> int | None:
+    """The integer that a short list of digits' codes spells. Flat, since parsers spend their time here."""
+    value = 0
+    for _ in _SHORT_LIST:
+        if type(cells) is not tuple or len(cells) != 3 or cells[0] != CONS:
+            break
+        _, code, cells = cells
+        while type(code) is Var and code.ref is not None:
+            code = code.ref
+        while type(cells) is Var and cells.ref is not None:
+            cells = cells.ref
+        if type(code) is not int or not 48 <= code <= 57:
+            break
+        value = 10 * value + code - 48
+        if cells is NIL:
+            return value
+    return None
+
+
+def _number_codes(inliner: Inliner, code: Code, path: Path, goal: Term) -> Case | None:
+    _, number, listed = goal
+    constant = inliner.unit.constant
+    if path.has_met(listed):
+        value = inliner.unit.fresh("t")
+        code.emit(f"{value} = {constant(_digits_value)}({inliner.value(code, path, listed)})")
+        is_free = f" and type({inliner.value(code, path, number)}) is Var" if path.has_met(number) else ""
+        return Case(f"{value} is not None{is_free}", ((number, value),))
+    if not path.has_met(number):
+        return None
+    own = inliner.value(code, path, number)
+    spelt = f"{constant(codes)}({constant(integer_text)}({own}))"
+    return Case(f"type({own}) is int", ((listed, spelt),))
+
+
+SHORTCUTS["number_codes", 2] = _number_codes
+
+
 def _any_text(term: Term) -> str | None:
     return atomic_text(term) if is_number(deref(term)) else text_or_none(term)
 
 
 @_converts("atom_string")
 def atom_string(machine: Machine, name: Term, string: Term) -> bool:
-    left, right = NIL if deref(name) == NIL else _any_text(name), _any_text(string)
+    left, right = _any_text(name), _any_text(string)
     if left is not None:
         return machine.unify(string, String(left)) if right is None else left == right
     if right is not None:
@@ -131,7 +181,7 @@ def _declare_string_spelling(name: str, make: Maker) -> None:
     @deterministic(name, makes_atoms=make is chars)
     def convert(machine: Machine, string: Term, listed: Term) -> bool:
         if not is_unbound(string):
-            written = atom_or_text(string)
+            written = text(string)
             return _any_text(listed) == written or machine.unify(listed, make(written))
         if (given := _string_or_list(listed)) is None:
             raise instantiation_error()
@@ -166,12 +216,14 @@ def lower_case(written: str) -> str:
 
 
 def _declare_case(name: str, change: Callable[[str], str], kind: str) -> None:
+    read = atomic_text if kind == "atom" else string_text
+
     @_converts(name)
     def convert(machine: Machine, given: Term, result: Term) -> bool:
-        changed = change(atomic_text(given))
+        changed = change(read(given))
         if is_unbound(result):
             return machine.unify(result, changed if kind == "atom" else String(changed))
-        return atomic_text(result, kind) == changed
+        return read(result, kind) == changed
 
 
 _declare_case("upcase_atom", upper_case, "atom")
@@ -182,7 +234,7 @@ _declare_case("string_lower", lower_case, "string")
 
 @deterministic("atom_length", iso=True)
 def atom_length(machine: Machine, given: Term, length: Term) -> bool:
-    size, expected = len(atom(given) if is_iso(machine) else atom_or_text(given)), optional_integer(length)
+    size, expected = len(strict_text(given) if is_iso(machine) else text(given)), optional_integer(length)
     if expected is not None and expected < 0 and is_iso(machine):
         raise domain_error("not_less_than_zero", length)
     return machine.unify(length, size)
@@ -190,7 +242,7 @@ def atom_length(machine: Machine, given: Term, length: Term) -> bool:
 
 @deterministic("string_length")
 def string_length(machine: Machine, given: Term, length: Term) -> bool:
-    size = len(atom_or_text(given))
+    size = len(text(given))
     return machine.unify(length, size) if is_unbound(length) else integer(length) == size
 
 
