@@ -16,7 +16,7 @@ from hclp.engine.limits import Limits
 from hclp.engine.memory import Gauge
 from hclp.engine.modules import Predicate
 from hclp.engine.terms import Place, Term, Var, new_var
-from hclp.engine.trail import Trail
+from hclp.engine.trail import FEW_ENTRIES, Trail
 
 Service = TypeVar("Service")
 
@@ -163,6 +163,8 @@ class Machine(Trail):
         """`undo` is written out here, which saves a call on every backtrack."""
         mark, frame = self.choices.pop()
         trail = self.trail
+        if len(trail) > mark + FEW_ENTRIES:
+            self.undo(mark)
         while len(trail) > mark:
             entry = trail.pop()
             if type(entry) is Var:

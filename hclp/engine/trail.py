@@ -11,6 +11,9 @@ from hclp.engine.errors import error
 from hclp.engine.order import met_before, same_float
 from hclp.engine.terms import CYCLE_SUSPICION, AttVar, Term, Var, subterms
 
+# More than these are quicker to undo as a slice.
+FEW_ENTRIES = 8
+
 
 class Trail:
     """The reversible state of a query.
@@ -28,6 +31,14 @@ class Trail:
 
     def undo(self, mark: int) -> None:
         trail = self.trail
+        if len(trail) > mark + FEW_ENTRIES:
+            entries = trail[mark:]
+            del trail[mark:]
+            for entry in reversed(entries):
+                if type(entry) is Var:
+                    entry.ref = None
+                else:
+                    entry[0](*entry[1:])
         while len(trail) > mark:
             entry = trail.pop()
             if type(entry) is Var:

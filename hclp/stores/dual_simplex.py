@@ -59,7 +59,7 @@ class Program:
             stops = [
                 (row.get(UNIT, ZERO) / -row[entering], slack)
                 for slack, row in self._rows.items()
-                if row.get(entering, ZERO) < 0
+                if entering in row and row[entering] < 0
             ]
             if not stops:
                 return False
@@ -96,7 +96,9 @@ class Program:
 
     def _make_feasible(self, heeds_cost: bool) -> bool:
         pivots = 0
-        while short := [(row[UNIT], slack) for slack, row in self._rows.items() if row.get(UNIT, ZERO) < 0]:
+        while short := [
+            (row[UNIT], slack) for slack, row in self._rows.items() if UNIT in row and row[UNIT] < 0
+        ]:
             pivots += 1
             leaving = min(short)[1] if pivots < _FREE_PIVOTS else min(slack for _, slack in short)
             cost = self._watched[0] if heeds_cost else {}
