@@ -15,7 +15,7 @@ from hclp.engine.cells import cell, is_cell
 from hclp.engine.clauses import Clause, ClauseTable
 from hclp.engine.machine import Machine
 from hclp.engine.modules import Module, Predicate
-from hclp.engine.terms import Label, Term, Var, new_var
+from hclp.engine.terms import NIL, Label, Term, Var, new_var
 from hclp.library.collections.mutable_tables import _symbol_counts
 from hclp.library.database import references, state
 from hclp.library.environment import Environment
@@ -52,6 +52,8 @@ class _Pickler(pickle.Pickler):
     """The machine, its modules and its predicates are named, and the reader supplies its own."""
 
     def persistent_id(self, value: object) -> object:
+        if value is NIL:
+            return "the empty list"
         if type(value) is Predicate:
             return value.module.name, value.indicator
         return (value.name, None) if type(value) is Module else () if type(value) is Machine else None
@@ -71,6 +73,8 @@ class _Unpickler(pickle.Unpickler):
     machine: Machine
 
     def persistent_load(self, name: Any) -> object:
+        if type(name) is str:
+            return NIL
         if not name:
             return self.machine
         database, indicator = self.machine.database, name[1]

@@ -94,10 +94,19 @@ def test_many_alternatives_keep_their_numbers():
     text = f"""{CLPQ}
         pick([], 0).
         pick([X|Xs], Sum) :- member(X, [1, 2]), {{Half = X/2}}, ( rational(Half, 1, 2) -> K = 0 ; K = 1 ),
-            weak K = 0, pick(Xs, Rest), Sum is Rest + Half.
+            weak(K = 0), pick(Xs, Rest), Sum is Rest + Half.
     """
     assert answers("length(_Xs, 9), pick(_Xs, Sum)", text) == ["Sum = 9r2."]
 
 
 def test_a_tolerance_is_a_number():
     assert "expected a number, found close" in error_of("{X >= 1}, bb_inf([X], X, _, _, close)")
+
+
+@pytest.mark.parametrize(
+    ("other", "half"), [("q(Y) :- weak Y = 1.", "0.5"), ("q(weak, strong-1). % weak Y", "1r2")]
+)
+def test_a_file_with_labels_keeps_its_numbers_whatever_it_imports(other, half):
+    assert answers("p(X)", f":- use_module(library(clpq)).\np(X) :- {{2 * X = 1}}.\n{other}") == [
+        f"X = {half}."
+    ]

@@ -1,5 +1,7 @@
 """What programs that were written for SWI-Prolog rely on. Each value is the one that it gives."""
 
+import pickle
+
 import pytest
 
 import hclp
@@ -119,3 +121,13 @@ def test_importing_chr_is_warned_of():
     warnings = []
     program_of(":- use_module(library(chr)).", warnings)
     assert "no constraint handling rules" in str(warnings[0])
+
+
+def test_the_empty_list_is_still_empty_text_in_a_pickled_program():
+    program = pickle.loads(pickle.dumps(program_of("empty([]).")))
+    assert next(program.query("empty(_L), string_length(_L, N)"))["N"] == 0
+
+
+def test_a_long_list_whose_tail_is_changed_is_indexed_anew():
+    goal = "numlist(1, 20, _T), functor(_L, '[|]', 2), setarg(2, _L, _T), maplist({_L}/[_I]>>nth1(_I, _L, _), [18, 18, 18, 18]), numlist(5, 30, _U), setarg(2, _L, _U), nth1(18, _L, X)"
+    assert answers(goal) == ["X = 21."]

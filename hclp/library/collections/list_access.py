@@ -137,7 +137,7 @@ def _nth(machine: Machine, base: int, index: Term, rest: Term, item: Term) -> bo
     if isinstance(index, Var):
         return instead(machine, "$numbered_member", base, index, rest, item)
     skip = integer(index) - base
-    if skip >= _LONG:
+    if skip >= _LONG and not machine.makes_cells:
         found = machine.local(_Spine).item(deref(rest), skip)
         if found is not None:
             return machine.unify(item, found)

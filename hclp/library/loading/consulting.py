@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from itertools import pairwise
 
 from hclp.engine.builtins import deterministic, nondeterministic
 from hclp.engine.copying import copy, resolve
@@ -18,8 +19,12 @@ from hclp.library.environment import Environment
 from hclp.library.loading.loader import Loading, load_file
 from hclp.library.loading.modules import import_from
 from hclp.library.loading.sources import Sources, source_path, spelled
+from hclp.syntax.operators import Operators
+from hclp.syntax.tokens import tokenize
 
 _AFTER_LOADING = ("after_load", "program", "restore_state", "prepare_state")
+
+_OF_HIERARCHIES = ("levels", "lexicographic", "criterion", "soft")
 
 
 def _current(machine: Machine) -> Loading | None:
@@ -46,9 +51,22 @@ def _files(machine: Machine, names: Term) -> Iterator[tuple[Module, str]]:
                 provable(machine, declaration)
 
 
+def _has_labels(text: str, operators: Operators) -> bool:
+    for token, following in pairwise(tokenize(text)):
+        if token.kind == "name" and token.value in _OF_HIERARCHIES and following.value == "(":
+            return True
+        is_operand = following.kind in ("variable", "number") or following.value == "("
+        is_operand |= following.kind == "name" and following.value not in operators.infix
+        if token.kind == "name" and operators.is_level(token.value) and following.spaced and is_operand:
+            return True
+    return False
+
+
 def _import_field(machine: Machine, library: str) -> None:
-    """A file that imports both has the first."""
+    """A file that imports both has the first. One that has labels is written in hclp's own numbers."""
     loading = _current(machine)
+    if loading is not None and _has_labels(loading.text, machine.shared(Environment).operators):
+        return
     if loading is None or not loading.has_field:
         machine.shared(Environment).operators.field = library
     if loading is not None:

@@ -134,6 +134,7 @@ class Loading:
         self.unchecked: set[str] = set()
         # Whether the file itself has imported library(clpq) or library(clpr).
         self.has_field = False
+        self.text = ""
         self._machine = machine
         self._database = machine.database
         self._environment = machine.shared(Environment)
@@ -204,6 +205,7 @@ class Loading:
         for offset, typed in islice(lookalikes(source.text), _MOST_LOOKALIKES):
             self._machine.warn(("at", ("lookalike", String(typed)), *source.place(offset)))
         self.files.append(source.name)
+        self.text = self.text or source.text
         while self._guarded(partial(self._take_all, reader)) is None:
             self._machine.poll()
         self.files.pop()
