@@ -84,7 +84,7 @@ class Stating:
             raise Unfoldable("gives the numbers of library(clpq) or library(clpr)")
         if indicator == ("{}", 1) or (name == REQUIRED and arity in (1, 2)):
             return self._required(call, goal[1])
-        if indicator == ("$asked", 2):
+        if indicator == ("$asked", 3):
             return self._asked(call, resolve(goal[1])[1], goal[2])
         if name in self._levels and arity in (1, 2):
             return self._kept(call, goal[1], name, goal[2] if arity == 2 else 1)

@@ -74,8 +74,11 @@ def solved_anew(
     term = ("", ("values", *wanted), ("", *every), *(own.constraint for own in (*wishes, *bounds)))
     if (copied := posted(machine, statements, parameters, term)) is None:
         return None
-    required, constraints = copied._replace(term=copied.term[1]), iter(copied.term[3:])
-    soft = tuple(own.wish._replace(constraint=next(constraints)) for own in wishes if own.wish is not None)
+    required, constraints = (
+        copied._replace(term=copied.term[1]),
+        dict(zip((*wishes, *bounds), copied.term[3:], strict=True)),
+    )
+    soft = tuple(own.wish._replace(constraint=constraints[own]) for own in wishes if own.wish is not None)
     pairs = zip(required.term[1:], (last.get(own, 0 if has_methods else None) for own in wanted), strict=True)
     stays = [
         Wish(("=", own, value), depth, ONE + len(bounds))
@@ -90,9 +93,7 @@ def solved_anew(
     if has_methods:
         # A method can only be tried on values. The last ones and the bounds are those at hand.
         heavy = (len(stays) + 1) * (ONE + len(bounds))
-        tight = [
-            Wish(("=", *next(constraints)[1:]), depth, heavy if own in broken else ONE) for own in bounds
-        ]
+        tight = [Wish(("=", *constraints[own][1:]), depth, heavy if own in broken else ONE) for own in bounds]
         with trial(machine), machine.task.limits.at_most(_SECONDS_TO_FIND_VALUES):
             machine.assign(machine.local(Valuing), "is_needed", True)
             found = best([*stays, *tight])

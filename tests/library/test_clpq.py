@@ -110,3 +110,7 @@ def test_a_file_with_labels_keeps_its_numbers_whatever_it_imports(other, half):
     assert answers("p(X)", f":- use_module(library(clpq)).\np(X) :- {{2 * X = 1}}.\n{other}") == [
         f"X = {half}."
     ]
+
+
+def test_clpq_takes_a_float_for_the_simplest_rational():
+    assert answers("p(X)", f"{CLPQ}\np(X) :- F is 1 / 3.0, {{3 * F = 1, X = F}}.") == ["X = 1r3."]

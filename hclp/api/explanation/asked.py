@@ -32,7 +32,7 @@ from hclp.engine.terms import (
 from hclp.goals.soft_goals import NeedsValues, SoftGoal, with_private
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.finite.completion import unlabelled
-from hclp.stores.posting import post, posting_goal
+from hclp.stores.posting import is_primitive, post, posting_goal
 from hclp.stores.snapshots import snapshot
 from hclp.stores.trials import trial
 
@@ -44,7 +44,7 @@ def asking(text: str, goal: Term, about: Term, items: Term, lists: Term = NIL) -
     `lists`, and waits for them and for their rows.
     """
     label = Label("{}", Place("why not", 1), "{" + text + "}", prefix=False)
-    return ("$asked", (label, (",", items, goal)), about, lists)
+    return ("$asked", (label, goal if items == "true" else (",", items, goal)), about, lists)
 
 
 def is_waiting(answer: Answer, about: Term) -> bool:
@@ -60,7 +60,8 @@ def is_waiting(answer: Answer, about: Term) -> bool:
 def _asked(machine: Machine, braced: Term, about: Term, lists: Term) -> bool:
     """As ``{Goal}``, but a derivation in which its variables are not numbers just fails."""
     awaited, parts = list(map(deref, split_list(lists)[0])), conjuncts(braced[1])
-    if (missing := next((own for own in awaited if isinstance(own, Var)), None)) is None:
+    has_goals = any(part != "true" and not is_primitive(part) for part in parts)
+    if (missing := next((own for own in awaited if has_goals and isinstance(own, Var)), None)) is None:
         parts, missing = without_look_ups(machine, parts, about, waits=bool(awaited))
     if missing is not None:
         again = ("$asked", (braced[0], conjunction(parts)), about, lists)

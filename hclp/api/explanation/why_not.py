@@ -14,6 +14,7 @@ from hclp.api.answer import Answer, WhyNot
 from hclp.api.explanation.asked import asking, is_waiting
 from hclp.api.explanation.conflicts import failure_of
 from hclp.api.explanation.items import finding, with_variables
+from hclp.api.explanation.look_ups import ITEM
 from hclp.api.explanation.losses import contrasts, first_difference, lost_on_trade_offs
 from hclp.api.explanation.members import WAITING
 from hclp.api.explanation.remarks import AS_IT_IS, ONLY_BEFOREHAND, TOO_LONG_AFTERWARDS, UNQUOTED
@@ -90,8 +91,8 @@ class _Search:
                 is_undecided = True
         return _Run(rerun, None, is_undecided or _is_for_lack_of_values(rerun.error))
 
-    def _beforehand(self) -> _Run:
-        return self._run(self._early, ("call", self._goal))
+    def _beforehand(self, asked: Term) -> _Run:
+        return self._run(asked, ("call", self._goal))
 
     def _compared(self, found: Answer, *remarks: str, is_tied: bool = False) -> WhyNot:
         with self._session.working():
@@ -122,7 +123,7 @@ class _Search:
             return self._after_a_stop(afterwards.found)
         if afterwards.found is not None:
             return self._placed(afterwards.found)
-        beforehand = self._beforehand()
+        beforehand = self._beforehand(self._early)
         if beforehand.found is not None:
             return self._compared(beforehand.found, ONLY_BEFOREHAND)
         failure = self._unposted_conflicts(afterwards) or _forbidding(
@@ -132,7 +133,9 @@ class _Search:
 
     def _after_a_stop(self, found: Answer | None) -> WhyNot:
         """With the goal last, a search may have lost the bound that ended it."""
-        beforehand = self._beforehand()
+        # A goal that waits for its lists would keep the search from being folded.
+        has_items = any(is_compound(part, ITEM, 3) for part in subterms(self._asked))
+        beforehand = self._beforehand(self._early if has_items else self._asked)
         if (sooner := beforehand.found) is not None and (sooner.proven or found is None):
             return self._compared(sooner, TOO_LONG_AFTERWARDS)
         if found is not None:

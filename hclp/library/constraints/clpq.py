@@ -5,11 +5,14 @@ This module is loaded on first use; `autoload` lists its predicates.
 
 from __future__ import annotations
 
+import math
+
 from hclp.engine.builtins import deterministic
 from hclp.engine.copying import rewrite
 from hclp.engine.errors import domain_error, error, instantiation_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
+from hclp.engine.numerics import rationalize
 from hclp.engine.terms import (
     REALS,
     Term,
@@ -75,7 +78,16 @@ def _part_in_field(machine: Machine, part: Term, field: str) -> Term:
     for variable in variables(part):
         fields.declare(variable, field)
     name = "=:=" if part[0] == "=" and is_unbound(part[1]) and is_unbound(part[2]) else part[0]
-    return (Roughly(name), *rewrite(part, _rounded)[1:]) if field == REALS else (name, *part[1:])
+    return (
+        (Roughly(name), *rewrite(part, _rounded)[1:])
+        if field == REALS
+        else (name, *rewrite(part, _simplest)[1:])
+    )
+
+
+def _simplest(term: Term) -> Term:
+    """To library(clpq), 0.3333333333333333 is a third."""
+    return rationalize(term) if type(term) is float and math.isfinite(term) else term
 
 
 def _rounded(term: Term) -> Term:

@@ -22,7 +22,7 @@ from hclp.stores.rationals import Rational
 _DEFINITION = re.compile(r"\(define-fun x(\d+) \(\) (\w+)\s+(true|false|[-/()\d.\s]+\))")
 _DIGITS = re.compile(r"(\d+)(?:\.0)?")
 # z3's pseudo-Boolean constraints and its limits take machine integers.
-_LARGEST_PB_SUM = _MOST_EFFORT = 2**31 - 1
+_LARGEST_PB_SUM = 2**31 - 1
 
 
 class GaveUp(Exception):
@@ -179,7 +179,7 @@ class Prover:
 
     def _is_satisfiable(self, solver: Any, effort: int, check: Callable[[], Any]) -> bool:
         z3 = self._z3
-        solver.set("ctrl_c", False, "rlimit", min(effort, _MOST_EFFORT))
+        solver.set("ctrl_c", False, "rlimit", min(effort, _LARGEST_PB_SUM))
         try:
             verdict = check()
         except z3.Z3Exception:
