@@ -215,3 +215,14 @@ def test_why_not_names_the_constraint_that_fixed_the_item(goal):
 
 def test_why_not_remarks_on_a_name_that_lacks_its_quotes(answer):
     assert "written 'Two'" in str(answer.why_not("R[dev][6] = Two"))
+
+
+def test_an_answer_that_is_not_proven_has_reasons_with_their_sources():
+    heard, goal = (
+        [],
+        f"{GRID}, All ins 0..1, sum(All, #>=, 9), every(at(R, dev, 6, X), required X = 0 named ill)",
+    )
+    next(program_of(AT).query(f"{goal}, every(member(Y, All), weak Y = 1)", on_improvement=heard.append))
+    explanation = heard[-1].explain()
+    assert (heard[-1].proven, [own.name for own in explanation.sacrifices[-1].reasons]) == (False, ["ill"])
+    assert "store" not in str(explanation)

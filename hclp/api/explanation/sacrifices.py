@@ -24,7 +24,7 @@ from hclp.engine.copying import substitute
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Var, is_number
-from hclp.hierarchy.hierarchy import Notes
+from hclp.hierarchy.hierarchy import Hierarchy, Notes
 from hclp.model.kinds import as_stated
 from hclp.stores.combinations import conjuncts
 from hclp.stores.methods import methods_of
@@ -45,7 +45,10 @@ def without_effects(machine: Machine, members: list[Member]) -> list[Member]:
 
 
 class Sacrifices:
-    """`names` has the query's variables. Without evidence, what is required is known only from the store."""
+    """`names` has the query's variables. The `hierarchy` is the note's, or one of the same derivation.
+
+    Without its evidence, what is required is known only from the store.
+    """
 
     def __init__(
         self,
@@ -53,24 +56,19 @@ class Sacrifices:
         note: Notes,
         names: Mapping[Var, str],
         transcript: Transcript,
-        unposted: Evidence | None,
+        hierarchy: Hierarchy,
     ) -> None:
         self._machine, self._note, self._transcript = machine, note, transcript
-        hierarchy = note.hierarchy
+        self.hierarchy = hierarchy
         values = zip(hierarchy.variables, hierarchy.required.term[1:], strict=True)
-        self._is_unposted = unposted is not None
-        self._evidence = (
-            unposted
-            or hierarchy.evidence
-            or Evidence(
-                None,
-                {names[own]: value for own, value in values if own in names},
-                [s.constraint for s in hierarchy.soft],
-            )
+        self._evidence = hierarchy.evidence or Evidence(
+            None,
+            {names[own]: value for own, value in values if own in names},
+            [s.constraint for s in hierarchy.soft],
         )
         self._wording = Wording(machine, Sources(machine), self._evidence.named)
         self.soft = []
-        for soft, term in zip(hierarchy.soft, self._evidence.soft, strict=True):
+        for soft, term in zip(note.hierarchy.soft, self._evidence.soft, strict=True):
             is_built = soft.label is None or soft.label == "soft"
             prefix = hierarchy.levels[soft.level] + " " if is_built else ""
             name = None if soft.name is None else note.instance(soft.name)
@@ -124,10 +122,8 @@ class Sacrifices:
 
     @cached_property
     def _stored(self) -> list[Member]:
-        if self._is_unposted:
-            return []
         machine, shadows = self._machine, dict(self._evidence.shadows)
-        goals = (part for goal in self._note.hierarchy.required.residual_goals() for part in conjuncts(goal))
+        goals = (part for goal in self.hierarchy.required.residual_goals() for part in conjuncts(goal))
         return [
             Member("stored", substitute(goal, shadows, lambda variable: variable))
             for goal in goals

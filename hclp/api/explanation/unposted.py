@@ -7,7 +7,7 @@ record is used if the real one is an instance of it.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
 
 from hclp.api.explanation.journal import Entry, Evidence, Journal
@@ -27,23 +27,46 @@ from hclp.stores.trials import trial
 _SECONDS = 0.5
 
 
-def unposted_evidence(session: Session, hierarchy: Hierarchy) -> Evidence | None:
-    """None if it would tell nothing more, or is not known to be of the same derivation."""
-    machine, real = session.machine, hierarchy.evidence
-    if real is None or hierarchy.number != 1 or hierarchy.notes or not _may_tell_more(session, real):
-        return None
-    with _unposted(session, session.inquiry.question.goal) as (proof, question, _):
-        found = closed_hierarchy(machine, 1, hierarchy.levels, question.template) if proof.advance() else None
-        if found is not None and [own.label for own in found.soft] == [own.label for own in hierarchy.soft]:
-            return found.evidence if _is_instance(machine, real, found.evidence) else None
+def with_fullest_record(session: Session, hierarchy: Hierarchy) -> Hierarchy:
+    """The hierarchy itself, or that of the same derivation with evidence that tells more.
+
+    An answer that is not proven has none, since its search cannot be repeated. Its derivation can.
+    """
+    if hierarchy.number != 1 or hierarchy.notes or session.has_effects or session.has_changed:
+        return hierarchy
+    if hierarchy.evidence is None:
+        again = _first_hierarchy(session, hierarchy, posts=True)
+        if again is None or _key(again) != _key(hierarchy):
+            return hierarchy
+        hierarchy = again
+    if _may_tell_more(session, hierarchy.evidence) and (
+        found := _first_hierarchy(session, hierarchy, posts=False)
+    ):
+        with session.working():
+            return found if _is_instance(session.machine, hierarchy.evidence, found.evidence) else hierarchy
+    return hierarchy
+
+
+def _first_hierarchy(session: Session, like: Hierarchy, *, posts: bool) -> Hierarchy | None:
+    """None unless it has the same labels."""
+    with _running(session, session.inquiry.question.goal, posts=posts) as (proof, question, _):
+        if proof.advance() and (
+            found := closed_hierarchy(session.machine, 1, like.levels, question.template)
+        ):
+            return found if [own.label for own in found.soft] == [own.label for own in like.soft] else None
     return None
+
+
+def _key(hierarchy: Hierarchy) -> Hashable:
+    required = hierarchy.required
+    return required._replace(term=("", required.term, *(own.constraint for own in hierarchy.soft))).key()
 
 
 def unposted_journal(session: Session, goal: Term, real: Journal) -> Journal | None:
     """The same for a goal that fails, in its only derivation."""
     if len(real.dead_ends) != 1 or real.left_out or not _may_tell_more(session, real.dead_ends[0]):
         return None
-    with _unposted(session, (",", goal, "fail")) as (proof, _, journal):
+    with _running(session, (",", goal, "fail"), posts=False) as (proof, _, journal):
         proof.advance()
         if len(journal.dead_ends) == 1 and _is_instance(session.machine, *real.dead_ends, *journal.dead_ends):
             return journal
@@ -57,11 +80,11 @@ def _may_tell_more(session: Session, real: Evidence) -> bool:
 
 
 @contextmanager
-def _unposted(session: Session, goal: Term) -> Iterator[tuple[Proof, Question, Journal]]:
+def _running(session: Session, goal: Term, *, posts: bool) -> Iterator[tuple[Proof, Question, Journal]]:
     """An error ends the block, since the rules may need the values that are now missing."""
     machine, question = session.machine, session.inquiry.question._replace(goal=goal).fresh()
     with session.working(), suppress(PrologError, Stopped):
-        machine.task.journal = journal = Journal(machine, question.variables, ranks_all=False, posts=False)
+        machine.task.journal = journal = Journal(machine, question.variables, ranks_all=False, posts=posts)
         with machine.task.limits.at_most(_SECONDS + session.inquiry.seconds):
             goal = with_cells(question.goal) if machine.makes_cells else question.goal
             yield Proof(machine, ("call", goal)), question, journal

@@ -24,7 +24,7 @@ from hclp.api.explanation.remarks import (
 from hclp.api.explanation.runners_up import runner_up_of
 from hclp.api.explanation.sacrifices import Sacrifices
 from hclp.api.explanation.session import Session
-from hclp.api.explanation.unposted import unposted_evidence
+from hclp.api.explanation.unposted import with_fullest_record
 from hclp.api.question import has_effects
 from hclp.api.reasons import Explanation, RunnerUp, Sacrifice
 from hclp.api.standings import Standings
@@ -40,14 +40,9 @@ _SECONDS_IF_ENDLESS = 1.0
 def explanation_of(session: Session, answer: Answer) -> Explanation:
     is_recorded = answer._origin.standings is not None
     recorded = answer if is_recorded else session.recorded(answer) or answer
-    sacrifices, calls_goals, has_background = _sacrifices(session, recorded)
+    sacrifices, on_sacrifices = _sacrifices(session, recorded)
     if session.inquiry.question.options.top:
-        remarks = {
-            NO_JOURNAL: recorded._origin.standings is None,
-            NOT_PROVEN: not answer.proven,
-            DOMAINS_GRANTED: has_background,
-        }
-        remarked = (*(remark for remark, applies in remarks.items() if applies and sacrifices), IN_ORDER)
+        remarked = (*(remark for remark, applies in on_sacrifices.items() if applies), IN_ORDER)
         return Explanation(answer.score, sacrifices, (), 0, False, remarked, answer.objectives)
     ranked, runners_up = recorded, _runners_up(session, recorded)
     may_repeat = answer.proven and not session.has_effects and not session.has_changed
@@ -63,11 +58,7 @@ def explanation_of(session: Session, answer: Answer) -> Explanation:
     unranked = NOT_REPEATED if answer.proven and session.has_effects else NOT_RANKED
     remarks = {
         NOT_RUN_AGAIN: has_changed and not (is_recorded and is_ranked),
-        GOALS_AS_THEY_ARE: has_changed and calls_goals,
-        NO_JOURNAL: recorded._origin.standings is None and bool(sacrifices),
-        NOT_PROVEN: not answer.proven and bool(sacrifices),
-        BY_PLANNER: answer.by_planner_alone and bool(sacrifices),
-        DOMAINS_GRANTED: has_background,
+        **on_sacrifices,
         INCOMPARABLE: is_local and own.winners > 1 and not runners_up,
         unranked: not is_ranked and not has_changed,
     }
@@ -102,23 +93,13 @@ def _runners_up(session: Session, answer: Answer) -> tuple[RunnerUp, ...]:
     return tuple(filter(None, found))
 
 
-def _sacrifices(session: Session, answer: Answer) -> tuple[tuple[Sacrifice, ...], bool, bool]:
-    """And whether any of the constraints behind them calls clauses of the program, or is background."""
+def _sacrifices(session: Session, answer: Answer) -> tuple[tuple[Sacrifice, ...], dict[str, bool]]:
+    """And whether each of the remarks on them applies."""
     machine, origin, transcript = session.machine, answer._origin, Transcript()
-    cases = [
-        (
-            Sacrifices(
-                machine,
-                note,
-                origin.names,
-                transcript,
-                None if note.is_inner else unposted_evidence(session, note.hierarchy),
-            ),
-            note,
-        )
-        for note in origin.notes
-        if note.unmet
-    ]
+    cases = []
+    for note in (own for own in origin.notes if own.unmet):
+        hierarchy = note.hierarchy if note.is_inner else with_fullest_record(session, note.hierarchy)
+        cases.append((Sacrifices(machine, note, origin.names, transcript, hierarchy), note))
     with session.working():
         goals = (goal for case, _ in cases for member in case.soft for goal in goals_in(machine, member))
         has_goals_with_effects = any(has_effects(machine, goal) for goal in goals)
@@ -136,11 +117,14 @@ def _sacrifices(session: Session, answer: Answer) -> tuple[tuple[Sacrifice, ...]
         results = tuple(
             case.result(position, soft) for (case, position), soft in zip(work, answer.given_up, strict=True)
         )
-        return (
-            results,
-            any(case.calls_goals for case, _ in cases),
-            any(case.has_background for case, _ in cases),
-        )
+        calls_goals = any(case.calls_goals for case, _ in cases)
+    return results, {
+        GOALS_AS_THEY_ARE: calls_goals and session.has_changed,
+        NO_JOURNAL: any(case.hierarchy.evidence is None for case, _ in cases),
+        NOT_PROVEN: not answer.proven and bool(results),
+        BY_PLANNER: answer.by_planner_alone and bool(results),
+        DOMAINS_GRANTED: any(case.has_background for case, _ in cases),
+    }
 
 
 def _share_time(machine: Machine, work: Sequence[tuple[Sacrifices, int]]) -> None:

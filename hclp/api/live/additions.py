@@ -33,7 +33,7 @@ from hclp.stores.methods import methods_of
 from hclp.stores.rationals import number, rational
 from hclp.syntax.marks import NAMED
 from hclp.syntax.operators import REQUIRED
-from hclp.syntax.spelling import number_text
+from hclp.syntax.spelling import atom_text, number_text
 from hclp.values import term_of
 
 _MISTAKES = {("==", 2): "an equation is written with =", ("stay", 1): "a stay is added by live.stay()"}
@@ -158,11 +158,13 @@ class Additions:
             methods = constraints.methods_of(relation, ())
             every = list(dict.fromkeys(own for method in methods for own in method.variables))
             arguments, text = list(map(term, every)), " | ".join(repr(own)[1:-1] for own in methods)
-            constraint = (self._declared(methods, every), *arguments)
+            constraint = (self._declared(methods, every, name or text), *arguments)
         return Addition(self._labelled(constraint, text, strength, weight, name), names)
 
-    def _declared(self, methods: Iterable[constraints.Method], every: Sequence[constraints.Variable]) -> str:
-        name = f"method_{self._machine.shared(_Serials).next()}_of_live"
+    def _declared(
+        self, methods: Iterable[constraints.Method], every: Sequence[constraints.Variable], text: str
+    ) -> str:
+        name = f"{text} #{self._machine.shared(_Serials).next()}"
         spelt = {own: f"V{position}" for position, own in enumerate(every)}
         for method in methods:
             others = {
@@ -171,7 +173,7 @@ class Additions:
             function = _selecting(method, [others[own] for own in method.inputs])
             embedding.add_method(
                 self._machine,
-                f"{name}({', '.join(spelt.values())})",
+                f"{atom_text(name)}({', '.join(spelt.values())})",
                 [spelt[own] for own in method.outputs],
                 function,
             )
