@@ -197,3 +197,8 @@ def test_plain_programs_load_no_solver():
 @pytest.mark.parametrize("unified", ["f(B) = f(C)", "f(C) = f(B)"])
 def test_integer_arithmetic_just_after_unifying_with_a_mixed_domain(label, unified):
     assert answers(f"B in 1..4, C in [1, 2, blue], {label} ({unified}, B + 1 #> 2)") == ["B = 2, C = 2."]
+
+
+def test_a_table_spells_its_numbers_whatever_table_came_before():
+    goal = "_X in [1.0, 2.0, 3.0], member(_N, [2.0, 2, 2.0]), tuples_in([[_X]], [[_N]])"
+    assert answers(f"findall(_X, ({goal}), Xs)") == ["Xs = [2.0,2,2.0]."]

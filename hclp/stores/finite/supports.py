@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from operator import itemgetter
+from functools import reduce
+from operator import itemgetter, or_
 from weakref import WeakKeyDictionary
 
 from hclp.engine.copying import resolve
@@ -96,8 +97,9 @@ class BitRows:
             )
         self.cells = list(self._columns)
         self._live = self._all = (1 << length) - 1
-        # The rows that each cell allowed when it last had some domain. Being a cache, it is not trailed.
-        self._allowed: dict[Cell, tuple[Domain, int]] = {}
+        # The domain that each cell last had, its rows, and the keys of it that have any. Being a cache, it is
+        # not trailed.
+        self._allowed: dict[Cell, tuple[Domain, int, list[Key]]] = {}
 
     def update(self) -> int:
         """How many rows are allowed now."""
@@ -105,19 +107,25 @@ class BitRows:
         for cell, masks in self._columns.items():
             domain, known = cell.domain, self._allowed.get(cell)
             if known is None or known[0] is not domain:
-                rows = 0
-                for key in domain.members() if domain.size <= len(masks) else filter(domain.has, masks):
-                    rows |= masks.get(key, 0)
-                known = self._allowed[cell] = (domain, rows)
+                if cell.value is not None:
+                    rows, keys = masks.get(cell.value, 0), [cell.value]
+                else:
+                    is_small = domain.size <= len(masks)
+                    keys = (
+                        [own for own in domain.members() if own in masks]
+                        if is_small
+                        else list(filter(domain.has, masks))
+                    )
+                    rows = reduce(or_, map(masks.__getitem__, keys), 0)
+                known = self._allowed[cell] = (domain, rows, keys)
             live &= known[1]
         self._live = live
         return live.bit_count()
 
     def keys(self, cell: Cell) -> Collection[Key]:
         """Those that the cell has in the rows that the last `update` found."""
-        masks, domain, live = self._columns[cell], cell.domain, self._live
-        candidates = domain.members() if domain.size <= len(masks) else masks
-        return [key for key in candidates if masks.get(key, 0) & live]
+        masks, live = self._columns[cell], self._live
+        return [key for key in self._allowed[cell][2] if masks[key] & live]
 
 
 class ListedRows:

@@ -2,15 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import lru_cache
 from math import prod
 
-from hclp.stores.equal_numbers import key_of
+from hclp.stores.equal_numbers import Key, key_of
 from hclp.stores.finite.cells import Cell, Condition, Propagator, Wipeout
 from hclp.stores.finite.domains import Domain
 from hclp.stores.finite.equality import are_equal, equate
 from hclp.stores.finite.normal_forms import Automaton
 from hclp.stores.finite.supports import Supports
+
+_SMALL_DOMAIN = 32
+
+
+@lru_cache(4096)
+def _remembered(domain: Domain, keys: tuple[Key, ...]) -> Domain:
+    return domain & Domain.of_keys(keys)
+
+
+def _among(domain: Domain, keys: Collection[Key]) -> Domain:
+    """A search narrows the same small domains in the same ways over and over, so those are remembered.
+
+    To the cache, 2 and 2.0 are one key. So it is not for a domain that takes a spelling from the keys.
+    """
+    if domain.size <= _SMALL_DOMAIN and domain.as_integers() is domain:
+        return _remembered(domain, tuple(keys))
+    return domain & Domain.of_keys(keys)
 
 
 class InTable(Condition):
@@ -27,7 +45,7 @@ class InTable(Condition):
             raise Wipeout
         for cell in self.cells:
             if cell.value is None and len(kept := self._rows.keys(cell)) < cell.domain.size:
-                cell.keep(Domain.of_keys(kept))
+                cell.narrow(_among(cell.domain, kept))
         return self._is_every_combination(count)
 
     def _is_every_combination(self, count: int) -> bool:
