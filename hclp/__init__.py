@@ -30,9 +30,10 @@ from hclp.exceptions import (
 )
 
 if TYPE_CHECKING:
-    from hclp.api.answer import Answer, Criterion, WhyNot
+    from hclp.api.answer import Answer, WhyNot
     from hclp.api.answers import Answers
     from hclp.api.bound import Bound
+    from hclp.api.criteria import Criterion
     from hclp.api.given_up import GivenUp, Objective
     from hclp.api.highlighting import Token, is_complete
     from hclp.api.live.live import Live
@@ -46,7 +47,8 @@ if TYPE_CHECKING:
 else:
     # The interpreter is imported on first use, so that `hclp.houria` can be had without it.
     _MODULES = {
-        "api.answer": ("Answer", "Criterion", "WhyNot"),
+        "api.answer": ("Answer", "WhyNot"),
+        "api.criteria": ("Criterion",),
         "api.answers": ("Answers",),
         "api.given_up": ("GivenUp", "Objective"),
         "api.reasons": ("Explanation", "FailedGoal", "Failure", "Reason", "RunnerUp", "Sacrifice"),

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Protocol
 
 from hclp.api.bound import Bound, bound_of
+from hclp.api.criteria import Criterion, criteria_in
 from hclp.api.display import Displayed
 from hclp.api.given_up import GivenUp, Objective, described, wish_lines
 from hclp.api.naming import variable_names
@@ -18,13 +19,13 @@ from hclp.api.serialisation import json_line
 from hclp.api.variables import Values
 from hclp.engine.cycles import factorized, is_cyclic
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Number, Term, Var, deref, is_ground, operands
+from hclp.engine.terms import Term, Var, deref, operands
 from hclp.exceptions import ConversionError, ExplanationError
 from hclp.library.environment import Environment
 from hclp.stores.snapshots import Snapshot
 from hclp.syntax.tokens import SYMBOL_CHARACTERS
 from hclp.syntax.writer import Writer
-from hclp.values import Value, merged, value_of
+from hclp.values import merged, value_of
 
 if TYPE_CHECKING:
     from hclp.api.question import Question
@@ -35,16 +36,6 @@ if TYPE_CHECKING:
     from hclp.syntax.operators import Operators
 
 _LONGEST_REPR = 200
-
-
-@dataclass(frozen=True)
-class Criterion:
-    """`order` is min, max, listed or partial. Less `rank` is better; a partial order gives none."""
-
-    name: str
-    value: Value
-    order: str
-    rank: Number | None
 
 
 class Explainer(Protocol):
@@ -434,23 +425,3 @@ def _given_up(machine: Machine, notes: Sequence[Notes]) -> tuple[GivenUp, ...]:
     if any(map(misses_by_an_empty_cell, notes)):
         machine.warn_once(("table_error", ("empty_distance",)))
     return tuple(soft for note in notes for soft in given_up_in(machine.shared(Environment), note))
-
-
-def criteria_in(note: Notes) -> Iterator[Criterion]:
-    from hclp.api.wishes import determined
-    from hclp.model import statements
-    from hclp.stores.expressions import is_arithmetic
-    from hclp.stores.rationals import number
-
-    for stated in note.hierarchy.trade_offs:
-        if isinstance(stated, statements.StatedCriterion):
-            subjects, sign = note.instance(stated.subjects), stated.ranking.sign
-            if sign and not is_ground(subjects) and is_arithmetic(subjects[1]):
-                subjects = ("", determined(note, subjects[1]), *subjects[2:])
-            value, rank = subjects[1], None
-            if stated.worse is None and is_ground(subjects) and (not sign or is_arithmetic(value)):
-                real = stated.ranking.rank(subjects).real
-                rank = real if isinstance(real, int | float) else number(real)
-                value = rank * sign if sign else value
-            order = "partial" if stated.worse is not None else {1: "min", -1: "max", 0: "listed"}[sign]
-            yield Criterion(stated.name, value_of(value, {}), order, rank)

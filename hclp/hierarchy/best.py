@@ -7,18 +7,18 @@ does not load them.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property, partial
-from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from hclp.engine.codegen import Frame
 from hclp.engine.control import Guard, call_goal
 from hclp.engine.errors import PrologError, Stopped, resource_error
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Place, Term, conjunction, subterms
+from hclp.engine.terms import Place, Term, conjunction
 from hclp.goals.modes import is_open
+from hclp.hierarchy.giving import Giver
 from hclp.hierarchy.trace import Trace
 from hclp.model.options import COUNTING_WHAT_IS_MET, LOCAL, MOST_REMEMBERED, Options
 from hclp.stores.snapshots import Snapshot, snapshot
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
     from hclp.hierarchy.answers import Solution
     from hclp.hierarchy.best_desirable import Competition
     from hclp.hierarchy.branch_and_bound import Bound
-    from hclp.hierarchy.distinct import Distinct
     from hclp.hierarchy.either_or import EitherOr
     from hclp.hierarchy.hierarchy import Floor, Hierarchy
     from hclp.hierarchy.interim import Interim
@@ -39,7 +38,6 @@ if TYPE_CHECKING:
     from hclp.hierarchy.solved import Solved
     from hclp.syntax.operators import Operators
 
-_LARGEST_REMEMBERED = 200
 # The derivations whose wishes are checked for values that their domains lack.
 _MOST_CHECKED = 1000
 _UNRECORDED = nullcontext()
@@ -97,8 +95,8 @@ class BestSearch(Guard):
         self.derivations = 0
         self._competition: Competition | None = None
         self._has_answered = self._is_concluding = False
-        self._plain_keys: set[Hashable] = set()
-        self._has_given_soft = self._has_split = self._has_given_plain = False
+        self._giver = Giver(machine, template, options)
+        self._has_split = self._has_given_plain = False
         # These belong to folding. `later` give the ties that it has not replayed.
         self.restless: Restless | None = None
         self.replaying: Replaying | None = None
@@ -114,6 +112,10 @@ class BestSearch(Guard):
 
     def solving(self) -> AbstractContextManager[None]:
         return _UNRECORDED if self._journal is None else self._journal.paused()
+
+    @property
+    def _is_query(self) -> bool:
+        return self is self._searches.query
 
     @property
     def ranks_all(self) -> bool:
@@ -180,7 +182,7 @@ class BestSearch(Guard):
 
     @property
     def hears_improvements(self) -> bool:
-        return self is self._searches.query and self._searches.on_improvement is not None
+        return self._is_query and self._searches.on_improvement is not None
 
     def tell_aside(self, floor: Floor | None) -> None:
         """A derivation has been replayed while its folding is still being solved."""
@@ -201,7 +203,7 @@ class BestSearch(Guard):
             self._competition = competition_for(
                 self.machine, self.options, self._searches.trace, self.standings, self._horizon
             )
-            if self is self._searches.query and (hear := self._searches.on_improvement) is not None:
+            if self._is_query and (hear := self._searches.on_improvement) is not None:
                 self._competition.watch(partial(self._interim.tell, hear, self._competition))
             if self._has_answered:
                 self._competition.concede_perfection(len(self.levels))
@@ -230,12 +232,6 @@ class BestSearch(Guard):
             self._searches.trace,
             self.ranks_all,
         )
-
-    @cached_property
-    def _distinct(self) -> Distinct:
-        from hclp.hierarchy.distinct import Distinct
-
-        return Distinct(self.machine, self._plain_keys)
 
     @cached_property
     def _values(self) -> Values:
@@ -402,51 +398,15 @@ class BestSearch(Guard):
             self.standings.add_plain()
             self._note_if_last()
         machine = self.machine
-        if self._has_given_soft:
-            if not self._distinct.admits(
-                snapshot(self.template).projected(machine.check_limits), is_plain=True
-            ):
-                return machine.fail()
-        elif (
-            len(machine.choices) > self.height + 1 or self._is_holding
-        ) and self.derivations <= MOST_REMEMBERED:
-            self._remember_plain()
+        has_more = len(machine.choices) > self.height + 1 or self._is_holding
+        if not self._giver.admits_plain(remembers=has_more and self.derivations <= MOST_REMEMBERED):
+            return machine.fail()
         self._leave()
         return self._continuation
 
-    def _remember_plain(self) -> None:
-        # A large answer is not worth copying on the chance that a soft derivation gives it again.
-        if len(list(islice(subterms(self.template), _LARGEST_REMEMBERED))) < _LARGEST_REMEMBERED:
-            answer = snapshot(self.template)
-            if not answer.linear:
-                self._plain_keys.add(answer.key())
-
-    def _answers(self, winners: Iterable[Solved]) -> Iterator[Solution]:
-        from hclp.hierarchy.answers import answers_of
-
-        winners = self.competition.in_order(winners)
-        is_compared = any(winner.initialized.hierarchy.trade_offs for winner in winners)
-        last = winners[-1] if winners and not is_compared else None
-        for winner in self.competition.chosen(winners, is_hurried=False):
-            if self.standings is not None and is_compared:
-                self.standings.chosen.add(winner.initialized.hierarchy.number)
-            is_plain = winner.initialized.hierarchy.is_plain
-            own_keys: set[Hashable] = set()
-            for answer in answers_of(self.machine, winner, self.options):
-                key = answer.valuations.key()
-                if key not in own_keys and (
-                    self.options.top or self._distinct.admits(answer.valuations, is_plain)
-                ):
-                    own_keys.add(key)
-                    self._has_given_soft |= not is_plain
-                    yield self._signed(answer)._replace(is_last=answer.is_last and winner is last)
-        if self.standings is not None and is_compared:
-            self.standings.has_chosen = True
-
     def _signed(self, answer: Solution) -> Solution:
         *inner, own = answer.notes
-        is_inner = self is not self._searches.query
-        own = own._replace(options=self.options, is_inner=is_inner, standings=self.standings)
+        own = own._replace(options=self.options, is_inner=not self._is_query, standings=self.standings)
         own = own._replace(obstacle=self._limits.effort.obstacle)
         return answer._replace(notes=(*inner, own))
 
@@ -454,8 +414,8 @@ class BestSearch(Guard):
         """For a small problem the query looks one answer ahead, so that the last is known to be the last."""
         from hclp.hierarchy.answers import are_small, with_last_marked
 
-        answers = self._answers(winners)
-        return with_last_marked(answers) if self is self._searches.query and are_small(winners) else answers
+        answers = map(self._signed, self._giver.answers(self.competition, winners))
+        return with_last_marked(answers) if self._is_query and are_small(winners) else answers
 
     def give_next(self, answers: Iterator[Solution]) -> Frame:
         machine = self.machine
@@ -472,23 +432,10 @@ class BestSearch(Guard):
         for note in answer.notes:
             notes = (note, notes)
         machine.assign(self._searches, "notes", notes)
-        if self is self._searches.query:
+        if self._is_query:
             machine.assign(self._searches, "answer", answer.valuations)
             return self._continuation
-        return self._continuation if self._take(answer.valuations.renamed()) else machine.fail()
-
-    def _take(self, valuations: Snapshot) -> bool:
-        """Give the goal's variables the values and the constraints of an answer."""
-        journal = self._journal
-        if journal is not None:
-            journal.watch(self.template)
-        if not self.machine.unify(self.template, valuations.term):
-            return False
-        if journal is not None:
-            journal.note_values("chosen value")
-            for goal in valuations.residual_goals():
-                journal.required(goal, None, "chosen")
-        return valuations.impose(self.machine)
+        return self._continuation if self._giver.take(answer.valuations.renamed()) else machine.fail()
 
     def _leave(self) -> None:
         machine = self.machine

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from hclp.api.answer import Answer, criteria_in
+from hclp.api.answer import Answer
+from hclp.api.criteria import criteria_in
 from hclp.api.naming import variable_names
 from hclp.api.question import read_quoted
 from hclp.api.wishes import determined
