@@ -198,8 +198,12 @@ def evaluate(term: Term, functions: Functions = FUNCTIONS) -> Number:
             values.append(term)
         elif kind is list:
             function, arity = term
-            start = len(values) - arity
-            values[start:] = (function(*values[start:]),)
+            if arity == 2:
+                right = values.pop()
+                values[-1] = function(values[-1], right)
+            else:
+                start = len(values) - arity
+                values[start:] = (function(*values[start:]),)
         elif kind is tuple and (function := functions.get((term[0], len(term) - 1))):
             stack.append([function, len(term) - 1])
             stack += term[:0:-1]

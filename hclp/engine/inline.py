@@ -169,6 +169,9 @@ class Inliner:
             check = "" if is_plain or type(pattern) is not Var else f" and type({source}) is not Var"
             binding = f"{target}.ref = {source}; record({target})"
             code.emit(f"if type({target}) is Var and {target}.ref is None{check}: {binding}")
+            if check and source not in path.numbers:
+                binding = f"{source}.ref = {target}; record({source})"
+                code.emit(f"elif type({source}) is Var and type({target}) is not Var: {binding}")
             left, right = (target, source) if is_plain else (source, target)
             code.emit(f"elif {left} is not {right} and not unify({left}, {right}): {path.failure()}")
 

@@ -112,3 +112,20 @@ def test_a_wrong_unit_test_is_reported_with_its_place(test, capsys):
     report = capsys.readouterr().err
     assert ":3: test t: " in report
     assert "1 passed, 1 failed" in report
+
+
+@pytest.mark.parametrize(
+    "loop",
+    ["findall(X, (between(1, 90, I), nth1(I, L, X)), Xs)", "numlist(1, 90, Is), maplist(at(L), Is, Xs)"],
+)
+def test_positions_in_a_long_list_follow_its_tail_through_backtracking(loop):
+    rules = f"""
+        run(N, N, _, Rest, Rest) :- !.
+        run(I, N, X, [X|Xs], Rest) :- J is I + 1, run(J, N, X, Xs, Rest).
+        at(L, I, X) :- (nth1(I, L, Y) -> X = Y).
+        read_back(L) :- forall(between(1, 3, _), ({loop}, Xs == L)).
+        all_agree :-
+            run(0, 30, a, L, M),
+            forall((member(B, [b, c]), run(0, 30, B, M, R), member(C, [d, e]), run(0, 30, C, R, [])), read_back(L)).
+    """
+    assert answers("all_agree", rules) == ["true."]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from itertools import repeat
+from operator import itemgetter
 
 from hclp.engine.arithmetic import evaluate, functions_of
 from hclp.engine.builtins import deterministic
@@ -30,6 +32,7 @@ _LONG = 16
 _MOST_LISTS = 8
 _WAIT_AFTER_LOSS = 20
 _MOST_KEPT = 1 << 20
+_MOST_SCANNED = 64
 
 
 @deterministic("memberchk")
@@ -77,17 +80,64 @@ def memberchk(machine: Machine, item: Term, rest: Term) -> bool:
     return instead(machine, "$first_member", item, rest)
 
 
-class _Spine:
-    """The first items of the long lists that were last indexed, so that a loop need not walk them again.
+class _Walked:
+    """The first `items` of a list, and the `rest` of it.
 
-    A cell that is reached through a bound variable may be gone after backtracking. So a *witness* is bound
-    after those variables, and the items hold for as long as it stays bound.
+    A cell that is reached through a bound variable, a *link*, may be gone after backtracking. Either of two
+    things shows that the links still hold: a `witness` that was bound after them is still bound, or a
+    `choice` point that was made after them, as that of a forall/2 is, still stands at its `height`.
     """
+
+    def __init__(self, cells: Term) -> None:
+        # Keeping `cells` keeps its id its own.
+        self.cells = self.rest = cells
+        self.items: list[Term] = []
+        self.witness: Var | None = None
+        self.choice: Term = None
+        self.height = 0
+
+    def holds(self, machine: Machine) -> bool:
+        return self.witness is None or self.witness.ref is not None or self._stands(machine)
+
+    def _stands(self, machine: Machine) -> bool:
+        return self.height < len(machine.choices) and machine.choices[self.height] is self.choice
+
+    def extend(self, machine: Machine, position: int) -> bool:
+        items, rest, links = self.items, self.rest, set()
+        for _ in repeat(None, min(position + 1, _MOST_KEPT) - len(items)):
+            while type(rest) is Var and rest.ref is not None:
+                links.add(rest)
+                rest = rest.ref
+            if type(rest) is not tuple or len(rest) != 3 or rest[0] != CONS:
+                break
+            _, item, rest = rest
+            items.append(item)
+        self.rest = rest
+        if links:
+            self._vouch(machine, links)
+        return position < len(items)
+
+    def _vouch(self, machine: Machine, links: set[Var]) -> None:
+        trail, choices = machine.trail, machine.choices
+        after, lowest = len(trail), max(0, len(trail) - _MOST_SCANNED)
+        if self._stands(machine):
+            lowest = max(lowest, self.choice[0])
+        elif self.witness is not None:
+            links.add(self.witness)
+        while after > lowest and not (type(trail[after - 1]) is Var and trail[after - 1] in links):
+            after -= 1
+        self.height = bisect_left(choices, after, key=itemgetter(0))
+        self.choice = choices[self.height] if self.height < len(choices) else None
+        self.witness = new_var()
+        machine.bind(self.witness, NIL)
+
+
+class _Spine:
+    """The long lists that were last indexed, by their ids, so that a loop need not walk them again."""
 
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
-        # By the id of a list: that list, its items so far, the rest of it, and a witness.
-        self._known: dict[int, list[Term]] = {}
+        self._known: dict[int, _Walked] = {}
         # How many more calls each other list must have before it is worth keeping.
         self._waits: dict[int, int] = {}
 
@@ -96,15 +146,15 @@ class _Spine:
         known = self._known.get(id(cells))
         if known is None:
             known = self._note(cells)
-        elif known[3] is not None and known[3].ref is None:
+        elif not known.holds(self._machine):
             del self._known[id(cells)]
             self._waits[id(cells)] = _WAIT_AFTER_LOSS
             return None
-        if known is None or (position >= len(known[1]) and not self._extend(known, position)):
+        if known is None or (position >= len(known.items) and not known.extend(self._machine, position)):
             return None
-        return known[1][position]
+        return known.items[position]
 
-    def _note(self, cells: Term) -> list[Term] | None:
+    def _note(self, cells: Term) -> _Walked | None:
         if wait := self._waits.pop(id(cells), 1):
             if len(self._waits) >= _MOST_LISTS:
                 self._waits.clear()
@@ -112,24 +162,8 @@ class _Spine:
             return None
         if len(self._known) == _MOST_LISTS:
             self._known.clear()
-        known = self._known[id(cells)] = [cells, [], cells, None]
+        known = self._known[id(cells)] = _Walked(cells)
         return known
-
-    def _extend(self, known: list[Term], position: int) -> bool:
-        _, items, rest, _ = known
-        has_links = False
-        for _ in repeat(None, min(position + 1 - len(items), _MOST_KEPT - len(items))):
-            while type(rest) is Var and rest.ref is not None:
-                rest, has_links = rest.ref, True
-            if type(rest) is not tuple or len(rest) != 3 or rest[0] != CONS:
-                break
-            _, item, rest = rest
-            items.append(item)
-        known[2] = rest
-        if has_links:
-            known[3] = new_var()
-            self._machine.bind(known[3], NIL)
-        return position < len(items)
 
 
 def _nth(machine: Machine, base: int, index: Term, rest: Term, item: Term) -> bool:
