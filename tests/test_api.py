@@ -147,6 +147,33 @@ def test_errors_carry_their_place_and_term():
     assert (raised.value.line, raised.value.term.args[0].name) == (1, "syntax_error")
 
 
+@pytest.mark.parametrize("after", ["", ", ok"])
+@pytest.mark.parametrize(
+    "goal",
+    [
+        "{}",
+        "findall(Y, {}, _)",
+        "setof(Y, {}, _)",
+        "collect(Y, {}, _)",
+        "aggregate_all(count, {}, _)",
+        "every({}, true)",
+        "every(ok, {})",
+        "forall({}, true)",
+        "forall(ok, {})",
+        "not({})",
+        "catch({}, other, true)",
+        "maplist([_]>>{}, [a])",
+        "best({})",
+        "call_with_time_limit(9, {})",
+    ],
+)
+def test_an_error_in_the_library_has_the_place_of_the_clause_that_called_it(goal, after):
+    program = program_of(f"ok.\np(1) :- {goal.format('table_row(none, [a-Y])')}{after}.\np(2).")
+    with pytest.raises(hclp.QueryError) as raised:
+        next(program.query("p(N)"))
+    assert raised.value.line == 2
+
+
 def test_a_query_that_raised_is_not_reported_false():
     query = program_of().query("throw(x)")
     with pytest.raises(hclp.QueryError):

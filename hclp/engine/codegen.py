@@ -17,7 +17,8 @@ from hclp.engine.modules import Module
 from hclp.engine.terms import Indicator, Place, Term, Var
 
 # What the machine runs: `frame[0](frame)` does one step and returns the next frame.
-# A frame's last item is its continuation, itself a frame.
+# A frame's last item is its continuation, itself a frame. One that ends the goal of findall/3 or the like
+# has none. It has the construct's own in a list, by which an error finds its clause.
 Frame: TypeAlias = tuple[Any, ...]
 Step: TypeAlias = Callable[[Frame], Frame]
 

@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 
+from hclp.engine.bodies import CONNECTIVES
 from hclp.engine.builtins import Kind
 from hclp.engine.clauses import Clause
 from hclp.engine.codegen import Code, Site, Unit
@@ -38,6 +39,17 @@ HEIGHT = "len(choices)"
 _MOST_NESTING = 15
 # Built-ins that the compiler itself adds to a body; they bind no constrained variable.
 _BOOKKEEPING = ("$recorded", "$undoing")
+# A loop through one of these has to run in constant memory.
+_CALLING_LAST = frozenset({"call", "apply", "^", ">>", "if_", "freeze", "when", *CONNECTIVES})
+
+
+def _always_returns(predicate: Predicate) -> bool:
+    """Whether it is the library's, and does not end by calling a goal of the program."""
+    if (name := predicate.indicator[0]).startswith("$"):
+        # The others stand for a label, which has a place of its own, or for a function of Python.
+        return name == "$loop"
+    takes_plain_goals = all(type(kind) is int or kind == "^" for kind in predicate.meta.values())
+    return predicate.in_library and takes_plain_goals and name not in _CALLING_LAST
 
 
 class Target:
@@ -232,6 +244,9 @@ class ClauseCompiler:
         callee = self._unit.constant(predicate)
         values = self._values(code, path, predicate, arguments)
         self._push_alternative(code, path, rest)
+        if not rest and not self._target.predicate.in_library and _always_returns(predicate):
+            # A frame that does nothing, by which an error in the library finds this clause.
+            rest = (Call("true"),)
         items = ", ".join([*values, self._frame(path, rest, code.goal)])
         if not predicate.defined:
             # Asked here, so that the error has this clause as its place.

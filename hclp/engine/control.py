@@ -209,13 +209,13 @@ def undoing(machine: Machine, before: Term, construct: str) -> bool:
 def negation(machine: Machine, goal: Term, construct: str, continuation: Frame) -> Frame:
     height = len(machine.choices)
     machine.choices.append((len(machine.trail), continuation))
-    return call_goal(machine, goal, (refuted, machine, height, machine.recorded, construct))
+    return call_goal(machine, goal, (refuted, machine, height, machine.recorded, construct, [continuation]))
 
 
 def refuted(frame: Frame) -> Frame:
     """The goal of a negation has succeeded."""
     machine: Machine = frame[1]
-    height, before, construct = frame[2:]
+    height, before, construct = frame[2:5]
     machine.note_undoing(before, construct)
     del machine.choices[height:]
     return machine.fail()

@@ -62,7 +62,7 @@ def _caller(frame: Frame) -> _Where:
         site = site_of(frame[0])
         if site is not None and site.place is not None:
             return site.place, site.after
-        frame = frame[-1]
+        frame = frame[-1][0] if type(frame[-1]) is list and frame[-1] else frame[-1]
         if type(frame) is not tuple or not frame or not callable(frame[0]):
             break
     return _NOWHERE

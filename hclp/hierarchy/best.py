@@ -91,7 +91,7 @@ class BestSearch(Guard):
         self._outer_recorded, self._outer_uncertain = machine.recorded, self._suspensions.uncertain
         self._outer_deadline = limits.deadline
         self._deadline = min(limits.deadline, limits.clock() + (options.time_limit or math.inf))
-        self.end: Frame = (_derived, self)
+        self.end: Frame = (_derived, self, [continuation])
         self.derivations = 0
         self._competition: Competition | None = None
         self._has_answered = self._is_concluding = False

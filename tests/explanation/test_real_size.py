@@ -202,6 +202,7 @@ def test_the_reason_for_a_wish_about_a_date_is_minimal(wish):
         "R[dev][6] = on",
         "memberchk(dev-Row, R), nth1(6, Row, on)",
         "memberchk(dev-Row, R), nth1(6, Row, S), S #= on",
+        "at(R, dev, 6, on)",
     ],
 )
 def test_why_not_names_the_constraint_that_fixed_the_item(goal):

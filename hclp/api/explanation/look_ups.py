@@ -8,13 +8,29 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from hclp.api.naming import keyed_items
+from hclp.engine.copying import substitute
 from hclp.engine.machine import Machine, Proof
 from hclp.engine.order import identical
-from hclp.engine.terms import NIL, Term, Var, deref, is_compound, is_ground, new_var, split_list, variables
+from hclp.engine.terms import (
+    NIL,
+    Term,
+    Var,
+    deref,
+    indicator_of,
+    is_compound,
+    is_ground,
+    new_var,
+    operands,
+    split_list,
+    variables,
+)
+from hclp.goals.purity import Purity
 from hclp.stores.posting import is_primitive
 
 # ``'$item'(Key, List, Item)``, for a name such as ``Plan[ann]``.
 ITEM = "$item"
+_LOOK_UPS = {("get_assoc", 3), ("nth0", 3), ("nth1", 3), ("memberchk", 2), ("member", 2)}
+_DEEPEST_RULE = 4
 
 
 def without_look_ups(
@@ -22,6 +38,7 @@ def without_look_ups(
 ) -> tuple[list[Term], Var | None]:
     """The goals that are left; and if one `waits` for its list, a variable that has to be bound first."""
     left: list[Term] = []
+    parts = [own for part in parts for own in _spelt_out(machine, deref(part), _DEEPEST_RULE) or [part]]
     for at, part in enumerate(map(deref, parts)):
         if part == "true":
             continue
@@ -39,6 +56,21 @@ def without_look_ups(
             return [*left, *parts[at:]], found
         left += _equations(machine, *found, set(variables(about)))
     return left, None
+
+
+def _spelt_out(machine: Machine, goal: Term, depth: int) -> list[Term] | None:
+    """The look-ups that are all there is to a goal, through the one rule of ``seat(Plan, Guest, Table)``."""
+    if type(goal) is not tuple or type(goal[0]) is not str:
+        return None
+    if not machine.database.is_overridden(goal):
+        return [goal] if indicator_of(goal) in _LOOK_UPS else None
+    if not depth or (clause := machine.shared(Purity).only_clause(goal)) is None:
+        return None
+    if list(clause.head[1:]) != variables(clause.head):
+        return None
+    body = substitute(clause.body, dict(zip(clause.head[1:], goal[1:], strict=True)), lambda _: new_var())
+    found = [_spelt_out(machine, deref(part), depth - 1) for part in operands(body, ",")]
+    return [own for each in found if each for own in each] if all(found) else None
 
 
 def _looked_up(machine: Machine, goal: Term) -> tuple[Term, Term] | Var | None:

@@ -122,7 +122,7 @@ class _Judging(_Patience):
         suspensions = self.machine.local(Suspensions)
         suspensions.post(self._probe)
         self.machine.assign(suspensions, "probe", self._probe)
-        return call_goal(self.machine, ("$watched", self._goal), (self._proved,))
+        return call_goal(self.machine, ("$watched", self._goal), (self._proved, [self._continuation]))
 
     def _proved(self, _: Frame) -> Frame:
         machine = self.machine

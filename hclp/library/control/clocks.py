@@ -105,4 +105,4 @@ def call_with_time_limit(machine: Machine, seconds: Term, goal: Term, continuati
     limit = float(evaluate(seconds))
     if limit <= 0:
         return call_goal(machine, ("throw", "time_limit_exceeded"), continuation)
-    return call_goal(machine, goal, (_TimeLimit(machine, limit, continuation).finish,))
+    return call_goal(machine, goal, (_TimeLimit(machine, limit, continuation).finish, [continuation]))

@@ -54,7 +54,7 @@ class _Rounds:
         self._found: list[Snapshot] = []
         self._outer_watch = machine.task.watch
 
-    def start(self, then: Callable[[list[Term]], Frame]) -> Frame:
+    def start(self, then: Callable[[list[Term]], Frame], caller: Frame) -> Frame:
         machine = self._machine
 
         def finish(_: Frame) -> Frame:
@@ -63,7 +63,7 @@ class _Rounds:
 
         machine.choices.append((len(machine.trail), (finish,)))
         machine.assign(machine.task, "watch", self._watch)
-        return call_goal(machine, self._generator, (self._keep,))
+        return call_goal(machine, self._generator, (self._keep, [caller]))
 
     def _watch(self, goal: Term) -> None:
         """A constraint of the generator lasts only if it has a variable that is new in its round."""
@@ -112,7 +112,7 @@ def every(machine: Machine, generator: Term, goal: Term, continuation: Frame, lo
         return call_goal(machine, conjunction(("call", each) for each in goals), continuation)
 
     goal = in_rounds(machine.task.origin, generator, goal)
-    return _Rounds(machine, goal, generator, local, "every/2").start(finish)
+    return _Rounds(machine, goal, generator, local, "every/2").start(finish, continuation)
 
 
 @control("collect", 3, goals=(1,))
@@ -124,7 +124,7 @@ def collect(
     def finish(found: list[Term]) -> Frame:
         return continuation if machine.unify(results, make_list(found)) else machine.fail()
 
-    return _Rounds(machine, template, generator, local, "collect/3").start(finish)
+    return _Rounds(machine, template, generator, local, "collect/3").start(finish, continuation)
 
 
 @deterministic("$in_rounds")
@@ -160,10 +160,10 @@ def _warn_of(machine: Machine, construct: str, label: Label) -> None:
 class _Forall:
     """`stated` is a linked list of the labels so far, each with which of its variables were constrained."""
 
-    def __init__(self, machine: Machine, condition: Term, action: Term) -> None:
+    def __init__(self, machine: Machine, condition: Term, action: Term, caller: Frame) -> None:
         self.machine, self.condition, self.action = machine, condition, action
         self.recorded = machine.recorded
-        self.refuted = (refuted, machine, len(machine.choices), machine.recorded, "forall/2")
+        self.refuted = (refuted, machine, len(machine.choices), machine.recorded, "forall/2", [caller])
         self.stated: Any = None
 
     def watch(self, goal: Term) -> None:
@@ -221,7 +221,7 @@ def _held(term: Term) -> set[Var]:
 
 @control("forall", goals=(0, 1))
 def forall(machine: Machine, condition: Term, action: Term, continuation: Frame) -> Frame:
-    loop = _Forall(machine, condition, action)
+    loop = _Forall(machine, condition, action, continuation)
     machine.choices.append((len(machine.trail), continuation))
     machine.assign(machine.task, "watch", loop.watch if _has_labels(machine) else None)
     return call_goal(machine, condition, (loop.act, loop.refuted))

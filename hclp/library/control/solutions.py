@@ -20,7 +20,12 @@ from hclp.stores.snapshots import Snapshot, snapshot
 
 
 def _collect(
-    machine: Machine, template: Term, goal: Term, construct: str, then: Callable[[list[Term]], Frame]
+    machine: Machine,
+    template: Term,
+    goal: Term,
+    construct: str,
+    then: Callable[[list[Term]], Frame],
+    caller: Frame,
 ) -> Frame:
     """Copy `template` at each solution of `goal`, and go on with `then` of the copies."""
     found: list[Term] = []
@@ -50,7 +55,7 @@ def _collect(
         return then(found) if all(copied.impose(machine) for copied in constrained) else machine.fail()
 
     machine.choices.append((len(machine.trail), (finish,)))
-    return call_goal(machine, goal, (keep,))
+    return call_goal(machine, goal, (keep, [caller]))
 
 
 @control("findall", iso=True, goals=(1,))
@@ -66,7 +71,7 @@ def findall_with_tail(
     def finish(found: list[Term]) -> Frame:
         return continuation if machine.unify(results, make_list(found, tail)) else machine.fail()
 
-    return _collect(machine, template, goal, "findall/3", finish)
+    return _collect(machine, template, goal, "findall/3", finish, continuation)
 
 
 @control("^", goals=(1,))
@@ -112,7 +117,9 @@ def _grouped(
             )
         return (_choose, machine, (witness, results), rows, continuation)
 
-    return _collect(machine, ("-", witness, template), goal, "setof/3" if as_set else "bagof/3", finish)
+    return _collect(
+        machine, ("-", witness, template), goal, "setof/3" if as_set else "bagof/3", finish, continuation
+    )
 
 
 def _choose(frame: Frame) -> Frame:
