@@ -20,7 +20,7 @@ _PROGRAMS = (".hclp", ".pl")
 # The predicates whose first argument is a file, and the files to offer; () is all.
 _FILE_ARGUMENTS = {
     **dict.fromkeys(("consult", "ensure_loaded", "include", "use_module", "load_files"), _PROGRAMS),
-    **dict.fromkeys(("open", "see", "tell", "exists_file", "load_csv"), ()),
+    **dict.fromkeys(("open", "see", "tell", "exists_file", "load_csv", "load_table"), ()),
 }
 _PLAIN_ATOM = re.compile(r"[a-z]\w*")
 

@@ -61,7 +61,7 @@ class LiveHierarchy:
         return self._change(added, [old])
 
     def edit(self, text: str) -> str:
-        """A drag is at the strongest soft level, and outweighs what is there already."""
+        """A drag is at the strongest soft level, and outweighs what has been added there."""
         if len(self._program.levels) < 2:
             raise Refusal("a drag needs a soft level, and the program has none")
         level, old = self._program.levels[1], [each for each in self._statements.values() if each.is_drag]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import ItemsView, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Protocol
 from hclp.api.bound import Bound, bound_of
 from hclp.api.criteria import Criterion, criteria_in
 from hclp.api.display import Displayed
-from hclp.api.given_up import GivenUp, Objective, described, wish_lines
+from hclp.api.given_up import GivenUp, Objective, counted, described, wish_lines
 from hclp.api.naming import variable_names
 from hclp.api.rounding import rounded
 from hclp.api.score import Score, score_of
@@ -360,9 +359,8 @@ def _why_not_lines(why: WhyNot) -> Iterator[str]:
             "there ", [str(own) for own in why.answer.objectives if own.level == why.lost_at]
         )
         # Their instances have the other answer's values.
-        gains = Counter(described(replace(soft, origin=None), None) for soft in why.gains)
-        counted = [text + (f", {times} times" if times > 1 else "") for text, times in gains.items()]
-        yield from reasons.listed("in return it does not give up ", counted)
+        gains = counted(described(replace(soft, origin=None), None) for soft in why.gains)
+        yield from reasons.listed("in return it does not give up ", list(gains))
     elif why.failure is not None and why.verdict == "forbidden":
         yield from reasons.conflict_lines(why.failure, f"no answer has {why.goal}, because ")
     elif why.verdict == "absent":

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -84,7 +84,7 @@ def described(wish: GivenUp | Objective, instance: str | None) -> str:
 def wish_lines(given_up: Sequence[GivenUp], objectives: Sequence[Objective], *, full: bool) -> list[str]:
     lines, is_short = list[str](), False
     for opening, wishes in (("gave up ", given_up), ("", objectives)):
-        whole = own = list(_counted(wishes))
+        whole = own = list(counted(wishes))
         if len(whole) > _MOST_LISTED and not full:
             own = list(_by_rule(wishes))
             own[_MOST_LISTED:] = [f"more, of {len(own) - _MOST_LISTED} other rules"] * (
@@ -95,7 +95,7 @@ def wish_lines(given_up: Sequence[GivenUp], objectives: Sequence[Objective], *, 
     return lines + ["--full lists each, as do :set full on and report(full=True)"] * is_short
 
 
-def _counted(wishes: Sequence[GivenUp | Objective]) -> Iterator[str]:
+def counted(wishes: Iterable[object]) -> Iterator[str]:
     return (text + (f", {n} times" if n > 1 else "") for text, n in Counter(map(str, wishes)).items())
 
 
@@ -106,7 +106,7 @@ def _by_rule(wishes: Sequence[GivenUp | Objective]) -> Iterator[str]:
         rules.setdefault((wish.level, with_place(rule, wish.file, wish.line)), []).append(wish)
     for (level, rule), own in rules.items():
         if len(own) <= _FEW:
-            yield from _counted(own)
+            yield from counted(own)
             continue
         rule = rule if rule.startswith(level) else f"{level} {rule}"
         if isinstance(own[0], GivenUp):

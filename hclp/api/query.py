@@ -14,7 +14,6 @@ from hclp.api.explanation.editions import Edition, Editions
 from hclp.api.question import Question, has_effects
 from hclp.api.running import callers_own, ctrl_c_interrupts, running
 from hclp.api.score import Score, public_score
-from hclp.engine.cells import with_cells
 from hclp.engine.errors import Stopped
 from hclp.engine.machine import Machine, Proof, Task
 from hclp.engine.terms import Term
@@ -153,7 +152,7 @@ class Query:
                 self._searches.trace = WrittenTrace(
                     self._environment, self._names, callers_own(machine)(trace)
                 )
-            goal = with_cells(asked.goal) if machine.makes_cells else asked.goal
+            goal = machine.runnable(asked.goal)
             self._proof: Proof | None = Proof(machine, ("$query", goal, self._template))
             explain = has_effects(machine, asked.goal) if explain == "auto" else explain
         self._started = time.monotonic()

@@ -12,8 +12,11 @@ _QUOTED = r"""(?<!\w)'(?:[^'\\\n]|\\.|'')*'|"(?:[^"\\\n]|\\.|"")*" """.strip()
 _FRACTION = r"(?:(?<![^\s(\[{,])-)?(?<![\w.])\d+(?:r\d+|\.\d+(?:e[-+]?\d+)?)(?![\w]|\.\w)"
 
 
-def rounded(text: str, digits: int | None) -> str:
-    """With each number that has more decimal places rounded, half to even, and marked as in ``~0.33``."""
+def rounded(text: str, digits: int | None, *, as_decimals: bool = False) -> str:
+    """With each number that has more decimal places rounded, half to even, and marked as in ``~0.33``.
+
+    With `as_decimals`, so is a rational that has no more.
+    """
     if digits is None:
         return text
     if type(digits) is not int:
@@ -26,7 +29,7 @@ def rounded(text: str, digits: int | None) -> str:
         if match[0][0] in "'\"":
             return match[0]
         value = gmpy2.mpq(match[0].replace("r", "/")) * 10**digits
-        if value.denominator == 1:
+        if value.denominator == 1 and not (as_decimals and "r" in match[0]):
             return match[0]
         figures = str(abs(round(value))).zfill(digits + 1)
         whole = len(figures) - digits

@@ -61,7 +61,7 @@ def hierarchies(machine: Machine, question: Question) -> Iterator[Hierarchy]:
     task, count = Task(), 0
     with running(machine, task, QueryError):
         machine.local(Searches).options = question.options
-        proof = Proof(machine, ("call", question.goal))
+        proof = Proof(machine, ("call", machine.runnable(question.goal)))
     task.limits.deadline = task.limits.clock() + (question.options.time_limit or task.limits.deadline)
     while True:
         with running(machine, task, QueryError):

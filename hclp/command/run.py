@@ -61,7 +61,7 @@ class _Run:
         except LoadError as error:
             self._program.fresh_line()
             complain(str(error))
-            is_late = isinstance(error.term, Compound) and error.term.args[0] == "load_time_limit"
+            is_late = isinstance(error.term, Compound) and error.term.args[:1] == ("load_time_limit",)
             return STOPPED if is_late else ERROR
         goals = given.goals or [case.goal for file in files for case in file.cases]
         if not goals and not any(_SCRIPT.search(file.text) for file in files):

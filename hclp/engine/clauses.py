@@ -196,6 +196,11 @@ class ClauseTable:
                 if index is not None:
                     index.note_erased(clause)
 
+    def abandon(self) -> None:
+        """The predicate goes on with another table. Calls that are under way still see these clauses."""
+        for clause in self:
+            clause.erased = self.generation + 1
+
     def candidates(self, arguments: Sequence[Term]) -> Iterator[Clause]:
         """The clauses that may match. Take the first at once: that is what fixes the view."""
         best = self._all

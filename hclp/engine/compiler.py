@@ -40,7 +40,7 @@ _MOST_NESTING = 15
 # Built-ins that the compiler itself adds to a body; they bind no constrained variable.
 _BOOKKEEPING = ("$recorded", "$undoing")
 # A loop through one of these has to run in constant memory.
-_CALLING_LAST = frozenset({"call", "apply", "^", ">>", "if_", "freeze", "when", *CONNECTIVES})
+_CALLING_LAST = frozenset({"call", "apply", "^", ">>", "freeze", "when", *CONNECTIVES})
 
 
 def _always_returns(predicate: Predicate) -> bool:

@@ -37,7 +37,6 @@ class Database:
         self.system = Module(SYSTEM)
         self.user = Module(USER, self.system)
         self.modules = {USER: self.user}
-        self.program = self.user.predicates
         # What method/3 has declared, by constraint; see `hclp.stores.methods`.
         self.methods: dict[Indicator, list[Any]] = {}
         self.autoload: Callable[[Indicator], bool] = lambda indicator: False

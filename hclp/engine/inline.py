@@ -262,7 +262,7 @@ class Inliner:
             if name in _NATIVE_ON_POSITIVE_INTEGERS:
                 integers += [f"{values[0]} >= 0", f"{values[1]} > 0"]
             native = f" {(_NATIVE_ON_INTEGERS | _NATIVE_ON_POSITIVE_INTEGERS)[name]} ".join(values)
-            code.emit(f"{result} = {native} if {' and '.join(integers)} else {general}")
+            code.emit(f"{result} = {native} if {' and '.join(integers) or True} else {general}")
         else:
             code.emit(f"{result} = {general}")
         return result

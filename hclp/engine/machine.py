@@ -5,9 +5,11 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from hclp.engine.cells import with_cells
 from hclp.engine.codegen import Frame, Step, variables_in
 from hclp.engine.database import Database
 from hclp.engine.diagnosis import LIMITS, diagnosed
@@ -25,11 +27,7 @@ _SHORT_TRAIL = 20_000
 _SECONDS_BETWEEN_MEMORY_CHECKS = 0.05
 
 DEFAULT_FLAGS: dict[str, Term] = {
-    "bounded": "false",
     "double_quotes": "string",
-    "integer_rounding_function": "toward_zero",
-    "max_integer": 2**63 - 1,
-    "min_integer": -(2**63),
     "stack_limit": 1 << 30,
     "unknown": "error",
 }
@@ -209,6 +207,18 @@ class Machine(Trail):
         if (warning[0], place) not in self.task.warnings:
             self.task.warnings.add((warning[0], place))
             self.warn(warning if place is None else ("at", warning, *place))
+
+    @contextmanager
+    def without_warnings(self) -> Iterator[None]:
+        warn, self.warn = self.warn, lambda warning: None
+        try:
+            yield
+        finally:
+            self.warn = warn
+
+    def runnable(self, term: Term) -> Term:
+        """A term from outside the program's clauses, with cells if setarg/3 may have to change it."""
+        return with_cells(term) if self.makes_cells else term
 
     def poll(self) -> None:
         """Raise `Stopped` if the work must end. Every long loop calls this."""

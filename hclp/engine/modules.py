@@ -56,10 +56,12 @@ class Predicate:
         self.module = module
         self.in_library = module.name == SYSTEM
         self.is_linked = False
+        self.clauses = ClauseTable()
         self.clear()
 
     def clear(self) -> None:
         self.builtin: Builtin | None = None
+        self.clauses.abandon()
         self.clauses = ClauseTable()
         self.defined = self.dynamic = self.multifile = self.discontiguous = False
         self.meta: dict[int, Term] = {}

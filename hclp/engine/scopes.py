@@ -11,7 +11,7 @@ from hclp.engine.copying import resolve
 from hclp.engine.database import Database
 from hclp.engine.meta_arguments import CONSTRAINT, LABELLED_GOAL
 from hclp.engine.modules import SYSTEM, USER, Module, Predicate
-from hclp.engine.terms import Label, Term, deref, indicator_of, is_callable, is_compound, operands
+from hclp.engine.terms import Label, Term, chained, deref, indicator_of, is_callable, is_compound, operands
 
 
 def needs_scope(caller: Module, predicate: Predicate) -> bool:
@@ -51,10 +51,7 @@ def _scoped_constraint(database: Database, caller: Module, constraint: Term) -> 
     if is_compound(constraint, ",", 2) or is_compound(constraint, ";", 2):
         parts = operands(constraint, constraint[0])
         if not any(is_compound(part, "->", 2) or is_compound(part, "*->", 2) for part in parts):
-            *others, joined = (_scoped_constraint(database, caller, part) for part in parts)
-            for other in reversed(others):
-                joined = (constraint[0], other, joined)
-            return joined
+            return chained(constraint[0], (_scoped_constraint(database, caller, part) for part in parts))
     if is_compound(constraint, "by_distance", 1) and database.resolve(("by_distance", 1), caller).in_library:
         return (constraint[0], _scoped_constraint(database, caller, constraint[1]))
     if not is_callable(constraint) or indicator_of(constraint) in database.methods:

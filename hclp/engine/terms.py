@@ -260,12 +260,16 @@ def _is_endless(tree: Term, name: str) -> bool:
     return False
 
 
-def conjunction(goals: Iterable[Term]) -> Term:
-    remaining = list(goals)
-    joined = remaining.pop() if remaining else "true"
-    for goal in reversed(remaining):
-        joined = (",", goal, joined)
+def chained(name: str, parts: Iterable[Term]) -> Term:
+    """The opposite of `operands`, for one part or more."""
+    *others, joined = parts
+    for other in reversed(others):
+        joined = (name, other, joined)
     return joined
+
+
+def conjunction(goals: Iterable[Term]) -> Term:
+    return chained(",", list(goals) or ["true"])
 
 
 def subterms(term: Term) -> Iterator[Term]:

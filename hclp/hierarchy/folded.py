@@ -157,11 +157,10 @@ def _flags(trace: Trace) -> Iterator[Var]:
 @contextmanager
 def _apart(machine: Machine) -> Iterator[None]:
     """Away from the derivation under way. What is worth a warning is met again in a replay."""
-    outer, warn = machine.switch(Task(limits=machine.task.limits)), machine.warn
-    machine.warn = lambda warning: None
+    outer = machine.switch(Task(limits=machine.task.limits))
     try:
-        yield
+        with machine.without_warnings():
+            yield
     finally:
         machine.undo(0)
         machine.switch(outer)
-        machine.warn = warn

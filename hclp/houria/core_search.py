@@ -17,7 +17,7 @@ from .folding import peel
 from .items import Choice, Item, live_scopes, total_gain
 
 
-def _members(bits: int) -> Iterator[int]:
+def members(bits: int) -> Iterator[int]:
     while bits:
         lowest = bits & -bits
         yield lowest.bit_length() - 1
@@ -96,7 +96,7 @@ class CoreSearch:
         return self._core(core, suspects)
 
     def _gain(self, items: int) -> int:
-        return sum([self._gains[index] for index in _members(items)])
+        return sum([self._gains[index] for index in members(items)])
 
     def _least_loss(self, core: int, kept: int) -> int:
         """A lower bound on what must be given up to empty `core`.
@@ -131,7 +131,7 @@ class CoreSearch:
         alive, loss = node.alive, node.loss
         kept = alive & self._tiers[node.tier]
         tier = self._tiers[node.tier + 1]
-        for index in _members(alive & tier & ~kept):
+        for index in members(alive & tier & ~kept):
             trial = kept | 1 << index
             if self._core(trial, trial):
                 alive ^= 1 << index
@@ -148,7 +148,7 @@ class CoreSearch:
         # To give up an item that the loss of this one would free is no better than to give up this one,
         # unless the exchange could cost the weaker tiers more than it saves.
         keeping = kept | 1 << index
-        for other in _members(core & ~kept & ~smaller):
+        for other in members(core & ~kept & ~smaller):
             if self._gains[other] - gain >= weaker:
                 keeping |= 1 << other
         if not self._core(keeping & core, keeping):
@@ -182,7 +182,7 @@ class CoreSearch:
             else:
                 least_loss, best = node.loss, node.alive
         bound = total - min([least_loss, *[node.bound for node in stack]])
-        return None if best is None else peel([self._items[index] for index in _members(best)])[0], bound
+        return None if best is None else peel([self._items[index] for index in members(best)])[0], bound
 
     def _steps(self, node: _Node) -> int:
         """What expanding `node` costs, roughly. Bit sets slow down as they widen."""

@@ -41,6 +41,9 @@ class LiveGraph:
     def rank(self, constraint: Constraint) -> None:
         level = constraint.level
         constraint._rank = (level, -constraint.weight if self._weighs else -1) if level else (0, 0)
+        if constraint._method is not None:
+            for variable in constraint._method.outputs:
+                _forget_walkabout(variable)
 
     def _link(self, constraint: Constraint) -> None:
         if constraint.level:

@@ -7,7 +7,6 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import islice
 
-from hclp.engine.cells import with_cells
 from hclp.engine.copying import copy, substitute
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Proof
@@ -30,13 +29,14 @@ from hclp.stores.trials import trial
 class Addition:
     """A goal about some `names` of a live hierarchy. Its `own` are parameters that come and go with it.
 
-    A stay `holds` a name, whose leaves its parameters follow.
+    A stay `holds` a name, whose value its parameters follow, whole or `by_leaves`.
     """
 
     goal: Term
     names: dict[str, Var]
     own: Sequence[str] = ()
     holds: str | None = None
+    by_leaves: bool = False
     # Set once it has been found to need the derivation that it is added to.
     is_joined: bool = field(default=False, init=False)
 
@@ -57,7 +57,7 @@ def hierarchies(
     with trial(machine):
         machine.local(Searches).options = setting.options
         watch = Watch(machine, open)
-        proof = Proof(machine, ("call", with_cells(goal) if machine.makes_cells else goal))
+        proof = Proof(machine, ("call", machine.runnable(goal)))
         while proof.advance():
             with watch.paused():
                 found = closed_hierarchy(machine, number + 1, setting.levels, template)

@@ -14,7 +14,8 @@ from functools import partial
 
 from hclp.engine.machine import Task
 from hclp.engine.terms import Term, Var, deref, new_var, variables
-from hclp.live.hitting import cheapest_hitting_set, members
+from hclp.houria.core_search import members
+from hclp.live.hitting import cheapest_hitting_set
 from hclp.live.statements import Result, Setting, Statement
 from hclp.model.distances import NONE, UNIT
 from hclp.solvers.possible import MOST_FAILURES, Witnesses

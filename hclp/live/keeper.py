@@ -12,6 +12,7 @@ from typing import NamedTuple
 from hclp.engine.copying import copy, substitute
 from hclp.engine.errors import PrologError, Stopped, instantiation_error
 from hclp.engine.machine import Proof
+from hclp.engine.order import identical
 from hclp.engine.terms import NIL, Term, Var, is_ground, is_number, subterms, variables
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.hierarchy import Hierarchy, Notes
@@ -124,7 +125,8 @@ class Keeper:
                     del every[name]
         for stay in self._parted(additions).stays:
             assert stay.holds is not None
-            if len(present := leaves(self.term(stay.holds))) == len(stay.own):
+            term = self.term(stay.holds)
+            if len(present := leaves(term) if stay.by_leaves else [term]) == len(stay.own):
                 every.update(zip(stay.own, present, strict=True))
         return State(every, additions)
 
@@ -195,7 +197,7 @@ class Keeper:
         return (
             list(run.joined) == list(together)
             and all(_is_finite(values[name]) for name in run.open)
-            and all(values[name] is own or repr(values[name]) == repr(own) for name, own in run.fixed.items())
+            and all(identical(values[name], own) for name, own in run.fixed.items())
         )
 
     def _rerun(self, state: State, together: Sequence[Addition]) -> _Run:
@@ -239,14 +241,11 @@ class Keeper:
         self, goal: Term, values: Mapping[str, Term], open: Collection[str], seconds: float
     ) -> list[Hierarchy] | None:
         machine = self.setting.machine
-        warn, machine.warn = machine.warn, lambda warning: None
         try:
-            with machine.task.limits.at_most(seconds):
+            with machine.without_warnings(), machine.task.limits.at_most(seconds):
                 found = kept(self._hierarchies(goal, values, open), MOST_ALTERNATIVES)
         except (Dependent, Unkept, PrologError, Stopped, MemoryError):
             return None
-        finally:
-            machine.warn = warn
         positions = [at for at, name in enumerate(self.names, 1) if name in open]
         slots = ([own.required.term[at] for at in positions] for own in found)
         are_open = all(
@@ -259,7 +258,7 @@ class Keeper:
         template, searches = ("values", *names.values()), machine.local(Searches)
         searches.options = replace(self.setting.options, point="true")
         with trial(machine):
-            if not Proof(machine, ("$query", goal, template)).advance():
+            if not Proof(machine, ("$query", machine.runnable(goal), template)).advance():
                 if machine.task.limits.unproven is not None:
                     raise Stopped(machine.task.limits.unproven)
                 return None

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from hclp.engine.codegen import Frame
 from hclp.engine.machine import Machine
-from hclp.engine.terms import CONS, Indicator, Label, Term, Var, deref, subterms, variables
+from hclp.engine.terms import CONS, Indicator, Label, Term, Var, arguments_of, deref, subterms, variables
 from hclp.engine.trail import attribute
 from hclp.goals.purity import has_cut
 from hclp.stores.expressions import is_relation
@@ -63,7 +63,7 @@ def never_tests_binding(machine: Machine, goal: Term) -> bool:
             part
             for each in predicates
             for clause in each.clauses
-            for part in (*_arguments(clause.head), clause.body)
+            for part in (*arguments_of(clause.head), clause.body)
         )
         if type(name) is Label and name.scope is None and not name.is_preference:
             if name == "soft" or not name.is_wish:
@@ -89,10 +89,6 @@ def _requires(body: Term) -> bool:
     """Whether it has a required constraint, to which compiled code may commit with no choice point."""
     labels = (own[0] for own in subterms(body) if type(own) is tuple and type(own[0]) is Label)
     return any(own.scope is None and (own == "soft" or not own.is_wish) for own in labels)
-
-
-def _arguments(head: Term) -> tuple[Term, ...]:
-    return head[1:] if type(head) is tuple else ()
 
 
 class _Mark(NamedTuple):

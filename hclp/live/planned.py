@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import partial
 
+from hclp.engine.order import identical
 from hclp.engine.terms import Term, Var, is_ground
 from hclp.houria import constraints
 from hclp.houria.planner import Planner
@@ -116,7 +117,7 @@ class PlannedRegion:
                 if (outputs := step.run(setting.machine, {own: known[own] for own in step.inputs})) is None:
                     return None
                 for variable, value in zip(step.outputs, outputs, strict=True):
-                    if repr(known[variable]) != repr(value):
+                    if not identical(known[variable], value):
                         known[variable] = values[variable] = value
                         moved.add(variable)
         self.broken = self._false(self._checks, known)

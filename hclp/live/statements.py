@@ -6,14 +6,14 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_number, variables
 from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.model.comparators import Comparator, Score
+from hclp.model.groups import linear_of
 from hclp.model.options import Options
 from hclp.model.problem import Wish
-from hclp.stores.expressions import NotLinear, Undefined, is_arithmetic_relation, linear_term, piecewise
+from hclp.stores.expressions import linear_term
 from hclp.stores.linear import AT_LEAST, EQUAL, Linear
 from hclp.stores.methods import read_only_variables
 from hclp.stores.snapshots import Waiting
@@ -98,10 +98,4 @@ def _statement(
 
 
 def _linear(constraint: Term) -> Linear | None:
-    if not is_arithmetic_relation(constraint) or read_only_variables(constraint):
-        return None
-    try:
-        read = piecewise(constraint)
-    except (NotLinear, Undefined, PrologError):
-        return None
-    return None if read.maxima else read.linear
+    return None if read_only_variables(constraint) else linear_of(constraint)

@@ -1,4 +1,4 @@
-"""Errors and warnings as sentences. All their wording is in this package."""
+"""The wording of the errors and warnings that are Prolog terms."""
 
 from __future__ import annotations
 

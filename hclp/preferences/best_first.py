@@ -15,7 +15,7 @@ from hclp.model.rankings import value_key
 from hclp.model.statements import INACTIVE, Activation, Attribute, Incompatibility, Statement, Utility
 from hclp.preferences.magnitudes import Counts, Scale, combined, counts_of
 from hclp.preferences.subproblems import Assignment, Narrowing
-from hclp.stores.equal_numbers import key_of
+from hclp.stores.equal_numbers import constant_of, key_of
 from hclp.stores.finite.domains import Domain
 from hclp.stores.trials import OutOfEffort
 
@@ -23,12 +23,17 @@ Domains: TypeAlias = dict[Var, Sequence[Term]]
 Conditions: TypeAlias = list[tuple[Var, Term]]
 
 
-def _conditions(subjects: Sequence[Term], values: Sequence[Term]) -> Conditions | None:
-    """Those that are still open; None if one of the others is false."""
-    pairs = list(zip(subjects, values, strict=True))
-    if any(not isinstance(term, Var) and key_of(term) != key_of(value) for term, value in pairs):
-        return None
-    return [(term, value) for term, value in pairs if isinstance(term, Var)]
+def _conditions(
+    subjects: Sequence[Term], values: Sequence[Term], domains: Mapping[Var, Domain]
+) -> Conditions | None:
+    """Those that are still open, with each value as its domain spells it; None if one cannot hold."""
+    left: Conditions = []
+    for term, value in zip(subjects, values, strict=True):
+        if value not in (domains[term] if isinstance(term, Var) else Domain.of([term])):
+            return None
+        if isinstance(term, Var):
+            left.append((term, constant_of(domains[term].member(key_of(value)))))
+    return left
 
 
 class DynamicProblem:
@@ -47,10 +52,10 @@ class DynamicProblem:
             elif isinstance(statement, Attribute) and isinstance(subject, Var):
                 self._rules.setdefault(subject, [])
             elif isinstance(statement, Activation) and isinstance(subject, Var):
-                own = _conditions(statement.subjects[2:], statement.values)
+                own = _conditions(statement.subjects[2:], statement.values, domains)
                 self._rules.setdefault(subject, []).extend([] if own is None else [own])
             elif isinstance(statement, Incompatibility):
-                own = _conditions(statement.subjects[1:], statement.values)
+                own = _conditions(statement.subjects[1:], statement.values, domains)
                 self._incompatible += [own] if own else []
         every = [*self._incompatible, *(rule for rules in self._rules.values() for rule in rules)]
         mentioned = [*self._rules, *self.utilities, *(variable for own in every for variable, _ in own)]

@@ -34,11 +34,9 @@ from hclp.preferences.subproblems import (
 from hclp.stores.equal_numbers import constant_of
 from hclp.stores.finite.domains import Domain
 from hclp.stores.finite.store import domain_of, post_finite, restrict
+from hclp.stores.finite.vocabulary import TOTAL_FUNCTIONS
 from hclp.stores.snapshots import Snapshot, instantiator
 from hclp.stores.trials import OutOfEffort, in_batches, settled, trial
-
-# These mean the same over the integers as over the rationals.
-_WHOLE = {("+", 2), ("-", 2), ("-", 1), ("*", 2), ("min", 2), ("max", 2), ("abs", 1)}
 
 
 def _definition(space: Space, criterion: StatedCriterion, rank: Var) -> Term:
@@ -47,7 +45,7 @@ def _definition(space: Space, criterion: StatedCriterion, rank: Var) -> Term:
     def is_whole(part: Term) -> bool:
         if isinstance(part, Var):
             return space.domains[part].is_integer
-        return type(part) is int or (type(part) is tuple and indicator_of(part) in _WHOLE)
+        return type(part) is int or (type(part) is tuple and indicator_of(part) in TOTAL_FUNCTIONS)
 
     if criterion.sign and all(map(is_whole, subterms(criterion.subjects[1]))):
         return ("#=", rank, ("*", criterion.sign, criterion.subjects[1]))

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from hclp.engine.terms import Term, Var, deref, is_compound, operands, subterms
-from hclp.stores.expressions import check_operands, is_relation
+from hclp.stores.expressions import check_operands, is_relation, with_powers
 from hclp.stores.finite.vocabulary import (
     AS_REAL,
+    TOTAL_FUNCTIONS,
     is_connective,
     is_finite_constraint,
     is_reifiable,
@@ -17,8 +18,6 @@ from hclp.stores.finite.vocabulary import (
 AND, OR, NOT = "#/\\", "#\\/", "#\\"
 _TRUTHS = {"true": 1, "fail": 0, "false": 0}
 _FINITE = {spelling: name for name, real in AS_REAL.items() for spelling in (name, name[1:], real)}
-# They have a value for all integers, and the same one as over the rationals.
-_FUNCTIONS = {("+", 2), ("-", 2), ("-", 1), ("*", 2), ("abs", 1), ("min", 2), ("max", 2)}
 
 
 def check_leaves(formula: Term) -> None:
@@ -49,7 +48,7 @@ def as_formula(constraint: Term, *, may_be_global: bool = False) -> Term:
     if is_finite_constraint(constraint):
         return ("{}", constraint) if may_be_global else None
     if is_compound(constraint, "{}", 1):
-        return as_formula(constraint[1], may_be_global=may_be_global)
+        return as_formula(with_powers(constraint[1]), may_be_global=may_be_global)
     if is_compound(constraint, "\\+", 1):
         return None if (inner := as_formula(constraint[1])) is None else (NOT, inner)
     if (branches := if_then_else(constraint)) is not None:
@@ -116,7 +115,7 @@ def as_finite(relation: Term, domain_of: Callable[[Var], Term]) -> Term:
     def is_integer(part: Term) -> bool:
         if isinstance(part, Var):
             return (domain := domain_of(part)) is not None and domain.is_integer
-        return type(part) is int or (type(part) is tuple and (part[0], len(part) - 1) in _FUNCTIONS)
+        return type(part) is int or (type(part) is tuple and (part[0], len(part) - 1) in TOTAL_FUNCTIONS)
 
     name, sides = _FINITE[relation[0]], list(map(deref, relation[1:]))
     compares_constants = relation[0] in ("=", "\\=", "#=", "#\\=") and all(map(is_symbolic, sides))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Var, variables
+from hclp.engine.terms import Var, deref, variables
 from hclp.stores.equal_numbers import canonical
 from hclp.stores.suspensions import Suspension, has_been_stored, is_numeric
 
@@ -25,9 +25,13 @@ class Different(Suspension):
             bindings = machine.unifier(*canonical(self.goal)[1:])
         if bindings and all(is_numeric(variable) and is_numeric(value) for variable, value in bindings):
             # Arithmetic can make numbers equal without binding them, so it takes over.
+            from hclp.stores.expressions import is_arithmetic
             from hclp.stores.posting import post
 
-            return post(machine, ("\\=", *self.goal[1:]))
+            sides = [deref(side) for side in self.goal[1:]]
+            # In a wrapper, X-Y is a pair and not a subtraction.
+            is_misread = any(type(side) is tuple and is_arithmetic(side) for side in sides)
+            return post(machine, ("\\=", *([("term", side) for side in sides] if is_misread else sides)))
         return True if bindings is None else None if bindings else False
 
 

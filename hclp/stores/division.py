@@ -2,14 +2,8 @@
 
 from __future__ import annotations
 
-from hclp.engine.terms import (
-    Term,
-    deref,
-    is_ground,
-)
-from hclp.stores.expressions import (
-    Linearizer,
-)
+from hclp.engine.terms import Term, deref, is_ground
+from hclp.stores.expressions import FALSE, Linearizer, Undefined
 
 
 def without_division(equation: Term) -> Term:
@@ -35,7 +29,11 @@ def without_division(equation: Term) -> Term:
             )
         else:
             break
-        # A factor of zero hides its other operand, about which the equation then says nothing.
-        if name == "*" and not Linearizer().form(known[2]).constant:
-            break
+        try:
+            is_zero = name in ("*", "/") and not Linearizer().form(known[2]).constant
+        except Undefined:
+            return FALSE
+        if is_zero:
+            # A factor of zero hides its other operand, about which the equation then says nothing.
+            return FALSE if name == "/" else None
     return None

@@ -24,7 +24,7 @@ def _row(form: Form | Linear) -> Terms:
     return {**form.terms, UNIT: form.constant} if form.constant else dict(form.terms)
 
 
-class Program:
+class LinearProgram:
     """Each inequality is a *slack*, a number other than `UNIT`, that may not be negative.
 
     `_rows` defines some slacks by the others, which are 0, and by any of the caller's unknowns that no
@@ -66,7 +66,7 @@ class Program:
             self._pivot(min(stops)[1], entering)
         return True
 
-    def within(self, limits: Limits) -> Program | None:
+    def within(self, limits: Limits) -> LinearProgram | None:
         """A copy at its optimum within some tighter limits; None if they leave no point."""
         own = copy(self)
         own._rows, own._watched, own.limits = dict(self._rows), list(self._watched), dict(self.limits)

@@ -18,6 +18,7 @@ from hclp.engine.terms import (
     NUMBER_TYPES,
     Term,
     Var,
+    chained,
     deref,
     indicator_of,
     is_compound,
@@ -45,6 +46,7 @@ RELATIONS = {
     "=<": (-1, AT_LEAST),
     "<": (-1, ABOVE),
 }
+FALSE = ("<", 0, 0)
 _POWERS = frozenset(["pow", "exp"])
 _CONSTANTS = ("pi", "e", "epsilon", "max_integer", "min_integer")
 
@@ -121,10 +123,7 @@ def with_powers(term: Term) -> Term:
 
 def _with_powers(term: Term) -> Term:
     if is_compound(term, ",", 2) or is_compound(term, ";", 2):
-        *others, joined = map(_with_powers, operands(term, term[0]))
-        for other in reversed(others):
-            joined = (term[0], other, joined)
-        return joined
+        return chained(term[0], map(_with_powers, operands(term, term[0])))
     if is_compound(term, "\\+", 1) or is_compound(term, "->", 2):
         return (term[0], *(_with_powers(deref(part)) for part in term[1:]))
     changed = powered(term)

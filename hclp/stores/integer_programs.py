@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 from hclp.engine.errors import error
 from hclp.faults import first_of
-from hclp.stores.dual_simplex import Limits, Program
+from hclp.stores.dual_simplex import Limits, LinearProgram
 from hclp.stores.linear import AT_LEAST, EQUAL, Form, Linear
 from hclp.stores.polyhedra import Polyhedron, closure
 from hclp.stores.rationals import ONE, Rational
@@ -24,13 +24,13 @@ def integer_minimum(
     The constraints are satisfiable. The search is depth first, over their closure.
     """
     closed, step = closure(constraints), _step(cost, wholes)
-    root = Program(closed, cost, wholes, poll)
+    root = LinearProgram(closed, cost, wholes, poll)
     if not root.minimise():
         return None
     exact = None if closed == list(constraints) else Polyhedron(constraints, poll)
     best: list[Rational] = []
     # Each case has its parent, and the limits that it adds.
-    stack: list[tuple[Program, Limits]] = [(root, {})]
+    stack: list[tuple[LinearProgram, Limits]] = [(root, {})]
     cases = 0
     while stack:
         parent, limits = stack.pop()

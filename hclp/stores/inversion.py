@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from hclp.engine.terms import Term, Var, new_var
-from hclp.stores.expressions import Linearizer, NotLinear, Undefined, form_term
+from hclp.stores.expressions import FALSE, Linearizer, NotLinear, Undefined, form_term
 from hclp.stores.linear import Form
 from hclp.stores.rationals import ONE, Rational, number
 
 _ARCS = {"sin": "asin", "cos": "acos", "tan": "atan"}
-_FALSE = ("<", 0, 0)
 
 
 class _Isolator(Linearizer):
@@ -34,7 +33,7 @@ def inverted(equation: Term, reduce: Callable[[Form], Form]) -> Term:
     try:
         form = reader.form(("-", equation[1], equation[2]))
     except Undefined:
-        return _FALSE
+        return FALSE
     if reader.maxima or len(reader.parts) != 1 or form.terms.keys() != reader.parts.keys():
         return None
     ((part, (name, left, right)),) = reader.parts.items()
@@ -54,7 +53,7 @@ def _root(equals: str, base: Term, exponent: Rational, value: Rational) -> Term:
     root = ("**", number(abs(value)), number(1 / exponent))
     is_whole = exponent.denominator == 1
     if value < 0:
-        return (equals, base, ("-", root)) if is_whole and exponent % 2 else _FALSE
+        return (equals, base, ("-", root)) if is_whole and exponent % 2 else FALSE
     if value and is_whole and not exponent % 2:
         return (";", (equals, base, root), (equals, base, ("-", root)))
     return (equals, base, root)

@@ -11,6 +11,7 @@ from hclp.engine.terms import (
     Place,
     Term,
     Var,
+    chained,
     conjunction,
     deref,
     is_callable,
@@ -94,10 +95,7 @@ def _as_cases(machine: Machine, goal: Term) -> Term:
 
 def by_cases(disjunction: Term, trial: bool) -> Term:
     """The goal that posts each alternative in turn."""
-    *others, goal = (posting_goal(each, trial) for each in operands(disjunction, ";"))
-    for other in reversed(others):
-        goal = (";", other, goal)
-    return goal
+    return chained(";", (posting_goal(each, trial) for each in operands(disjunction, ";")))
 
 
 def is_primitive(constraint: Term) -> bool:

@@ -12,6 +12,7 @@ from hclp.engine.terms import (
     String,
     Term,
     Var,
+    chained,
     conjunction,
     deref,
     is_compound,
@@ -46,10 +47,7 @@ def translate_body(body: Term, before: Term, after: Term) -> Term:
         ends = [before, *(new_var() for _ in parts[1:]), after]
         return conjunction(map(translate_body, parts, ends, ends[1:]))
     if is_compound(body, ";", 2) or is_compound(body, "|", 2):
-        *others, goal = (translate_body(part, before, after) for part in _alternatives(body))
-        for other in reversed(others):
-            goal = (";", other, goal)
-        return goal
+        return chained(";", (translate_body(part, before, after) for part in _alternatives(body)))
     if type(body) is tuple and len(body) == 3 and body[0] in CONNECTIVES:
         middle = new_var()
         return (body[0], translate_body(body[1], before, middle), translate_body(body[2], middle, after))

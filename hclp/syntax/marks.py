@@ -25,7 +25,7 @@ NAMED = "named"
 LOOPS = frozenset({("every", 2), ("collect", 3)})
 
 MARKED_ANYWHERE = frozenset({REQUIRED, "soft", *(name for name, _ in PREFERENCES)})
-MARKED_INSIDE = MARKED_ANYWHERE | {name for name, _ in FINITE_CONSTRAINTS}
+MARKED_INSIDE = MARKED_ANYWHERE | {name for name, _ in FINITE_CONSTRAINTS | LOOPS}
 
 
 def may_be_objective(constraint: Term) -> bool:

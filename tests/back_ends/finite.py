@@ -6,7 +6,18 @@ from fractions import Fraction
 from itertools import combinations, product
 from typing import NamedTuple
 
-from tests.finite.oracle import ORDERS, RELATIONS, Piece, accepts, all_differ, apart, fits, is_circuit
+from tests.finite.oracle import (
+    ORDERS,
+    RELATIONS,
+    Piece,
+    accepts,
+    all_differ,
+    apart,
+    built,
+    fits,
+    is_circuit,
+    listed,
+)
 from tests.oracles.arithmetic import OPERATORS
 from tests.oracles.hierarchies import COMPARATORS, LEVELS, merit
 from tests.preferences.definitions import pareto_optimal
@@ -74,12 +85,7 @@ class Maker:
         return self.constant([1, 2, 3, 0.5, 1.6, "red"]) if is_constant else self.scalar(NAMES)
 
     def several(self, make, count):
-        parts = [make() for _ in range(count)]
-        return Piece(f"[{', '.join(p.text for p in parts)}]", lambda v: [p.read(v) for p in parts])
-
-    def joined(self, template, meaning, *parts):
-        text = template.format(*(part.text for part in parts))
-        return Piece(text, lambda v: meaning(*(part.read(v) for part in parts)))
+        return listed([make() for _ in range(count)])
 
     def sum(self, names, factors):
         chosen = self.chance.sample(names, self.chance.randint(1, len(names)))
@@ -87,7 +93,7 @@ class Maker:
         text = " + ".join(name if k == "1" else f"{k} * {name}" for k, name in terms)
         total = Piece(text, lambda v: sum(exact(k) * v[name] for k, name in terms))
         return (
-            self.joined("abs({} - {})", lambda a, b: abs(a - b), total, self.scalar())
+            built("abs({} - {})", lambda a, b: abs(a - b), total, self.scalar())
             if self.chance.random() < 0.15
             else total
         )
@@ -109,7 +115,7 @@ class Maker:
                 return (0, 0)
             return (abs(a - b) + (name in ("#<", "#>", "#\\=")), int(name in ("<", ">", "=\\=")))
 
-        return Wish(self.joined(f"{{}} {name} {{}}", tests[name], left, right), gap)
+        return Wish(built(f"{{}} {name} {{}}", tests[name], left, right), gap)
 
     def budget(self):
         """An equation that some valuation meets."""
@@ -119,7 +125,7 @@ class Maker:
 
     def test(self):
         """Reifiable, and with no distance."""
-        make, rows = self.joined, lambda: self.several(lambda: self.constant([1, 2, 3, 0.5, "red"]), 2)
+        make, rows = built, lambda: self.several(lambda: self.constant([1, 2, 3, 0.5, "red"]), 2)
         if self.chance.random() < 0.5:
             return make("{} in {}", lambda x, xs: x in xs, self.scalar(NAMES), rows())
         return make(
@@ -130,7 +136,7 @@ class Maker:
         )
 
     def plain(self):
-        make, many, x, any_ = self.joined, self.several, self.scalar, self.anything
+        make, many, x, any_ = built, self.several, self.scalar, self.anything
         size = lambda: self.constant([1, 2])  # noqa: E731
         arcs = [(0, 1, 1), (0, 2, 2), (1, 2, 0), (1, Fraction(1, 2), 2), (2, 3, 2), (2, 1, 1)]
         written = ", ".join(f"arc({a}, {self.spelt(float(k) if k < 1 else k)}, {b})" for a, k, b in arcs)
@@ -207,13 +213,13 @@ def _preferences(maker):
             text = subject.text
         else:
             text = maker.pick(NAMES)
-            listed = chance.sample(list(map(exact, maker.domains[text])), len(maker.domains[text]))
+            order = chance.sample(list(map(exact, maker.domains[text])), len(maker.domains[text]))
             written = [
                 v if isinstance(v, str) else maker.spelt(int(v) if v.denominator == 1 else float(v))
-                for v in listed
+                for v in order
             ]
             order = f"[{', '.join(written)}]"
-            ranks.append(lambda v, own=text, values=listed: values.index(v[own]))
+            ranks.append(lambda v, own=text, values=order: values.index(v[own]))
         goals.append(
             f"lexicographic([({text})-{order}])" if kind == "order" else f"criterion({name}, {text}, {order})"
         )

@@ -59,7 +59,7 @@ def test_printing_comes_off_the_search(limited, monkeypatch):
     assert limited("", "-g", "true ; sleep(0.6)", limit=1)[0] == 3
 
 
-def test_explaining_does_not(hclp, monkeypatch):
+def test_explaining_does_not_come_off_the_search(hclp, monkeypatch):
     monkeypatch.setattr("hclp.Answer.explain", lambda self, **effort: time.sleep(1.1))
     assert hclp("run", "-g", "X = 1 ; X = 2", "--explain", "--time-limit", "1") == (0, "X = 1.\nX = 2.\n", "")
 

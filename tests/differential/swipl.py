@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import shutil
 import subprocess
 
@@ -9,6 +10,7 @@ import pytest
 
 import hclp
 
+ROUNDS = max(1, int(os.environ.get("HCLP_EXAMPLES") or 100) // 100)
 needs_swipl = pytest.mark.skipif(shutil.which("swipl") is None, reason="SWI-Prolog is not installed")
 
 

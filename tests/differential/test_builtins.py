@@ -4,16 +4,14 @@ A call is a template in which each ``<kind>`` is replaced by a random term of th
 an argument is a variable or a term of another kind, so that every mode and error is reached.
 """
 
-import os
 import random
 import re
 
 import pytest
 
-from tests.differential.swipl import needs_swipl, printed_by_hclp, printed_by_swipl
+from tests.differential.swipl import ROUNDS, needs_swipl, printed_by_hclp, printed_by_swipl
 
 pytestmark = needs_swipl
-ROUNDS = int(os.environ.get("HCLP_EXAMPLES") or 100) // 100
 
 DRIVER = r"""
 :- encoding(utf8).

@@ -1,15 +1,13 @@
 """Seeded random calls of arithmetic and the libraries give SWI-Prolog's solutions, in its order, or its errors."""
 
-import os
 import random
 import re
 
 import pytest
 
-from tests.differential.swipl import needs_swipl, printed_by_hclp, printed_by_swipl
+from tests.differential.swipl import ROUNDS, needs_swipl, printed_by_hclp, printed_by_swipl
 
 pytestmark = needs_swipl
-ROUNDS = int(os.environ.get("HCLP_EXAMPLES") or 100) // 100
 
 DRIVER = r"""
 :- use_module(library(dcg/basics)).

@@ -3,7 +3,7 @@
 import operator
 from collections import namedtuple
 from fractions import Fraction
-from itertools import permutations, product
+from itertools import product
 
 import pytest
 from hypothesis import given, settings
@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import hclp
 from hclp.api.explanation import linear_cores
 from tests.asking import program_of
+from tests.houria.oracle import is_solution_graph
 from tests.oracles.arithmetic import fixing, relation_text, relations, solution
 
 NAMES = ("X", "Y", "Z")
@@ -223,13 +224,7 @@ METHODS = """
 
 def has_solution_graph(rules):
     """A rule is a list of methods (inputs, output). Each variable is computed once, and in no cycle."""
-    for methods in product(*rules):
-        if len({output for _, output in methods}) == len(methods) and any(
-            all(order.index(i) < order.index(output) for inputs, output in methods for i in inputs)
-            for order in permutations(NAMES)
-        ):
-            return True
-    return False
+    return any(is_solution_graph([(ins, [out]) for ins, out in methods]) for methods in product(*rules))
 
 
 @settings(max_examples=settings().max_examples // 2)

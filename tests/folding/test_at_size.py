@@ -118,7 +118,7 @@ def test_a_stop_keeps_the_best_so_far():
     query = program_of(RULES).query("bag(P)", on_improvement=lambda answer: query.interrupt())
     answer = next(query)
     assert query.stopped == "interrupt" and not answer.proven and sum(map(mass, answer["P"])) <= 400
-    assert answer.bound is None or answer.bound.limit <= least_missed() <= answer.score["weak"]
+    assert (answer.bound.limit if answer.bound else 0) <= least_missed() <= answer.score["weak"]
 
 
 def test_a_stop_before_the_solver_has_answered_is_not_a_failure(monkeypatch):

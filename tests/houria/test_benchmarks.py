@@ -8,8 +8,6 @@ from benchmarks import houria_editing, houria_networks
 @pytest.mark.parametrize("arity", [2, 3])
 @pytest.mark.parametrize("peer", ["plain_algorithm", "cp_sat"])
 def test_the_peers_find_the_planners_optimum(peer, arity):
-    if peer == "cp_sat":
-        pytest.importorskip("ortools")
     for seed in range(3):
         rules = houria_networks.network(20, arity, seed)
         best = houria_networks.planner(rules, 60)

@@ -233,8 +233,8 @@ def sparse_constraint(rng, size):
 
 @pytest.mark.parametrize("time_limit", [None, 0])
 @pytest.mark.parametrize("criterion", Criterion)
-def test_longer_histories_agree_with_planning_afresh(criterion, time_limit, seeds=range(25)):
-    for seed in seeds:
+def test_longer_histories_agree_with_planning_afresh(criterion, time_limit):
+    for seed in range(25):
         rng = random.Random(seed)
         size = rng.randint(4, 14)
         model = Model(criterion, size, time_limit)

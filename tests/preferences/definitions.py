@@ -44,7 +44,7 @@ def b_preferred(vectors, better, importance):
 
 
 def is_below(first, second, orders, less, far_less):
-    """The contract's rule for two lists of quantities. `far_less` relates positions in `orders`."""
+    """Whether one sum of quantities is below another. `far_less` relates positions in `orders`."""
 
     def at_most(p, q, order):
         def count(bag, name):

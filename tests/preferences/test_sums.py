@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from hclp.hierarchy import trade_offs
 from tests.asking import answers
+from tests.finite.oracle import ORDERS
 from tests.preferences.definitions import pareto_optimal
 
-RELATIONS = {"#=<": operator.le, "#<": operator.lt, "#>=": operator.ge, "#>": operator.gt, "#=": operator.eq}
 DOMAINS = [[0, 1], [-1, 0, 1], [0, 2, 3], [0, 1, 2]]
 factors = st.lists(st.integers(-3, 3), min_size=4, max_size=4)
 
@@ -21,7 +21,7 @@ def dot(first, second):
 
 
 @given(
-    st.lists(st.tuples(factors, st.sampled_from(list(RELATIONS)), st.integers(-3, 5)), max_size=3),
+    st.lists(st.tuples(factors, st.sampled_from(list(ORDERS)), st.integers(-3, 5)), max_size=3),
     st.lists(st.tuples(factors, st.sampled_from([1, -1]), st.integers(-9, 0)), min_size=1, max_size=3),
 )
 def test_fronts(constraints, criteria):
@@ -37,7 +37,7 @@ def test_fronts(constraints, criteria):
     vectors = {
         point: tuple(sign * dot(own, point) for own, sign, _ in criteria)
         for point in product(*DOMAINS)
-        if all(RELATIONS[name](dot(own, point), limit) for own, name, limit in constraints)
+        if all(ORDERS[name](dot(own, point), limit) for own, name, limit in constraints)
         and all(dot(own, point) >= least for own, _, least in criteria)
     }
     front = pareto_optimal(set(vectors.values()), [operator.lt] * 3)

@@ -18,7 +18,7 @@ def typed(tmp_path, capsys, monkeypatch):
             patch.setattr(sys, "stderr", sys.stdout)
             assert main(arguments) == 0
         printed = capsys.readouterr().out
-        assert "a fault in hclp itself" not in printed
+        assert "a fault in hclp" not in printed
         return printed
 
     return session

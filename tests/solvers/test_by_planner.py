@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.asking import answers, error_of, program_of
+from tests.houria.oracle import is_solution_graph
 from tests.oracles.arithmetic import parse_answer, relation_text, solution
 from tests.oracles.hierarchies import COMPARATORS, LEVELS, merit
 
@@ -112,14 +113,8 @@ EQUATIONS = st.tuples(
 def has_graph(equations):
     """Whether each equation can compute a variable of its own, with no cycle."""
     uses = [{i for i, c in enumerate(coefficients) if c} for coefficients, _, _ in equations]
-    for outputs in product(*uses):
-        waiting = dict(zip(outputs, uses, strict=True))
-        if len(waiting) == len(uses):
-            while ready := [v for v, used in waiting.items() if not (used - {v}) & waiting.keys()]:
-                del waiting[ready[0]]
-            if not waiting:
-                return True
-    return False
+    methods = ([(used - {output}, [output]) for output in used] for used in uses)
+    return any(map(is_solution_graph, product(*methods)))
 
 
 @given(

@@ -19,7 +19,6 @@ from tests.oracles.hierarchies import COMPARATORS, LEVELS, merit
 
 DOMAINS = st.tuples(*[st.lists(st.integers(-2, 3), min_size=2, max_size=4, unique=True)] * len(NAMES))
 ANY = st.one_of(*oracle.OVER_INTEGERS.values())
-FEW = settings(max_examples=settings().max_examples // 16)
 
 
 BACK_ENDS = st.sampled_from(["stores", "cp_sat", "mixed"])
@@ -201,7 +200,7 @@ def test_an_infinite_domain_that_must_be_enumerated_is_named():
 
 def test_cp_sat_gives_the_same_answers_in_the_same_order_every_time():
     runs = [answers("talks(9, Slots)", PROGRAM, comparator="unsatisfied_count") for _ in range(3)]
-    assert len(runs[0]) == len(set(runs[0])) == 1
+    assert runs == runs[:1] * 3 and len(runs[0]) == 1
     runs = [answers("length(L, 6), L ins 1..4, apart(L)", PROGRAM) for _ in range(2)]
     assert runs[0] == runs[1]
     assert len(set(runs[0])) == len(runs[0]) == 1080

@@ -117,6 +117,7 @@ def test_locally_metric_refuses_a_problem_past_its_size(monkeypatch):
 )
 def test_glop_and_the_exact_path_agree(comparator, first, monkeypatch):
     goal = f"boxes(45, _B), layout([{first}|_B], 3400, Edges)"
+    monkeypatch.setattr(programs, "MOST_EXACT_ROWS", 0)
     with_glop = answers(goal, PROGRAM, comparator=comparator)
     monkeypatch.setattr(programs, "MOST_EXACT_ROWS", 10**6)
     assert with_glop == answers(goal, PROGRAM, comparator=comparator)

@@ -15,7 +15,7 @@ from tests.oracles import distances
 from tests.oracles.arithmetic import parse_answer
 from tests.oracles.hierarchies import COMPARATORS, LEVELS
 
-NEW = ("weighted_sum", "worst_case", "least_squares", "locally_predicate", "locally_metric")
+METRIC_AND_LOCAL = ("weighted_sum", "worst_case", "least_squares", "locally_predicate", "locally_metric")
 LINEAR = ["X", "Y", "X", "Y", "X + Y", "X - Y", "2*X - Y"]
 PIECEWISE = ["abs(X)", "abs(X - Y)", "max(X, Y)", "min(X, 1) + Y"]
 OPERATORS = st.sampled_from(["=", "=", "=", ">=", "=<", ">=", "=<", "<", ">", "=\\="])
@@ -101,7 +101,7 @@ def assert_as_defined(comparator, hierarchies):
         assert_none(distances.in_regions(regions, point) != as_good, is_linear)
 
 
-@pytest.mark.parametrize("comparator", NEW)
+@pytest.mark.parametrize("comparator", METRIC_AND_LOCAL)
 @FEWER
 @given(hierarchies=st.lists(HIERARCHIES, min_size=1, max_size=2))
 def test_the_answers_are_the_best_valuations(comparator, hierarchies):
@@ -109,13 +109,13 @@ def test_the_answers_are_the_best_valuations(comparator, hierarchies):
 
 
 @FEWER
-@given(HIERARCHIES, st.sampled_from(NEW[:3]))
+@given(HIERARCHIES, st.sampled_from(METRIC_AND_LOCAL[:3]))
 def test_the_paths_that_large_parts_take(hierarchy, comparator):
     with patch.object(programs, "MOST_EXACT_ROWS", 0), patch.object(least_squares, "_MOST_GUESSES", 0):
         assert_as_defined(comparator, [hierarchy])
 
 
-@given(st.data(), HIERARCHIES, st.sampled_from(COMPARATORS + NEW))
+@given(st.data(), HIERARCHIES, st.sampled_from(COMPARATORS + METRIC_AND_LOCAL))
 def test_the_order_of_the_constraints_changes_no_answer_set(data, hierarchy, comparator):
     shuffled = tuple(data.draw(st.permutations(constraints)) for constraints in hierarchy)
     first, second = regions_of(comparator, [hierarchy]), regions_of(comparator, [shuffled])

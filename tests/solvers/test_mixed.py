@@ -110,7 +110,8 @@ def test_scip_in_place_of_z3(required, wishes):
 
 def test_scip_is_not_believed_within_its_tolerance():
     goal = "[A, B] ins 0..40, {X >= 0, Y >= 0, X =< 5 * A, Y =< 5 * B}, A + B #=< 1, weak X = 5 weight 1.00000001, weak Y = 5, weak A + X + B >= -1"
-    with in_this_process(), patch.object(solving, "DESCENT_EFFORT", 1), by_back_end("mixed"):
+    off_the_grid = patch.multiple(solving, DESCENT_EFFORT=1, on_a_grid=lambda *_, **__: None)
+    with in_this_process(), off_the_grid, by_back_end("mixed"):
         assert answers(goal, comparator="weighted_sum") == ["A = 1, B = 0, X = 5, Y = 0."]
         with patch.object(milp, "proposal", lambda *_: milp.Proposal(None, False)):
             assert answers(goal, comparator="weighted_sum") == ["A = 1, B = 0, X = 5, Y = 0."]

@@ -17,7 +17,7 @@ from hclp.model.options import Options
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.equal_numbers import canonical
 from hclp.stores.expressions import is_relation
-from hclp.stores.finite.vocabulary import is_finite_constraint
+from hclp.stores.finite.vocabulary import is_domain, is_finite_constraint
 from hclp.stores.methods import methods_of, read_only_variables
 from hclp.stores.posting import is_primitive, post, posting_goal
 from hclp.stores.suspensions import Suspensions, newest_first
@@ -173,7 +173,7 @@ class Checker:
         machine, limits = self._machine, self._machine.task.limits
         # Values and domains go first, since they say what kind of thing a variable is.
         ordered = sorted(
-            self.assumed, key=lambda m: (not m.is_binding, not _is_domain(m.term), bool(goals_in(machine, m)))
+            self.assumed, key=lambda m: (not m.is_binding, not is_domain(m.term), bool(goals_in(machine, m)))
         )
         goals = [*first, *(self._goal(member, member in soft) for member in ordered)]
         # To a solver, a variable that is in one soft goal and is not shown is that goal's own.
@@ -204,7 +204,3 @@ class Checker:
         if member.is_binding or is_coroutine(member.demand):
             return member.demand
         return (_SOFT, self._levels[0], 1, member.demand) if is_soft else posting_goal(member.demand)
-
-
-def _is_domain(term: Term) -> bool:
-    return is_compound(term, "in", 2) or is_compound(term, "ins", 2)

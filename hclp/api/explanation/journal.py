@@ -23,7 +23,7 @@ from hclp.engine.terms import CONS, Label, Term, Var, deref, is_compound, new_va
 from hclp.model.options import Options
 from hclp.stores.combinations import conjuncts
 from hclp.stores.expressions import is_arithmetic_relation, is_relation
-from hclp.stores.finite.vocabulary import is_finite_constraint
+from hclp.stores.finite.vocabulary import is_domain, is_finite_constraint
 
 OF_TERMS = "$of_terms"
 
@@ -108,7 +108,7 @@ class Journal:
     def _is_needed(self, constraint: Term) -> bool:
         """Whether it is a first domain, or does more than narrow the variables that have one."""
         own = variables(constraint)
-        if is_compound(constraint, "in", 2) or is_compound(constraint, "ins", 2):
+        if is_domain(constraint):
             return self._shadows.keys().isdisjoint(own)
         return not is_finite_constraint(constraint) and not (
             all(map(is_relation, conjuncts(constraint))) and self._shadows.keys() >= set(own)

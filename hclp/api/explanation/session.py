@@ -105,12 +105,12 @@ class Session:
     def _silently(self, task: Task) -> Iterator[None]:
         """The user has had the program's output and warnings once."""
         machine = self.machine
-        with running(machine, task, QueryError), machine.shared(Environment).muted():
-            warn, machine.warn = machine.warn, lambda warning: None
-            try:
-                yield
-            finally:
-                machine.warn = warn
+        with (
+            running(machine, task, QueryError),
+            machine.shared(Environment).muted(),
+            machine.without_warnings(),
+        ):
+            yield
 
     @contextmanager
     def working(self) -> Iterator[None]:

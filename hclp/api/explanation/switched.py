@@ -28,7 +28,7 @@ from hclp.model.space import Space
 from hclp.solvers import cores, worker
 from hclp.stores.finite import normal_forms
 from hclp.stores.finite.domains import INTEGERS, Domain, parse_domain
-from hclp.stores.finite.vocabulary import is_finite_constraint
+from hclp.stores.finite.vocabulary import is_domain, is_finite_constraint
 from hclp.stores.linear import Form
 from hclp.stores.rationals import ONE
 from hclp.stores.snapshots import Snapshot
@@ -42,7 +42,7 @@ _MARGIN = 64
 def _declared(member: Member) -> dict[Var, Domain]:
     term = member.demand
     with suppress(*FAULTS):
-        if member.level is None and (is_compound(term, "in", 2) or is_compound(term, "ins", 2)):
+        if member.level is None and is_domain(term):
             items = [term[1]] if term[0] == "in" else split_list(term[1])[0]
             return dict.fromkeys((own for own in items if isinstance(own, Var)), parse_domain(term[2]))
     return {}

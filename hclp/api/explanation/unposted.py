@@ -13,7 +13,6 @@ from contextlib import contextmanager, suppress
 from hclp.api.explanation.journal import Entry, Evidence, Journal
 from hclp.api.explanation.session import Session
 from hclp.api.question import Question
-from hclp.engine.cells import with_cells
 from hclp.engine.errors import PrologError, Stopped
 from hclp.engine.machine import Machine, Proof
 from hclp.engine.order import identical
@@ -86,7 +85,7 @@ def _running(session: Session, goal: Term, *, posts: bool) -> Iterator[tuple[Pro
     with session.working(), suppress(PrologError, Stopped):
         machine.task.journal = journal = Journal(machine, question.variables, ranks_all=False, posts=posts)
         with machine.task.limits.at_most(_SECONDS + session.inquiry.seconds):
-            goal = with_cells(question.goal) if machine.makes_cells else question.goal
+            goal = machine.runnable(question.goal)
             yield Proof(machine, ("call", goal)), question, journal
 
 

@@ -203,7 +203,7 @@ class Additions:
         )
         lost = conjunction([self._labelled("fail", f"stay {key}", strength, weight)] * len(own))
         goal = (";", ("->", ("subsumes_term", pattern, whole), (",", ("=", pattern, whole), goal)), lost)
-        return Addition(goal, {key: whole, **own}, tuple(own), key)
+        return Addition(goal, {key: whole, **own}, tuple(own), key, by_leaves=True)
 
     def edit(self, key: str, strength: object, weight: object) -> Addition:
         if key in self._keeper.parameters:

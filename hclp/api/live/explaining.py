@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -68,7 +69,10 @@ def _carried(answer: Answer, ours: Notes, theirs: Notes) -> Notes | None:
         ):
             unread += zip(pattern[1:], term[1:], strict=True)
         elif pattern != term and not (
-            is_number(pattern) and is_number(term) and float(pattern) == float(term)
+            is_number(pattern)
+            and is_number(term)
+            and max(abs(pattern), abs(term)) < sys.float_info.max
+            and float(pattern) == float(term)
         ):
             return None
     return theirs._replace(values=values, regions=(), unmet=ours.unmet, given_up=ours.given_up)

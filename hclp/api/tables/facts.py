@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -23,15 +23,19 @@ _LARGEST_EXACT = 2**53
 def add_facts(machine: Machine, name: str, rows: Any, arity: int | None, replaces: bool) -> None:
     """Every row is converted before anything changes."""
     database, headings = machine.database, None
+    known = [] if replaces else known_headings(machine, name)
     if (columns := _columns_of_frame(rows)) is not None:
-        headings = _in_known_order(name, list(columns), [] if replaces else known_headings(machine, name))
+        headings = _in_known_order(name, list(columns), known)
         rows = zip(*(columns[heading] for heading in headings), strict=True)
         arity = len(headings) if arity is None else arity
     elif isinstance(rows, Mapping) or not _has_items(rows):
         raise unexpected("an iterable of rows, or a frame", rows)
     clauses = []
     for number, (keys, cells) in enumerate(_keyed(name, rows), 1):
-        headings = headings or keys
+        if keys and not headings:
+            headings = next((list(map(str, own)) for own in known if _are_same(own, keys)), keys)
+        if keys and headings and keys != headings and _are_same(headings, keys):
+            cells = [cells[keys.index(heading)] for heading in headings]
         clauses.append(_fact(name, number, cells, headings))
         arity = len(cells) if arity is None else arity
         if len(cells) != arity:
@@ -56,6 +60,10 @@ def add_facts(machine: Machine, name: str, rows: Any, arity: int | None, replace
             name_columns(machine, database.user, name, headings)
     elif replaces and clauses:
         forget_headings(machine, name, lambda declared: True)
+
+
+def _are_same(headings: Sequence[str | int], keys: list[str]) -> bool:
+    return len(headings) == len(keys) and set(headings) == set(keys)
 
 
 def _has_items(value: object) -> bool:
@@ -100,7 +108,7 @@ def _in_known_order(name: str, headings: list[str], known: list[tuple[str | int,
     """A second frame's columns go where the first one's of the same names went."""
     for earlier in known:
         if len(earlier) == len(headings):
-            if set(earlier) != set(headings):
+            if not _are_same(earlier, headings):
                 raise error(("table_error", ("other_columns", name, make_list(earlier), make_list(headings))))
             return list(map(str, earlier))
     return headings

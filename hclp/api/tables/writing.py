@@ -65,7 +65,7 @@ def as_text(grid: Grid, digits: int | None) -> str:
 def as_csv(grid: Grid, digits: int | None) -> str:
     def written(cell: Cell) -> str:
         if is_number(cell.term):
-            return rounded(cell.text, digits).removeprefix("~")
+            return rounded(cell.text, digits, as_decimals=True).removeprefix("~")
         text = cell.text if _is_text(cell) else rounded(cell.text, digits)
         return "'" + text if text.lstrip().startswith(_FORMULA) else text
 

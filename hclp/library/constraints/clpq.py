@@ -17,6 +17,7 @@ from hclp.engine.terms import (
     REALS,
     Term,
     Var,
+    chained,
     conjunction,
     deref,
     is_compound,
@@ -68,10 +69,7 @@ def in_field(machine: Machine, constraint: Term, field: str | None) -> Term:
 
 def _part_in_field(machine: Machine, part: Term, field: str) -> Term:
     if is_disjunction(part):
-        *others, joined = (in_field(machine, each, field) for each in operands(part, ";"))
-        for other in reversed(others):
-            joined = (";", other, joined)
-        return joined
+        return chained(";", (in_field(machine, each, field) for each in operands(part, ";")))
     if not is_arithmetic_relation(part):
         return part
     fields = machine.local(Fields)

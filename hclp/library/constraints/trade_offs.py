@@ -72,9 +72,9 @@ def criterion(machine: Machine, name: Term, subject: Term, order: Term, place: P
     name, subject, order = atom(name), deref(subject), deref(order)
     if not is_compound(order, "partial", 1):
         ranking = ranking_of(machine, ("-", subject, order), place)
-        stated = statements.StatedCriterion(ranking.subjects, name, ranking, place=place)
-        machine.assign(machine, "recorded", RecordedTradeOff(stated, "criterion/3", machine.recorded))
-        return True
+        return _record(
+            machine, "criterion/3", statements.StatedCriterion(ranking.subjects, name, ranking), place
+        )
     pairs, written = [], {}
     for pair in proper_list(_ground(order[1])):
         if not is_compound(pair, ">", 2):

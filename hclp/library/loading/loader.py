@@ -8,7 +8,6 @@ from functools import partial
 from itertools import islice
 
 from hclp.engine.bodies import make_clause
-from hclp.engine.cells import with_cells
 from hclp.engine.clauses import Clause
 from hclp.engine.copying import copy
 from hclp.engine.diagnosis import LIMITS, diagnosed
@@ -366,7 +365,7 @@ class Loading:
         machine = self._machine
         outer = machine.switch(Task(limits=machine.task.limits))
         try:
-            proof = Proof(machine, with_cells(goal) if machine.makes_cells else goal)
+            proof = Proof(machine, machine.runnable(goal))
             if not proof.advance():
                 return False
             if machine.recorded is not None:

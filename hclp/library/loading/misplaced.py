@@ -23,7 +23,7 @@ def _is_near(name: str, names: Iterable[str]) -> bool:
 
 
 def _names_a_file(path: Term, *_: Term) -> bool:
-    return str(getattr(path, "text", path)).lower().endswith((".csv", ".tsv"))
+    return str(getattr(path, "text", path)).lower().endswith((".csv", ".tsv", ".xlsx"))
 
 
 # Each with what shows that a fact would be a good directive.
@@ -32,8 +32,7 @@ _DIRECTIVES: dict[Indicator, Callable[..., bool]] = {
     ("comparator", 1): lambda name: type(name) is str and _is_near(name, COMPARATORS),
     ("method", 3): lambda head, outputs, goal: type(head) is tuple and bool(variables(outputs)),
     ("magnitudes", 1): lambda relations: _is_list_of(tuple, relations),
-    ("load_csv", 2): _names_a_file,
-    ("load_csv", 3): _names_a_file,
+    **{(name, arity): _names_a_file for name in ("load_csv", "load_table") for arity in (2, 3)},
 }
 
 

@@ -5,7 +5,7 @@
 
 csv_read_file(File, Rows) :- csv_read_file(File, Rows, []).
 csv_read_file(File, Rows, Options) :-
-    csv_file_options(File, Options, All), read_file_to_codes(File, Codes, []), csv_read_rows(Rows, All, Codes).
+    csv_file_options(File, Options, All, Opening), read_file_to_codes(File, Codes, Opening), csv_read_rows(Rows, All, Codes).
 
 csv_read_stream(Stream, Rows, Options) :- read_stream_to_codes(Stream, Codes), csv_read_rows(Rows, Options, Codes).
 
@@ -14,14 +14,15 @@ csv_read_file_row(File, Row, Options) :-
 
 csv_write_file(File, Rows) :- csv_write_file(File, Rows, []).
 csv_write_file(File, Rows, Options) :-
-    csv_file_options(File, Options, All),
-    setup_call_cleanup(open(File, write, Stream), csv_write_stream(Stream, Rows, All), close(Stream)).
+    csv_file_options(File, Options, All, Opening),
+    setup_call_cleanup(open(File, write, Stream, Opening), csv_write_stream(Stream, Rows, All), close(Stream)).
 
 csv_write_stream(Stream, Rows, Options) :-
     must_be(list, Rows), option(separator(Separator), Options, 0',),
     forall(member(Row, Rows), ( csv_line(Separator, Row, Codes, []), format(Stream, '~s', [Codes]) )).
 
-csv_file_options(File, Options, All) :-
+csv_file_options(File, Options, All, Opening) :-
+    ( option(encoding(Encoding), Options) -> Opening = [encoding(Encoding)] ; Opening = [] ),
     ( sub_atom(File, _, _, 0, '.tsv') -> append(Options, [separator(0'\t)], All) ; All = Options ).
 
 csv(Rows) --> csv(Rows, []).

@@ -82,8 +82,7 @@ def _portrayer(machine: Machine, goal: Callable[[Term], Term]) -> Callable[[Term
 
 
 def users_portray(machine: Machine) -> Callable[[Term], str | None] | None:
-    hook = machine.database.program.get(("portray", 1))
-    is_defined = hook is not None and hook.defined
+    is_defined = machine.database.user.own(("portray", 1)) is not None
     return _portrayer(machine, lambda term: (":", "user", ("portray", term))) if is_defined else None
 
 

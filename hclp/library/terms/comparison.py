@@ -49,6 +49,7 @@ _OTHER_TYPES: dict[str, Callable[[Term], bool]] = {
     "string": lambda term: type(term) is String,
     "is_list": lambda term: bool(split_list(term)[1] == NIL),
 }
+TYPE_TESTS = _ISO_TYPES | _OTHER_TYPES
 _ORDERS = {"@<": operator.lt, "@>": operator.gt, "@=<": operator.le, "@>=": operator.ge}
 
 
@@ -64,7 +65,7 @@ def _declare_order(name: str, relation: Callable[[int, int], bool]) -> None:
         return relation(compare(left, right, is_iso(machine)), 0)
 
 
-for _name, _test in (_ISO_TYPES | _OTHER_TYPES).items():
+for _name, _test in TYPE_TESTS.items():
     _declare_type_test(_name, _test)
 for _name, _relation in _ORDERS.items():
     _declare_order(_name, _relation)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import zlib
 from collections import Counter
+from fractions import Fraction
 
 from hclp.engine.builtins import control, deterministic
-from hclp.engine.cells import with_cells, with_own_cells
+from hclp.engine.cells import with_own_cells
 from hclp.engine.codegen import Frame
 from hclp.engine.copying import copy
 from hclp.engine.errors import domain_error, representation_error, resource_error, type_error
@@ -136,7 +137,7 @@ def copy_term(machine: Machine, term: Term, duplicate: Term) -> bool:
     copied = snapshot(term, renaming=renaming)
     if copied.linear or copied.waiting:
         _copy_fields(machine, renaming)
-    fresh = with_cells(copied.term) if machine.makes_cells else copied.term
+    fresh = machine.runnable(copied.term)
     return copied.impose(machine) and machine.unify(duplicate, fresh)
 
 
@@ -205,10 +206,18 @@ def numbervars(machine: Machine, term: Term, start: Term = 0, end: Term = None, 
     return end is None or machine.unify(end, number)
 
 
+def _digest_part(part: object) -> str:
+    try:
+        return hex(part) if type(part) is int else repr(part)
+    except ValueError:
+        # Python refuses to write a very long rational in decimal.
+        assert isinstance(part, Fraction)
+        return f"{part.numerator:x}r{part.denominator:x}"
+
+
 def _digest_input(term: Term) -> bytes:
     """The same on every run, unlike Python's hash of a text."""
-    parts = (hex(part) if type(part) is int else repr(part) for part in variant_key(term))
-    return " ".join(parts).encode("utf-8", "surrogatepass")
+    return " ".join(map(_digest_part, variant_key(term))).encode("utf-8", "surrogatepass")
 
 
 @deterministic("term_hash")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from fractions import Fraction
 
 from hclp.engine.arithmetic import evaluate
 from hclp.engine.builtins import deterministic
@@ -24,13 +23,22 @@ from hclp.engine.terms import (
     split_list,
 )
 from hclp.faults import first_of
+from hclp.library.terms.comparison import TYPE_TESTS
 
+_AS_THE_TESTS = (
+    "var",
+    "nonvar",
+    "ground",
+    "atomic",
+    "string",
+    "compound",
+    "number",
+    "float",
+    "rational",
+    "integer",
+)
 _LAST_CODE = 0x10FFFF
 _SYNONYMS = {"chars": ("list", "char"), "codes": ("list", "code"), "bool": "boolean"}
-
-
-def _is_atomic(term: Term) -> bool:
-    return type(term) is not tuple and not isinstance(term, Var)
 
 
 def _is_list_of(test: Callable[[Term], bool], term: Term) -> bool:
@@ -43,26 +51,17 @@ def _is_text(term: Term) -> bool:
 
 
 _TESTS: dict[str, Callable[[Term], bool]] = {
+    **{name: TYPE_TESTS[name] for name in _AS_THE_TESTS},
     "any": lambda term: True,
-    "var": lambda term: isinstance(term, Var),
-    "nonvar": lambda term: not isinstance(term, Var),
-    "ground": is_ground,
-    "atomic": _is_atomic,
-    "constant": _is_atomic,
+    "constant": TYPE_TESTS["atomic"],
     "atom": lambda term: type(term) is str and term != NIL,
     "symbol": lambda term: type(term) is str and term != NIL,
     "boolean": lambda term: term in ("true", "false"),
     "char": lambda term: type(term) is str and len(term) == 1,
     "code": lambda term: type(term) is int and 0 <= term <= _LAST_CODE,
-    "string": lambda term: type(term) is String,
     "text": _is_text,
     "callable": lambda term: is_callable(term) and term != NIL,
-    "compound": lambda term: type(term) is tuple,
     "pair": lambda term: is_compound(term, "-", 2),
-    "number": is_number,
-    "float": lambda term: type(term) is float,
-    "rational": lambda term: type(term) in (int, Fraction),
-    "integer": lambda term: type(term) is int,
     "nonneg": lambda term: type(term) is int and term >= 0,
     "positive_integer": lambda term: type(term) is int and term > 0,
     "negative_integer": lambda term: type(term) is int and term < 0,

@@ -8,10 +8,10 @@ from hclp.engine.machine import Machine
 from hclp.engine.shortcuts import SHORTCUTS, Case
 from hclp.engine.terms import Term, Var, subterms, variables
 from hclp.stores.finite.functions import FUNCTIONS
+from hclp.stores.finite.vocabulary import TOTAL_FUNCTIONS
 from hclp.stores.suspensions import Suspensions
 
 _RELATIONS = {"#=": "==", "#\\=": "!=", "#<": "<", "#=<": "<=", "#>": ">", "#>=": ">="}
-_TOTAL = {("+", 2), ("-", 2), ("-", 1), ("*", 2), ("abs", 1), ("min", 2), ("max", 2)}
 # These have a value unless the divisor is 0.
 _DIVISIONS = ("//", "div", "mod", "rem")
 _LARGEST = 40
@@ -38,7 +38,7 @@ def _is_plain(term: Term) -> bool:
         return type(term) is int or type(term) is Var
     if len(term) == 3 and term[0] in _DIVISIONS:
         return type(term[2]) is Var or (type(term[2]) is int and term[2] != 0)
-    return (term[0], len(term) - 1) in _TOTAL
+    return (term[0], len(term) - 1) in TOTAL_FUNCTIONS
 
 
 def _relation(inliner: Inliner, code: Code, path: Path, goal: Term) -> Case | None:

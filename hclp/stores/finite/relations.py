@@ -81,7 +81,7 @@ def _post_disequation(network: Builder, left: Term, right: Term) -> None:
 
 
 def both_ways(network: Builder, relation: Term, guards: list[Cell]) -> tuple[Condition, Condition]:
-    """A relation and its opposite, neither of them imposed. `guards` is as for `Network.sum_of`."""
+    """A relation and its opposite, neither of them imposed. `guards` is as for `Builder.sum_of`."""
     name, left, right = relation[0], deref(relation[1]), deref(relation[2])
     if _is_between_scalars(name, left, right):
         cells = network.cells([left, right])

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from hclp.engine.terms import CYCLE_SUSPICION, Indicator, Term, deref
+from hclp.engine.terms import CYCLE_SUSPICION, Indicator, Term, deref, is_compound
 from hclp.stores.sizes import check_size
 
+# They have a value for all integers, and the same one as over the rationals.
+TOTAL_FUNCTIONS = {("+", 2), ("-", 2), ("-", 1), ("*", 2), ("abs", 1), ("min", 2), ("max", 2)}
 # Each relation between integers, and the one between rationals that agrees with it on them.
 AS_REAL = {"#=": "=:=", "#\\=": "=\\=", "#<": "<", "#=<": "=<", "#>": ">", "#>=": ">="}
 RELATIONS = tuple(AS_REAL)
@@ -75,3 +77,7 @@ def leaves(formula: Term) -> Iterator[Term]:
 def is_condition(constraint: Term) -> bool:
     """Whether it is a formula with an open leaf."""
     return is_connective(constraint) and any(map(is_open_leaf, leaves(constraint)))
+
+
+def is_domain(term: Term) -> bool:
+    return is_compound(term, "in", 2) or is_compound(term, "ins", 2)
