@@ -164,6 +164,9 @@ def test_errors_carry_their_place_and_term():
         "catch({}, other, true)",
         "maplist([_]>>{}, [a])",
         "best({})",
+        "best(({}, weak Y = 1))",
+        "every({}, weak Y = 1)",
+        "required {}",
         "call_with_time_limit(9, {})",
     ],
 )

@@ -45,6 +45,11 @@ def with_site(step: Step, site: Site) -> Step:
     return step
 
 
+def placed(place: Place | None, module: Module, continuation: Frame) -> Frame:
+    """A frame that does nothing, by which an error before it finds its place."""
+    return (with_site(lambda frame: frame[-1], Site(place, list, module)), continuation)
+
+
 class _Line(NamedTuple):
     text: str
     place: Place | None

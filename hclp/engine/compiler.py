@@ -47,7 +47,7 @@ def _always_returns(predicate: Predicate) -> bool:
     """Whether it is the library's, and does not end by calling a goal of the program."""
     if (name := predicate.indicator[0]).startswith("$"):
         # The others stand for a label, which has a place of its own, or for a function of Python.
-        return name == "$loop"
+        return name in ("$loop", "$within")
     takes_plain_goals = all(type(kind) is int or kind == "^" for kind in predicate.meta.values())
     return predicate.in_library and takes_plain_goals and name not in _CALLING_LAST
 

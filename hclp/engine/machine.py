@@ -57,6 +57,8 @@ class Task:
     awaits_wishes: Callable[[Term], bool] | None = None
     # The head of the clause whose wishes a meta-call is stating, and the generators of its loops.
     origin: Term = None
+    # Whether b_setval/2 has been called, whose values no other task sees.
+    has_own_globals: bool = False
 
 
 class _Outcome(Exception):

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from hclp.engine.arithmetic import FUNCTIONS, evaluate
 from hclp.engine.terms import Term, Var, deref, is_number
-from hclp.folding.conditions import Condition, Unfoldable, all_of, any_of, denominator, related, whole_term
+from hclp.folding.conditions import Condition, Unfoldable, all_of, any_of, related, whole_term
 from hclp.folding.symbols import Number, Symbols
+from hclp.model.flat import denominator
 from hclp.stores.expressions import Linearizer
 from hclp.stores.finite import functions
 from hclp.stores.finite.normal_forms import linear_form

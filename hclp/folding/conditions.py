@@ -5,12 +5,12 @@ A condition is 0, 1, an unknown that is one of those, or a formula of library(cl
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from hclp.engine.terms import Place, Term, Var, is_compound, new_var
+from hclp.model.flat import denominator
 from hclp.stores.linear import Form
 from hclp.stores.rationals import ONE, ZERO, Rational
 
@@ -86,10 +86,6 @@ def total(parts: Iterable[Term]) -> Term:
     for part in parts:
         result = ("+", result, part)
     return result
-
-
-def denominator(form: Form) -> int:
-    return math.lcm(*(int(k.denominator) for k in (form.constant, *form.terms.values())))
 
 
 def whole_term(form: Form, scale: Rational = ONE) -> Term:

@@ -148,10 +148,12 @@ class Lists:
         if not items or end != NIL:
             return None
         expression = reduce(lambda a, b: (call.goal[0][:3], a, b), items)
+        if is_ground(expression):
+            return self._scope.giving(call, call.goal[2], PROLOG.value(expression))
         with suppress(NoForm):
-            return self._scope.giving(
-                call, call.goal[2], self._symbols.computed(self._scope.arithmetic.number(expression, PROLOG))
-            )
+            number = self._scope.arithmetic.number(expression, PROLOG)
+            value = self._symbols.computed(number._replace(is_rounded=not number.is_whole))
+            return self._scope.giving(call, call.goal[2], value)
         return None
 
     def select(self, call: Call) -> Steps | None:

@@ -20,10 +20,11 @@ from hclp.engine.terms import (
     variables,
 )
 from hclp.folding.arithmetic import EXACT, WHOLE, Dialect, NoForm
-from hclp.folding.conditions import Branch, Condition, Unfoldable, all_of, any_of, denominator, negated
+from hclp.folding.conditions import Branch, Condition, Unfoldable, all_of, any_of, negated
 from hclp.folding.scope import Call, Scope, Step, Steps
 from hclp.folding.symbols import NeedsCases, Number
 from hclp.goals.reach import Reaches
+from hclp.model.flat import denominator
 from hclp.model.kinds import Kind, kind_of
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.equal_numbers import canonical
@@ -79,6 +80,8 @@ class Stating:
         if indicator == ("soft", 3) and deref(goal[1]) == REQUIRED:
             return self._required(call.of((REQUIRED, goal[3], goal[2])), goal[3])
         if indicator == ("soft", 3):
+            if deref(goal[1]) not in self._levels:
+                raise Unfoldable("has no known level")
             return self._kept(call, goal[3], deref(goal[1]), goal[2])
         if indicator == ("{}", 1) and getattr(goal[0], "field", None) is not None:
             raise Unfoldable("gives the numbers of library(clpq) or library(clpr)")

@@ -16,7 +16,6 @@ from hclp.folding.conditions import (
     Unfoldable,
     all_of,
     any_of,
-    denominator,
     negated,
     related,
 )
@@ -24,6 +23,7 @@ from hclp.folding.folder import Folder
 from hclp.folding.scope import Scope
 from hclp.folding.stating import PREFERENCE, Statement
 from hclp.model.comparators import Comparator
+from hclp.model.flat import denominator
 from hclp.model.ground import has_distance
 from hclp.model.groups import linear_of
 from hclp.model.kinds import Kind, has_value
@@ -328,4 +328,4 @@ def _covers(declared: dict[Branch, Domain], branch: Branch) -> bool:
     def is_declared(own: Branch) -> bool:
         return own in declared or any(all(map(is_declared, choice)) for choice in own.choices)
 
-    return any(own in declared for own in branch.ancestors()) or any(map(is_declared, branch.ancestors()))
+    return any(map(is_declared, branch.ancestors()))

@@ -48,7 +48,10 @@ def spellings(goal: Term, reach: Reach) -> list[Term]:
         )
     keys = list(islice(ways, _MOST_RESPELT))
     _, *choices = product(*([None, *ways[key]] for key in keys))
-    return [goal, *(rewrite(goal, partial(_spelt, dict(zip(keys, own, strict=True)))) for own in choices)]
+    chosen = [dict(zip(keys, own, strict=True)) for own in choices]
+    if len(ways) > len(keys):
+        chosen += ({key: own[at] for key, own in ways.items()} for at in (0, -1))
+    return [goal, *(rewrite(goal, partial(_spelt, own)) for own in chosen)]
 
 
 def _spelt(chosen: dict[Key, Term], part: Term) -> Term:

@@ -47,10 +47,7 @@ def initialization(machine: Machine, hierarchy: Hierarchy, comparator: Comparato
                     ("no_total", comparator.name, as_stated(soft.kind, soft.constraint)[0], make_list(takers))
                 )
             if own:
-                for part in conjuncts(soft.constraint):
-                    check_leaves(part)
-                    if is_finite_constraint(part) and not machine.database.is_overridden(part):
-                        _check_integers(part)
+                check_types(machine, soft.constraint)
                 if soft.kind is Kind.BY_DISTANCE and not has_distance(soft.kind, soft.constraint):
                     machine.warn_once(("no_distance", soft.constraint), soft.place)
                 free.update(dict.fromkeys(own))
@@ -64,6 +61,14 @@ def initialization(machine: Machine, hierarchy: Hierarchy, comparator: Comparato
     initial = None if is_unlimited else comparator.score(checked, ((soft, UNIT) for soft in eligible))
     potential = comparator.score(checked, ((own, FALLING if own.is_objective else NONE) for own in eligible))
     return Initialized(hierarchy, list(free), eligible, check, checked, initial, potential)
+
+
+def check_types(machine: Machine, constraint: Term) -> None:
+    """Raise an error for an operand that no values could make right."""
+    for part in conjuncts(constraint):
+        check_leaves(part)
+        if is_finite_constraint(part) and not machine.database.is_overridden(part):
+            _check_integers(part)
 
 
 def _check_integers(constraint: Term) -> None:

@@ -38,7 +38,7 @@ def ranked(
     solve: Callable[[Hierarchy], Solved | None],
 ) -> Iterator[tuple[Solved, Solution | None]]:
     """Each has one answer. The last may be stopped, or in doubt, and then comes without it."""
-    _check(machine, options, comparator, hierarchy)
+    _check(machine, options, hierarchy)
     signs = _Signs(hierarchy, comparator, by_wishes=options.differ == "given_up")
     hierarchy, first = hierarchy._replace(telling=signs.variables), None
     lists_ties = options.differ != "given_up" and (signs.has_sets or (options.top or 0) > _FEW)
@@ -61,7 +61,7 @@ def ranked(
         hierarchy = hierarchy._replace(required=hierarchy.required._replace(waiting=waiting))
 
 
-def _check(machine: Machine, options: Options, comparator: Comparator, hierarchy: Hierarchy) -> None:
+def _check(machine: Machine, options: Options, hierarchy: Hierarchy) -> None:
     if hierarchy.trade_offs:
         raise PrologError(error(("unranked", "trade_offs")).term, hierarchy.trade_offs[0].place)
     if options.solver == "houria" or needs_planner(machine, Problem(hierarchy.required, hierarchy.soft)):

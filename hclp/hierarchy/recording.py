@@ -173,7 +173,7 @@ def _is_on(entry: Recorded) -> bool:
         raise PrologError(error.term, None if entry.label is None else entry.label.place) from None
 
 
-def _recorded_since(machine: Machine, start: Any) -> Iterator[Any]:
+def recorded_since(machine: Machine, start: Any) -> Iterator[Any]:
     entry = machine.recorded
     while entry is not start:
         yield entry
@@ -186,7 +186,7 @@ def awaits_wishes(machine: Machine, term: Term) -> bool:
     The library raises some errors where it holds no variable any more, and then any open wish may be meant.
     """
     own = set(variables(term))
-    wishes = (entry.constraint for entry in _recorded_since(machine, None) if isinstance(entry, Recorded))
+    wishes = (entry.constraint for entry in recorded_since(machine, None) if isinstance(entry, Recorded))
     return any(map(has_been_stored, own)) or any(
         not own.isdisjoint(variables(wish)) if own else variables(wish) for wish in wishes
     )
@@ -195,7 +195,7 @@ def awaits_wishes(machine: Machine, term: Term) -> bool:
 def live_wishes(machine: Machine, start: Any) -> list[tuple[Term, Place | None]]:
     entries = [
         own
-        for own in _recorded_since(machine, start)
+        for own in recorded_since(machine, start)
         if isinstance(own, Recorded) and own.kind is Kind.COMPARED
     ]
     return [(entry.constraint, entry.label.place if entry.label else None) for entry in reversed(entries)]
@@ -203,14 +203,14 @@ def live_wishes(machine: Machine, start: Any) -> list[tuple[Term, Place | None]]
 
 def subjects_since(machine: Machine, start: Any) -> Term:
     """A term with the variables of the wishes and the preferences."""
-    recorded = list(_recorded_since(machine, start))
+    recorded = list(recorded_since(machine, start))
     wishes = (entry.constraint for entry in recorded if isinstance(entry, Recorded))
     return ("", *wishes, *(own.subjects for kind in _preferences(recorded) for own in kind))
 
 
 def restated(machine: Machine, start: Any) -> Term:
     """A goal that records the same wishes; None if there are preferences too."""
-    entries = list(_recorded_since(machine, start))[::-1]
+    entries = list(recorded_since(machine, start))[::-1]
     if not all(isinstance(entry, Recorded) for entry in entries):
         return None
     return conjunction(map(_goal_of, entries))
@@ -228,7 +228,7 @@ def _goal_of(entry: Recorded) -> Term:
 
 
 def preferences_since(machine: Machine, start: Any) -> tuple[tuple[Ranking, ...], tuple[Statement, ...]]:
-    return _preferences(list(_recorded_since(machine, start))[::-1])
+    return _preferences(list(recorded_since(machine, start))[::-1])
 
 
 def _preferences(recorded: list[Any]) -> tuple[tuple[Ranking, ...], tuple[Statement, ...]]:
@@ -239,7 +239,7 @@ def _preferences(recorded: list[Any]) -> tuple[tuple[Ranking, ...], tuple[Statem
 
 def closing_goals(machine: Machine, start: Any) -> list[Term]:
     """The required constraints that are known only when a derivation has ended."""
-    recorded = list(_recorded_since(machine, start))[::-1]
+    recorded = list(recorded_since(machine, start))[::-1]
     _, statements = _preferences(recorded)
     goals = list(activity_constraints(statements)) if statements else []
     for entry in (_as_bound(machine, entry) for entry in recorded if isinstance(entry, Recorded)):
@@ -258,7 +258,7 @@ def hierarchy_of(
     notes: tuple[Notes, ...],
 ) -> Hierarchy:
     """The hierarchy of the derivation that has just succeeded. `start` was the newest entry before it."""
-    recorded = list(_recorded_since(machine, start))[::-1]
+    recorded = list(recorded_since(machine, start))[::-1]
     if len(recorded) * _BYTES_TO_SOLVE > machine.flags["stack_limit"]:
         raise resource_error("stack")
     entries = [_as_bound(machine, own) for own in recorded if isinstance(own, Recorded) and _is_on(own)]

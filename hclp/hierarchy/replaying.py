@@ -15,6 +15,7 @@ from hclp.engine.machine import Machine, Proof, is_proof_start
 from hclp.engine.tables import OpenTables
 from hclp.engine.terms import Term, Var, conjunction
 from hclp.folding.conditions import TooLarge, Unfoldable
+from hclp.goals.reach import Reaches
 from hclp.hierarchy.answers import answers_of, hurried_answer
 from hclp.hierarchy.best_desirable import Competition
 from hclp.hierarchy.folded import Fold, Replay
@@ -40,6 +41,7 @@ _PERHAPS_ORDERED = 10**20
 _SORTING_EFFORT, _LARGEST_SORTED = 50_000, 1500
 # So are those of a search with so few open choices that its count is likely to be far too high.
 _SHALLOW, _SORTED_IF_SHALLOW = 20, 100
+_READERS = ("b_getval", "nb_getval", "nb_current")
 _LEAST_EFFORT, _EFFORT_A_UNREST = 20_000, 10
 _MOST_FAILURES = 200
 
@@ -70,6 +72,8 @@ def _fold_of(search: Any, point: Point) -> Fold | None:
         if machine.makes_cells:
             raise Unfoldable("may change terms in place", "setarg/3")
         _, goal, _, wishes = point.start.term
+        if machine.task.has_own_globals and machine.shared(Reaches).of(("", goal, wishes)).mentions(_READERS):
+            raise Unfoldable("reads a value of b_setval/2")
         prelude = conjunction([*point.start.residual_goals(), wishes])
         comparator = search.competition.comparator
         fold: Fold = point.fold or Fold(

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hclp.engine.builtins import control
-from hclp.engine.codegen import Frame, Site, with_site
+from hclp.engine.codegen import Frame, placed
 from hclp.engine.control import call_goal
 from hclp.engine.copying import copy
 from hclp.engine.machine import Machine, retry
@@ -85,9 +85,7 @@ class Restless:
         machine = self._machine
         _, head, body = copy(("", clause.head, with_origin(clause.head, clause.body)))
         mark = len(machine.trail)
-        # An error in it finds its place here.
-        site = Site(clause.place, list, machine.database.user)
-        ending = (with_site(lambda frame: frame[-1], site), end)
+        ending = placed(clause.place, machine.database.user, end)
         if machine.unify(head, goal) and not machine.pending:
             return (_staging, self, body, depth, ending)
         machine.undo(mark)

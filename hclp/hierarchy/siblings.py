@@ -17,7 +17,7 @@ from hclp.engine.origins import brief
 from hclp.engine.terms import AttVar, Term, Var, is_number, new_var, variables
 from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.hierarchy.initialization import initialization
-from hclp.hierarchy.recording import Recorded
+from hclp.hierarchy.recording import Recorded, recorded_since
 from hclp.hierarchy.solving import HierarchySolver
 from hclp.hierarchy.trace import Trace
 from hclp.model.comparators import Comparator, Score
@@ -40,7 +40,7 @@ from hclp.stores.trials import trial
 _LEAST_GAP = Distance(0, ONE)
 
 
-class Network:
+class SharedWishes:
     """The wishes up to the entry `top`, over copies of the live variables that were unbound in them.
 
     Those of its strongest levels that are equations, and can all hold, are `_solved`.
@@ -166,20 +166,20 @@ class Siblings:
     def __init__(self, machine: Machine, options: Options, comparator: Comparator, least: int) -> None:
         self._machine, self._comparator, self._least = machine, comparator, least
         self._solver = HierarchySolver(machine, options, comparator, Trace())
-        self._network: Network | None = None
+        self._network: SharedWishes | None = None
         self._cheapest: Score = ()
         # The entries and the wishes of the last hierarchy that was made whole.
         self._last: tuple[list[Any], Sequence[Wish]] = ([], ())
         self._free: set[Var] = set()
 
     def note(self, start: Any, hierarchy: Hierarchy) -> None:
-        entries = _entries(self._machine.recorded, start)
+        entries = list(recorded_since(self._machine, start))
         self._last, self._network = (
             (entries[::-1] if len(entries) == len(hierarchy.soft) else [], hierarchy.soft),
             None,
         )
 
-    def network(self, start: Any, levels: int) -> Network | None:
+    def network(self, start: Any, levels: int) -> SharedWishes | None:
         """That which the derivation shares with those before it, if it is worth sharing."""
         entries, wishes = self._last
         known, entry, own = self._network, self._machine.recorded, 0
@@ -199,7 +199,7 @@ class Siblings:
         ):
             return None
         self._free = {variable for variable in self._free if variable.ref is not None}
-        network = Network(self._machine, entry, shared, wishes[:size], self._free)
+        network = SharedWishes(self._machine, entry, shared, wishes[:size], self._free)
         if len(network.held) < self._least or network.is_planned:
             return None
         gap = _LEAST_GAP if self._comparator.is_metric else UNIT
@@ -208,7 +208,7 @@ class Siblings:
         return network
 
     def bounded(
-        self, network: Network, sibling: Hierarchy, touched: Sequence[Var]
+        self, network: SharedWishes, sibling: Hierarchy, touched: Sequence[Var]
     ) -> tuple[Score, Callable[[], Hierarchy]]:
         """A score that it cannot better: either the equations all hold, or at least the cheapest does not."""
         least, machine = (NONE,) * len(sibling.levels), self._machine
@@ -235,14 +235,6 @@ def _is_only_watched(variable: Var) -> bool:
         isinstance(owner, Suspensions) and all(each.goal is None for each in owner.constraints(chain))
         for owner, chain in attributes
     )
-
-
-def _entries(entry: Any, start: Any) -> list[Any]:
-    found = []
-    while entry is not start:
-        found.append(entry)
-        entry = entry.older
-    return found
 
 
 def _bound_variables(entries: Sequence[Recorded]) -> set[Var]:

@@ -21,7 +21,7 @@ from hclp.live.general import posted, solved_anew
 from hclp.live.linear import LinearRegion
 from hclp.live.planned import PlannedRegion, planned
 from hclp.live.simplex import Unbounded
-from hclp.live.statements import Result, Setting, Statement, statements_of
+from hclp.live.statements import Result, Setting, Statement, check, statements_of
 from hclp.model.comparators import Score
 from hclp.model.distances import NONE, Distance
 from hclp.solvers.possible import listed_values
@@ -64,6 +64,7 @@ class Alternative:
         self._hard: dict[Statement, None] = {}
         self._outside: dict[Statement, None] = {}
         self._moved: dict[Statement, bool] = {}
+        self._unchecked: dict[Statement, None] = {}
         self._regions: list[_Region] = []
         self._steps: list[Step] = []
         self._finite: dict[tuple[Statement, ...], FiniteRegion] = {}
@@ -86,6 +87,7 @@ class Alternative:
                 if addition not in self._groups:
                     self._enter(addition, self._statements_of(addition))
             self.additions = additions
+        changed = set[Var]()
         for name, variable in self._slots.items():
             value, old = values[name], self._parameters[variable]
             if value is not old:
@@ -94,6 +96,11 @@ class Alternative:
                     self._hard = {own: None for own in self._statements() if self._is_hard(own)}
                     self._is_arranged = False
                 self._linear.set(variable)
+                changed.add(variable)
+        unchecked, self._unchecked = self._unchecked, {}
+        for statement in self._hard if changed or unchecked else ():
+            if statement in unchecked or not changed.isdisjoint(statement.parameters):
+                check(self._setting.machine, statement, self._parameters)
 
     def _statements_of(self, addition: Addition) -> list[Statement]:
         for name in addition.names:
@@ -117,7 +124,7 @@ class Alternative:
         for statement in statements:
             self._moved[statement] = True
             if self._is_hard(statement):
-                self._hard[statement] = None
+                self._hard[statement] = self._unchecked[statement] = None
             for variable in statement.unknowns:
                 self._uses.setdefault(variable, {})[statement] = None
 
@@ -221,13 +228,13 @@ class Alternative:
             held = {own for key, each in self._shown[1].items() if each for own in key[0] - each.unmet}
             if result := region.planned.solve(self._parameters, self.values, held):
                 return result
-        bounds = region.planned.broken if region.planned else ()
+        broken = region.planned.broken if region.planned else ()
         shown = {
             *variables(("", *self.terms.values())),
             *(own for step in self._steps for own in step.inputs),
         }
         began = time.monotonic()
-        result = solved_anew(self._setting, region.statements, self._parameters, shown, self.values, bounds)
+        result = solved_anew(self._setting, region.statements, self._parameters, shown, self.values, broken)
         self._seconds = time.monotonic() - began
         return result
 

@@ -13,7 +13,8 @@ from hclp.engine.machine import Proof
 from hclp.engine.terms import Label, Term, Var, conjunction, operands, variables
 from hclp.hierarchy.best import Searches
 from hclp.hierarchy.hierarchy import Hierarchy
-from hclp.hierarchy.recording import closed_hierarchy
+from hclp.hierarchy.mistakes import Values
+from hclp.hierarchy.recording import closed_hierarchy, live_wishes
 from hclp.live.openness import Dependent, Watch, never_tests_binding
 from hclp.live.statements import Setting, Statement, statements_of, unifying
 from hclp.model.problem import Wish
@@ -56,15 +57,17 @@ def hierarchies(
     machine, number = setting.machine, 0
     with trial(machine):
         machine.local(Searches).options = setting.options
-        watch = Watch(machine, open)
+        watch, values = Watch(machine, open), Values(machine, is_metric=setting.comparator.is_metric)
         proof = Proof(machine, ("call", machine.runnable(goal)))
         while proof.advance():
+            values.check(live_wishes(machine, None))
             with watch.paused():
                 found = closed_hierarchy(machine, number + 1, setting.levels, template)
             if found is not None:
                 number += 1
                 yield found._replace(notes=() if machine.local(Searches).notes is None else (None,))  # type: ignore[arg-type]
         watch.conclude()
+        values.warn()
 
 
 def kept(every: Iterator[Hierarchy], most: int) -> list[Hierarchy]:

@@ -21,8 +21,9 @@ from hclp.model.problem import Problem, Wish
 from hclp.solvers.planner.graphs import Valuing, needs_planner
 from hclp.stores.linear import Linear
 from hclp.stores.methods import methods_of
+from hclp.stores.posting import holds
 from hclp.stores.rationals import ONE
-from hclp.stores.snapshots import Snapshot, Waiting, snapshot
+from hclp.stores.snapshots import Snapshot, Waiting, instance, snapshot
 from hclp.stores.suspensions import Suspensions
 from hclp.stores.trials import settled, trial
 
@@ -63,8 +64,30 @@ def solved_anew(
 ) -> Result | None:
     """The variables that are `shown` are given values, and near their `last` ones.
 
-    The `broken` statements are inequalities that a drag has run into.
+    The `broken` statements are inequalities that a drag has run into. If none is known and a method has had
+    to give up a wish, they are found by solving without any.
     """
+    result = _solved(setting, statements, parameters, shown, last, broken)
+    bounds = list(filter(_is_bound, statements))
+    if broken or not (bounds and result and result.unmet and result.by_planner_alone):
+        return result
+    with suppress(PrologError):
+        if free := _solved(
+            setting, [own for own in statements if not _is_bound(own)], parameters, shown, last, ()
+        ):
+            values = {**result.values, **free.values, **parameters}
+            broken = [own for own in bounds if not holds(setting.machine, instance(own.constraint, values))]
+    return _solved(setting, statements, parameters, shown, last, broken) if broken else result
+
+
+def _solved(
+    setting: Setting,
+    statements: Sequence[Statement],
+    parameters: Mapping[Var, Term],
+    shown: Collection[Var],
+    last: Mapping[Var, Term],
+    broken: Collection[Statement],
+) -> Result | None:
     machine, depth = setting.machine, len(setting.levels)
     every = list(dict.fromkeys(own for statement in statements for own in statement.unknowns))
     has_methods = any(methods_of(machine, own.constraint) for own in statements)

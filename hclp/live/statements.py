@@ -6,9 +6,11 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
 from hclp.engine.terms import Term, Var, is_number, variables
 from hclp.hierarchy.hierarchy import Hierarchy
+from hclp.hierarchy.initialization import check_types
 from hclp.model.comparators import Comparator, Score
 from hclp.model.groups import linear_of
 from hclp.model.options import Options
@@ -16,7 +18,7 @@ from hclp.model.problem import Wish
 from hclp.stores.expressions import linear_term
 from hclp.stores.linear import AT_LEAST, EQUAL, Linear
 from hclp.stores.methods import read_only_variables
-from hclp.stores.snapshots import Waiting
+from hclp.stores.snapshots import Waiting, instance
 
 
 class Setting(NamedTuple):
@@ -70,6 +72,16 @@ def statements_of(
     for stated in hierarchy.soft:
         linear = _linear(stated.constraint) if comparator.measures(stated) else None
         yield _statement(stated.constraint, stated, linear, parameters, is_base)
+
+
+def check(machine: Machine, statement: Statement, parameters: Mapping[Var, Term]) -> None:
+    """Raise the error that a query would, where a region's trials would only find it false."""
+    stated = statement.stated
+    if isinstance(stated, Wish) or (isinstance(stated, Waiting) and statement.parameters):
+        try:
+            check_types(machine, instance(statement.constraint, parameters))
+        except PrologError as fault:
+            raise PrologError(fault.term, fault.place or stated.place) from None
 
 
 def unifying(left: Term, right: Term, parameters: Container[Var]) -> Statement:

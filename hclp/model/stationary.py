@@ -5,22 +5,18 @@ Saying so defines the real, as the mean of some loads for example, and may leave
 
 from __future__ import annotations
 
-from hclp.engine.errors import PrologError
 from hclp.engine.terms import Term, Var, variables
 from hclp.model.flat import weighted
+from hclp.model.groups import linear_of
 from hclp.model.problem import Problem, Wish
 from hclp.model.space import Space
-from hclp.stores.expressions import NotLinear, Undefined, is_arithmetic_relation, piecewise
 from hclp.stores.linear import EQUAL, Form
 
 
 def _gap(constraint: Term) -> Form | None:
     """The left side less the right of a linear equation."""
-    try:
-        linear, maxima = piecewise(constraint) if is_arithmetic_relation(constraint) else (None, [])
-    except (NotLinear, Undefined, PrologError):
-        return None
-    return None if linear is None or maxima or linear.relation != EQUAL else linear.form
+    linear = linear_of(constraint)
+    return linear.form if linear is not None and linear.relation == EQUAL else None
 
 
 def with_stationary_reals(space: Space) -> Problem:

@@ -213,13 +213,13 @@ def _preferences(maker):
             text = subject.text
         else:
             text = maker.pick(NAMES)
-            order = chance.sample(list(map(exact, maker.domains[text])), len(maker.domains[text]))
+            shuffled = chance.sample(list(map(exact, maker.domains[text])), len(maker.domains[text]))
             written = [
                 v if isinstance(v, str) else maker.spelt(int(v) if v.denominator == 1 else float(v))
-                for v in order
+                for v in shuffled
             ]
             order = f"[{', '.join(written)}]"
-            ranks.append(lambda v, own=text, values=order: values.index(v[own]))
+            ranks.append(lambda v, own=text, values=shuffled: values.index(v[own]))
         goals.append(
             f"lexicographic([({text})-{order}])" if kind == "order" else f"criterion({name}, {text}, {order})"
         )

@@ -119,3 +119,17 @@ def test_calls_that_are_folded_once_for_several_callers():
             found, _ = outcome(text, "main(P, D)", is_forced=True, is_interpreted=True, **options)
             assert found == expected, (seed, options, text)
     assert alone.call_count > 100
+
+
+@pytest.mark.parametrize(
+    ("goal", "expected"),
+    [
+        ("nb_setval(most, 1), b_setval(most, 3), go(P, [1, 2, 3]), b_getval(most, _V), P =< _V", "P = 3."),
+        ("go(P, [1.5, 3.0]), (max_list([1.5, 3.0], P) ; P = 1.5)", "P = 3.0."),
+        ("go(P, [1, 2, 3]), (P > 2 -> soft(strnog, 1, P = 3) ; true)", "strnog"),
+    ],
+)
+def test_folding_changes_no_answer(goal, expected):
+    text = "go(P, Ps) :- member(P, Ps), strong P = 3, bit, bit, bit. bit :- member(B, [0, 1]), weak B = 1."
+    (found, _), _ = outcome(text, goal, is_forced=True)
+    assert len(found) == 1 and expected in str(found[0])

@@ -251,3 +251,14 @@ def test_longer_histories_agree_with_planning_afresh(criterion, time_limit):
             best = plan([Rule(c.methods, c.level, c.weight) for c in planner.constraints], criterion)
             assert planner.score <= best.label_weight <= planner.bound, seed
             assert planner.score == planner.bound or (time_limit is not None and not planner.proven), seed
+
+
+@pytest.mark.parametrize(("before", "after", "value"), [(1, 3, 5), (3, 1, 1)])
+def test_a_new_strength_counts_in_the_next_change(before, after, value):
+    planner = Planner()
+    x = planner.variable("x", 1)
+    stay = planner.stay(x, before)
+    planner.stay(x, 4)
+    stay.strength = after
+    planner.add(x == 5, 2)
+    assert x.value == value

@@ -7,6 +7,7 @@ import pytest
 from tests.asking import answers, error_of, program_of
 
 SOLUTIONS = {
+    "_X is 1r3 ** 20000, term_hash(_X, _H), ( integer(_H) -> Y = yes )": "Y = yes",
     "dif(X, a), memberchk(X, [a, b, c])": "X = b",
     "{X > 1}, memberchk(k-X, [j-5, k-1, k-2, k-3])": "X = 2",
     "X in 2..3, nth1(X, [a, b, c, d], Y)": "X = 2, Y = b | X = 3, Y = c",

@@ -97,3 +97,15 @@ def test_a_pasted_name_that_looks_like_another_gets_a_warning():
         "text:2: warning: this looks like 'café'",
         "text:3: warning: this looks like fish",
     ]
+
+
+@pytest.mark.parametrize(
+    "goal",
+    [
+        "assertz(d(7), _R), abolish(d/1), assertz(d(1)), assertz(d(2)), d(1), catch(erase(_R), error(_, _), true)",
+        "assertz(d(3)), assertz(d(4)), (retract(d(_X)), _X == 3, abolish(d/1), fail ; true), assertz(d(1)), assertz(d(2))",
+    ],
+)
+def test_a_clause_that_outlives_its_predicate_leaves_the_new_one_alone(goal):
+    after = "once(d(1)), predicate_property(d(_), number_of_clauses(N))"
+    assert answers(f"{goal}, {after}") == ["N = 2."]

@@ -62,3 +62,7 @@ def test_a_constraint_that_a_generator_undoes_is_warned_of(loop, warns):
     warnings = []
     next(program_of("", warnings).query(f"L = [_, _], L ins 1..3, {loop}"))
     assert ["only tests whether" in each for each in warnings] == [True] * warns
+
+
+def test_a_loop_in_a_fact_has_its_local_variables():
+    assert answers("g(_G), call(_G)", "same(X, X). g(every(member(X, [1, 2]), same(X, _Y))).") == ["true."]

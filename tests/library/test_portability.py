@@ -131,3 +131,7 @@ def test_the_empty_list_is_still_empty_text_in_a_pickled_program():
 def test_a_long_list_whose_tail_is_changed_is_indexed_anew():
     goal = "numlist(1, 20, _T), functor(_L, '[|]', 2), setarg(2, _L, _T), maplist({_L}/[_I]>>nth1(_I, _L, _), [18, 18, 18, 18]), numlist(5, 30, _U), setarg(2, _L, _U), nth1(18, _L, X)"
     assert answers(goal) == ["X = 21."]
+
+
+def test_bits_of_constants_in_a_program_with_setarg():
+    assert answers("mask(M)", "mask(M) :- M is 5 /\\ 3. bump(T) :- setarg(1, T, x).") == ["M = 1."]

@@ -208,3 +208,9 @@ def test_a_text_that_doubles_is_refused(monkeypatch):
     monkeypatch.setattr(sinks, "LONGEST_TEXT", 1000)
     for step in ("atom_concat(A, A, B)", "atomic_list_concat([A, A], B)", "format(atom(B), '~w~w', [A, A])"):
         assert formal_of("grow(a)", f"grow(A) :- {step}, grow(B).") == "resource_error(text_length)"
+
+
+def test_csv_files_follow_their_encoding(tmp_path):
+    path, options = tmp_path / "latin.csv", "[encoding(iso_latin_1)]"
+    goal = f"csv_write_file('{path}', [row('Ã©')], {options}), csv_read_file('{path}', [row(X)], {options})"
+    assert answers(goal) == ["X = 'Ã©'."] and path.read_bytes() == b"\xc3\xa9\r\n"

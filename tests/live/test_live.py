@@ -303,3 +303,58 @@ def test_a_change_for_which_no_method_finds_values_is_rejected(texts):
     with pytest.raises(hclp.ConflictError):
         live.add(texts[-1])
     assert dict(live) == before and before["B"] == before["A"] + 3
+
+
+@pytest.mark.parametrize("wrong", [5.5, "5"])
+@pytest.mark.parametrize("stated", ["strong P #=< Most", "required P #=< 2 * Most"])
+def test_a_parameter_that_a_query_refuses_is_refused(stated, wrong):
+    program = program_of(f"pick(Most, P) :- P in 1..9, {stated}, weak P = 9.")
+    live, refusal = program.live("pick(Most, P)", Most=3), "text:1: error: expected an integer expression"
+    before = live["P"]
+    with pytest.raises(hclp.QueryError, match=refusal):
+        live.set(Most=wrong)
+    with pytest.raises(hclp.QueryError, match=refusal):
+        program.live("pick(Most, P)", Most=wrong)
+    assert live["P"] == before
+
+
+def test_a_drag_through_a_method_stops_at_a_bound_that_is_a_variable():
+    live = hclp.Live()
+    x, y, most = live.variable("x", 10), live.variable("y", 20), live.variable("most", 30)
+    live.add([Method([x], y, lambda x: 2 * x), Method([y], x, lambda y: y / 2)])
+    for relation in (most == 30, x <= most, x >= 0):
+        live.add(relation)
+    with live.edit(y) as drag:
+        for to, reached in (40, 20), (400, 30), (-30, 0), (61, 30):
+            drag.set(to)
+            assert x.value == reached
+
+
+def test_a_misspelt_value_in_the_goal_is_warned_of():
+    with pytest.warns(UserWarning, match="did you mean blue"):
+        hclp.Program().live("C in [red, blue], weak C = bleu")
+
+
+def test_a_stay_on_a_constant_follows_it_to_a_list():
+    live = program_of("p(0, []). p(1, [a, c]). p(2, [b, c]). p(2, [a, c]).").live("p(K, X)", K=0)
+    live.stay("X")
+    live.set(K=1)
+    live.set(K=2)
+    assert live["X"] == ["a", "c"]
+
+
+def test_a_parameter_can_be_a_long_list():
+    live = hclp.Program().live("length(Xs, N)", Xs=[1])
+    live.set(Xs=list(range(2000)))
+    assert live["N"] == 2000
+
+
+def test_setarg_works_wherever_a_goal_is_run():
+    program, goal = hclp.Program(), "T = f(a), setarg(1, T, b)"
+    assert program.live(goal, comparator="least_squares")["T"] == Compound("f", ["b"])
+    assert len(list(program.hierarchies(goal + ", weak X = 1"))) == 1
+
+
+def test_ties_between_numbers_too_large_for_floats_are_explained():
+    live = hclp.Program().live("member(N, [400, 401]), X is 10 ** N, weak X = 1")
+    assert len(live.explain().sacrifices) == 1

@@ -206,3 +206,8 @@ def test_a_rule_of_activity_is_explained_by_its_source():
     ):
         report = next(hclp.loads(text).query(f"p(A, B), {wishes}")).explain().report()
         assert f"%   required activate(B, [A = a]){remark} at text:2\n" in report
+
+
+def test_a_condition_takes_equal_numbers_for_one_value():
+    goal = "attribute(Y, [0.1, 0.2]), attribute(X, [a, b]), activate(Y, []), activate(X, [Y = 1r10]), utility(X, [a-5])"
+    assert answers(goal) == ["Y = 0.1, X = a."]

@@ -160,3 +160,8 @@ def test_an_interrupt_in_glop_gives_a_valuation_that_is_not_proven(comparator, m
 )
 def test_questions_to_the_store(goal, expected):
     assert answers(goal) == expected
+
+
+@pytest.mark.parametrize("comparator", ["weighted_sum", "least_squares", "worst_case", "locally_metric"])
+def test_a_condition_over_reals_is_split(comparator):
+    assert answers("(X >= 5) #\\/ (X =< -6), weak X = 0", comparator=comparator) == ["X = 5."]

@@ -89,3 +89,19 @@ def test_a_residual_is_written_in_terms_of_its_integers(goal, expected):
 
 def test_an_infinite_domain_is_blamed_on_the_wish_that_needs_its_values():
     assert "query:1: error: a variable of _A > 3 must be given values" in error_of("X in 1..sup, weak X > 3")
+
+
+@pytest.mark.parametrize(
+    ("goals", "expected"),
+    [
+        (("{X >= 0, Y >= 0}, dif(X-Y, 1-2)", "X = 2, Y = 3"), ["X = 2, Y = 3."]),
+        (("{X >= 0, Y >= 0}, dif(X-Y, 1-2)", "{X = 1, Y = 2}"), []),
+        (("_B #<==> {pow(Y, 2) > 3}", "Y = 3, _B = 1"), ["Y = 3."]),
+        (("_B #==> {X = pow(_Y, 2)}", "_B = 1, _Y = 3"), ["X = 9."]),
+        (("{1 = _N / _D / Z}", "Z = 0"), []),
+        (("{2 = _N / _D * (1 / Z)}", "Z = 0"), []),
+        (("{2 =:= _X * _Y * ''}", "true"), []),
+    ],
+)
+def test_a_constraint_means_the_same_before_and_after_its_values(goals, expected):
+    assert answers(", ".join(goals)) == answers(", ".join(goals[::-1])) == expected

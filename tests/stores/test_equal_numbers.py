@@ -50,3 +50,7 @@ def test_a_soft_goal_takes_a_number_as_its_clauses_spell_it(goal, expected, back
 
 def test_a_fraction_in_an_integer_wish_is_an_error():
     assert "expected an integer expression, found 2.5" in error_of("X in 1..4, weak X #> 2.5")
+
+
+def test_a_goal_with_many_numbers_is_respelt():
+    assert answers("required p(1.0, 2.0, 3.0, 4.0, 5.0)", "p(1, 2, 3, 4, 5).") == ["true."]

@@ -127,3 +127,10 @@ def test_answers_are_rows():
     program = program_of()
     program.add_facts("g", program.query("member(X-Y, [1-a, 2-b])"))
     assert facts(program, 2) == [[1, "a"], [2, "b"]]
+
+
+def test_rows_with_the_same_names_are_stored_in_one_order():
+    program = hclp.Program()
+    program.add_facts("item", [{"name": "a", "price": 1}, namedtuple("Row", "price name")(2, "b")])
+    program.add_facts("item", [{"price": 3, "name": "c"}])
+    assert [(own["N"], own["P"]) for own in program.query("item(N, P)")] == [("a", 1), ("b", 2), ("c", 3)]

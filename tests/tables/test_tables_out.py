@@ -196,3 +196,8 @@ def test_the_time_for_a_table_comes_off_the_limit(command, monkeypatch):  # noqa
         "run", "-g", "between(1, inf, X)", "--all", "--time-limit", "100", "--format", "table"
     )
     assert status == 3 and "\n50\n" in out and now[0] <= 102
+
+
+def test_csv_with_digits_has_every_rational_as_a_decimal(command):  # noqa: F811
+    result = command("run", "-g", "X is 1r2, Y is 1r3, Z is -1r4", "--format", "csv", "--digits", "2")
+    assert "0.50,0.33,-0.25" in result[1]

@@ -8,6 +8,7 @@ from operator import itemgetter
 
 from hclp.engine.arithmetic import evaluate, functions_of
 from hclp.engine.builtins import deterministic
+from hclp.engine.cells import is_cell
 from hclp.engine.errors import type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
@@ -29,7 +30,7 @@ from hclp.library.collections.lists import check_room, instead, order_keys
 
 _CONSTANT_TYPES = (int, str)
 _LONG = 16
-_MOST_LISTS = 8
+_MOST_LISTS = 32
 _WAIT_AFTER_LOSS = 20
 _MOST_KEPT = 1 << 20
 _MOST_SCANNED = 64
@@ -103,9 +104,10 @@ class _Walked:
         return self.height < len(machine.choices) and machine.choices[self.height] is self.choice
 
     def extend(self, machine: Machine, position: int) -> bool:
+        """It stops at a tail that setarg/3 can change."""
         items, rest, links = self.items, self.rest, set()
         for _ in repeat(None, min(position + 1, _MOST_KEPT) - len(items)):
-            while type(rest) is Var and rest.ref is not None:
+            while type(rest) is Var and rest.ref is not None and not is_cell(rest):
                 links.add(rest)
                 rest = rest.ref
             if type(rest) is not tuple or len(rest) != 3 or rest[0] != CONS:
@@ -171,7 +173,7 @@ def _nth(machine: Machine, base: int, index: Term, rest: Term, item: Term) -> bo
     if isinstance(index, Var):
         return instead(machine, "$numbered_member", base, index, rest, item)
     skip = integer(index) - base
-    if skip >= _LONG and not machine.makes_cells:
+    if skip >= _LONG:
         found = machine.local(_Spine).item(deref(rest), skip)
         if found is not None:
             return machine.unify(item, found)

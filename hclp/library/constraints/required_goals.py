@@ -12,12 +12,22 @@ from itertools import islice
 from typing import Any
 
 from hclp.engine.builtins import COMPUTED_GOALS, control, deterministic
-from hclp.engine.codegen import Frame
+from hclp.engine.codegen import Frame, placed
 from hclp.engine.control import Guard, call_goal, leave_guard
 from hclp.engine.copying import copy
 from hclp.engine.errors import PrologError, is_instantiation_error
 from hclp.engine.machine import Machine, provable
-from hclp.engine.terms import Place, Term, Var, deref, indicator_of, is_compound, is_ground, variables
+from hclp.engine.terms import (
+    Place,
+    Term,
+    Var,
+    deref,
+    indicator_of,
+    is_callable,
+    is_compound,
+    is_ground,
+    variables,
+)
 from hclp.goals.purity import Purity
 from hclp.goals.quantifiers import quantified
 from hclp.goals.reach import Reaches
@@ -25,7 +35,7 @@ from hclp.goals.soft_goals import NeedsValues, SoftGoal, hiding_warning, with_pr
 from hclp.goals.spellings import respelt
 from hclp.goals.watching import Probe, Touched
 from hclp.hierarchy.best import Searches
-from hclp.hierarchy.recording import Recorded
+from hclp.hierarchy.recording import Recorded, recorded_since
 from hclp.hierarchy.suspicions import Suspicions
 from hclp.stores.suspensions import Suspensions, Unjudged, has_been_stored
 from hclp.stores.trials import trial
@@ -45,6 +55,8 @@ def _test(goal: Term) -> Term:
 @control("$require", goals=COMPUTED_GOALS)
 def _require(machine: Machine, goal: Term, place: list[Place | None], continuation: Frame) -> Frame:
     free = _free(goal)
+    if is_callable(goal) and not machine.database.is_overridden(goal):
+        continuation = placed(place[0], machine.database.user, continuation)
     if not free or not machine.shared(Reaches).of(goal).impure:
         if stored := [variable for variable in free if has_been_stored(variable)]:
             continuation = (leave_guard, _Patience(machine, goal, stored, continuation), continuation)
@@ -76,10 +88,8 @@ def _hiding(machine: Machine, goal: Term, place: Place | None) -> Term:
 def _after_failure(machine: Machine, goal: Term, continuation: Frame) -> Frame:
     """It may yet hold for some values of the variables that are known to matter."""
     search = machine.local(Searches).current
-    known, entry = [] if search is None else [search.template], machine.recorded
-    while entry is not None:
-        known += [entry.constraint] if isinstance(entry, Recorded) else []
-        entry = entry.older
+    known = [] if search is None else [search.template]
+    known += (own.constraint for own in recorded_since(machine, None) if isinstance(own, Recorded))
     matter = set(variables(("", *known)))
     wanted = [variable for variable in _free(goal) if variable in matter]
     return _Judging(machine, goal, wanted, continuation).start() if wanted else machine.fail()

@@ -41,6 +41,7 @@ def _set_for_query(machine: Machine, name: str, value: Term) -> None:
     values = machine.local(_Globals).values
     machine.trail.append((values.__setitem__, name, values.get(name)))
     values[name] = value
+    machine.task.has_own_globals = True
 
 
 @deterministic("nb_setval", effect=True)

@@ -14,11 +14,11 @@ from hclp.catalogues.headings import positions_of
 from hclp.engine.bodies import make_clause
 from hclp.engine.builtins import deterministic
 from hclp.engine.clauses import Clause
-from hclp.engine.errors import error, instantiation_error, type_error
+from hclp.engine.errors import PrologError, error, instantiation_error, type_error
 from hclp.engine.lists import proper_list
 from hclp.engine.machine import Machine
 from hclp.engine.modules import Module
-from hclp.engine.terms import Place, Term, Var, deref, is_compound, make_list, most_general
+from hclp.engine.terms import Place, String, Term, Var, deref, is_compound, make_list, most_general
 from hclp.library.arguments import atom, atomic_text
 
 _HEADINGS, _TABLE = ("$headings", 2), ("$table", 1)
@@ -86,6 +86,9 @@ def row_pattern(machine: Machine, table: Term, cells: Term, pattern: Term) -> bo
         if not (is_compound(cell, "-", 2) or is_compound(cell, "=", 2)):
             raise type_error("pair", cell)
         column = deref(cell[1])
+        if isinstance(column, Var):
+            advice = String("a column's name needs quotes if it starts with a capital")
+            raise PrologError(("error", "instantiation_error", ("context", ("/", "table_row", 2), advice)))
         found = _positions(column if type(column) is int else atomic_text(column), headings)
         if not found:
             raise error(("table_error", ("no_such_column", column, row[0], make_list(headings))))

@@ -86,7 +86,8 @@ class _LocallyMetric:
         terms = wish_terms(state)
         measured = [position for position in open_wishes if is_measured(terms[position])]
         plain = sorted(set(open_wishes) - set(measured))
-        if not plain and not any(own.kind.needs_search or own.kind.is_choice for own in state.waiting):
+        kinds = (own.kind for own in state.waiting)
+        if not plain and not any(own.needs_search or own.is_choice or own.has_cases for own in kinds):
             self._add_pieces(case_of(state, self._wishes, measured, all_exact=True), unmet)
             return
 

@@ -168,7 +168,7 @@ class ExactPart(Part):
         """Each way to meet those of the `heavy` wishes that have no distance, or come to have none."""
         terms = wish_terms(state)
         plain = [position for position in heavy if position not in met and not is_measured(terms[position])]
-        if not plain and not any(waiting.kind.needs_search for waiting in state.waiting):
+        if not plain and not any(own.kind.needs_search or own.kind.has_cases for own in state.waiting):
             yield state, met
             yield from self._symbolic_states(state, heavy, met)
             return

@@ -47,7 +47,7 @@ class Optimiser:
         comparator: Comparator,
         back_end: BackEnd,
         workers: int | None,
-        prepare: Callable[[Flattener], Sequence[Form]] = lambda flattener: (),
+        prepare: Callable[[Flattener], Sequence[Form]],
     ) -> None:
         self.space, self.model, self.comparator, self.back_end = space, model, comparator, back_end
         self._workers, self._limits = workers, space.machine.task.limits
