@@ -143,13 +143,26 @@ class Arithmetic:
             self._symbols[symbol].is_compared = True
         test = functions.COMPARISONS[name]
         outcomes = {test(end, 0) for end in (gap.low, gap.high, *[0] * (gap.low <= 0 <= gap.high))}
-        if not gap.is_rounded or not gap.low <= 0 <= gap.high:
+        # Prolog compares a rational with a float as two floats.
+        is_rounded = gap.is_rounded or (
+            dialect.rounds
+            and denominator(gap.form) > _LARGEST_ROUNDED
+            and not (_is_decimal(left.form) and _is_decimal(right.form))
+        )
+        size = max(abs(end) for side in (left, right) for end in (side.low, side.high))
+        slack = ONE * size / _LARGEST_ROUNDED
+        if not is_rounded or not gap.low - slack <= 0 <= gap.high + slack:
             return int(outcomes.pop()) if len(outcomes) == 1 else related(gap.form, name)
-        if max(map(abs, self._unknowns.span(gap.form))) * denominator(gap.form) > _LARGEST_ROUNDED:
+        if max(size, *map(abs, self._unknowns.span(gap.form))) * denominator(gap.form) > _LARGEST_ROUNDED:
             raise Unfoldable("compares floats of too many digits; state it with required, which is exact")
         is_close = related(gap.form, "#=")
         is_clear = all_of([related(gap.form, name), related(gap.form, "#\\=")])
         return any_of([is_clear, all_of([is_close, self._unknowns.integer(0, 1)])])
+
+
+def _is_decimal(form: Form) -> bool:
+    scale = int(denominator(form))
+    return pow(10, scale.bit_length(), scale) == 0
 
 
 def _as_number(operand: Any) -> Number:

@@ -106,6 +106,8 @@ class Lists:
             if any(variable in scope.constrained for variable in variables(template)):
                 raise Unfoldable("copies a constrained variable")
             kept: dict[Var, Term] = {symbol: symbol for symbol in self._symbols.among(template)}
+            if not all(self._symbols[symbol].is_closed for symbol in kept):
+                raise Unfoldable("copies a variable that only some choices leave unbound")
             found.append((substitute(template, kept, scope.variable), condition))
         return self._scope.giving(call, results, self._listed(found))
 

@@ -53,6 +53,8 @@ class Statement:
     branch: Branch | None = None
     is_used: bool = False
     kind: Kind = Kind.COMPARED
+    # It stands for dif/2, which may tell 1 from 1.0.
+    is_dif: bool = False
 
     @property
     def may_bind(self) -> bool:
@@ -96,7 +98,9 @@ class Stating:
         if indicator == ("dif", 2) and self._symbols.is_closed(goal):
             return Steps([Step(calls=[call.of(("\\==", *goal[1:]))])])
         if indicator == ("dif", 2):
-            return self._kept(call, ("\\=", ("f", goal[1]), ("f", goal[2])))
+            steps = self._kept(call, ("\\=", ("f", goal[1]), ("f", goal[2])))
+            steps.each[0].states[0].is_dif = True
+            return steps
         if indicator == ("label", 1):
             return self._labelled(call)
         return self._kept(call, goal, PREFERENCE) if indicator in PREFERENCES else None

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from hclp.engine.copying import resolve, substitute
-from hclp.engine.terms import Term, Var, is_ground, new_var, variables
+from hclp.engine.terms import Term, Var, is_ground, new_var, subterms, variables
 from hclp.faults import first_of
 from hclp.folding.arithmetic import EXACT, NoForm
 from hclp.folding.conditions import (
@@ -29,6 +29,7 @@ from hclp.model.groups import linear_of
 from hclp.model.kinds import Kind, has_value
 from hclp.model.problem import Wish
 from hclp.stores.combinations import conjuncts
+from hclp.stores.equal_numbers import canonical_constant
 from hclp.stores.expressions import Linearizer, form_term, is_arithmetic_relation, is_relation
 from hclp.stores.finite.domains import INTEGERS, Domain, parse_domain
 from hclp.stores.finite.store import FiniteConstraint, FiniteDomain
@@ -74,6 +75,7 @@ class Translation:
     def folded(self) -> Folded:
         for statement in self._statements:
             statement.call = statement.call.of(resolve(statement.call.goal))
+        self._check_spellings()
         self._declare()
         for statement in self._statements:
             self._scope.spend()
@@ -90,6 +92,15 @@ class Translation:
             Waiting(FiniteConstraint, own, None) for own in self._unknowns.constraints
         )
         return self._folded
+
+    def _check_spellings(self) -> None:
+        """To the solvers equal numbers are one value, but not always to dif/2."""
+        if not (difs := [each for each in self._statements if each.is_dif]):
+            return
+        equalities = (each for each in self._statements if each.level == REQUIRED and each.may_bind)
+        parts = (part for each in (*difs, *equalities) for part in subterms(each.call.goal))
+        if self._symbols.has_odd_numbers or any(canonical_constant(part) is not part for part in parts):
+            raise Unfoldable("may meet two spellings of one number", "dif/2", difs[0].call.place)
 
     def _declare(self) -> None:
         """A variable has a domain if every derivation that uses it gives it one."""
@@ -156,10 +167,12 @@ class Translation:
                     self._wish(statement, instance, given, weight)
 
     def _instances(self, constraint: Term, flag: Condition) -> Iterator[tuple[Term, Condition]]:
-        """A constraint for each shape, where the solvers would have to take one."""
+        """A constraint for each shape, and for each date or other atom that arithmetic would be given."""
         symbols = self._symbols
+        computed = {own for part in subterms(constraint) if _is_sum(part) for own in symbols.among(part)}
         is_whole = symbols.is_closed(constraint) or not any(
-            symbols[own].has_shapes for own in symbols.among(constraint)
+            symbols[own].has_shapes or (own in computed and not symbols[own].is_numeric)
+            for own in symbols.among(constraint)
         )
         for instance, condition in [(constraint, 1)] if is_whole else symbols.instances(constraint):
             yield instance, self._unknowns.named(all_of([flag, condition]))
@@ -291,9 +304,7 @@ class Translation:
     def _materialised(self, term: Term, flag: Condition, use: str) -> Term:
         """With a form or a finite-domain variable for each symbol."""
         symbols, values = self._symbols, {}
-        is_sum = is_arithmetic_relation(term) and (
-            term[0] not in ("=", "\\=") or tuple in map(type, term[1:])
-        )
+        is_sum = _is_sum(term)
         for own in symbols.among(term):
             symbol = symbols[own]
             if symbol.has_constants and not (is_sum and symbol.is_numeric):
@@ -322,6 +333,11 @@ class Translation:
                     ("#<==>", condition, has_it) if is_exact else ("#==>", all_of([flag, condition]), has_it)
                 )
         return self._variables[symbol, flag]
+
+
+def _is_sum(term: Term) -> bool:
+    """Whether it is a relation that computes its sides."""
+    return is_arithmetic_relation(term) and (term[0] not in ("=", "\\=") or tuple in map(type, term[1:]))
 
 
 def _covers(declared: dict[Branch, Domain], branch: Branch) -> bool:

@@ -169,9 +169,9 @@ class BestSearch(Guard):
 
         return look(self, continuation)
 
-    def forget_since(self, number: int, replaying: Replaying | None) -> None:
-        """These derivations will be met again. A stop may need the best answer among them."""
-        for winner in self.competition.forget_since(number)[:1]:
+    def forget_since(self, number: int, replaying: Replaying | None) -> list[Solved]:
+        """These derivations will be met again. Gives the best among them, if any, which a stop may need."""
+        for winner in (forgotten := self.competition.forget_since(number)[:1]):
             self._interim.keep(winner)
         self.replaying, self._searches.latest, self._shortcuts = replaying, self, None
         if self._journal is not None and replaying is not None:
@@ -179,6 +179,7 @@ class BestSearch(Guard):
         if number == 1 and not self._has_answered:
             self.derivations = 0
             self.standings = self.competition.standings = self._new_standings()
+        return forgotten
 
     @property
     def hears_improvements(self) -> bool:

@@ -38,7 +38,10 @@ _ASK_FOR_VALUES = frozenset(
 )
 # An equation among the alternatives binds a variable, which these would show.
 _COMPARE = frozenset(
-    ["==", "\\==", "=@=", "\\=@=", "@<", "@>", "@=<", "@>=", "compare", "sort", "msort", "keysort"]
+    r"""
+    == \== =@= \=@= @< @> @=< @>= ?= compare sort msort keysort predsort setof unifiable subsumes_term
+    max_member min_member list_to_set list_to_ord_set clumped term_to_atom term_string term_hash
+    """.split()  # noqa: SIM905
 )
 _TEST_TYPES = frozenset(["atom", "compound", "callable", "is_list", "string"])
 

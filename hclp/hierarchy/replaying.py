@@ -106,6 +106,7 @@ class Replaying:
         self._competition: Competition = search.competition
         self.solving: Competition | None = None
         self._failures, self._is_last = 0, False
+        self._forgotten: list[Solved] = []
         assert point.start is not None
         self._start = point.start
         self._link: Term = ("=", point.start.term[1], point.goal)
@@ -114,7 +115,7 @@ class Replaying:
         machine, search, height = self._machine, self._search, self._point.height
         machine.undo(machine.choices[height][0])
         del machine.choices[max(height, search.height + 1) :]
-        search.forget_since(self._point.first, self)
+        self._forgotten = search.forget_since(self._point.first, self)
         self._is_last = len(machine.choices) == search.height + 1 and not self._competition.is_holding
         machine.task.limits.effort.folded += self._fold.count
         return self._next((None, self._replays()))
@@ -155,6 +156,16 @@ class Replaying:
             raise solved.doubt
         return solved
 
+    def _checked(self, solved: Solved | None) -> Solved | None:
+        """The first optimum can be no worse than a derivation that backtracking has already met."""
+        forgotten, self._forgotten = self._forgotten, []
+        for known in forgotten:
+            if solved is None or (
+                solved.stopped is None and not self._fold.is_rounded and solved.score > known.score
+            ):
+                raise _GiveUp
+        return solved
+
     def _check_weights(self) -> None:
         """A negative weight is an error, which only backtracking would raise."""
         if (hierarchy := self._fold.in_error) is not None:
@@ -172,7 +183,7 @@ class Replaying:
             if isinstance(competition, Podium):
                 yield from self._from_best_to_worst(competition)
                 return
-            while (solved := self._solved(self._fold.hierarchy)) is not None:
+            while (solved := self._checked(self._solved(self._fold.hierarchy))) is not None:
                 if solved.stopped is not None:
                     yield from self._stopped(solved, solved.stopped)
                     return

@@ -6,25 +6,37 @@ Only `commit` changes what can be read, so a change that is rejected needs no un
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 from hclp.engine.copying import substitute
 from hclp.engine.errors import Stopped
-from hclp.engine.terms import Term, Var, is_ground, is_number, new_var, variables
+from hclp.engine.terms import (
+    NIL,
+    String,
+    Term,
+    Var,
+    is_compound,
+    is_ground,
+    is_number,
+    new_var,
+    subterms,
+    variables,
+)
 from hclp.hierarchy.hierarchy import Hierarchy, Notes
-from hclp.live.deriving import Addition, addition_to
+from hclp.live.deriving import Addition, Joins, addition_to
 from hclp.live.finite import FiniteRegion, base_of
 from hclp.live.functional import Step, steps_among
 from hclp.live.general import posted, solved_anew
 from hclp.live.linear import LinearRegion
 from hclp.live.planned import PlannedRegion, planned
 from hclp.live.simplex import Unbounded
-from hclp.live.statements import Result, Setting, Statement, check, statements_of
+from hclp.live.statements import Result, Setting, Statement, check, statements_of, values_key
 from hclp.model.comparators import Score
 from hclp.model.distances import NONE, Distance
 from hclp.solvers.possible import listed_values
+from hclp.stores.expressions import is_arithmetic_relation
 from hclp.stores.snapshots import instance
 from hclp.stores.trials import OutOfEffort
 
@@ -34,7 +46,7 @@ _MOST_OVERRUNS = 2
 
 
 # By the statements of a region, and the values of their parameters.
-_Results = dict[tuple[frozenset[Statement], tuple[Term, ...]], Result | None]
+_Results = dict[tuple[frozenset[Statement], Hashable], Result | None]
 
 
 class _Region(NamedTuple):
@@ -109,7 +121,26 @@ class Alternative:
         for name in addition.own:
             self._slots[name] = self.terms[name]
             self._parameters[self.terms[name]] = self._moved_parameters[self.terms[name]] = 0
-        return addition_to(self._setting, addition, self.terms, self._parameters)
+        statements = addition_to(self._setting, addition, self.terms, self._parameters)
+        if not addition.own and any(map(self._assumes_integers, statements)):
+            addition.is_joined = True
+            raise Joins
+        return statements
+
+    def _assumes_integers(self, statement: Statement) -> bool:
+        """Run apart, ``X #\\= 1`` makes X an integer, though what came before may allow it other values."""
+        stated = statement.constraint
+        if statement.wish or not is_compound(stated, "in", 2) or not {"inf", "sup"} <= {*subterms(stated)}:
+            return False
+        return stated[1] in self._parameters or any(
+            own.wish is None
+            and (is_compound(own.constraint, "in", 2) or own.stated is None)
+            and any(
+                type(part) not in (tuple, int, Var) and part not in ("inf", "sup", NIL)
+                for part in subterms(own.constraint)
+            )
+            for own in self._uses.get(stated[1], ())
+        )
 
     def _statements(self) -> Iterable[Statement]:
         return (own for group in self._groups.values() for own in group)
@@ -211,7 +242,7 @@ class Alternative:
             return False
         known, self._results, self._computed = {**self._results, **self._shown[1]}, {}, {}
         for region in self._regions:
-            key = region.identity, tuple(self._parameters[own] for own in region.parameters)
+            key = region.identity, values_key(region.parameters, self._parameters)
             self._results[key] = known[key] if key in known else self._solve(region)
             if self._results[key] is None:
                 return False
@@ -242,9 +273,18 @@ class Alternative:
         known = dict(self._parameters)
         for result in filter(None, self._results.values()):
             known.update(result.values)
+        numeric = {
+            own
+            for step in self._steps
+            if step.method is None and is_arithmetic_relation(step.statement.constraint)
+            for own in step.inputs
+        }
         for step in self._steps:
             for variable in (own for own in step.inputs if own not in known):
                 value = self._linear.now(variable)
+                if value is None and variable in numeric and not is_number(self.values.get(variable, 0)):
+                    # Its last value was given by a constraint that has gone.
+                    value = self._computed[variable] = 0
                 known[variable] = self.values.get(variable, 0) if value is None else value
             given = {own: known[own] for own in step.inputs}
             if (outputs := step.run(self._setting.machine, given)) is None:
@@ -283,6 +323,10 @@ class Alternative:
         if self.additions is not self._committed:
             self._committed = self.additions
             groups = [self._groups[own] for own in (None, *self.additions)]
+            for variable in [own for own, value in values.items() if type(value) in (str, tuple, String)]:
+                # One that cancels out has no column, and may have kept a value that is no number.
+                if any(own in self._linear.placed for own in self._uses.get(variable, ())):
+                    values[variable] = 0
             if len(values) > 2 * (len(self._uses) + len(self.terms)) + 100:
                 for variable in (
                     values.keys() - self._uses.keys() - set(variables(("", *self.terms.values())))

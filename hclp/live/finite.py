@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 
@@ -16,7 +16,7 @@ from hclp.engine.machine import Task
 from hclp.engine.terms import Term, Var, deref, new_var, variables
 from hclp.houria.core_search import members
 from hclp.live.hitting import cheapest_hitting_set
-from hclp.live.statements import Result, Setting, Statement
+from hclp.live.statements import Result, Setting, Statement, values_key
 from hclp.model.distances import NONE, UNIT
 from hclp.solvers.possible import MOST_FAILURES, Witnesses
 from hclp.stores.equal_numbers import Key, key_of
@@ -34,8 +34,8 @@ from hclp.stores.trials import OutOfEffort, quickxplain, settled, trial
 MOST_STATEMENTS = 200
 _MOST_CORES, _MOST_SOLUTIONS, _MOST_MENUS = 5000, 2000, 200
 
-# A statement with the values of its parameters.
-Fact = tuple[Statement, tuple[Term, ...]]
+# A statement with a key for the values of its parameters.
+Fact = tuple[Statement, Hashable]
 
 
 def base_of(statements: Iterable[Statement]) -> tuple[Statement, ...]:
@@ -104,7 +104,7 @@ class FiniteRegion:
 
     def _facts(self, statements: Iterable[Statement], parameters: Mapping[Var, Term]) -> list[Fact]:
         others = (own for own in statements if own not in self._base)
-        facts = [(own, tuple(parameters[each] for each in own.parameters)) for own in others]
+        facts: list[Fact] = [(own, values_key(own.parameters, parameters)) for own in others]
         given = {**self._copies, **parameters}
         self._terms = {fact: instance(fact[0].constraint, given) for fact in facts}
         return facts

@@ -21,6 +21,7 @@ from hclp.live.deriving import Addition, Joins, Unkept, hierarchies, joined, kep
 from hclp.live.openness import Dependent, never_tests_binding
 from hclp.live.statements import Setting
 from hclp.model.comparators import Combination
+from hclp.stores.finite.vocabulary import is_finite_constraint
 from hclp.stores.snapshots import Snapshot, snapshot
 from hclp.stores.suspensions import newest_first
 from hclp.stores.trials import trial
@@ -64,6 +65,7 @@ class _Run(NamedTuple):
     open: Collection[str]
     fixed: Mapping[str, Term]
     joined: Sequence[Addition]
+    is_for_one_change: bool = False
 
 
 class _Parted(NamedTuple):
@@ -93,6 +95,8 @@ class Keeper:
         self._apart = _Parted()
         # The parameters that the rules have been found to compute with.
         self._computed: set[str] = set()
+        # Those that a finite-domain constraint takes for integers while they are open.
+        self._whole: set[str] = set()
 
     def term(self, name: str) -> Term:
         if self.best is not None and name in self.best.terms:
@@ -111,8 +115,10 @@ class Keeper:
 
     def _parted(self, additions: Sequence[Addition]) -> _Parted:
         if additions is not self._apart.additions:
-            together = [own for own in additions if own.is_joined]
-            apart = [own for own in additions if not own.is_joined]
+            # One that is joined may test what those before it have done, so they are run before it.
+            end = max((at for at, own in enumerate(additions, 1) if own.is_joined), default=0)
+            together = [own for own in additions[:end] if not own.own]
+            apart = [own for at, own in enumerate(additions) if own.own or at >= end]
             self._apart = _Parted(additions, together, apart, [own for own in apart if own.holds is not None])
         return self._apart
 
@@ -167,7 +173,14 @@ class Keeper:
             except Joins:
                 self._apart = _Parted()
                 continue
-            return run, [own for own in run.alternatives or () if own.solve()]
+            try:
+                return run, [own for own in run.alternatives or () if own.solve()]
+            except PrologError:
+                if len(run.alternatives or ()) < 2:
+                    raise
+                # It is no error if that alternative loses anyway, which a query can tell.
+                self._run = None
+                return _Run(None, (), {}, together, is_for_one_change=True), []
 
     def _follow(
         self, alternative: Alternative, apart: Sequence[Addition], values: Mapping[str, Term]
@@ -195,10 +208,14 @@ class Keeper:
 
     def _stands(self, run: _Run, values: Mapping[str, Term], together: Sequence[Addition]) -> bool:
         return (
-            list(run.joined) == list(together)
-            and all(_is_finite(values[name]) for name in run.open)
+            not run.is_for_one_change
+            and list(run.joined) == list(together)
+            and all(self._may_open(name, values[name]) for name in run.open)
             and all(identical(values[name], own) for name, own in run.fixed.items())
         )
+
+    def _may_open(self, name: str, value: Term) -> bool:
+        return type(value) is int or (_is_finite(value) and name not in self._whole)
 
     def _rerun(self, state: State, together: Sequence[Addition]) -> _Run:
         setting, values, goal = self.setting, state.values, joined(self._goal, together)
@@ -209,14 +226,24 @@ class Keeper:
                 found = kept(self._hierarchies(goal, values, ()), MOST_ALTERNATIVES)
             seconds = _LEAST_SECONDS + _PATIENCE * (time.monotonic() - began)
             untried = [
-                own for own in self.parameters if _is_finite(values[own]) and own not in self._computed
+                own
+                for own in self.parameters
+                if self._may_open(own, values[own]) and own not in self._computed
             ]
-            if found is not None and untried and never_tests_binding(setting.machine, goal):
+            given = [values[own] for own in self.parameters]
+            if found is not None and untried and never_tests_binding(setting.machine, goal, given):
                 for names in (untried, *([own] for own in untried if len(untried) > 1)):
                     if set(names).isdisjoint(open) and (
                         more := self._opened(goal, values, [*open, *names], seconds)
                     ):
                         found, open = more, [*open, *names]
+            for hierarchy in (found or ()) if open else ():
+                goals = (own.goal for own in hierarchy.required.waiting if is_finite_constraint(own.goal))
+                whole = set(variables(("", *goals)))
+                slots = dict(zip(self.names, hierarchy.required.term[1:], strict=True))
+                self._whole.update(own for own in open if slots[own] in whole)
+            if not all(self._may_open(own, values[own]) for own in open):
+                return self._rerun(state, together)
             if not together and found:
                 self._computed.update(own for own in untried if own not in open)
         fixed = {name: values[name] for name in self.parameters if name not in open}

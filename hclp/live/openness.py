@@ -6,7 +6,7 @@ parameter by required constraints is bound, copied, or constrained where a cut o
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -25,6 +25,12 @@ _CONTROL = ", ; -> *-> ! \\+ : >> ^ true fail false call once ignore maplist fol
 _ARITHMETIC = "= is < > =< >= =:= =\\= succ plus abs truncate between numlist sum_list sumlist $pure_python"
 _LISTS = "length append member memberchk nth0 nth1 last reverse select nextto transpose same_length arg"
 _TESTING = ("->", "*->", "\\+", "once", "ignore")
+# How many of their first arguments may be goals.
+_CALLING = {
+    **dict.fromkeys(("call", "once", "ignore", "\\+", "maplist", "foldl", REQUIRED, "{}"), 1),
+    **dict.fromkeys((",", ";", "->", "*->", ":", ">>", "^", "every", "collect", "findall"), 2),
+    "soft": 3,
+}
 _LOGICAL = frozenset(f"{_CONTROL} {_ARITHMETIC} {_LISTS} pairs_keys_values pairs_keys pairs_values".split())
 
 
@@ -32,8 +38,11 @@ class Dependent(Exception):
     """What the goal does may depend on the value of a parameter."""
 
 
-def never_tests_binding(machine: Machine, goal: Term) -> bool:
-    """Whether no atom that the goal can reach names any other predicate of the library."""
+def never_tests_binding(machine: Machine, goal: Term, given: Iterable[Term] = ()) -> bool:
+    """Whether no atom that the goal can reach names any other predicate of the library.
+
+    If it calls a variable, it can reach those in the `given` values and in required constraints too.
+    """
     database = machine.database
     own: dict[str, list[Any]] = {}
     for module in (each for each in database.modules.values() if each is not database.system):
@@ -42,19 +51,22 @@ def never_tests_binding(machine: Machine, goal: Term) -> bool:
                 own.setdefault(name, []).append(predicate)
     longest = _longest(tuple(database.exports()))
     defined = {each.indicator for group in own.values() for each in group if each.module is database.user}
-    unread = [goal]
-    while unread:
+    unread, data, calls_data = [goal], list(given), False
+    while unread or (calls_data and data):
         machine.poll()
+        unread = unread or [data.pop()]
         term = deref(unread.pop())
         name, arguments = (term[0], term[1:]) if type(term) is tuple else (term, ())
         if not isinstance(name, str):
             continue
+        calls_data = calls_data or _calls_variable(name, arguments)
         if name == "call" and arguments and has_cut(arguments[:1]) and _requires(term):
             return False
         if name in _TESTING and arguments and _requires(arguments[0]):
             return False
         predicates = own.pop(name, ())
         bodies = [clause.body for each in predicates for clause in each.clauses]
+        calls_data = calls_data or any(isinstance(deref(each), Var) for each in bodies)
         if any(each.wrapper for each in predicates) or any(
             has_cut([each]) and _requires(each) for each in bodies
         ):
@@ -67,16 +79,19 @@ def never_tests_binding(machine: Machine, goal: Term) -> bool:
         )
         if type(name) is Label and name.scope is None and not name.is_preference:
             if name == "soft" or not name.is_wish:
-                unread += (
-                    part
-                    for part in arguments
-                    if not is_relation(deref(part)) and not is_finite_constraint(term)
-                )
+                for part in arguments:
+                    (data if is_relation(deref(part)) or is_finite_constraint(term) else unread).append(part)
         elif longest.get(name, -1) >= len(arguments) and (name, len(arguments)) not in defined:
             return False
         elif name != "$pure_python":
             unread += arguments
     return True
+
+
+def _calls_variable(name: str, arguments: Sequence[Term]) -> bool:
+    count = _CALLING.get(name, 0)
+    first = count - 1 if name in (">>", "^", "collect", "findall", "soft") else 0
+    return len(arguments) < count or any(isinstance(deref(own), Var) for own in arguments[first:count])
 
 
 @lru_cache(maxsize=1)

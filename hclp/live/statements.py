@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hclp.engine.errors import PrologError
 from hclp.engine.machine import Machine
-from hclp.engine.terms import Term, Var, is_number, variables
+from hclp.engine.terms import Term, Var, is_number, subterms, variables
 from hclp.hierarchy.hierarchy import Hierarchy
 from hclp.hierarchy.initialization import check_types
 from hclp.model.comparators import Comparator, Score
@@ -82,6 +82,11 @@ def check(machine: Machine, statement: Statement, parameters: Mapping[Var, Term]
             check_types(machine, instance(statement.constraint, parameters))
         except PrologError as fault:
             raise PrologError(fault.term, fault.place or stated.place) from None
+
+
+def values_key(wanted: Iterable[Var], parameters: Mapping[Var, Term]) -> Hashable:
+    """Python takes 0.1 for the fraction that is its bits, but here it is 1/10. So the types are in it."""
+    return tuple((own, *map(type, subterms(own))) for own in map(parameters.__getitem__, wanted))
 
 
 def unifying(left: Term, right: Term, parameters: Container[Var]) -> Statement:

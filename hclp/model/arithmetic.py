@@ -10,7 +10,7 @@ from hclp.model.evaluation import Applied, Model, Tallied
 from hclp.model.formulas import Formula, Relation
 from hclp.model.problem import Untranslatable
 from hclp.stores.equal_numbers import constant_of
-from hclp.stores.expressions import RELATIONS, Linearizer
+from hclp.stores.expressions import RELATIONS, Linearizer, NotLinear
 from hclp.stores.finite import normal_forms
 from hclp.stores.finite.domains import INTEGERS
 from hclp.stores.linear import AT_LEAST, EQUAL, UNEQUAL, Form, Linear
@@ -80,7 +80,10 @@ class Arithmetic(Linearizer):
     def real(self, expression: Term) -> Form:
         for variable in variables(expression):
             self.declare(variable)
-        return self.noted(self.form(expression))
+        try:
+            return self.noted(self.form(expression))
+        except NotLinear:
+            raise Untranslatable("it compares a date with a variable") from None
 
     def declare(self, variable: Var) -> None:
         """It has to be a number."""

@@ -36,7 +36,7 @@ from hclp.stores.expressions import (
 )
 from hclp.stores.finite.domains import TRUTH_VALUES
 from hclp.stores.finite.store import domain_of, post_finite, restrict
-from hclp.stores.finite.vocabulary import is_connective, is_open_leaf, leaves
+from hclp.stores.finite.vocabulary import is_connective, is_finite_constraint, is_open_leaf, leaves
 from hclp.stores.posting import holds, post, posting_goal
 from hclp.stores.suspensions import Suspension, Suspensions
 
@@ -94,7 +94,7 @@ class Condition(Suspension):
                 if not machine.local(Suspensions).post(clause):
                     return False
             else:
-                finite.append(part if type(part) is tuple else (OR, part, 0))
+                finite.append(part if is_finite_constraint(part) else (OR, part, 0))
         return all(post_finite(machine, part, self.place) for part in finite)
 
     def decision(self, machine: Machine) -> Term:
@@ -161,8 +161,10 @@ def _has_opposite(machine: Machine, leaf: Term) -> bool:
         piecewise(leaf)
     except (NotLinear, Undefined, PrologError):
         return False
-    domains = (domain_of(machine, variable) for variable in variables(leaf))
-    return all(domain is None or domain.is_integer for domain in domains)
+    # Any other variable may yet become an empty cell.
+    is_numeric = machine.local(ArithmeticStore).is_numeric
+    domains = ((variable, domain_of(machine, variable)) for variable in variables(leaf))
+    return all(is_numeric(variable) if domain is None else domain.is_integer for variable, domain in domains)
 
 
 def _is_passive(literal: Term) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from hclp.engine.builtins import COMPUTED_GOALS, deterministic
 from hclp.engine.errors import PrologError, instantiation_error, type_error
 from hclp.engine.machine import Machine, provable
@@ -24,6 +26,7 @@ from hclp.engine.terms import (
 from hclp.stores.arithmetic_store import ArithmeticStore
 from hclp.stores.combinations import conjuncts, is_disjunction
 from hclp.stores.connectives import as_formula, check_leaves, if_then_else
+from hclp.stores.dates import days_of
 from hclp.stores.division import without_division
 from hclp.stores.equal_numbers import canonical
 from hclp.stores.expressions import (
@@ -164,6 +167,8 @@ def _post_arithmetic(machine: Machine, relation: Term, trial: bool) -> bool | No
     store, is_rough = machine.local(ArithmeticStore), type(relation[0]) is Roughly
     try:
         found = piecewise(relation, store.reduced)
+        if _needs_values(relation, found):
+            return None
         if is_rough and (verdict := _within_rounding(store, found)) is not None:
             return verdict
         for variable in variables(relation):
@@ -181,6 +186,28 @@ def _post_arithmetic(machine: Machine, relation: Term, trial: bool) -> bool | No
         if trial and is_compound(error.term[1], "type_error", 2):
             return False
         raise
+
+
+def _domains(*terms: Term) -> list[Any]:
+    """Of those that have one. This does not load the finite-domain store."""
+    cells = (cell for term in terms if type(term) is AttVar for cell in term.attributes.values())
+    return [cell.domain for cell in cells if hasattr(cell, "domain")]
+
+
+def _listed_atoms(*terms: Term) -> list[str]:
+    return [key for domain in _domains(*terms) for key in domain.others if type(key) is str]
+
+
+def _needs_values(relation: Term, found: Piecewise) -> bool:
+    """Whether the store, which has only numbers, would misjudge an atom in some variable's domain.
+
+    It would refuse a date, and no snapshot would recall that a variable which cancels out is a number.
+    """
+    for variable in variables(relation):
+        for atom in _listed_atoms(variable):
+            if variable not in found.linear.terms or (relation[0] != "=" and days_of(atom) is not None):
+                return True
+    return False
 
 
 def verdict_within_rounding(machine: Machine, relation: Term) -> bool | None:
@@ -226,7 +253,16 @@ class Larger(Suspension):
 
     def attempt(self, machine: Machine) -> bool | None:
         _, result, (_, first, second) = self.goal
-        gap = machine.local(ArithmeticStore).reduced(Linearizer().form(("-", first, second)))
+        store = machine.local(ArithmeticStore)
+        try:
+            gap = store.reduced(Linearizer().form(("-", first, second)))
+        except (NotLinear, Undefined):
+            # A variable of the store has become something other than a number, and the store has yet to hear.
+            return False
+        except PrologError as error:
+            if is_compound(error.term[1], "type_error", 2):
+                return False
+            raise
         if gap.terms:
             return None
         return _post_arithmetic(machine, ("=:=", result, first if gap.constant >= 0 else second), trial=True)
@@ -256,13 +292,7 @@ class Either(Suspension):
 
 def _are_finite(*sides: Term) -> bool:
     """Whether each is an atom, an integer, or a variable with a finite domain of them; and one is that."""
-    domains = [
-        cell.domain
-        for side in sides
-        if type(side) is AttVar
-        for cell in side.attributes.values()
-        if hasattr(cell, "domain")
-    ]
+    domains = _domains(*sides)
     constants = [side for side in sides if not isinstance(side, Var)]
     values = [*constants, *(value for domain in domains for value in domain.others)]
     is_whole = len(domains) + len(constants) == len(sides) and all(domain.is_finite for domain in domains)
@@ -280,6 +310,10 @@ class Unequal(Suspension):
         if _are_finite(left, right):
             return _post_finite(machine, ("#\\=", left, right), self.place, trial=True)
         if is_arithmetic_relation(self.goal):
+            if _listed_atoms(*variables(self.goal)):
+                # With an atom for that variable, the sides are compared as terms.
+                machine.local(Suspensions).doubt(self)
+                return None
             for side, other in ((left, right), (right, left)):
                 if isinstance(side, Var) and not store.is_numeric(side) and side not in variables(other):
                     return None

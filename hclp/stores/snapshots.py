@@ -80,7 +80,8 @@ class Snapshot(NamedTuple):
             linear = tuple(project(linear, sorted(kept, key=finite.__contains__), poll))
         projected = Snapshot(self.term, tuple(c for c in linear if not c.is_copy), tuple(goals.values()))
         if finite:
-            projected = projected._with_bounds_in_domains()
+            freed = {v for c in self.linear for v in c.terms} - {v for c in projected.linear for v in c.terms}
+            projected = projected._with_numbers_only(freed)._with_bounds_in_domains()
         copies = [tuple(c.terms) for c in linear if c.is_copy]
         if not copies:
             return projected
@@ -89,6 +90,18 @@ class Snapshot(NamedTuple):
         for first, second in copies:
             aliases[first] = aliases.setdefault(second, new_var())
         return projected.renamed(aliases)
+
+    def _with_numbers_only(self, freed: Collection[Var]) -> Snapshot:
+        """The constraints that made these variables numbers are gone, so their domains must say it."""
+        from hclp.stores.finite.folding import numbers_in
+
+        waiting = (
+            w._replace(goal=("in", w.goal[1], numbers_in(w.goal[2])))
+            if w.is_domain and w.goal[1] in freed
+            else w
+            for w in self.waiting
+        )
+        return self._replace(waiting=tuple(waiting))
 
     def _with_bounds_in_domains(self) -> Snapshot:
         from hclp.stores.finite.folding import folded
@@ -123,10 +136,11 @@ class Snapshot(NamedTuple):
             if not machine.local(ArithmeticStore).post_all(self.linear):
                 return False
         suspensions = machine.local(Suspensions)
+        # Arithmetic goes last, since it asks the domains whether its variables are sure to be numbers.
         return all(
             _already_waits(suspensions, waiting)
             or suspensions.post(waiting.kind(waiting.goal, waiting.place))
-            for waiting in self.waiting
+            for waiting in sorted(self.waiting, key=lambda own: own.kind.braced)
         )
 
 

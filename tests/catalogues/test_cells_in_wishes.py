@@ -119,3 +119,22 @@ def test_an_empty_cell_among_dates(wish, comparator):
     [answer] = program_of().query(f"weak {wish}, D = '', X = 1", comparator=comparator)
     assert answer.score["weak"] == 1 and "is not met" in answer.explain().report()
     assert not answers(f"D = '', X = 1, required {wish}")
+
+
+@pytest.mark.parametrize(
+    ("goal", "expected"),
+    [
+        ("[S, E] ins ['09:00', '10:00'], required S < E, label([S, E])", ["S = '09:00', E = '10:00'."]),
+        (
+            "[S, _E] ins ['2025-01-01', '2025-01-02'], strong S < _E, weak S = '2025-01-02'",
+            ["S = '2025-01-01'."],
+        ),
+        ("required (H >= 10 -> _B = 1 ; _B = 0), _B = 0, member(H, ['', 3, 12])", ["H = ''.", "H = 3."]),
+        ("H in ['', 1], required 0 * H + 1 >= 1, weak H = ''", ["H = 1."]),
+        ("H in ['', 3], weak H + 1 \\= 4", ["H = ''."]),
+        ("H in ['', 1, 2], required _Cost = H + 1", ["H in 1..2."]),
+        ("required H \\= 3, required abs(H - 5) >= 3, member(H, ['', 12])", ["H = 12."]),
+    ],
+)
+def test_a_cell_that_comes_after_its_constraint_is_judged_as_one_that_came_before(goal, expected):
+    assert answers(goal) == expected

@@ -133,3 +133,20 @@ def test_folding_changes_no_answer(goal, expected):
     text = "go(P, Ps) :- member(P, Ps), strong P = 3, bit, bit, bit. bit :- member(B, [0, 1]), weak B = 1."
     (found, _), _ = outcome(text, goal, is_forced=True)
     assert len(found) == 1 and expected in str(found[0])
+
+
+@pytest.mark.parametrize(
+    "goal",
+    [
+        "member(S, ['2024-01-05', '2024-01-06']), T in ['2024-01-05', '2024-01-06'], weak T > S",
+        "member(A, [1, 2, 3]), (A + 0) / 3 =< 1 / 3",
+        "member(A, [1, 2, 3]), {S = A / 3}, S =< 1 / 3",
+        "member(A, [1.0, 2]), dif(S, 1), S = A, weak A < 2",
+        "member(S, [f(_), g]), findall(S, true, [T]), T = f(1), S = f(2)",
+        "member(K, [1, 2]), (K = 1 -> {S >= '2024-01-05'} ; true), weak S >= K, weak K = 2",
+    ],
+)
+def test_dates_floats_and_copies_are_folded_right_or_not_at_all(goal):
+    text, goal = "pad :- (very_weak fail weight 2 ; very_weak fail).", f"pad, pad, {goal}"
+    expected, _ = outcome(text, goal, is_forced=False)
+    assert expected[0] and outcome(text, goal, is_forced=True)[0] == expected

@@ -358,3 +358,42 @@ def test_setarg_works_wherever_a_goal_is_run():
 def test_ties_between_numbers_too_large_for_floats_are_explained():
     live = hclp.Program().live("member(N, [400, 401]), X is 10 ** N, weak X = 1")
     assert len(live.explain().sacrifices) == 1
+
+
+@pytest.mark.parametrize(
+    ("goal", "added", "expected"),
+    [
+        ("X in [red, 1, 2]", ["X #\\= 1", "weak X = red"], "red"),
+        ("weak X = 1", ["every(member(V, [4, 7]), required X >= V), (true ; true)"], 7),
+        ("Y in 1..3, {X >= 0}", ["Y = 2", "(Y == 2 -> weak X = 5 ; weak X = 7)"], 5),
+        ("Y in 1..3, X = X", ["Y = 2", "X is Y + 1"], 3),
+        ("member(X, [1, 2, 3]), weak Y = 2", ["X \\= Y"], 1),
+    ],
+)
+def test_additions_mean_what_they_would_at_the_end_of_the_goal(goal, added, expected):
+    live = hclp.Program().live(goal, comparator="weighted_sum")
+    for text in added:
+        live.add(text)
+    assert live["X"] == expected
+
+
+@pytest.mark.parametrize("text", ["Y = X * X + 1", "weak 0 * X + Y = 1"])
+def test_an_atom_that_a_removed_constraint_gave_does_not_enter_arithmetic(text):
+    live = hclp.Program().live("X = X, Y = Y", comparator="weighted_sum")
+    live.remove(live.add("X = red"))
+    live.add(text)
+    assert (live["X"], live["Y"]) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("goal", "first", "then", "expected"),
+    [
+        ("(call(G, P, 2) -> X = yes ; X = no)", {"G": "==", "P": 1}, 2, "yes"),
+        ("P #\\= 1, weak X = P", {"P": 2}, 2.5, 2.5),
+        ("{X = P}, weak X \\= 0.1", {"P": 0.1}, Fraction(0.1), Fraction(0.1)),
+    ],
+)
+def test_a_new_value_of_a_parameter_gives_what_a_query_would(goal, first, then, expected):
+    live = hclp.Program().live(goal, **first)
+    live.set(P=then)
+    assert live["X"] == expected and not live.given_up

@@ -105,3 +105,7 @@ def test_an_infinite_domain_is_blamed_on_the_wish_that_needs_its_values():
 )
 def test_a_constraint_means_the_same_before_and_after_its_values(goals, expected):
     assert answers(", ".join(goals)) == answers(", ".join(goals[::-1])) == expected
+
+
+def test_a_goal_inside_a_connective_is_refused():
+    assert "domain error" in error_of("required (member(X, [1, 2]) #<==> 1 < 2)")

@@ -33,6 +33,7 @@ from hclp.stores.methods import methods_of
 from hclp.stores.rationals import number, rational
 from hclp.syntax.marks import NAMED
 from hclp.syntax.operators import REQUIRED
+from hclp.syntax.scoping import mark_scopes
 from hclp.syntax.spelling import atom_text, number_text
 from hclp.values import term_of
 
@@ -109,6 +110,9 @@ class Additions:
             for (name, arity), advice in _MISTAKES.items():
                 if is_compound(stated, name, arity) and not machine.database.is_overridden(stated):
                     raise QueryError(f"error: {text} is no constraint; {advice}")
+        # The hierarchy has its variables outside any loop of this text, so the rounds share them.
+        shared = (variable for name, variable in read.variables.items() if name in known or name in given)
+        mark_scopes(("", read.term, *shared), read.variables)
         is_idle = known.keys().isdisjoint(read.variables)
         uses = [own for own in subterms(read.term) if isinstance(own, Var)]
         for name, variable in read.variables.items():

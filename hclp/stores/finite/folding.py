@@ -5,11 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 
-from hclp.engine.terms import Term, Var
+from hclp.engine.terms import Term, Var, is_number
 from hclp.faults import first_of
-from hclp.stores.finite.domains import parse_domain
+from hclp.stores.equal_numbers import constant_of
+from hclp.stores.finite.domains import Domain, parse_domain
 from hclp.stores.finite.infinity import INF, SUP
 from hclp.stores.linear import ABOVE, AT_LEAST, Linear
+
+
+def numbers_in(written: Term) -> Term:
+    """A domain without the listed constants that are not numbers."""
+    domain = parse_domain(written)
+    others = [] if domain.is_open else [key for key in domain.others if not is_number(constant_of(key))]
+    return (domain & ~Domain.of_keys(others)).term() if others else written
 
 
 def folded(
